@@ -1,0 +1,1 @@
+"""Plant templates, parameter sets, permits, tariffs and example studies: data, with sources."""

@@ -1,0 +1,1 @@
+"""Simulate a fleet of wastewater treatment plants and score effluent quality, N2O and cost."""

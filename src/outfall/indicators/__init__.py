@@ -1,0 +1,1 @@
+"""Scores as plain functions on xarray data, measured or simulated."""

@@ -1,0 +1,1 @@
+"""From readings to the dynamic influent that the simulator takes."""

@@ -1,0 +1,60 @@
+"""What a simulation reports: point values every 15 minutes over the evaluated window, or one steady state.
+
+The dataset has the coordinate `time` (days from the start of the influent record; the window's end is left out, so
+that a plain mean is a time mean) and the coordinate `tank` (from 1), with `volume` (m3) and `aerated` along it.
+A variable that the biology cannot give is absent. Its attributes are:
+
+- `model`, and `steady` (1 for a steady state, else 0);
+- `solids_stored` (kg SS/d) and `nitrogen_stored` (kg N/d): the growth of the plant's inventory over the window.
+"""
+
+SAMPLES_PER_DAY = 96
+
+_WATER = {
+    "flow": ("m3/d", "flow"),
+    "cod": ("g/m3", "total COD"),
+    "bod5": ("g/m3", "BOD5"),
+    "tss": ("g/m3", "suspended solids"),
+    "nh4": ("g/m3", "ammonium N"),
+    "sbn": ("g/m3", "soluble organic N"),
+    "pbn": ("g/m3", "particulate organic N, that in biomass and inerts included"),
+    "no3": ("g/m3", "nitrate N; under asm1, all oxidised N"),
+}
+
+# name: (unit, meaning). TKN is nh4 + sbn + pbn; NOx is no3 + no2 + no + n2o.
+PLANT_SERIES = {
+    **{f"influent_{name}": (unit, f"raw influent {meaning}") for name, (unit, meaning) in _WATER.items()},
+    **{f"effluent_{name}": (unit, f"outfall {meaning}, bypass included") for name, (unit, meaning) in _WATER.items()},
+    "effluent_no2": ("g/m3", "outfall nitrite N (asmg1)"),
+    "effluent_no": ("g/m3", "outfall dissolved nitric oxide N (asmg1)"),
+    "effluent_n2o": ("g/m3", "outfall dissolved nitrous oxide N (asmg1)"),
+    "effluent_alkalinity": ("mol/m3", "outfall alkalinity"),
+    "temperature": ("degC", "water temperature in the last tank"),
+    "bypass_flow": ("m3/d", "water that reaches the outfall without passing the tanks"),
+    "mlss": ("g/m3", "suspended solids in the tanks, mean by volume"),
+    "wastage_flow": ("m3/d", "waste activated sludge"),
+    "primary_sludge_flow": ("m3/d", "primary sludge; 0 without a primary clarifier"),
+    "thickened_sludge_flow": ("m3/d", "thickened sludge; 0 without dewatering"),
+    "reject_flow": ("m3/d", "reject water from dewatering; 0 without dewatering"),
+    "sludge_flow": ("m3/d", "sludge that leaves the plant"),
+    "sludge_solids": ("kg/d", "suspended solids in that sludge"),
+    "sludge_nitrogen": ("kg/d", "total N in that sludge"),
+    "n2_formed": ("kg/d", "N turned into N2, in the tanks and at the digester's inlet"),
+    "no_stripped": ("kg/d", "N stripped from the tanks as nitric oxide (asmg1)"),
+    "nitrified": ("kg/d", "ammonium N oxidised"),
+    "organics_oxidised": ("kg/d", "COD that heterotrophs oxidise, with oxygen or with oxidised N"),
+    "nitrifier_growth": ("kg/d", "biomass COD that nitrifiers build from CO2"),
+    "methane": ("kg/d", "CH4 in the biogas (with a digester)"),
+    "biogas_co2": ("kg/d", "CO2 in the biogas (with a digester)"),
+    "digester_heating": ("kWh/d", "heat to bring the digester's feed to 35 degC (with a digester)"),
+    "digester_ph": ("1", "pH in the digester (with a digester)"),
+}
+
+TANK_SERIES = {
+    "tank_do": ("g/m3", "dissolved oxygen"),
+    "tank_kla": ("1/d", "oxygen transfer coefficient at 15 degC"),
+    "tank_nh4": ("g/m3", "ammonium N"),
+    "tank_no3": ("g/m3", "nitrate N; under asm1, all oxidised N"),
+    "tank_no2": ("g/m3", "nitrite N (asmg1)"),
+    "tank_n2o_stripped": ("kg/d", "N stripped as nitrous oxide (asmg1)"),
+}

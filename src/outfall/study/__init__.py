@@ -1,0 +1,1 @@
+"""The study file: plants, scenarios and set points, checked and resolved."""
