@@ -1,0 +1,85 @@
+"""The CO2e account of one case, in kg/d."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from outfall.indicators.cost import energy_balance
+from outfall.indicators.settings import Biogas, Greenhouse
+
+
+class Potentials(NamedTuple):
+    """Global warming potentials over 100 years; methane's is for non-fossil methane."""
+
+    n2o: float
+    ch4: float
+    source: str
+    year: int
+
+
+GWP = {
+    "AR4": Potentials(298.0, 25.0, "IPCC AR4 WG1, Table 2.14", 2007),
+    "AR5": Potentials(265.0, 28.0, "IPCC AR5 WG1, Table 8.7", 2013),
+    "AR6": Potentials(273.0, 27.0, "IPCC AR6 WG1, Table 7.15", 2021),
+}
+
+N2O_PER_N = 44 / 28
+CO2_PER_CH4 = 44 / 16
+CO2_PER_COD_OXIDISED = 440 / 400  # sewage as C10H19O3N
+CO2_PER_COD_OF_BIOMASS = 220 / 160  # biomass as C5H7NO2
+
+BASIS_LABELS = {
+    "model": "model: unless calibrated to measured N2O, fit for comparing scenarios, not for an inventory",
+    "ipcc": "ipcc: a default factor on influent N, which no set point changes",
+    "measured": "measured: the plant's own factor on influent N, which no set point changes",
+}
+
+
+def greenhouse_account(values: Mapping[str, Any], settings: Greenhouse, biogas: Biogas) -> dict[str, Any]:
+    """CO2e by source and in total, from a summary's values. Biogenic CO2 stands apart and is in no total."""
+    gwp = GWP[settings.gwp]
+    per_n2o_n = N2O_PER_N * gwp.n2o
+    measured = settings.n2o_measured.value if settings.n2o_measured else math.nan
+    n2o = {
+        "model": values["n2o_emission"],
+        "ipcc": settings.n2o_ipcc.value * values["nitrogen_influent"],
+        "measured": measured * values["nitrogen_influent"],
+    }
+    energy = energy_balance(values, biogas)
+    leaked = settings.methane_leak.value * values["methane"]
+    others = {
+        "co2e_effluent_n2o": settings.n2o_effluent.value * values["nitrogen_effluent"] * per_n2o_n,
+        "co2e_methane": leaked * gwp.ch4,
+        "co2e_electricity": settings.electricity.value * energy["electricity_used"],
+        "co2e_biogas_credit": 0.0 - settings.electricity.value * energy["electricity_generated"],
+        "co2e_heat": settings.heat.value * energy["heat_bought"],
+        "co2e_carbon": settings.carbon.value * values["external_carbon"],
+    }
+    if settings.sludge:
+        others["co2e_sludge"] = settings.sludge.value * values["sludge_disposal"] / 1000
+    rest = sum(others.values())
+    respired = CO2_PER_COD_OXIDISED * values["organics_oxidised"] - CO2_PER_COD_OF_BIOMASS * values["nitrifier_growth"]
+    return {
+        "co2e": n2o[settings.basis] * per_n2o_n + rest,
+        "co2e_with_ipcc_n2o": n2o["ipcc"] * per_n2o_n + rest,
+        "co2e_n2o": n2o[settings.basis] * per_n2o_n,
+        "co2e_sludge": math.nan,
+        **others,
+        "co2_biogenic": respired + values["biogas_co2"] + CO2_PER_CH4 * (values["methane"] - leaked),
+        "n2o_emission_ipcc": n2o["ipcc"],
+        "n2o_emission_measured": n2o["measured"],
+        "n2o_basis": BASIS_LABELS[settings.basis],
+    }
+
+
+def greenhouse_notes(values: Mapping[str, Any], settings: Greenhouse) -> list[str]:
+    notes = []
+    if settings.basis == "model" and math.isnan(values["n2o_emission"]):
+        notes.append("co2e, co2e_n2o: NaN without the model's N2O; see co2e_with_ipcc_n2o, or set greenhouse.n2o_basis")
+    if settings.n2o_measured is None:
+        notes.append("n2o_emission_measured: NaN, as greenhouse.n2o_measured is not given")
+    if settings.sludge is None:
+        notes.append("co2e_sludge: NaN, as greenhouse.sludge is not given, so co2e stops before sludge disposal")
+    return notes

@@ -1,0 +1,323 @@
+"""Step one of scoring: reduce a simulation's 15-minute series to what is worth keeping.
+
+A summary holds nothing that depends on a permit, a price or an emission factor, so those can change without a new
+simulation. `outfall.indicators.scores` applies them.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from outfall.indicators import exceedance, operation, risk
+from outfall.indicators.entropy import COMPOUNDS, esea
+from outfall.indicators.quality import Water, load, nox, reduction_pct, tkn, total_nitrogen
+from outfall.indicators.settings import POLLUTANTS, Esea, ScoreSettings
+from outfall.process.case import Case
+from outfall.process.series import SAMPLES_PER_DAY
+
+Arrays = dict[str, np.ndarray]
+
+_SIDES = ("influent", "effluent")
+_SERIES_SCORES = (
+    *("eqi", "iqi", "delta_h", "delta_eq", "delta_eq_n", "delta_eq_rest", "delta_eq_new", "delta_n"),
+    *("entropy_raw", "entropy_water", "entropy_air", "entropy_sludge"),
+)
+_SERIES_AS_SIMULATED = (
+    *("influent_flow", "effluent_flow", "effluent_no2", "temperature", "aeration_energy", "n2o_emission", "methane"),
+    *("sludge_solids", "tank_do", "tank_no2", "n2o_risk_mean", "n2o_risk_high_pct", "n2o_risk_mean_by_tank"),
+)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`values` and the series are stored variables. `notes` says why a value is NaN, or what it leaves out."""
+
+    values: dict[str, Any]
+    rules: list[str]
+    notes: list[str]
+    distributions: dict[str, bytes]
+    daily: Arrays
+    fine: Arrays
+
+    def to_bytes(self) -> bytes:
+        """A JSON header, then the arrays that it lists."""
+        packed = {name: np.frombuffer(data, np.uint8) for name, data in self.distributions.items()}
+        tables = {name: value for name, value in self.values.items() if isinstance(value, np.ndarray)}
+        groups = {"values": tables, "distributions": packed, "daily": self.daily, "fine": self.fine}
+        arrays = [(group, name, array) for group, members in groups.items() for name, array in members.items()]
+        header = {
+            "values": {name: None if name in tables else value for name, value in self.values.items()},
+            "rules": self.rules,
+            "notes": self.notes,
+            "arrays": [(group, name, array.dtype.str, array.shape) for group, name, array in arrays],
+        }
+        return b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for _, _, array in arrays)])
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Summary:
+        try:
+            offset = data.index(b"\n") + 1
+            header = json.loads(data[:offset])
+            groups = {"values": header["values"], "distributions": {}, "daily": {}, "fine": {}}
+            for group, name, dtype, shape in header["arrays"]:
+                array = np.ndarray(shape, dtype, data, offset)
+                offset += array.nbytes
+                # A copy, so that keeping one array does not keep the whole buffer.
+                groups[group][name] = array.tobytes() if group == "distributions" else array.copy()
+            return cls(rules=header["rules"], notes=header["notes"], **groups)
+        except (KeyError, TypeError, ValueError) as error:
+            raise ValueError(f"not a whole summary: {error}") from error
+
+
+@cache
+def summary_version() -> str:
+    """A hash of the code that makes a summary, for cache keys."""
+    modules = ("summary", "entropy", "exceedance", "operation", "quality", "risk")
+    sources = (files("outfall.indicators").joinpath(f"{name}.py").read_text(encoding="utf-8") for name in modules)
+    return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
+
+
+def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: bool = False) -> Summary:
+    """Reduce what `outfall.process.series` describes. Of `settings`, only what is in its `summary_key` is used."""
+    time = series.variables["time"].values if "time" in series.variables else np.zeros(1)
+    steps = {str(name): _time_last(series.variables[name]) for name in series.data_vars}
+    # Values that are not finite are counted, for the simulation's contract to refuse.
+    with np.errstate(all="ignore"):
+        health = _health(steps)
+        assessment = risk.assess(_tanks(case, steps), settings.risk)
+        steps |= _derived(case, steps, assessment, settings)
+        days, daily, means = _averages(time, steps)
+
+        values = _water_values(means, steps) | _esea_values(means, settings.esea)
+        values |= _operation_values(case, means, steps, time, series.attrs)
+        values |= _nitrogen_values(means, series.attrs) | assessment.values | health
+        values |= {name: means[name] for name in ("tank_do", "tank_kla", "tank_nh4", "tank_no3")}
+        for name, source in (("tank_no2", "tank_no2"), ("n2o_emission_by_tank", "tank_n2o_stripped")):
+            values[name] = means.get(source, np.full(len(case.plant.volumes), np.nan))
+        notes = _withhold(values, case, steps, assessment.skipped)
+        return Summary(
+            values={k: v if isinstance(v, str) or np.ndim(v) else float(v) for k, v in values.items()},
+            rules=list(settings.risk.active),
+            notes=notes,
+            distributions={name: exceedance.pack(steps[f"effluent_{name}"]) for name in POLLUTANTS},
+            daily=_series(days, daily, settings.esea),
+            fine=_series(time, steps, settings.esea) if fine else {},
+        )
+
+
+def _time_last(variable: xr.Variable) -> np.ndarray:
+    values = variable.values
+    if "time" not in variable.dims:
+        return values[..., np.newaxis]
+    return np.ascontiguousarray(values.T if variable.dims[0] == "time" else values, dtype=float)
+
+
+def _water(quantities: Mapping[str, Any], side: str) -> Water:
+    return {name.removeprefix(f"{side}_"): value for name, value in quantities.items() if name.startswith(side)}
+
+
+def _health(steps: Arrays) -> dict[str, Any]:
+    lowest = {name: values.min() for name, values in steps.items() if name.startswith(("effluent_", "tank_"))}
+    for name in ("effluent_flow", "effluent_alkalinity", "tank_kla", "tank_n2o_stripped"):
+        lowest.pop(name, None)
+    where = min(lowest, key=lowest.__getitem__)
+    return {
+        "lowest_concentration": lowest[where],
+        "lowest_concentration_of": where,
+        "effluent_alkalinity_min": steps["effluent_alkalinity"].min(),
+        "non_finite_samples": sum(values.size - np.count_nonzero(np.isfinite(values)) for values in steps.values()),
+    }
+
+
+def _tanks(case: Case, steps: Arrays) -> list[risk.Tank]:
+    probes = {name: steps[f"tank_{name}"] for name in ("do", "no2", "nh4", "no3") if f"tank_{name}" in steps}
+    shared = {"temperature": steps["temperature"]}
+    return [
+        risk.Tank(str(index + 1), aerated, shared | {name: values[index] for name, values in probes.items()})
+        for index, aerated in enumerate(case.plant.aerated)
+    ]
+
+
+def _derived(case: Case, steps: Arrays, assessment: risk.Assessment, settings: ScoreSettings) -> Arrays:
+    """What is not linear in the simulated series, or is wanted at every step, and so is made before averaging."""
+    effluent = _water(steps, "effluent")
+    derived = {
+        "influent_tn": total_nitrogen(_water(steps, "influent")),
+        "effluent_nox": nox(effluent),
+        "effluent_tn": total_nitrogen(effluent),
+        "aeration_energy": operation.aeration_energy(case.plant, steps["tank_kla"]),
+    }
+    if "tank_n2o_stripped" in steps:
+        derived["n2o_emission"] = steps["tank_n2o_stripped"].sum(axis=0)
+    if not case.plant.digester:
+        derived["methane"] = np.zeros_like(steps["temperature"])
+    scored = assessment.steps[~np.isnan(assessment.steps[:, 0])]
+    if len(scored) and not assessment.skipped:
+        derived["n2o_risk_mean_by_tank"] = assessment.steps
+        derived["n2o_risk_mean"] = scored.mean(axis=0)
+        derived["n2o_risk_high_pct"] = 100.0 * risk.is_high(scored.max(axis=0), settings.risk)
+    return derived
+
+
+def _averages(time: np.ndarray, steps: Arrays) -> tuple[np.ndarray, Arrays, dict[str, Any]]:
+    """The days, the means of each day, and the means of the window. Concentrations in water weigh by its flow."""
+    day = np.floor(time + 0.5 / SAMPLES_PER_DAY)
+    starts = np.flatnonzero(np.diff(day, prepend=-np.inf))
+    counts = np.diff(starts, append=len(time))
+    volumes = {side: np.add.reduceat(steps[f"{side}_flow"], starts) for side in _SIDES}
+    daily, means = {}, {}
+    for name, values in steps.items():
+        side, _, quantity = name.partition("_")
+        weighted = side in _SIDES and quantity != "flow"
+        sums = np.add.reduceat(values * steps[f"{side}_flow"] if weighted else values, starts, axis=-1)
+        weights = volumes[side] if weighted else counts
+        daily[name], means[name] = sums / weights, sums.sum(axis=-1) / weights.sum()
+    for name in ("effluent_nh4", "effluent_tn"):
+        daily[f"{name}_max"] = np.maximum.reduceat(steps[name], starts)
+    return day[starts], daily, means
+
+
+def _water_values(means: Mapping[str, Any], steps: Arrays) -> dict[str, Any]:
+    influent, effluent = (_water(means, side) for side in _SIDES)
+    values = {name: means[name] for name in ("influent_flow", "effluent_flow", "bypass_flow", "temperature")}
+    values |= {"effluent_tkn": tkn(effluent), "effluent_no2": effluent.get("no2", np.nan)}
+    for name in POLLUTANTS:
+        ordered = np.sort(steps[f"effluent_{name}"])
+        values[f"effluent_{name}"] = effluent[name]
+        values[f"effluent_{name}_p95"] = hazen_percentile(ordered, 95)
+        values[f"effluent_{name}_max"] = ordered[-1]
+        if name != "nox":
+            values[f"influent_{name}"] = influent[name]
+            values[f"removal_{name}"] = reduction_pct(load(influent, influent[name]), load(effluent, effluent[name]))
+    return values
+
+
+def hazen_percentile(ordered: np.ndarray, percent: float) -> float:
+    """As BSM2 takes it: the i-th of n sorted samples stands at (i − ½)/n."""
+    position = max(len(ordered) * percent / 100 - 0.5, 0)
+    neighbours = ordered[int(position) : int(position) + 2]
+    return neighbours[0] + position % 1 * (neighbours[-1] - neighbours[0])
+
+
+def _esea(quantities: Mapping[str, Any], settings: Esea) -> dict[str, Any]:
+    influent, effluent = (_water(quantities, side) for side in _SIDES)
+    # The gases still dissolved at the outfall leave the river for the air.
+    dissolved = load(effluent, effluent.get("n2o", 0.0) + effluent.get("no", 0.0))
+    return esea(
+        influent,
+        effluent,
+        to_air=quantities.get("n2o_emission", 0.0) + quantities.get("no_stripped", 0.0) + dissolved,
+        to_sludge=quantities["sludge_nitrogen"],
+        sludge_fraction=quantities["sludge_nitrogen"] / np.maximum(1000 * quantities["sludge_flow"], 1e-9),
+        settings=settings,
+    )
+
+
+def _esea_values(means: Mapping[str, Any], settings: Esea) -> dict[str, Any]:
+    values = _esea(means, settings)
+    # Raw sewage has no nitrite, under either biology; an effluent without it is one that the model cannot tell.
+    for name, absent in (("entropy_raw_by_compound", 0.0), ("entropy_water_by_compound", np.nan)):
+        values[name] = np.array([values[name].get(compound, absent) for compound in COMPOUNDS])
+    return values
+
+
+def _operation_values(
+    case: Case, means: Mapping[str, Any], steps: Arrays, time: np.ndarray, attrs: Mapping[Any, Any]
+) -> dict[str, Any]:
+    plant = case.plant
+    terms = {
+        "aeration_energy": means["aeration_energy"],
+        "pumping_energy": operation.pumping_energy(plant, means),
+        "mixing_energy": operation.mixing_energy(plant, steps["tank_kla"]),
+        "heating_energy": means["digester_heating"] if plant.digester else 0.0,
+        "sludge_disposal": means["sludge_solids"] + attrs["solids_stored"],
+        "external_carbon": plant.carbon_dose * plant.carbon_cod / 1000,
+        "methane": means["methane"],
+    }
+    setpoint: float | np.ndarray = plant.do_setpoint
+    if "do_setpoint" in case.influent.variables:
+        schedule = np.atleast_1d(case.influent.variables["do_setpoint"].values)
+        setpoint = schedule[np.minimum(np.rint(time * SAMPLES_PER_DAY).astype(int), len(schedule) - 1)]
+    controlled = plant.aeration != "fixed"
+    return terms | {
+        "oci": operation.operating_cost_index(terms),
+        "sludge_total": terms["sludge_disposal"] + means["effluent_flow"] * means["effluent_tss"] / 1000,
+        "wastage_flow": means["wastage_flow"],
+        "mlss_mean": means["mlss"],
+        "sludge_age_mean": means["mlss"] * sum(plant.volumes) / 1000 / means["solids_lost"],
+        "do_setpoint_held_pct": operation.setpoint_held_pct(plant, steps["tank_do"], setpoint)
+        if controlled
+        else np.nan,
+        "digester_ph": means["digester_ph"] if plant.digester else np.nan,
+        "digester_ph_min": steps["digester_ph"].min() if plant.digester else np.nan,
+        "biogas_co2": means["biogas_co2"] if plant.digester else 0.0,
+        "organics_oxidised": means["organics_oxidised"],
+        "nitrifier_growth": means["nitrifier_growth"],
+        "evaluated_days": np.nan if attrs["steady"] else len(time) / SAMPLES_PER_DAY,
+    }
+
+
+def _nitrogen_values(means: Mapping[str, Any], attrs: Mapping[Any, Any]) -> dict[str, Any]:
+    received = means["influent_flow"] * means["influent_tn"] / 1000
+    fates = {
+        "nitrogen_effluent": means["effluent_flow"] * means["effluent_tn"] / 1000,
+        "nitrogen_sludge": means["sludge_nitrogen"],
+        "nitrogen_n2": means["n2_formed"],
+        "nitrogen_stored": attrs["nitrogen_stored"],
+    }
+    gases = {"n2o_emission": means.get("n2o_emission"), "nitrogen_no": means.get("no_stripped")}
+    found = sum(fates.values()) + sum(value for value in gases.values() if value is not None)
+    values = fates | {name: np.nan if value is None else value for name, value in gases.items()}
+    return values | {
+        "nitrogen_influent": received,
+        "nitrogen_nitrified": means["nitrified"],
+        "nitrogen_balance_error": reduction_pct(received, found),
+        "n2o_emission_factor": 100 * values["n2o_emission"] / received,
+    }
+
+
+def _withhold(values: dict[str, Any], case: Case, steps: Arrays, skipped: Mapping[str, list[str]]) -> list[str]:
+    """Set to NaN what would pass for a whole figure while lacking a part, and give the reason for every NaN."""
+    plant, notes = case.plant, []
+    if "n2o_emission" not in steps:
+        values["entropy_air"] = np.nan
+        notes.append(
+            f"n2o_emission*, nitrogen_no, entropy_air, effluent_no2, tank_no2: NaN, as {plant.model} has no nitrite, "
+            "NO or N2O. delta_h and delta_eq_new take all oxidised N for nitrate and all gas for N2"
+        )
+    if skipped:
+        for name in ("n2o_risk_mean", "n2o_risk_high_pct"):
+            values[name], values[f"{name}_by_tank"] = np.nan, np.full(len(plant.volumes), np.nan)
+        notes.append(
+            f"n2o_risk_mean, n2o_risk_high_pct: NaN for the plant and its tanks, as {plant.model} cannot score "
+            f"{', '.join(skipped)}. The values by rule, and the advice, cover the other rules"
+        )
+    if not plant.digester:
+        notes.append("digester_ph*: NaN, as there is no digester")
+    if plant.aeration == "fixed":
+        notes.append("do_setpoint_held_pct: NaN, as aeration is fixed")
+    if np.isnan(values["evaluated_days"]):
+        notes.append("evaluated_days: NaN, as this is a steady state, which has no peaks to set against a limit")
+    return notes
+
+
+def _series(time: np.ndarray, quantities: Arrays, settings: Esea) -> Arrays:
+    """The stored series, by time and then by tank. What the model cannot give is NaN."""
+    scores = _esea(quantities, settings)
+    if "n2o_emission" not in quantities:
+        scores["entropy_air"] = np.full(len(time), np.nan)
+    series = {name: scores[name] for name in _SERIES_SCORES}
+    peaks = [name for name in quantities if name.endswith("_max")]
+    for name in (*(f"effluent_{name}" for name in POLLUTANTS), *peaks, *_SERIES_AS_SIMULATED):
+        shape = quantities["tank_do"].shape if "tank" in name else time.shape
+        series[name] = quantities[name] if name in quantities else np.full(shape, np.nan)
+    return {"time": time} | {name: np.ascontiguousarray(values.T, np.float32) for name, values in series.items()}

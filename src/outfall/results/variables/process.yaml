@@ -1,0 +1,35 @@
+title: The process and its nitrogen balance
+source: The simulation
+variables:
+  tank: {units: "1", long_name: "Tank, numbered along the flow from 1"}
+  tank_<>:
+    each: {do: Dissolved oxygen, nh4: Ammonium N, no3: Nitrate N, no2: Nitrite N}
+    units: g/m3
+    dims: [tank]
+    long_name: <> in the tank, mean in time
+  tank_kla: {units: 1/d, dims: [tank], long_name: "Oxygen transfer coefficient at 15 degC, mean in time"}
+  do_setpoint_held_pct:
+    units: "%"
+    long_name: Time in which every controlled tank is within 10 %, or 0.1 g/m3, of its DO set point
+    comment: Where it is low the air is at its limit, and the case does not show what that set point would do
+  mlss_mean: {units: g/m3, long_name: "Suspended solids in the tanks, mean by volume and time"}
+  sludge_age_mean: {units: d, long_name: Solids in the tanks over solids lost per day in waste sludge and settler overflow}
+  wastage_flow: {units: m3/d, long_name: Waste activated sludge}
+  digester_ph: {units: "1", long_name: Mean pH in the digester}
+  digester_ph_min: {units: "1", long_name: Lowest pH in the digester}
+  nitrogen_influent: {units: kg/d, long_name: Nitrogen in the raw influent}
+  nitrogen_effluent: {units: kg/d, long_name: Nitrogen in the effluent}
+  nitrogen_sludge: {units: kg/d, long_name: Nitrogen in the sludge that leaves}
+  nitrogen_n2: {units: kg/d, long_name: Nitrogen turned into N2}
+  nitrogen_no:
+    units: kg/d
+    long_name: Nitrogen stripped as nitric oxide
+    comment: It closes the balance and is no prediction, as the benchmark's diffusivity of NO is far too low
+  nitrogen_stored: {units: kg/d, long_name: Growth of the nitrogen held in the plant}
+  nitrogen_nitrified: {units: kg/d, long_name: Ammonium N oxidised}
+  nitrogen_balance_error: {units: "%", long_name: "Influent N not found in effluent, sludge, N2, NO, N2O or storage"}
+  lowest_concentration: {units: g/m3, long_name: Lowest concentration at any step in the tanks or the effluent}
+  lowest_concentration_of: {units: "1", long_name: The series that has it}
+  non_finite_samples: {units: "1", long_name: Simulated values that are NaN or infinite}
+  evaluated_days: {units: d, long_name: Length of the evaluated window}
+  score_notes: {units: "1", long_name: "Why values of this case are NaN, and what its totals leave out; one reason a line"}

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+from outfall.process.case import Case
+from outfall.process.series import PLANT_SERIES, TANK_SERIES
+from outfall.study.templates import plant_from_template
+
+# Round figures near BSM2's, chosen so that the nitrogen balance closes: 1100 = 242 + 200 + 650 + 1 + 5 + 2 kg/d.
+LEVELS = {
+    **{"influent_flow": 20000, "influent_cod": 600, "influent_bod5": 300, "influent_tss": 380},
+    **{"influent_nh4": 24, "influent_sbn": 6, "influent_pbn": 25, "influent_no3": 0},
+    **{"effluent_flow": 20000, "effluent_cod": 50, "effluent_bod5": 3, "effluent_tss": 15},
+    **{"effluent_nh4": 2, "effluent_sbn": 0.6, "effluent_pbn": 1.4, "effluent_no3": 8},
+    **{"effluent_no2": 0.08, "effluent_no": 0.01, "effluent_n2o": 0.01, "effluent_alkalinity": 4.5},
+    **{"temperature": 15, "bypass_flow": 0, "mlss": 3500, "wastage_flow": 300, "solids_lost": 2400},
+    **{"primary_sludge_flow": 150, "thickened_sludge_flow": 30, "reject_flow": 170},
+    **{"sludge_flow": 10, "sludge_solids": 2700, "sludge_nitrogen": 200, "n2_formed": 650, "no_stripped": 1},
+    **{"nitrified": 800, "organics_oxidised": 4000, "nitrifier_growth": 200},
+    **{"methane": 1000, "biogas_co2": 1500, "digester_heating": 4200, "digester_ph": 7.2},
+    "tank_do": [0, 0, 0.95, 2.0, 0.4],
+    "tank_kla": [0, 0, 120, 120, 60],
+    "tank_nh4": [8, 8, 4, 2, 1],
+    "tank_no3": [4, 2, 5, 7, 8],
+    "tank_no2": [0.35, 0.1, 0.1, 0.1, 0.1],
+    "tank_n2o_stripped": [0, 0, 2, 2, 1],
+}
+
+
+@pytest.fixture(scope="session")
+def made_up():
+    """A case with a made-up series: constant at LEVELS, but for the variables given."""
+
+    def build(samples=192, plant=None, influent=None, **given):
+        plant = plant_from_template("bsm2", **(plant or {}))
+        variables = {}
+        for name, level in (LEVELS | given).items():
+            meaning = (PLANT_SERIES | TANK_SERIES).get(name, ("", ""))[1]
+            if ("(asmg1)" in meaning and plant.model == "asm1") or ("a digester)" in meaning and not plant.digester):
+                continue
+            dims, shape = (
+                (("time", "tank"), (samples, len(plant.volumes))) if name in TANK_SERIES else ("time", samples)
+            )
+            variables[name] = (dims, np.broadcast_to(np.asarray(level, float), shape).copy())
+        attrs = {"model": plant.model, "steady": int(samples == 1), "solids_stored": 10.0, "nitrogen_stored": 2.0}
+        series = xr.Dataset(variables, {"time": np.arange(samples) / 96}, attrs)
+        return Case(plant, xr.Dataset() if influent is None else influent), series
+
+    return build
