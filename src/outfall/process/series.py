@@ -32,6 +32,7 @@ PLANT_SERIES = {
     "temperature": ("degC", "water temperature in the last tank"),
     "bypass_flow": ("m3/d", "water that reaches the outfall without passing the tanks"),
     "mlss": ("g/m3", "suspended solids in the tanks, mean by volume"),
+    "solids_lost": ("kg/d", "suspended solids in the waste activated sludge and the settler's overflow"),
     "wastage_flow": ("m3/d", "waste activated sludge"),
     "primary_sludge_flow": ("m3/d", "primary sludge; 0 without a primary clarifier"),
     "thickened_sludge_flow": ("m3/d", "thickened sludge; 0 without dewatering"),

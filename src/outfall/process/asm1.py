@@ -1,0 +1,119 @@
+"""Activated Sludge Model No. 1 (Henze et al. 1987), with the temperature laws of BSM2. `S_NO` is nitrate.
+
+Heterotrophs have no ammonium switch and no rate depends on alkalinity, so either can turn negative on an unusual
+influent. That is the model's own behaviour, and the simulation contract reports it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from outfall.process.biology import GRAMS_PER_MOL_N, Biology, Process, inhibition, monod
+from outfall.solver.expression import Fields, Value, exp, log
+
+# The official constants are rounded: exactly, they are 40/14 and 64/14.
+O2_PER_DENITRIFIED_N = 2.86
+O2_PER_NITRIFIED_N = 4.57
+TEMPERATURE_DEPENDENT = ("mu_H", "b_H", "mu_A", "b_A", "k_h", "k_a")
+
+
+def at_temperature(p: Fields, temperature: Value) -> Fields:
+    """k(T) = k(15) q5^((T - 15)/5), where q5 is the rate at 15 degC over that at 10 degC."""
+    scaled = {name: p[name] * exp(log(p[f"q5_{name}"]) / 5 * (temperature - 15)) for name in TEMPERATURE_DEPENDENT}
+    return Fields(p | scaled)
+
+
+def _aerobic(c: Fields, p: Fields) -> Value:
+    return monod(c.S_O, p.K_OH)
+
+
+def _anoxic(c: Fields, p: Fields) -> Value:
+    return inhibition(c.S_O, p.K_OH) * monod(c.S_NO, p.K_NO)
+
+
+def specific_hydrolysis(c: Fields, p: Fields, aerobic: Value, anoxic: Value) -> Value:
+    """ASM1's expression, rearranged so that it holds without substrate or without biomass."""
+    return p.k_h * (aerobic + p.eta_h * anoxic) * (c.X_BH / (p.K_X * c.X_BH + c.X_S + 1e-30))
+
+
+def _hydrolysis(c: Fields, p: Fields) -> Value:
+    return specific_hydrolysis(c, p, _aerobic(c, p), _anoxic(c, p))
+
+
+def decay_products(biomass: str, p: Fields) -> Mapping[str, Value]:
+    return {biomass: -1.0, "X_S": 1 - p.f_P, "X_P": p.f_P, "X_ND": p.i_XB - p.f_P * p.i_XP}
+
+
+def _anoxic_growth(p: Fields) -> Mapping[str, Value]:
+    reduced = (1 - p.Y_H) / (O2_PER_DENITRIFIED_N * p.Y_H)
+    return {
+        "X_BH": 1.0,
+        "S_S": -1 / p.Y_H,
+        "S_NO": -reduced,
+        "S_N2": reduced,  # not a state: it is only counted, for the nitrogen balance
+        "S_NH": -p.i_XB,
+        "S_ALK": (reduced - p.i_XB) / GRAMS_PER_MOL_N,
+    }
+
+
+AMMONIFICATION = Process(
+    "ammonification",
+    lambda c, p: p.k_a * c.S_ND * c.X_BH,
+    lambda p: {"S_ND": -1.0, "S_NH": 1.0, "S_ALK": 1 / GRAMS_PER_MOL_N},
+)
+HETEROTROPH_DECAY = Process("heterotroph decay", lambda c, p: p.b_H * c.X_BH, lambda p: decay_products("X_BH", p))
+
+
+def aerobic_growth(p: Fields) -> Mapping[str, Value]:
+    return {
+        "X_BH": 1.0,
+        "S_S": -1 / p.Y_H,
+        "S_O": -(1 - p.Y_H) / p.Y_H,
+        "S_NH": -p.i_XB,
+        "S_ALK": -p.i_XB / GRAMS_PER_MOL_N,
+    }
+
+
+PROCESSES = (
+    Process("aerobic growth", lambda c, p: p.mu_H * c.X_BH * monod(c.S_S, p.K_S) * _aerobic(c, p), aerobic_growth),
+    Process(
+        "anoxic growth",
+        lambda c, p: p.mu_H * c.X_BH * monod(c.S_S, p.K_S) * (p.eta_g * _anoxic(c, p)),
+        _anoxic_growth,
+    ),
+    Process(
+        "nitrification",
+        lambda c, p: p.mu_A * c.X_BA * monod(c.S_NH, p.K_NH) * monod(c.S_O, p.K_OA),
+        lambda p: {
+            "X_BA": 1.0,
+            "S_O": -(O2_PER_NITRIFIED_N - p.Y_A) / p.Y_A,
+            "S_NO": 1 / p.Y_A,
+            "S_NH": -p.i_XB - 1 / p.Y_A,
+            "S_ALK": -(p.i_XB + 2 / p.Y_A) / GRAMS_PER_MOL_N,
+        },
+    ),
+    HETEROTROPH_DECAY,
+    Process("nitrifier decay", lambda c, p: p.b_A * c.X_BA, lambda p: decay_products("X_BA", p)),
+    AMMONIFICATION,
+    Process("hydrolysis of organics", lambda c, p: _hydrolysis(c, p) * c.X_S, lambda p: {"X_S": -1.0, "S_S": 1.0}),
+    Process("hydrolysis of organic N", lambda c, p: _hydrolysis(c, p) * c.X_ND, lambda p: {"X_ND": -1.0, "S_ND": 1.0}),
+)
+
+ASM1 = Biology(
+    name="asm1",
+    components=("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P", "S_O", "S_NO", "S_NH", "S_ND", "X_ND", "S_ALK"),
+    parameters=(
+        *TEMPERATURE_DEPENDENT,
+        *(f"q5_{name}" for name in TEMPERATURE_DEPENDENT),
+        *("K_S", "K_OH", "K_NO", "K_NH", "K_OA", "K_X", "eta_g", "eta_h", "Y_H", "Y_A", "f_P", "i_XB", "i_XP"),
+    ),
+    processes=PROCESSES,
+    at_temperature=at_temperature,
+    temperature_range=(0.0, 45.0),
+    nitrifiers=("X_BA",),
+    nitrate="S_NO",
+    oxidised_nitrogen={"S_NO": 40 / 14},
+    anions=("S_NO",),
+    gases={},
+    from_asm1={},
+)

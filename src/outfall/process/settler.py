@@ -1,0 +1,117 @@
+"""The secondary settler of Takács et al. (1991), Water Res. 25, 1263, as in BSM2: ten layers, numbered from the top.
+
+It tracks total solids. Particulates leave in the proportions of the present feed, so a single particulate component
+is conserved only at steady state.
+"""
+
+from __future__ import annotations
+
+from outfall.process.biology import Biology
+from outfall.process.streams import stream
+from outfall.solver.block import Outputs, Variable
+from outfall.solver.expression import Fields, Value, clip, exp, maximum, minimum, total, where, with_slopes
+
+LAYERS = range(1, 11)
+FEED_LAYER = 5
+TOP, BOTTOM = "X_1", "X_10"
+
+V_0, V_MAX = 474.0, 250.0  # m/d
+R_HINDERED, R_FLOCCULANT = 0.000576, 0.00286  # m3/g
+NOT_SETTLING = 0.00228  # share of the feed's solids
+THRESHOLD = 3000.0  # g/m3: above the feed, a layer thinner than this does not hold back the one over it
+
+SOLIDS_VARIABLES = {f"X_{j}": Variable(floor=10.0, weight=1.0 if j in (1, 10) else 0.1) for j in LAYERS}
+
+
+def solutes(biology: Biology) -> tuple[str, ...]:
+    return (*biology.solubles, "T")
+
+
+def _gravity_flux(x: Value, feed_solids: Value) -> tuple[Value, Value]:
+    """G in g/(m2 d), and dG/dX."""
+    excess = x - NOT_SETTLING * feed_solids
+    hindered, flocculant = exp(-R_HINDERED * excess), exp(-R_FLOCCULANT * excess)
+    free = V_0 * (hindered - flocculant)
+    velocity = clip(free, 0.0, V_MAX)
+    steepness = V_0 * (R_FLOCCULANT * flocculant - R_HINDERED * hindered)
+    return x * velocity, velocity + x * where(free, V_MAX, 0.0, where(free, 0.0, steepness, 0.0))
+
+
+def _settling_flux(j: int, x: dict[int, Value], feed_solids: Value) -> Value:
+    """From layer j into the one below."""
+    (upper, upper_slope), (lower, lower_slope) = (_gravity_flux(x[i], feed_solids) for i in (j, j + 1))
+    limit = where(x[j + 1], THRESHOLD, lower, upper) if j < FEED_LAYER else lower
+    # A plant at rest sits on the corner of this minimum, where the true slope can point against the flow of solids
+    # and make an implicit step unstable. So the solver is given upwind slopes.
+    on_lower = where(upper, limit, minimum(lower_slope, 0.0), 0.0)
+    on_upper = where(on_lower, -1e-30, maximum(upper_slope, 0.0), 0.0)
+    return with_slopes(minimum(upper, limit), (on_upper, x[j]), (on_lower, x[j + 1]))
+
+
+def _bulk_transport(y: dict[int, Value], in_feed: Value, flows: Fields, design: Fields) -> dict[int, Value]:
+    """The rate at which the water's own movement changes each layer."""
+    per_volume = len(LAYERS) / (design.area * design.depth)
+    up, down = flows.overflow * per_volume, flows.underflow * per_volume
+    rate = {j: up * (y[j + 1] - y[j]) if j < FEED_LAYER else down * (y[j - 1] - y[j]) for j in LAYERS}
+    rate[FEED_LAYER] = (up + down) * (in_feed - y[FEED_LAYER])
+    return rate
+
+
+def split_flow(*, through_tanks: Fields, wastage: Fields, design: Fields) -> Outputs:
+    underflow = design.return_sludge + wastage.Q
+    overflow = maximum(through_tanks.Q - design.internal_recycle - underflow, 0.0)
+    return {"flows": {"overflow": overflow, "underflow": underflow}}
+
+
+def solids_balance(biology: Biology, *, state: Fields, feed: Fields, flows: Fields, design: Fields) -> Outputs:
+    x = {j: state[f"X_{j}"] for j in LAYERS}
+    feed_solids = biology.tss(feed)
+    bulk = _bulk_transport(x, feed_solids, flows, design)
+    settling = {0: 0.0, LAYERS[-1]: 0.0} | {j: _settling_flux(j, x, feed_solids) for j in LAYERS[:-1]}
+    return {
+        "rate": {f"X_{j}": bulk[j] + (settling[j - 1] - settling[j]) * (len(LAYERS) / design.depth) for j in LAYERS}
+    }
+
+
+def solute_balance(biology: Biology, *, state: Fields, feed: Fields, flows: Fields, design: Fields) -> Outputs:
+    rate = {}
+    for name in solutes(biology):
+        bulk = _bulk_transport({j: state[f"{name}_{j}"] for j in LAYERS}, feed[name], flows, design)
+        rate |= {f"{name}_{j}": bulk[j] for j in LAYERS}
+    return {"rate": rate}
+
+
+def water_of_layer(biology: Biology, j: int, feed: Fields, dissolved: Fields | None) -> Fields:
+    """The feed's particulates with the solutes of layer j, or with the feed's own where they pass straight through."""
+    return feed if dissolved is None else Fields(feed | {name: dissolved[f"{name}_{j}"] for name in solutes(biology)})
+
+
+def outlet(biology: Biology, j: int, flow: Value, layers: Fields, feed: Fields, dissolved: Fields | None) -> Fields:
+    thickening = layers[f"X_{j}"] / (biology.tss(feed) + 1e-30)
+    return stream(biology, water_of_layer(biology, j, feed, dissolved), flow, thickening)
+
+
+def underflow(
+    biology: Biology, *, layers: Fields, feed: Fields, wastage: Fields, dissolved: Fields | None = None
+) -> Outputs:
+    return {"waste": outlet(biology, LAYERS[-1], wastage.Q, layers, feed, dissolved)}
+
+
+def overflow(
+    biology: Biology,
+    *,
+    layers: Fields,
+    feed: Fields,
+    flows: Fields,
+    design: Fields,
+    p: Fields,
+    dissolved: Fields | None = None,
+) -> Outputs:
+    """The overflow, and what the settler holds in kg."""
+    to_kg = design.area * design.depth / len(LAYERS) / 1000
+    solids = to_kg * total(layers.values())
+    nitrogen = solids * biology.particulate_nitrogen(feed, p) / (biology.tss(feed) + 1e-30)
+    if dissolved is not None:
+        nitrogen += to_kg * total(biology.soluble_nitrogen(water_of_layer(biology, j, feed, dissolved)) for j in LAYERS)
+    water = outlet(biology, LAYERS[0], flows.overflow, layers, feed, dissolved)
+    return {"report": {"solids_held": solids, "nitrogen_held": nitrogen, **water}}

@@ -1,0 +1,50 @@
+"""Where compiled code is kept. The folder is named after the source, so an upgrade never meets stale code."""
+
+from __future__ import annotations
+
+import atexit
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+
+
+@cache
+def source_hash(folder: Path) -> str:
+    """A hash of the Python files in and below a folder, and of the solver's own."""
+    digest = hashlib.sha256()
+    for root in (Path(__file__).parent, folder):
+        for path in sorted(root.rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path:
+    """Below `OUTFALL_CACHE_DIR` or the user's cache folder; a private temporary one if that cannot be written."""
+    root = Path(os.environ.get("OUTFALL_CACHE_DIR") or platformdirs.user_cache_dir("outfall"))
+    folder = root / source_hash(Path(__file__).parent)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="outfall-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """`numba.njit`, cached in our folder. numba alone would not notice a change to a callee in another file."""
+    config: Any = numba.config
+    before, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    finally:
+        config.CACHE_DIR = before

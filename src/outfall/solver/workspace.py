@@ -1,0 +1,97 @@
+"""The memory of a batch of networks, one a lane, and the lists of kernel calls that work on it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from outfall.solver import method
+from outfall.solver.cache import compiled
+from outfall.solver.network import Call, Network, Record
+
+MAX_PORTS = 31
+# Vectors as long as the state, at the head of the memory: `u<stage>` follow these.
+STATE, START, RATE, ZERO, INCREMENTS = range(5)
+
+
+@intrinsic
+def _call(_context: Any, kernel: Any, ports: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = ir.IntType(8).as_pointer()
+        function = builder.inttoptr(args[0], ir.FunctionType(ir.VoidType(), [pointer]).as_pointer())
+        builder.call(function, [builder.inttoptr(args[1], pointer)])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64), generate
+
+
+@intrinsic
+def read_double(_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(builder.inttoptr(args[0], ir.DoubleType().as_pointer()))
+
+    return types.float64(types.int64), generate
+
+
+@compiled
+def run(program: np.ndarray) -> None:
+    """Each row of a program is the address of a kernel, then those of its ports."""
+    first = np.int64(program.ctypes.data)
+    for row in range(program.shape[0]):
+        _call(program[row, 0], first + 8 * (row * (MAX_PORTS + 1) + 1))
+
+
+class Workspace:
+    """`memory[slot, lane]`. Its second half holds, for each slot of the first, a derivative along some direction."""
+
+    def __init__(self, networks: Sequence[Network]) -> None:
+        self.network = network = networks[0]
+        if len(networks) > network.lanes or any(other.layout() != network.layout() for other in networks[1:]):
+            raise ValueError("networks can share a batch only if they have one layout, and a lane each")
+        self.states = len(network.start)
+        self._head = (INCREMENTS + method.STAGES) * self.states
+        self.half = self._head + len(network.values)
+
+        size = 2 * self.half * network.lanes
+        buffer = np.zeros(size + 8)
+        skip = -buffer.ctypes.data % 64 // 8  # a vector that straddles two cache lines is slow
+        self.memory = buffer[skip : skip + size].reshape(-1, network.lanes)
+        for lane in range(network.lanes):
+            own = networks[min(lane, len(networks) - 1)]
+            self.memory[: self.states, lane] = own.start
+            self.memory[self._head : self.half, lane] = own.values
+        run(self.program("setup"))
+
+    def slot(self, record: Record, vector: int = STATE) -> int:
+        return record.offset + (vector * self.states if record.kind == "state" else self._head)
+
+    def program(self, *kernels: str) -> np.ndarray:
+        """The calls of the named kernels: of the first in every block that has it, then of the next."""
+        rows = []
+        for kernel in kernels:
+            solved: set[int] = set()
+            for call in self.network.solving_calls() if kernel.startswith("solve") else self.network.calls:
+                if kernel.startswith("solve"):
+                    solved.add(call.records["state"].offset)
+                if kernel in call.code.kernels:
+                    address, ports = call.code.kernels[kernel]
+                    slots = [self._port_slot(call, port, solved) for port in ports]
+                    addresses = [self.memory.ctypes.data + slot * self.memory.strides[0] for slot in slots]
+                    rows.append([address, *addresses, *[0] * (MAX_PORTS - len(ports))])
+        return np.array(rows, dtype=np.int64).reshape(len(rows), MAX_PORTS + 1)
+
+    def _port_slot(self, call: Call, port: str, solved: set[int]) -> int:
+        prefix, _, name = port.rpartition(":")
+        if prefix == "d":
+            return self.half + self._port_slot(call, name, solved)
+        if prefix:
+            state = call.records[name]
+            return self.slot(state, INCREMENTS + int(prefix[1:]) if state.offset in solved else ZERO)
+        if name in ("start", "rate") and name not in call.records:
+            return self.slot(call.records["state"], START if name == "start" else RATE)
+        return self.slot(call.records[name])
