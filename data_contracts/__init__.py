@@ -1,1 +1,1 @@
-"""Great Expectations suites, one per stage, and the code that runs them."""
+"""The data contracts: a Great Expectations suite for each stage, as YAML, and the code that runs them."""

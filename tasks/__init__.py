@@ -1,1 +1,5 @@
-"""One thin Prefect task per stage. Dask lives here."""
+"""One thin Prefect task a stage. Dask lives here."""
+
+from outfall.tasks.environment import set_defaults
+
+set_defaults()

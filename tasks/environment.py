@@ -1,0 +1,28 @@
+"""Switches that must be set before Prefect or Dask is imported. A value that the site has set is left alone."""
+
+from __future__ import annotations
+
+import os
+
+_DEFAULTS = {
+    # Nothing reports home.
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+    # With Prefect imported, a Dask cluster otherwise logs some 40 lines.
+    "DASK_LOGGING__DISTRIBUTED": "critical",
+    # A flow called bare starts Prefect's own server, whose first start can exceed the default of 20 s.
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
+}
+LOOPBACK = "127.0.0.1"
+
+
+def set_defaults() -> None:
+    """Set the switches, and keep calls to our own servers away from a site's web proxy."""
+    for name, value in _DEFAULTS.items():
+        os.environ.setdefault(name, value)
+    if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
+        exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+        if exempt != "*" and LOOPBACK not in exempt.split(","):
+            os.environ["no_proxy"] = os.environ["NO_PROXY"] = f"{exempt},{LOOPBACK}".lstrip(",")
