@@ -1,4 +1,4 @@
-"""The `forecast` section of a study or a plant: what Silva & Rosa's (2021) method needs, and the changes to forecast."""
+"""The `forecast` section of a study or a plant: what the method needs, and the changes to forecast."""
 
 from __future__ import annotations
 

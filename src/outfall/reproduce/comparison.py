@@ -10,7 +10,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Row:
-    """`published` is None where the source prints no figure. `fitted` marks a figure that was used to set a parameter."""
+    """`published` is None where the source prints no figure. `fitted` marks one that was used to set a parameter."""
 
     quantity: str
     case: str
