@@ -80,9 +80,12 @@ def _prepare(index: int, case: Case, lanes: int) -> _Run:
 
 def _run_batch(runs: list[_Run], tolerance: float) -> Iterator[tuple[int, Simulation]]:
     states = {}
-    for run in runs:
-        network = run.sheet.network
-        state, found = steady_state(network, run.forcing.typical, np.array(network.start))
+    # A day of ordinary steps settles the fast states at less cost than the search for the steady state would.
+    networks = [run.sheet.network for run in runs]
+    first_day = [Schedule(np.arange(2.0), run.forcing.typical, longest_step=run.sheet.longest_step) for run in runs]
+    started = integrate(networks, first_day, [np.array(network.start) for network in networks], TOLERANCE)
+    for run, start in zip(runs, started, strict=True):
+        state, found = steady_state(run.sheet.network, run.forcing.typical, start.state)
         if found:
             states[run.index] = state
         else:
@@ -160,7 +163,7 @@ def _series(run: _Run, times: np.ndarray, solution: Solution) -> xr.Dataset:
 
 
 def warm_up(models: Iterable[str]) -> None:
-    """Compile every kind of unit for these biologies, or load them if that was done before. Call it before workers start."""
+    """Compile every kind of unit for these biologies, or load what was compiled before. Do it before workers start."""
     for model in models:
         for plant in _plants_with_every_unit(model):
             for lanes in (1, batch_size()):

@@ -11,13 +11,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from outfall.solver.cache import compiled
+from outfall.solver.linear import factorise, solve
 from outfall.solver.network import Network
 from outfall.solver.workspace import RATE, Workspace, run
 
-FIRST_STEP, LAST_STEP = 1e-2, 1e6
+FIRST_STEP, LAST_STEP = 0.3, 1e6
 AIM, LIMIT = 0.5, 1.5  # of a step's largest relative change
-SETTLED = 1e-9
-MAX_ITERATIONS = 1500
+NEAR, SETTLED = 0.02, 1e-9
+MAX_JACOBIANS, MAX_REPEATS = 400, 200
 
 
 def steady_state(network: Network, inputs: Mapping[str, float], start: np.ndarray) -> tuple[np.ndarray, bool]:
@@ -29,9 +30,8 @@ def steady_state(network: Network, inputs: Mapping[str, float], start: np.ndarra
     variables = network.variables()
     floors, signed = np.array([v.floor for v in variables]), np.array([v.signed for v in variables])
     state = np.array(start, dtype=float)
-    iterations = _search(work.memory, work.program("evaluate"), work.program("tangent"), state, floors, signed)
-    steady_state.iterations = iterations
-    return state, iterations < MAX_ITERATIONS
+    found = _search(work.memory, work.program("evaluate"), work.program("tangent"), state, floors, signed)
+    return state, found
 
 
 @compiled
@@ -60,42 +60,13 @@ def fill_jacobian(memory: np.ndarray, tangent: np.ndarray, columns: np.ndarray) 
 
 
 @compiled
-def _implicit_euler(columns: np.ndarray, step: float, scale: np.ndarray, rate: np.ndarray, a: np.ndarray) -> np.ndarray:
-    """Solve (I/step - J) x = rate for x/scale, by Gaussian elimination with row pivoting that passes over zeros."""
-    size = len(rate)
-    x = rate / scale
-    for i in range(size):
+def _step_matrix(columns: np.ndarray, step: float, scale: np.ndarray, matrix: np.ndarray) -> None:
+    """I/step - J, for states divided by their scale."""
+    for i in range(len(scale)):
         per_scale = -1 / scale[i]
-        for j in range(size):
-            a[i, j] = columns[j, i] * scale[j] * per_scale
-        a[i, i] += 1 / step
-
-    filled = np.empty(size, np.int64)
-    for k in range(size):
-        best = k
-        for i in range(k + 1, size):
-            if abs(a[i, k]) > 100 * abs(a[best, k]):  # a swap fills the matrix in, so only for a far better pivot
-                best = i
-        if best != k:
-            x[k], x[best] = x[best], x[k]
-            for j in range(k, size):
-                a[k, j], a[best, j] = a[best, j], a[k, j]
-        count = 0
-        for j in range(k + 1, size):
-            filled[count] = j
-            count += a[k, j] != 0
-        for i in range(k + 1, size):
-            if a[i, k] != 0:
-                multiple = a[i, k] / a[k, k]
-                x[i] -= multiple * x[k]
-                for n in range(count):
-                    a[i, filled[n]] -= multiple * a[k, filled[n]]
-    for k in range(size - 1, -1, -1):
-        for j in range(k + 1, size):
-            if a[k, j] != 0:
-                x[k] -= a[k, j] * x[j]
-        x[k] /= a[k, k]
-    return x
+        for j in range(len(scale)):
+            matrix[i, j] = columns[j, i] * scale[j] * per_scale
+        matrix[i, i] += 1 / step
 
 
 @compiled
@@ -106,34 +77,48 @@ def _search(
     state: np.ndarray,
     floors: np.ndarray,
     signed: np.ndarray,
-) -> int:
+) -> bool:
     size = len(state)
-    rate, scale, columns, scratch = np.empty(size), np.empty(size), np.empty((size, size)), np.empty((size, size))
-    step, moved = FIRST_STEP, True
-    for iteration in range(MAX_ITERATIONS):
-        if moved:
-            _evaluate(memory, evaluate, state, rate)
-            fill_jacobian(memory, tangent, columns)
-            for i in range(size):
-                scale[i] = floors[i] + abs(state[i])
-        change = _implicit_euler(columns, step, scale, rate, scratch)
-        largest = 0.0
+    rate, scale, change = np.empty(size), np.empty(size), np.empty(size)
+    columns, matrix = np.empty((size, size)), np.empty((size, size))
+    step = FIRST_STEP
+    for _ in range(MAX_JACOBIANS):
+        _evaluate(memory, evaluate, state, rate)
+        fill_jacobian(memory, tangent, columns)
         for i in range(size):
-            if not abs(change[i]) <= largest:
-                largest = abs(change[i]) if np.isfinite(change[i]) else np.inf
+            scale[i] = floors[i] + abs(state[i])
+        _step_matrix(columns, step, scale, matrix)
+        factors = factorise(matrix)
 
-        moved = largest <= LIMIT
-        if not moved:
-            step /= 4
-            if step < 1e-12:
+        # Near the root the factors serve many times. That matters at a corner, where convergence is only linear.
+        allowed = LIMIT
+        for repeat in range(MAX_REPEATS):
+            largest = 0.0
+            for i in range(size):
+                change[i] = rate[i] / scale[i]
+            solve(factors, change)
+            for i in range(size):
+                largest = max(largest, abs(change[i])) if np.isfinite(change[i]) else np.inf
+            if largest > allowed:
+                step = step if repeat else step / 4
                 break
-            continue
-        for i in range(size):
-            following = state[i] + change[i] * scale[i]
-            # Rates have a corner at zero, so a state goes below it only once it has come very close.
-            keeps_sign = not signed[i] and state[i] > 1e-6 * floors[i]
-            state[i] = max(following, 0.1 * state[i]) if keeps_sign else following
-        if step == LAST_STEP and largest < SETTLED:
-            return iteration
-        step = min(LAST_STEP, step * min(4.0, max(0.5, AIM / max(largest, 1e-3))))
-    return MAX_ITERATIONS
+            _move(state, change, scale, floors, signed)
+            if step < LAST_STEP or largest > NEAR:
+                step = min(LAST_STEP, step * min(10.0, max(0.5, AIM / max(largest, 1e-3))))
+                break
+            if largest < SETTLED:
+                return True
+            allowed = allowed if repeat else 2 * largest
+            _evaluate(memory, evaluate, state, rate)
+        if step < 1e-12:
+            break
+    return False
+
+
+@compiled
+def _move(state: np.ndarray, change: np.ndarray, scale: np.ndarray, floors: np.ndarray, signed: np.ndarray) -> None:
+    for i in range(len(state)):
+        following = state[i] + change[i] * scale[i]
+        # Rates have a corner at zero, so a state goes below it only once it has come very close.
+        keeps_sign = not signed[i] and state[i] > 1e-6 * floors[i]
+        state[i] = max(following, 0.1 * state[i]) if keeps_sign else following

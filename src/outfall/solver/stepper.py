@@ -18,6 +18,7 @@ _FAILURES = {STEP_TOO_SMALL: "the solution diverged", TOO_MANY_STEPS: "the solve
 SMALLEST_STEP = 1e-10  # as a share of the interval
 # A case may save up steps for a hard spell, but only so many. So one that diverges stops soon, and in bounded time.
 STEPS_PER_INTERVAL, STEPS_IN_HAND = 100, 20_000
+_BUFFERED = 64  # samples; writing each straight to its many series would miss the CPU's cache every time
 _STAGE_TIMES = np.array(method.TIMES)
 
 
@@ -81,7 +82,7 @@ def integrate(
         np.array([schedule.longest_step for schedule in schedules]),
         tolerance,
         states,
-        np.array(list(channels.values()), dtype=np.int64),
+        np.array(list(channels.values()), dtype=np.uint64),
         reports,
     )
 
@@ -133,6 +134,7 @@ def _integrate(
     knot, in_hand = np.zeros(lanes, np.int64), np.full(lanes, STEPS_IN_HAND)
     length, elapsed, step, wanted = np.zeros(lanes), np.zeros(lanes), np.zeros(lanes), np.zeros(lanes)
     reached = np.zeros(lanes)
+    recent = np.empty((lanes, _BUFFERED, len(channels)))
     for lane in range(lanes):
         for i in range(size):
             memory[i, lane] = states[lane, i]
@@ -154,13 +156,19 @@ def _integrate(
         for lane in range(lanes):
             if outcome[lane, 0] != RUNNING:
                 continue
-            # Only the first stage writes reports, so they still belong to the start of the step.
-            if elapsed[lane] == 0 and knot[lane] >= spans[lane, 0]:
-                for i in range(len(channels)):
-                    reports[lane, i, knot[lane] - spans[lane, 0]] = memory[channels[i], lane]
-
             ratio = np.sqrt(memory[error, lane]) / tolerance
             at_end = knot[lane] == spans[lane, 1] - 1
+            sample = knot[lane] - spans[lane, 0]
+            if elapsed[lane] == 0 and sample >= 0:
+                # Only the first stage writes reports, so they still belong to the start of the step.
+                row = sample % _BUFFERED
+                for i in range(len(channels)):
+                    recent[lane, row, i] = memory[channels[i], lane]
+                if at_end or row == _BUFFERED - 1:
+                    for i in range(len(channels)):
+                        for earlier in range(row + 1):
+                            reports[lane, i, sample - row + earlier] = recent[lane, earlier, i]
+
             if at_end or not ratio <= 1:
                 for i in range(size):
                     memory[i, lane] = memory[START * size + i, lane]
