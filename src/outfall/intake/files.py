@@ -81,7 +81,10 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int | None = None) -> by
         raise OutfallError(f"{name}: this kind of address needs an fsspec plug-in (for S3: outfall[s3]).") from None
     except Exception as error:  # noqa: BLE001 - each storage library has its own errors, and they may quote secrets
         cause = error.strerror if isinstance(error, OSError) and not is_url(path) else type(error).__name__
-        raise OutfallError(f"{name}: could not be read ({cause}). Check the address and your access.") from None
+        # A caller may retry when the cause is an OSError. This one stands in for the original and quotes nothing.
+        passing = None if isinstance(error, ValueError) else (ConnectionError if is_url(path) else OSError)(cause)
+        failure = OutfallError(f"{name}: could not be read ({cause}). Check the address and your access.")
+        raise failure from passing
     if data is None:
         raise OutfallError(f"{name}: the file is over the limit of {_size(limit)}. Split it, or drop unused columns.")
     return data

@@ -89,6 +89,7 @@ class Source(BaseModel):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     timezone: str | None = None
     missing_values: tuple[str, ...] = ()
+    good_flags: tuple[str, ...] = ()
     decimal: Literal[".", ","] | None = None
     delimiter: str | None = Field(None, min_length=1, max_length=1)
     encoding: str | None = None
@@ -111,7 +112,7 @@ class Source(BaseModel):
     def _path_as_text(cls, given: Any) -> Any:
         return os.fspath(given) if isinstance(given, os.PathLike) else given
 
-    @field_validator("missing_values", "header_rows", mode="before")
+    @field_validator("missing_values", "good_flags", "header_rows", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
         return (given,) if isinstance(given, str | int | float) else given

@@ -90,7 +90,7 @@ def parse_unit(written: str) -> Unit | None:
     if squeezed in _TEMPERATURES:
         return Unit("degC", *_TEMPERATURES[squeezed])
     basis = ""
-    if after := re.fullmatch(rf"(.+[/_ ].+?|ppm)[ _-]+(?:(?:as|als|en|como|de) )?({_BASIS})", text):
+    if after := re.fullmatch(rf"(.+?[/_ ].+?|ppm)[ _-]+(?:(?:as|als|en|como|de) )?({_BASIS})", text):
         text, basis = after[1], after[2]
     text = _SHORT.get(re.sub(r"[\s.]", "", text), text)
     text = re.sub(r"[ .·*]\s*(?:(m)-3|([a-z]+)-1)$", lambda m: "/" + ("m3" if m[1] else m[2]), text)
@@ -128,6 +128,8 @@ def conversion(written: str, target: str, substance: str = "") -> Unit | None:
     The result's kind is `target`, or one that needs more of the table: a load (`kg/d`) needs the flow to become a
     concentration, and an amount (`m3`, `kWh`, `kg`) needs the time step to become a rate.
     """
+    if target == "m3/d":  # of a flow, these are millions of gallons and of litres
+        written = {"mg": "Mgal", "mg/d": "MGD", "mg/day": "MGD", "ml": "megalitre"}.get(written.lower(), written)
     unit = parse_unit(written)
     if unit is None:
         return None

@@ -1,0 +1,184 @@
+"""Which signal of a table stands for which quantity. Where several could, none is taken and the user is asked."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+import pyarrow.compute as pc
+
+from outfall.intake.grid import letter, listed, quoted
+from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, context_of, guess, place_of
+from outfall.intake.layout import Table, find_name
+from outfall.intake.signals import Signal
+from outfall.intake.source import PER_TANK, STRUCTURE, Source, unit_of
+from outfall.intake.units import parse_unit
+
+
+@dataclass
+class Findings:
+    """What is gathered beside the values while a table is read."""
+
+    notes: list[str] = field(default_factory=list)
+    unused: dict[str, str] = field(default_factory=dict)
+    questions: dict[str, str] = field(default_factory=dict)
+    suggested: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def ask(self, quantity: str, cause: str, name: str, *, unit: bool, advice: str = "") -> None:
+        entry = f"{{name: {quoted(name)}, unit: ...}}" if unit else quoted(name)
+        self.questions[quantity] = (
+            f"{cause} Add `columns: {{{quantity}: {entry}}}` to the study{advice}; or `{quantity}: null` to leave it out."
+        )
+        self.suggested[quantity] = {"name": name, "unit": "?"} if unit else {"name": name}
+
+
+def address(signal: Signal, signals: list[Signal]) -> str:
+    """A name for `columns` that finds this signal and no other."""
+    twins = sum(other.title == signal.title for other in signals)
+    return signal.title if twins == 1 else f"column {letter(signal.column.index)}"
+
+
+def _table_place(table: Table, source: Source) -> str | None:
+    """What the study, the sheet's name, the title or the file's name says about all the columns."""
+    if source.location:
+        return source.location
+    hints = (table.grid.sheet or "", " ".join(table.titles), PurePosixPath(table.grid.file.replace("\\", "/")).name)
+    # A title or file that speaks of tanks seldom holds only the tanks' values.
+    return next(
+        (place for i, hint in enumerate(hints) if (place := place_of(hint)) and (i == 0 or place != "tank")), None
+    )
+
+
+def choose(
+    table: Table, signals: list[Signal], source: Source, location: str, found: Findings, *, alone: bool
+) -> dict[str, tuple[Signal, Guess]]:
+    """First what the study names, then what the headers say. `alone`: no other sheet is read with this one."""
+    place = _table_place(table, source)
+    chosen: dict[str, tuple[Signal, Guess]] = {}
+    headers = [(signal.title, signal.label.name, signal.column.index) for signal in signals]
+    for quantity, spec in source.columns.items():
+        # Sheets for influent and effluent have the same headers; `cod: COD` then means the influent's.
+        elsewhere = not alone and place == ("influent" if quantity.startswith("effluent_") else "effluent")
+        if quantity not in STRUCTURE and spec and spec.name and not elsewhere:
+            index = find_name(spec.name, headers, table.grid.name)
+            if index is not None:
+                says = signals[index].label.meanings("modifiers")
+                chosen[quantity] = (
+                    signals[index],
+                    Guess(quantity, "", NAMED, load="load" in says, scaled="scaled" in says),
+                )
+    context = context_of([signal.label for signal in signals], place, location)
+    candidates = defaultdict(list)
+    says_influent = False
+    for signal in signals:
+        meaning = guess(signal.label, context)
+        says_influent |= meaning.rank == NAMED and "influent" in signal.label.meanings("places")
+        if any(signal is other for other, _ in chosen.values()):
+            continue
+        spec = source.columns.get(meaning.quantity or "", ...)
+        if meaning.quantity is None:
+            found.unused[signal.title] = meaning.remark
+        elif spec is None or (spec is not ... and spec.name):
+            found.unused[signal.title] = (
+                f"the study says where {meaning.quantity} is" if spec else "left out by the study"
+            )
+        elif not _has_numbers(table, signal):
+            found.unused[signal.title] = "holds no numbers"
+        else:
+            candidates[meaning.quantity].append((signal, meaning))
+    settled_feed = not says_influent and any(m.rank == SETTLED for group in candidates.values() for _, m in group)
+    for quantity, group in candidates.items():
+        if quantity in PER_TANK:
+            _number_tanks(quantity, group, source, chosen, found)
+        elif pick := _best(table, quantity, group, signals, source, found, says_influent, settled_feed):
+            chosen[quantity] = pick
+    for quantity, (signal, meaning) in chosen.items():
+        if meaning.remark or (meaning.unknown and meaning.rank == DOUBTFUL):
+            remark = meaning.remark or f"read as {quantity}, though {listed(list(meaning.unknown))} was not understood"
+            found.notes.append(f"{table.grid.name}, column {signal.title}: {remark}")
+    return chosen
+
+
+def _has_numbers(table: Table, signal: Signal) -> bool:
+    if signal.rows is None and signal.column.kind == "number":
+        return True
+    return bool(pc.any(pc.match_substring_regex(signal.own_cells(table).as_text(), "[0-9]")).as_py())
+
+
+def _is_load(signal: Signal, meaning: Guess) -> bool:
+    unit = parse_unit(signal.label.unit or "")
+    return unit.kind in ("kg/d", "kg") if unit else meaning.load
+
+
+def _best(
+    table: Table,
+    quantity: str,
+    group: list[tuple[Signal, Guess]],
+    signals: list[Signal],
+    source: Source,
+    found: Findings,
+    says_influent: bool,
+    settled_feed: bool,
+) -> tuple[Signal, Guess] | None:
+    is_flow = unit_of(quantity) == "m3/d"
+    for signal, meaning in group:
+        found.unused[signal.title] = f"another column is nearer to {quantity}"
+        if says_influent and meaning.rank == SETTLED:
+            found.unused[signal.title] = "settled sewage, in a table that has the raw"
+    group = [(signal, meaning) for signal, meaning in group if not (says_influent and meaning.rank == SETTLED)]
+    if not group:
+        return None
+
+    def order(candidate: tuple[Signal, Guess]) -> tuple[int, ...]:
+        signal, meaning = candidate
+        # A total flow is the plant's, whatever the other columns are called.
+        whole = meaning.total and (is_flow or quantity == "energy") and not meaning.unknown
+        part = bool(meaning.unknown) or meaning.number is not None
+        return max(meaning.rank, BARE) if is_flow else meaning.rank, not whole, meaning.rank, _is_load(*candidate), part
+
+    first = min(map(order, group))
+    best = [candidate for candidate in group if order(candidate) == first]
+    if len(best) > 1 and _same_thing_twice([signal for signal, _ in best]):
+        best = best[:1]
+    signal, meaning = best[0]
+    needs_unit = signal.label.unit is None and unit_of(quantity) in ("m3/d", "kWh/d", "kg/d")
+    doubtful = meaning.rank == DOUBTFUL and (unit_of(quantity) != "g/m3" or says_influent or settled_feed)
+    if len(best) == 1 and (not doubtful or quantity in source.columns):
+        del found.unused[signal.title]
+        return signal, meaning
+    for other, _ in best:
+        found.unused[other.title] = f"may be {quantity}"
+    names = [address(other, signals) for other, _ in best]
+    if len(best) > 1:
+        cause = f"{table.grid.name}: {len(best)} columns may be {quantity}: {listed(names)}."
+        found.ask(quantity, cause, names[0], unit=needs_unit, advice=", with the right one")
+    elif is_flow or not (says_influent or settled_feed):
+        unknown = listed(list(meaning.unknown))
+        cause = f"{table.grid.name}, column {signal.title}: this may be {quantity}, but {unknown} is not understood."
+        found.ask(quantity, cause, names[0], unit=needs_unit, advice=" if it is")
+    return None
+
+
+def _same_thing_twice(signals: list[Signal]) -> bool:
+    """One name in several units, as Q (m3/d) beside Q (L/s)."""
+    units = [signal.label.unit for signal in signals]
+    kinds = {unit.kind if (unit := parse_unit(text or "")) else None for text in units}
+    return len({s.label.name for s in signals}) == 1 and len(set(units)) == len(units) and kinds == {"m3/d"}
+
+
+def _number_tanks(
+    quantity: str,
+    group: list[tuple[Signal, Guess]],
+    source: Source,
+    chosen: dict[str, tuple[Signal, Guess]],
+    found: Findings,
+) -> None:
+    numbers = [meaning.number for _, meaning in group]
+    if len(set(numbers)) < len(numbers) or (None in numbers and len(numbers) > 1):
+        numbers = list(range(1, len(group) + 1))
+        found.notes.append(f"{quantity} was numbered in the order of the file: {listed([s.title for s, _ in group])}")
+    for number, candidate in zip(numbers, group, strict=True):
+        name = quantity if number is None else f"{quantity}_{number}"
+        if name in chosen or source.columns.get(name, ...) is None:
+            found.unused[candidate[0].title] = f"the study says where {name} is, or leaves it out"
+        else:
+            chosen[name] = candidate

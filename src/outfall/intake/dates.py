@@ -1,0 +1,298 @@
+"""Dates and times in their common spellings. Each different date and each different time of day is parsed once."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outfall.intake.grid import distinct, flags, quoted
+from outfall.intake.vocabulary import fold, vocabulary
+
+NAT = np.datetime64("NaT", "us")
+DAY = np.timedelta64(86_400_000_000, "us")
+_YEARS = range(1900, 2200)
+_CLOCK = (
+    r"(?P<clock>\d{1,2}(?:[:h]\d\d(?::\d\d(?:[.,:]\d+)?)?(?:\s*[ap]\.?\s?m\b\.?)?|\s*[ap]m\b))\s*(?:uhr|uur|hrs?|h)?"
+    r"\s*(?P<zone>(?:utc|gmt)?\s?[-+]\d{1,2}(?::?\d\d)?|[a-z]{1,4})?"
+)
+_STAMP = rf"(?i)^(?:(?P<date>.*?)(?:[\s,_@]+|T|:|-))??{_CLOCK}$"
+_STAMP_RE = re.compile(_STAMP)
+# Abbreviations that mean one thing wherever they are used with these languages. Hours east of Greenwich.
+_ZONES = {
+    **dict.fromkeys(("z", "utc", "gmt", "wet"), 0.0),
+    **dict.fromkeys(("bst", "cet", "mez", "west"), 1.0),
+    **dict.fromkeys(("cest", "mesz", "eet"), 2.0),
+    **{"eest": 3.0, "aest": 10.0, "aedt": 11.0, "nzst": 12.0, "nzdt": 13.0, "edt": -4.0, "est": -5.0},
+    **{"cdt": -5.0, "cst": -6.0, "mdt": -6.0, "mst": -7.0, "pdt": -7.0, "pst": -8.0},
+}
+
+
+class DateError(ValueError):
+    """The dates cannot be told. `position` is a cell that shows it."""
+
+    def __init__(self, position: int, cause: str) -> None:
+        super().__init__(cause)
+        self.position = position
+
+
+@dataclass
+class Stamps:
+    time: np.ndarray  # as on the clock; NaT where a cell is no date
+    offset: np.ndarray | None = None  # hours east of UTC; NaN where a cell gives none
+    note: str = ""
+
+
+def _date(year: int, month: int, day: int) -> dt.date | None:
+    year += 0 if year >= 100 else 2000 if year < 69 else 1900
+    try:
+        return dt.date(year, month, day) if year in _YEARS else None
+    except (ValueError, OverflowError):
+        return None
+
+
+@lru_cache(maxsize=16384)
+def date_readings(text: str) -> dict[str, dt.date]:
+    """Every way to read a date, by order (`dmy`, `mdy`, `ymd`); `any` if its spelling leaves no doubt.
+
+    >>> date_readings("3 März 2021")
+    {'any': datetime.date(2021, 3, 3)}
+    """
+    if len(text) > 60 or re.search(r"[<>%=+]", text):
+        return {}
+    words = vocabulary()
+    parts = re.findall(r"[0-9]+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th|er|o)\b", "", fold(text)))
+    digits = [part for part in parts if part.isdigit()]
+    names = [part for part in parts if not part.isdigit()]
+    # In Spanish and French, "mar" is both Tuesday and March.
+    months = [words.months[name] for name in names if name in words.months] if len(digits) < 3 else []
+    if any(name not in words.date_fillers and not (months and name in words.months) for name in names):
+        return {}
+    found: dict[str, dt.date | None] = {}
+    numbers, lengths = [int(part) for part in digits], [len(part) for part in digits]
+    if months and lengths in ([4, 1], [4, 2]):
+        found["any"] = _date(numbers[0], months[-1], numbers[1])
+    elif months and len(digits) == 2 and lengths[1] in (2, 4):
+        found["any"] = _date(numbers[1], months[-1], numbers[0])
+    elif months and lengths == [4]:
+        found["any"] = _date(numbers[0], months[-1], 1)
+    elif months and lengths == [2] and parts[-1].isdigit() and re.search(r"[-']", text):  # Excel's Jan-21
+        found["any"] = _date(numbers[0], months[-1], 1)
+    elif months:
+        return {}
+    elif len(digits) == 3 and lengths[0] == 4 and max(lengths[1:]) <= 2:
+        found["any"] = _date(*numbers)
+    elif len(digits) == 3 and max(lengths[:2]) <= 2 and lengths[2] in (2, 4):
+        a, b, c = numbers
+        found = {"dmy": _date(c, b, a), "mdy": _date(c, a, b), "ymd": _date(a, b, c) if lengths == [2, 2, 2] else None}
+    elif re.fullmatch(r"\d{4}[-/]\d\d?|\d\d?[-/]\d{4}", text):
+        found["any"] = _date(max(numbers), min(numbers), 1)
+    elif re.fullmatch(r"\d{8}", text):
+        found["any"] = _date(int(text[:4]), int(text[4:6]), int(text[6:]))
+        if not found["any"]:
+            return date_readings(f"{text[:2]}/{text[2:4]}/{text[4:]}")
+    return {order: date for order, date in found.items() if date}
+
+
+def clock_seconds(text: str) -> float:
+    """Seconds since midnight of a time such as 7:05, 07h05, 24:00 or 7:05:30 PM; NaN if it is none."""
+    match = re.fullmatch(r"(\d+)(?:[:h](\d\d)(?::(\d\d)(?:[.,:](\d+))?)?)?\s*(?:([ap])\.?\s?m\.?)?", text.lower())
+    if not match:
+        return np.nan
+    hour, minute, second = int(match[1]), int(match[2] or 0), float(f"{match[3] or 0}.{match[4] or 0}")
+    if match[5] and hour <= 12:
+        hour = hour % 12 + 12 * (match[5] == "p")
+    seconds = 3600 * hour + 60 * minute + second
+    return seconds if minute < 60 and second < 61 and seconds <= 86_400 else np.nan
+
+
+def _zone_hours(text: str) -> float:
+    """NaN for no zone, and infinity for one that is not known."""
+    match = re.search(r"([-+])(\d\d?)(?::?(\d\d))?$", text)
+    if match and int(match[2]) <= 14:
+        return (1 if match[1] == "+" else -1) * (int(match[2]) + int(match[3] or 0) / 60)
+    return _ZONES.get(text.lower(), np.inf) if text else np.nan
+
+
+def _respelt(text: str) -> str:
+    """Rarer spellings, turned into a date followed by a time with colons."""
+    text = text.strip("'\"=#")
+    text = re.sub(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+]\d{4})?$", r"\1 \2:\3:0\4\5", text)
+    text = re.sub(r":0(\d?\d?)(?=Z|[-+]|$)", lambda m: f":{m[1] or '00'}" if len(m[1]) != 1 else m[0], text)
+    text = re.sub(r"(?<=\d) (\d\d?)\.(\d\d)(?:\.(\d\d))?$", lambda m: f" {m[1]}:{m[2]}:{m[3] or '00'}", text)
+    text = re.sub(r"^(\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? (.*\d.*)$", r"\2 \1", text)
+    return re.sub(r"^(.*\d) (\d\d:\d\d:\d\d(?: [A-Z]+)?) (\d{4})$", r"\1 \3 \2", text)
+
+
+@lru_cache(maxsize=16384)
+def cell_kind(text: str) -> str:
+    """`date`, `clock` (a time of day alone) or "". Bare numbers are not dates here: that takes a header."""
+    if not 4 <= len(text) <= 80 or re.fullmatch(r"[-+]?\d*[.,]?\d*|\D*", text):
+        return ""
+    text = _respelt(text)
+    stamp = _STAMP_RE.match(text)
+    if stamp and not stamp["date"]:
+        return "clock"
+    return "date" if date_readings(stamp["date"] if stamp else text) else ""
+
+
+def parse_stamps(text: pa.Array, order: str | None = None) -> Stamps:
+    """Read a column of dates, with or without times and zones. Raises DateError if the order is in doubt."""
+    try:  # ISO 8601 with no zone, by far the commonest
+        time = pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False)
+        known = (time >= np.datetime64(str(_YEARS[0]))) & (time < np.datetime64(str(_YEARS[-1])))
+        return Stamps(np.where(known, time, NAT))
+    except pa.ArrowInvalid:
+        pass
+    step = max(1, len(text) // 50)
+    if any(cell and _respelt(cell) != cell for cell in text.take(np.arange(0, len(text), step)).to_pylist()):
+        text = pa.array([cell and _respelt(cell) for cell in text.to_pylist()], text.type)
+    text = (
+        pc.replace_substring_regex(text, "[\u00a0\u202f]", " ") if not flags(pc.string_is_ascii(text)).all() else text
+    )
+    parts = pc.extract_regex(text, _STAMP)
+    spellings, which = distinct(pc.coalesce(pc.struct_field(parts, "date"), text))
+    days, note = _choose_order(spellings, which, order)
+    clocks, which_clock = distinct(pc.struct_field(parts, "clock"))
+    seconds = np.array([clock_seconds(clock) if clock else 0.0 for clock in clocks])
+    time = days[which] + duration(seconds)[which_clock]
+    zones, which_zone = distinct(pc.struct_field(parts, "zone"))
+    if zones == [""]:
+        return Stamps(time, None, note)
+    offset = np.array([_zone_hours(zone) for zone in zones])[which_zone]
+    return Stamps(np.where(np.isinf(offset), NAT, time), np.where(np.isinf(offset), np.nan, offset), note)
+
+
+def duration(seconds: np.ndarray) -> np.ndarray:
+    """Seconds as a timedelta; NaN gives NaT."""
+    usable = np.abs(seconds) < 1e12
+    micro = np.round(np.where(usable, seconds, 0) * 1e6).astype("timedelta64[us]")
+    return np.where(usable, micro, np.timedelta64("NaT", "us"))
+
+
+def _choose_order(spellings: list[str], which: np.ndarray, order: str | None) -> tuple[np.ndarray, str]:
+    readings = [date_readings(spelling) for spelling in spellings]
+    numeric = [i for i, reading in enumerate(readings) if reading and "any" not in reading]
+    fits = {name: [i for i in numeric if name in readings[i]] for name in ("dmy", "mdy", "ymd")}
+
+    def dates(name: str) -> np.ndarray:
+        return np.array([reading.get("any") or reading.get(name) for reading in readings], "datetime64[us]")
+
+    def span(name: str) -> dt.timedelta:
+        return max(readings[i][name] for i in fits[name]) - min(readings[i][name] for i in fits[name])
+
+    def fault(i: int, cause: str) -> DateError:
+        return DateError(int((which == i).argmax()), f"{quoted(spellings[i])} {cause}")
+
+    if not numeric:
+        return dates("any"), ""
+    _check_half_converted(spellings, readings, numeric, which)
+    best = order or max(("dmy", "mdy"), key=lambda name: len(fits[name]))
+    if not order and len(fits["ymd"]) >= len(fits[best]) and (not fits[best] or span("ymd") < span(best)):
+        if len(fits[best]) == len(fits["ymd"]):
+            raise fault(numeric[0], f"may have its year first or last. Add `date_order: ymd` or `date_order: {best}`.")
+        best = "ymd"
+    against = [i for i in numeric if best not in readings[i] and readings[i].keys() - {"ymd"}]
+    if against and order:
+        raise fault(against[0], f"is no date under `date_order: {order}`. Correct that line, or the date.")
+    if against:
+        raise fault(against[0], "has day and month in another order than other rows. Write all dates one way.")
+    doubtful = [i for i in numeric if readings[i].get("dmy") != readings[i].get("mdy")]
+    if order or best == "ymd" or not doubtful or len(fits["dmy"]) != len(fits["mdy"]):
+        return dates(best), ""
+    if all(re.search(r"\d\. ?\d+\. ?\d", spellings[i]) for i in numeric):
+        return dates("dmy"), "dates with dots were read day first"
+    first, second = (f"{readings[doubtful[0]][name]:%d %B %Y}".lstrip("0") for name in ("dmy", "mdy"))
+    raise fault(
+        doubtful[0],
+        f"may be {first} or {second}, and every date in the file is valid both ways. Add `date_order: dmy` "
+        "(day first) or `date_order: mdy` (month first) to the study, or give --date-order.",
+    )
+
+
+def _check_half_converted(
+    spellings: list[str], readings: list[dict[str, dt.date]], numeric: list[int], which: np.ndarray
+) -> None:
+    """A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text."""
+    converted = [reading["any"] for reading in readings if "any" in reading]
+    if len(converted) < 3 or any(date.day > 12 for date in converted):
+        return
+    if any({"dmy", "mdy"} <= readings[i].keys() for i in numeric):
+        return
+    left = [readings[i].get("dmy") or readings[i].get("mdy") or readings[i]["ymd"] for i in numeric]
+    months = {(date.year, date.month) for date in left}
+    as_given = sum((date.year, date.month) in months for date in converted)
+    if sum((date.year, date.day) in months for date in converted) > as_given:
+        raise DateError(
+            int((which == numeric[0]).argmax()),
+            f"{quoted(spellings[numeric[0]])} is text, while a spreadsheet has turned other rows into dates with day "
+            "and month swapped. Use the original export, or import it with the right date order.",
+        )
+
+
+def from_numbers(numbers: np.ndarray) -> Stamps | None:
+    """Dates that are written as numbers: Excel serials, Unix times, MATLAB day numbers or 20210131."""
+    known = numbers[~np.isnan(numbers)]
+    middle = float(np.median(known)) if len(known) else 0.0
+    scales = (  # from 1970 to 2100, the range of each kind; its zero; seconds a step
+        (25_569, 73_051, 25_569, 86_400.0, "Excel day numbers"),
+        (719_529, 767_011, 719_529, 86_400.0, "MATLAB day numbers"),
+        (3e8, 4.2e9, 0, 1.0, "Unix seconds"),
+        (3e11, 4.2e12, 0, 1e-3, "Unix milliseconds"),
+        (3e14, 4.2e15, 0, 1e-6, "Unix microseconds"),
+        (3e17, 4.2e18, 0, 1e-9, "Unix nanoseconds"),
+    )
+    if any(19e6 * size <= middle < 22e6 * size for size in (1, 1e4, 1e6)):
+        digits = pc.cast(pa.array(np.where(np.abs(numbers) < 1e15, numbers, 0).astype(np.int64)), pa.large_string())
+        if cell_kind(_respelt(f"{int(middle)}") + " 00:00" * (middle < 1e8)) or middle < 1e8:
+            return parse_stamps(digits)
+    for low, high, zero, step, kind in scales:
+        if low <= middle <= high:
+            seconds = np.where((numbers >= low) & (numbers <= high), (numbers - zero) * step, np.nan)
+            time = np.datetime64(0, "us") + duration(np.round(seconds, 0 if zero else 3))
+            return Stamps(time, None if zero else np.zeros(len(time)), f"times were read as {kind}")
+    return None
+
+
+def standard_time(stamps: Stamps, zone: str | None) -> tuple[np.ndarray, str]:
+    """Local standard time: the plant's own clock with no summer time, so that each day has 24 hours."""
+    time, offset = stamps.time, stamps.offset
+    if offset is not None and np.isnan(offset).all():
+        offset = None
+    if zone is None:
+        if offset is None:
+            return time, ""
+        standard = float(np.nanmin(offset))
+        return time - duration(np.nan_to_num(offset - standard) * 3600), f"times are in UTC{standard:+g}"
+    known = time[~np.isnat(time)]
+    if offset is None and (known == known.astype("datetime64[D]")).all():
+        return time, ""  # days, not instants
+    import pandas as pd
+
+    # Of the two times that a clock shows twice in autumn, the one higher up in the file is the earlier.
+    index = pd.DatetimeIndex(time)
+    rising = len(known) < 2 or known[0] <= known[-1]
+    local = index.tz_localize(zone, ambiguous=_first_pass(index, zone, rising), nonexistent="NaT")
+    utc = local.tz_convert(None).to_numpy("datetime64[us]")
+    if offset is not None:
+        utc = np.where(np.isnan(offset), utc, time - duration(offset * 3600))
+    year = pd.Timestamp(known.max()).year if len(known) else 2000
+    seasons = [pd.Timestamp(year, month, 15, tz=zone).utcoffset().total_seconds() for month in (1, 7)]
+    return utc + duration(
+        np.array([min(seasons)])
+    ), f"times are in standard time of {zone} (UTC{min(seasons) / 3600:+g})"
+
+
+def _first_pass(index: "np.ndarray", zone: str, rising: bool) -> np.ndarray:
+    """For each row, whether it falls before the clock went back. Only rows in a repeated hour are looked at."""
+    twice = np.flatnonzero(index.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna() & index.notna())  # type: ignore[attr-defined]
+    summer, latest, turned = np.ones(len(index), bool), {}, set()
+    for i in twice if rising else twice[::-1]:
+        day = index[i].date()
+        if day in latest and index[i] <= latest[day]:
+            turned.add(day)
+        latest[day], summer[i] = index[i], day not in turned
+    return summer

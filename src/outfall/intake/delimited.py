@@ -1,0 +1,126 @@
+"""Text tables: finding the delimiter, and splitting rows of any length into cells."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outfall.errors import OutfallError
+from outfall.intake.grid import HEAD_ROWS, Cells, Grid, check_size, trimmed
+from outfall.intake.source import Source
+from outfall.intake.text import decode
+
+_ROWS = pa.large_list(pa.large_string())
+_CELL_CHARACTERS = 1 << 17  # the csv module's own limit
+
+
+def read_delimited(data: bytes, name: str, source: Source) -> Grid:
+    text = decode(data, name, source.encoding)
+    if "\r" in text:
+        text = re.sub(r"\r+\n", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
+    check_size(name, text.count("\n"), 0)
+    if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[{\[]|%PDF)", text):
+        raise OutfallError(f"{name}: this is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
+    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() - 1 :]
+    sample = [line for line in text[: 1 << 20].split("\n", HEAD_ROWS)[:HEAD_ROWS] if line.strip()]
+    delimiter = source.delimiter or (declared[1] if declared else _find_delimiter(sample))
+    check_size(name, 0, max((line.count(delimiter) for line in sample), default=0) * (delimiter != " "))
+    rows = _split_at_spaces(text, sample) if delimiter == " " else _split(text, delimiter, name)
+    del text
+    offsets, cells = rows.offsets.to_numpy(), rows.values
+    starts, counts = offsets[:-1], np.diff(offsets)
+    width = int(counts.max(initial=0))
+    check_size(name, len(rows), width)
+
+    def column(j: int) -> Cells:
+        absent = counts <= j
+        return Cells(trimmed(cells.take(pa.array(starts + j, mask=absent if absent.any() else None))))
+
+    top = offsets[: HEAD_ROWS + 1]
+    first = [cell or "" for cell in trimmed(cells.slice(0, int(top[-1]))).to_pylist()]
+    head = [first[a:b] + [""] * int(width - (b - a)) for a, b in itertools.pairwise(top)]
+    return Grid(name, len(rows), width, column, head, delimiter=delimiter, field_counts=counts)
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """Commas also stand in numbers and titles, so any other delimiter that most lines hold comes first."""
+    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines if not line.startswith("#")]
+    found = {}
+    for mark in "\t;|,":
+        counts = Counter(
+            line.strip("\t" if mark == "\t" and ("," in line or ";" in line) else "").count(mark) for line in bare
+        )
+        counts.pop(0, None)
+        if counts and (counts.total() > len(bare) / 2 or (len(bare) < 20 and mark in bare[-1] and counts.total() > 1)):
+            fields, agreeing = counts.most_common(1)[0]
+            found[mark] = (agreeing, fields)
+    for mark, (agreeing, fields) in found.items():
+        if not any(other[0] > agreeing and other[1] > fields for other in found.values()):
+            # In a file of one column, or one split at spaces, commas are in the numbers and not in the header.
+            if mark == "," and "," not in bare[0] and all(re.search(r"\d\s+[-\d]\S*,\d+$", line) for line in bare[1:]):
+                return " "
+            return mark
+    spaced = sum(bool(re.search(r"\d\s+[-+.\d]+(?![\d:])", line)) for line in bare)
+    return " " if spaced >= len(bare) / 2 > 0 else ","
+
+
+def _lines(text: str) -> pa.Array:
+    return pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
+
+
+def _split_at_spaces(text: str, sample: list[str]) -> pa.Array:
+    lines = pc.utf8_trim(pc.utf8_ltrim(_lines(text), "#% \t"), " \t")
+    aligned = {len(re.split(r"\s{2,}", line.strip("#% \t"))) for line in sample}
+    if len(aligned) == 1 and aligned != {1}:
+        return pc.split_pattern_regex(lines, r"\s{2,}").cast(_ROWS)
+    lines = pc.replace_substring_regex(lines, r" +([\[(])", "\u00a0\\1")  # a unit in brackets stays with its name
+    return pc.ascii_split_whitespace(pc.replace_substring(lines, '"', "")).cast(_ROWS)
+
+
+def _split(text: str, delimiter: str, name: str) -> pa.Array:
+    """The csv module takes the text up to the last quotation mark; Arrow splits the rest, many times faster."""
+    pieces = []
+    if '"' in text:
+        end = text.find("\n", text.rfind('"')) + 1 or len(text)
+        pieces, text = _split_quoted(text[:end], delimiter, name), text[end:]
+    if text or not pieces:
+        pieces.append(pc.split_pattern(_lines(text), delimiter).cast(_ROWS))
+    return pieces[0] if len(pieces) == 1 else pa.concat_arrays(pieces)
+
+
+def _split_quoted(text: str, delimiter: str, name: str) -> list[pa.Array]:
+    # The extra line shows whether the last quotation mark was closed: if not, it ends up inside a cell.
+    stream = io.TextIOWrapper(io.BytesIO(text.removesuffix("\n").encode() + b"\n\x1e"), "utf-8", newline="\n")
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    pieces, rows, count, line = [], [], 0, 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1 and _swallows_rows(row, delimiter):
+                break
+            if row == ["\x1e"]:
+                return [*pieces, pa.array(rows, _ROWS)]
+            count, line = count + 1, reader.line_num
+            rows.append(row)
+            if len(rows) == 20_000:
+                pieces.append(pa.array(rows, _ROWS))
+                rows = []
+    except csv.Error:
+        pass
+    raise OutfallError(
+        f'{name}, row {count + 1}: a quotation mark (") is not closed, or a cell is over {_CELL_CHARACTERS:,} '
+        "characters long. Close or remove the mark."
+    )
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines is really rows of data behind a stray quotation mark."""
+    looks_like_data = re.compile(rf"\n[-\d/.: T]{{6,}}{re.escape(delimiter)}[-\d.,]*{re.escape(delimiter)}")
+    return any(cell.endswith("\x1e") or looks_like_data.search(cell) for cell in row)

@@ -1,0 +1,280 @@
+"""From a signal's cells to a series: numbers, quality flags, units, and repeated times."""
+
+import numpy as np
+
+from outfall.errors import OutfallError
+from outfall.intake.choose import Findings
+from outfall.intake.dates import DAY
+from outfall.intake.grid import listed, quoted
+from outfall.intake.headers import Guess
+from outfall.intake.layout import Table
+from outfall.intake.numbers import AmbiguousNumberError, Numbers, parse_numbers
+from outfall.intake.readings import Origin, Series, SetAside
+from outfall.intake.signals import Signal
+from outfall.intake.source import Source, substance_of, unit_of
+from outfall.intake.timeline import ambiguous_number
+from outfall.intake.units import Unit, conversion, examples
+from outfall.intake.vocabulary import squeeze, vocabulary
+
+_WARMEST_SEWAGE_C = 40.0
+_THINNEST_SLUDGE_G_M3 = 50.0
+_OPC_GOOD = 192  # OPC quality codes from 192 to 219 are good
+
+
+class _QuestionError(Exception):
+    """The cause of not reading a column, which a unit in the study would remove."""
+
+
+class Extraction:
+    """Reads one signal as one quantity."""
+
+    def __init__(self, table: Table, signal: Signal, meaning: Guess, quantity: str, source: Source, found: Findings):
+        self.table, self.signal, self.meaning, self.quantity = table, signal, meaning, quantity
+        self.source, self.found = source, found
+        self.rows, self.time = signal.pick(table.rows), signal.pick(signal.line.time)
+        self.place = f"{table.grid.name}, column {signal.title}"
+        self.target = unit_of(quantity)
+
+    def series(self, address: str) -> Series | None:
+        """None if there are no readings, or a question. A load keeps the unit kg/d until the flow is known."""
+        numbers = self._numbers()
+        if numbers is None or not self._apply_flags(numbers):
+            return None
+        self._set_aside(~np.isnan(numbers.values) & np.isnan(self.time), "no date or time", numbers)
+        if np.isnan(numbers.values).all():
+            self.found.unused[self.signal.title] = "holds no readings"
+            return None
+        try:
+            unit, written = self._convert(numbers)
+        except _QuestionError as cause:
+            advice = f", with {examples(self.target)}"
+            self.found.ask(self.quantity, f"{self.place}: {cause}.", address, unit=True, advice=advice)
+            return None
+        self._set_aside(np.isinf(numbers.values), "too large to be a reading", numbers)
+        keep = np.flatnonzero(~np.isnan(numbers.values))
+        if not len(keep):
+            return None
+        side = numbers.side
+        values = np.where(side < 0, numbers.values / 2, numbers.values) if self.target != "degC" else numbers.values
+        origin, index = (Origin(self.table.grid.name, self.signal.title, written),), np.zeros(len(side), np.int16)
+        whole = Series(self.quantity, unit, self.time, values, self.rows, side < 0, side > 0, origin, index)
+        if len(keep) == len(side) and (self.time[1:] > self.time[:-1]).all():
+            return whole
+        keep = keep[np.argsort(self.time[keep], kind="stable")]
+        return self._one_value_a_time(whole.select(keep), keep)
+
+    def _note(self, text: str) -> None:
+        self.found.notes.append(f"{self.place}: {text}")
+
+    def _set_aside(self, unwanted: np.ndarray, reason: str, numbers: Numbers | None = None) -> None:
+        if unwanted.any():
+            self.table.set_aside.append(
+                SetAside.of(self.table.grid.name, self.signal.title, reason, self.rows[unwanted])
+            )
+            if numbers is not None:
+                numbers.values[unwanted] = np.nan
+
+    def _numbers(self) -> Numbers | None:
+        cells, source = self.signal.own_cells(self.table), self.source
+        try:
+            numbers = parse_numbers(
+                cells,
+                decimal=source.decimal,
+                table_decimal=lambda: self.table.decimal,
+                missing_values=source.missing_values,
+            )
+        except AmbiguousNumberError as error:
+            message = ambiguous_number(self.table.grid.name, self.rows[error.position], self.signal.title, error)
+            self.found.questions[self.quantity] = message
+            return None
+        self._set_aside(numbers.missing, "listed under missing_values")
+        unread = numbers.unread & ~np.isnan(self.time)
+        if unread.any():
+            texts, which = cells.take(np.flatnonzero(unread)).distinct()
+            garbled = np.array([any(c.isdigit() for c in text) and text != "#DIV/0!" for text in texts])[which]
+            if garbled.sum() > max(2, 0.25 * np.count_nonzero(~np.isnan(numbers.values))) and len(texts) > 2:
+                self.found.questions[self.quantity] = (
+                    f"{self.table.grid.name}, row {self.rows[unread][garbled][0]}, column {self.signal.title}: "
+                    f"{quoted(texts[which[garbled][0]])} and {garbled.sum() - 1} more cells are not numbers. Write them "
+                    f"like 1234.5, or add `columns: {{{self.quantity}: null}}` to the study to leave the column out."
+                )
+                return None
+            self._set_aside(unread, f"not a number ({listed(texts, 4)})")
+        return numbers
+
+    def _apply_flags(self, numbers: Numbers) -> bool:
+        for column in self.signal.flags:
+            names, which = self.signal.own_cells(self.table, column).distinct()
+            present = np.unique(which[~np.isnan(numbers.values)]).tolist()
+            verdicts = [self._verdict(name, names) for name in names]
+            unknown = [names[i] for i in present if verdicts[i] is None]
+            if unknown and len(present) > 1:
+                self.found.questions[self.quantity] = (
+                    f"{self.table.grid.name}, column {column.title}: it is not known whether the quality flags "
+                    f"{listed(unknown)} mean good or bad. Add `good_flags: [{quoted(unknown[0])}]` to the study, listing "
+                    "the good ones; or `columns: {quality: null}` to take every reading."
+                )
+                return False
+            if unknown:
+                self._note(f"every reading has the flag {listed(unknown)}, which was taken as good")
+            bad = np.array([verdict is False for verdict in verdicts])[which]
+            self._set_aside(bad & ~np.isnan(numbers.values), f"flagged in column {column.title}", numbers)
+            side = np.array([(name[:1] == ">") - (name[:1] == "<") for name in names], np.int8)[which]
+            numbers.side = np.where(side != 0, side, numbers.side)
+        return True
+
+    def _verdict(self, flag: str, others: list[str]) -> bool | None:
+        if flag in ("", "-", "=") or flag[0] in "<>":
+            return True
+        if self.source.good_flags:
+            return flag.casefold() in {good.casefold() for good in self.source.good_flags}
+        if flag.isdecimal() and str(_OPC_GOOD) in others:
+            return _OPC_GOOD <= int(flag) < 220
+        known, plain = vocabulary().flags, squeeze(flag)
+        # OPC UA spells out the cause: BadSensorFailure, Good_LocalOverride.
+        return known.get(
+            plain, next((known[word] for word in ("good", "bad", "uncertain") if plain.startswith(word)), None)
+        )
+
+    def _convert(self, numbers: Numbers) -> tuple[str, str]:
+        """Convert the values in place. Gives their unit now, and the one that they had."""
+        values, spec = numbers.values, self.source.columns.get(self.quantity)
+        given, stated = spec.unit if spec else None, self.signal.label.unit
+        by_unit = dict(numbers.units)
+        if self.signal.units:
+            names, which = self.signal.units[0], self.signal.pick(self.signal.units[1])
+            by_unit = {names[i]: which == i for i in np.unique(which) if names[i].strip("-")} | by_unit
+        left, known = ~np.isnan(values), {}
+        for written, cells in by_unit.items():
+            if (cells & left).any() and (self._conversion(written) or not given):
+                known[written], left = cells & left, left & ~cells
+        assumed = False
+        if left.any():
+            only = next(iter(known)) if len(known) == 1 else None
+            assumed = not (given or stated or only) and self.target != "1"
+            default = given or stated or only or self._assumed_unit(values[left])
+            known[default] = left | known.get(default, False)
+            if given and stated and self._conversion(stated) not in (None, self._conversion(given)):
+                self._note(f"the file says {stated} and the study says {given}; the study was followed")
+        if self.meaning.scaled and not given:
+            raise _QuestionError("the header holds a multiplier, so its unit is in doubt (thousands of m3/d are ML/d)")
+        kinds = set()
+        for written, cells in known.items():
+            unit = self._conversion(written)
+            if unit is None:
+                raise _QuestionError(f"{quoted(written)} is not known as a unit of {self.quantity}")
+            kind = unit.kind
+            if kind in ("m3", "kWh", "kg"):
+                values[cells] /= self._step_days(written, values, cells)
+                kind += "/d"
+            if (unit.factor, unit.offset) != (1.0, 0.0):
+                with np.errstate(over="ignore"):
+                    values[cells] = values[cells] * unit.factor + unit.offset
+            kinds.add(kind)
+        if len(kinds) > 1:
+            raise _QuestionError(f"loads and concentrations are mixed ({listed(list(known))}); keep one with `where`")
+        return kinds.pop(), ", ".join(known) + " (assumed)" * assumed
+
+    def _conversion(self, written: str) -> Unit | None:
+        substance = substance_of(self.quantity)
+        basis = f"as{substance}" if f"as{substance}" in squeeze(self.signal.label.name) else ""
+        return (basis and conversion(f"{written} as {substance}", self.target, substance)) or conversion(  # type: ignore[return-value]
+            written, self.target, substance
+        )
+
+    def _assumed_unit(self, values: np.ndarray) -> str:
+        """Concentrations are in mg/L wherever no unit is written. Flows, loads and energy have no such custom."""
+        middle = float(np.median(values))
+        if self.target == "1":
+            return "-"
+        if self.target == "degC" and middle <= _WARMEST_SEWAGE_C:
+            return "degC"
+        if self.quantity == "S_ALK":
+            return "mol/m3"
+        thin = substance_of(self.quantity) in ("mlss", "mlvss") and middle < _THINNEST_SLUDGE_G_M3
+        if self.target == "g/m3" and not self.meaning.load and not thin:
+            return "mg/L"
+        raise _QuestionError(f"no unit is given for {self.quantity} (a typical value is {middle:g})")
+
+    def _step_days(self, written: str, values: np.ndarray, cells: np.ndarray) -> np.ndarray | float:
+        """The time that an amount such as m3 or kWh was gathered over: the step of a regular record."""
+        time = self.time[cells]
+        rising = np.diff(values[cells][np.argsort(time, kind="stable")])
+        if len(rising) >= 5 and (rising >= 0).mean() > 0.95 and (rising > 0).mean() > 0.5:
+            raise _QuestionError(f"the values in {written} only rise, like a meter's count; give the rate instead")
+        dated = self.signal.line.clock == "dates"
+        steps = np.diff(np.unique(time)) / (DAY if dated else 1.0)
+        step = float(np.median(steps)) if len(steps) else np.nan
+        if dated and 28 <= step <= 31 and steps.min() >= 28:
+            months = time.astype("datetime64[M]")
+            self._note(f"{written} was read as the amount of each month")
+            return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")) / DAY
+        if not (step <= 1.001 and np.isclose(steps, step, rtol=0.02).mean() > 0.6):
+            raise _QuestionError(f"{written} is an amount, and the times do not show over how long")
+        self._note(f"{written} was read as the amount of each step of {step * 24:g} h")
+        return step
+
+    def _one_value_a_time(self, series: Series, positions: np.ndarray) -> Series:
+        new = np.concatenate(([True], series.time[1:] != series.time[:-1]))
+        if new.all():
+            return series
+        order = np.lexsort((series.values, series.time))
+        copies = np.zeros(len(series), bool)
+        copies[order[1:]] = ~new[1:] & (np.diff(series.values[order]) == 0)
+        if copies.any():
+            where = self.table.grid.name, self.signal.title
+            self.table.set_aside.append(SetAside.of(*where, "repeats an earlier row", series.rows[copies]))
+            series, positions, new = series.select(~copies), positions[~copies], new[~copies]
+        if new.all():
+            return series
+        self._check_not_stacked(series, positions, new)
+        starts = np.flatnonzero(new)
+        merged = series.select(starts)
+        merged.values[:] = np.add.reduceat(series.values, starts) / np.diff([*starts, len(series)])
+        merged.below_limit[:] = np.logical_and.reduceat(series.below_limit, starts)
+        second = int((~new).argmax())
+        hint = (
+            "; if the clock went back there, name the `timezone`"
+            if (~new).mean() < 0.02 and self._at_night(series, second)
+            else ""
+        )
+        self.found.notes.append(
+            f"{series.locate(second)}: repeats the time of row {series.rows[second - 1]} with another value. "
+            f"{np.count_nonzero(~new)} such readings were averaged with their twins{hint}"
+        )
+        return merged
+
+    def _at_night(self, series: Series, index: int) -> bool:
+        time = series.time[index]
+        return self.signal.line.clock == "dates" and 1 <= (time - time.astype("datetime64[D]")) / DAY * 24 <= 4
+
+    def _check_not_stacked(self, series: Series, positions: np.ndarray, new: np.ndarray) -> None:
+        """Many repeated times mean several plants, lines or points in one table. Their mean would be nobody's."""
+        if (~new).mean() < 0.1 and self.signal.line.clock != "none":
+            return
+        table, twins = self.table, np.flatnonzero(~new)
+        rows = f"{table.grid.name}, rows {series.rows[twins[0] - 1]} and {series.rows[twins[0]]}"
+        for column in table.columns:
+            if column.label.measures or column is self.signal.column or column.kind == "date":
+                continue
+            names, which = self.signal.own_cells(table, column).distinct()
+            which = which[positions]
+            few = len(names) <= max(2, len(which) / 2) or (column.kind == "text" and self.signal.line.clock == "none")
+            if few and (which[twins] != which[twins - 1]).mean() > 0.9:
+                if any(table.find(name) is column for name in self.source.where):
+                    return
+                raise OutfallError(
+                    f"{rows}: the same time has different readings, told apart by column {column.title} "
+                    f"({listed(names)}). Add `where: {{{quoted(column.title)}: {quoted(names[which[0]])}}}` to the "
+                    "study; a list of several gives their mean."
+                )
+        if self.signal.line.clock == "none":
+            raise OutfallError(
+                f"{table.grid.name}: there are several rows, and no column of dates or times was found. Add one, or "
+                "name it with `columns: {time: ...}` in the study."
+            )
+        if (~new).mean() > 0.4 and len(twins) > 3:
+            raise OutfallError(
+                f"{rows}, column {self.signal.title}: the same time has different readings, and so have "
+                f"{len(twins) - 1:,} more rows. Export the times in full, or add a column that tells the rows apart."
+            )

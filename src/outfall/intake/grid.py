@@ -1,0 +1,108 @@
+"""A sheet of cells, whatever file it came from, before anything is known about its header."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outfall.errors import OutfallError
+from outfall.intake import files
+
+HEAD_ROWS = 300  # how far down the header is looked for
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column. `text` is trimmed, and null where a cell is empty or holds a `number` typed by the file itself."""
+
+    text: pa.Array
+    number: np.ndarray | None = None
+
+    def take(self, index: np.ndarray) -> "Cells":
+        """The cells at the rising positions `index`."""
+        number = None if self.number is None else self.number[index]
+        if len(index) and index[-1] - index[0] + 1 == len(index):
+            return Cells(self.text.slice(int(index[0]), len(index)), number)
+        return Cells(self.text.take(index), number)
+
+    def filled(self) -> np.ndarray:
+        has_text = flags(self.text.is_valid())
+        return has_text if self.number is None else has_text | ~np.isnan(self.number)
+
+    def as_text(self) -> pa.Array:
+        if self.number is None:
+            return self.text
+        return pc.coalesce(self.text, pc.cast(pa.array(self.number, from_pandas=True), self.text.type))
+
+    def distinct(self) -> tuple[list[str], np.ndarray]:
+        return distinct(self.as_text())
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`column(j)` has `height` cells, of which the first is row `first_row` of the file."""
+
+    file: str
+    height: int
+    width: int
+    column: Callable[[int], Cells]
+    head: list[list[str]]
+    sheet: str | None = None
+    first_row: int = 1
+    names: list[str] | None = None  # the header, in a format that keeps it apart
+    merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
+    delimiter: str | None = None
+    field_counts: np.ndarray | None = None  # of each row of a text file
+    notes: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+
+
+def flags(mask: pa.Array) -> np.ndarray:
+    """An Arrow mask as a numpy one; null counts as false."""
+    return np.asarray(mask.fill_null(False).to_numpy(zero_copy_only=False))
+
+
+def distinct(text: pa.Array) -> tuple[list[str], np.ndarray]:
+    """The different texts of a column ("" for empty), and which of them each cell holds."""
+    encoded = pc.dictionary_encode(text.fill_null(""))
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+
+
+def trimmed(text: pa.Array) -> pa.Array:
+    """Without the spaces around each cell, and null where nothing is left."""
+    text = pc.utf8_trim(text, " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\ufeff\u3000")
+    empty = pc.equal(pc.binary_length(text), 0)
+    return pc.if_else(empty, pa.scalar(None, text.type), text) if pc.any(empty).as_py() else text
+
+
+def head_of(column: Callable[[int], Cells], width: int, height: int) -> list[list[str]]:
+    top = np.arange(min(height, HEAD_ROWS))
+    columns = [column(j).take(top).as_text().fill_null("").to_pylist() for j in range(width)]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    for count, limit, what in ((rows, files.MAX_ROWS, "rows"), (columns, files.MAX_COLUMNS, "columns")):
+        if count > limit:
+            raise OutfallError(f"{name}: {count:,} {what} are over the limit of {limit:,}. Split the file.")
+
+
+def letter(index: int) -> str:
+    """A column's letters in a spreadsheet: A for 0, AA for 26."""
+    return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def quoted(text: str) -> str:
+    """A user's text as it can be pasted into a study file, with control characters spelt out."""
+    return json.dumps(text if len(text) <= 200 else text[:200] + "...", ensure_ascii=False)
+
+
+def listed(texts: list[str], most: int = 8) -> str:
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(quoted(text) for text in texts[:most]) + more

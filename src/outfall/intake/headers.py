@@ -1,0 +1,270 @@
+"""What a header says: its unit, and which quantity at which place it names."""
+
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from outfall.intake.source import PER_TANK, QUANTITIES
+from outfall.intake.units import parse_unit
+from outfall.intake.vocabulary import Word, squeeze, vocabulary, words_of
+
+_RATES = ("m3/d", "g/m3", "kg/d", "kWh/d", "mol/m3", "other")
+# How firmly a header names the influent, best first.
+NAMED, BARE, SETTLED, DOUBTFUL = range(4)
+
+
+@dataclass(frozen=True)
+class Label:
+    name: str
+    unit: str | None = None
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return words_of(self.name)
+
+    def meanings(self, *roles: str) -> set[str]:
+        return {word.meaning for word in self.words if word.role in roles}
+
+    @property
+    def measures(self) -> bool:
+        return bool(self.meanings("substances", "weak_substances", "flows"))
+
+    def shapes(self, *meanings: str) -> bool:
+        """Whether this heads a column that gives the table its shape, such as `time` or `tag`."""
+        return bool(self.meanings("structure") & set(meanings)) and not self.measures
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell alone is surely a unit. Single letters are not: T is a temperature, and A a line."""
+    unit = parse_unit(text)
+    if unit is None:
+        return False
+    return unit.kind in (*_RATES, "%", "m3", "kWh") or text[0] in "([°º" or text.lower().startswith("deg")
+
+
+@lru_cache(maxsize=8192)
+def split_unit(text: str) -> Label:
+    """
+    >>> split_unit("Q_in_m3_h")
+    Label(name='Q_in', unit='m3_h')
+    """
+    text = " ".join(text[:300].split())
+    for bracket in reversed(list(re.finditer(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}", text))):
+        inside = (bracket[1] or bracket[2] or bracket[3] or "").strip()
+        rest = f"{text[: bracket.start()]} {text[bracket.end() :]}".strip()
+        unit = parse_unit(inside)
+        if unit and unit.kind == "d" and (amount := split_unit(rest)).unit and parse_unit(f"{amount.unit}/{inside}"):
+            return Label(amount.name, f"{amount.unit}/{inside}")  # m3 (dag)
+        if unit and (is_unit(inside) or _suits(unit.kind, rest) or inside == "-" or inside.lower() in ("mg", "ml")):
+            return Label(" ".join(rest.split()), inside)
+        if not unit and re.search(r"[A-Za-z0-9³]\s?/\s?[A-Za-z]", inside) and not Label(rest).shapes("time"):
+            if (before := split_unit(inside)).unit:  # (influent, mg/L)
+                return Label(f"{rest} {before.name}", before.unit)
+            return Label(rest, inside)  # a unit that is not known must not pass for none
+    for gap in re.finditer(r"[\s_,:;]+|\s?[-/]\s", text):
+        name, rest = text[: gap.start()], text[gap.end() :]
+        unit = parse_unit(rest)
+        if name and unit and (is_unit(rest) or _suits(unit.kind, name)):
+            return Label(name, re.sub(r"^(in|en|em) ", "", rest, flags=re.IGNORECASE))
+    return Label(text)
+
+
+def _suits(kind: str, name: str) -> bool:
+    """A one-letter unit counts only behind a name that it fits: Temp_F, t_d."""
+    label = Label(name)
+    if kind == "degC":
+        return "temperature" in label.meanings("substances", "weak_substances")
+    if kind == "kg":
+        return bool(label.meanings("modifiers") & {"load", "sludge"}) or label.measures
+    return kind == "d" and (name.lower() in ("t", "#t") or label.shapes("time", "day", "hour", "minute", "second"))
+
+
+def place_of(text: str) -> str | None:
+    """The one place that a title, a sheet's name or a sampling point names, if it does."""
+    label = Label(text)
+    places = label.meanings("places") or label.meanings("flows")
+    if not places and all(word.role in ("weak_places", "fillers") for word in label.words):
+        places = label.meanings("weak_places") if squeeze(text) not in ("raw", "rawdata", "final") else set()
+    place = _place(places)
+    return place if place in ("influent", "effluent", "tank", "settled") else None
+
+
+def _place(places: set[str]) -> str | None:
+    """Two place words name the water between them: the primaries' outlet is the tanks' inlet."""
+    if not places:
+        return None
+    if {"influent", "effluent"} <= places:
+        return "elsewhere"
+    if "settled" in places:
+        return "settled"
+    if "primary" in places:
+        return "settled" if "effluent" in places else "primary inlet" if "influent" in places else "elsewhere"
+    if "influent" in places:
+        return "settled" if places & {"tank", "secondary"} else "influent"
+    return "tank" if "tank" in places else "effluent" if "effluent" in places else "elsewhere"
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the rest of a table says about a header that leaves things open."""
+
+    place: str = "influent"
+    states: bool = False  # a simulator's export, in which SS is a state and not suspended solids
+    weather: bool = False
+    aerated: bool = False  # oxygen probes and no lab values: NH4 and NO3 are then the tank's
+    suffixes: dict[str, set[str]] = field(default_factory=dict)  # -E is entrada and -S salida
+
+
+def context_of(labels: list[Label], place: str | None, default: str) -> Context:
+    states = {vocabulary().states.get(squeeze(label.name)) for label in labels} - {None}
+    weather = sum(bool(label.meanings("weather")) for label in labels)
+    measured = {_substance(label) for label in labels}
+    letters = {word.meaning for label in labels if label.measures for word in label.words[-1:]}
+    latin = any(re.search(r"(?i)(?<![a-z])(d[qbc]o|c[qb]o|caudal)", label.name) for label in labels)
+    suffixes = {"e": {"influent"}, "s": {"effluent"}, "p": {"primary", "influent"}, "d": {"settled"}}
+    return Context(
+        place or default,
+        states=len(states) >= 3,
+        weather=weather >= 2,
+        aerated=place is None and "do" in measured and not measured & {"cod", "bod5", "tkn", "tn"},
+        suffixes=suffixes if latin and {"e", "s"} <= letters else {},
+    )
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`quantity` is None if the column is not used, and `remark` then says why."""
+
+    quantity: str | None
+    remark: str = ""
+    rank: int = BARE
+    unknown: tuple[str, ...] = ()
+    number: int | None = None
+    total: bool = False
+    load: bool = False
+    scaled: bool = False
+
+
+def _substance(label: Label) -> str | None:
+    found = label.meanings("substances") | ({"flow"} if label.meanings("flows") else set())
+    if len(found) > 1 and label.meanings("flows"):  # "Inflow COD"
+        found.discard("flow")
+    found = found or label.meanings("weak_substances")
+    if len(found) > 1 and not label.meanings("substances"):
+        found.discard("do")
+    return found.pop() if len(found) == 1 else "several" if found else None
+
+
+def guess(label: Label, context: Context) -> Guess:
+    """The quantity that a header names."""
+    if context.states and (state := _state(label)):
+        return state
+    unit = parse_unit(label.unit) if label.unit else None
+    kind, modifiers, words = unit.kind if unit else None, label.meanings("modifiers"), list(label.words)
+    places = label.meanings("places") or label.meanings("flows") or label.meanings("weak_places")
+    if not label.meanings("places", "flows") and len(places) > 1:  # "Final COD in"
+        places = set(list(filter(None, (w.meaning for w in words if w.role == "weak_places")))[:1])
+    if not places and len(words) > 1 and words[-1].meaning in context.suffixes:
+        places = context.suffixes[words.pop().meaning]
+    if "aeration" in modifiers:
+        places = places | {"tank"} if label.meanings("places") else {"tank"}
+    place, substance = _place(places), _substance(label) or _from_unit(kind, modifiers, bool(places))
+    if substance is None or substance == "several":
+        return Guess(None, "not recognised")
+    if other := label.meanings("other", "weather"):
+        return Guess(None, f"not the plain measurement ({', '.join(sorted(other))})")
+    if kind in ("%", "other") or (kind == "1" and substance != "ph" and label.unit != "-"):
+        return Guess(None, f"{label.unit} is not a unit of {substance}")
+    if substance == "vss" and unit is None:
+        return Guess(None, "with no unit, this may be a share of the solids")
+    unknown = tuple(word.meaning for word in words if word.role == "unknown" and word.meaning != "cv")
+    numbers = [int(word.meaning) for word in words if word.role == "number"]
+    after_tank = [
+        int(b.meaning) for a, b in zip(words, words[1:], strict=False) if a.meaning == "tank" and b.role == "number"
+    ]
+    quantity, remark = _quantity(substance, place, modifiers, kind, context)
+    rank = {"influent": NAMED, "effluent": NAMED, "tank": NAMED, "settled": SETTLED, "primary inlet": SETTLED}.get(
+        place or "", BARE
+    )
+    if place == "primary inlet":
+        rank = BARE
+    if unknown and rank == BARE and quantity not in PER_TANK:
+        rank = DOUBTFUL
+    number = (after_tank or numbers or [None])[0]
+    return Guess(
+        quantity, remark, rank, unknown, number, "total" in modifiers, "load" in modifiers, "scaled" in modifiers
+    )
+
+
+def _state(label: Label) -> Guess | None:
+    """A state, also behind or before a word for the influent: S_NH_in, Influent.SNH."""
+    plain = squeeze(label.name)
+    for name in (plain, re.sub(r"^(influent|inf|in)|(influent|inf|in|0)$", "", plain)):
+        if name in vocabulary().states:
+            return Guess(vocabulary().states[name], rank=NAMED)
+    return None
+
+
+def _from_unit(kind: str | None, modifiers: set[str], placed: bool) -> str | None:
+    """A header such as "Influent (m3/d)" names its quantity by its unit."""
+    if "airflow" in modifiers or (
+        kind in ("m3/d", "m3") and (placed or modifiers & {"return", "waste", "air", "water"})
+    ):
+        return "flow"
+    if kind in ("kWh/d", "kWh"):
+        return "energy"
+    if kind == "degC" and (placed or "water" in modifiers):
+        return "temperature"
+    return "tss" if kind in ("kg/d", "kg") and "sludge" in modifiers else None
+
+
+def _quantity(
+    substance: str, place: str | None, modifiers: set[str], kind: str | None, context: Context
+) -> tuple[str | None, str]:
+    if substance == "energy":
+        if modifiers & {"aeration", "air"}:
+            return "aeration_energy", ""
+        return (
+            (None, "the energy of one part") if place or modifiers & {"return", "waste", "sludge"} else ("energy", "")
+        )
+    if modifiers & {"air", "airflow"}:
+        return ("tank_airflow", "") if substance == "flow" else (None, "air, not water")
+    if modifiers & {"return", "waste", "sludge"}:
+        if substance == "flow" and place in (None, "tank") and modifiers & {"return", "waste"}:
+            return "return_flow" if "return" in modifiers else "wastage_flow", ""
+        if (
+            substance in ("tss", "mlss")
+            and kind in ("kg/d", "kg")
+            and not place
+            and not modifiers & {"return", "waste"}
+        ):
+            return "sludge_solids", ""
+        if not (substance in ("mlss", "mlvss") and modifiers == {"sludge"} and place == "tank"):
+            return None, "sludge, not sewage"
+    if "soluble" in modifiers and substance in ("cod", "bod5", "tkn", "tn", "tp", "tss"):
+        if substance != "cod":
+            return None, "a filtered sample"
+        substance = "cod_soluble"
+    if substance == "n2o":
+        return "n2o_emission" if kind in ("kg/d", "kg") or "load" in modifiers else "tank_n2o", ""
+    if substance == "temperature" and context.weather and not place and "water" not in modifiers:
+        return None, "taken for air temperature, since it stands among weather columns"
+    if substance in ("do", "mlss", "mlvss"):
+        named = f"tank_{substance}" if substance == "do" else substance
+        return (
+            (named, "")
+            if (place or context.place) != "effluent" and place in (None, "tank")
+            else (None, "not in a tank")
+        )
+    remark = ""
+    if place is None:
+        place = context.place
+        if context.aerated and place != "tank" and f"tank_{substance}" in PER_TANK and substance != "temperature":
+            place, remark = "tank", "taken as the tank's, since it stands beside oxygen probes"
+        if place == "tank" and (substance == "temperature" or f"tank_{substance}" not in PER_TANK):
+            place = "influent"
+    if place == "settled":
+        remark = "this is settled sewage, not raw"
+    named = {"effluent": f"effluent_{substance}", "tank": f"tank_{substance}"}.get(place, substance)
+    named = {"tank_tss": "mlss", "tank_vss": "mlvss"}.get(named, named)
+    return (named, remark) if named in QUANTITIES and place != "elsewhere" else (None, "measured elsewhere")

@@ -1,0 +1,308 @@
+"""Finding the table in a sheet: titles, header rows, unit rows, merged headers, and the rows of data."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from outfall.errors import OutfallError
+from outfall.intake.dates import cell_kind
+from outfall.intake.grid import Cells, Grid, letter, listed, quoted
+from outfall.intake.headers import Label, is_unit, place_of, split_unit
+from outfall.intake.numbers import clear_winner, decimal_votes, parse_number
+from outfall.intake.readings import SetAside
+from outfall.intake.source import Source
+from outfall.intake.units import parse_unit
+from outfall.intake.vocabulary import squeeze, vocabulary
+
+_SAMPLE = 60  # rows that are looked at to tell what a column holds
+
+
+class NoTableError(OutfallError):
+    """A sheet holds no table. In a workbook of several sheets that is no fault."""
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    label: Label
+    written: str  # the header as it stands in the file, its rows joined
+    kind: str  # date, clock, number, text or empty
+
+    @property
+    def title(self) -> str:
+        return self.written or f"column {letter(self.index)}"
+
+
+@dataclass
+class Table:
+    grid: Grid
+    columns: list[Column]
+    body: np.ndarray  # positions in the grid
+    titles: list[str]
+    set_aside: list[SetAside] = field(default_factory=list)
+
+    def cells(self, column: Column) -> Cells:
+        return self.grid.column(column.index).take(self.body)
+
+    @property
+    def rows(self) -> np.ndarray:
+        return self.body + self.grid.first_row
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark that the table as a whole shows."""
+        counts, first = self.grid.field_counts, int(self.body[0]) if len(self.body) else 0
+        cells = [cell for row in self.grid.head[first:] for cell in row]
+        commas = any("," in cell and parse_number(cell) for cell in cells)
+        if self.grid.delimiter in (",", " ") and not commas:
+            return "."
+        if counts is None and self.grid.names is None:  # a workbook's typed numbers say nothing about its text
+            texts = (self.cells(column).text.slice(0, 2000).drop_null() for column in self.columns)
+            cells = [cell for text in texts for cell in text.to_pylist()]
+        return clear_winner(decimal_votes(cells))
+
+    def drop(self, unwanted: np.ndarray, reason: str | None = None) -> None:
+        if reason and unwanted.any():
+            self.set_aside.append(SetAside.of(self.grid.name, "", reason, self.rows[unwanted]))
+        self.body = self.body[~unwanted]
+
+    def find(self, name: str) -> Column | None:
+        index = find_name(name, [(c.title, c.label.name, c.index) for c in self.columns], self.grid.name)
+        return None if index is None else self.columns[index]
+
+
+def find_name(name: str, headers: list[tuple[str, str, int]], where: str) -> int | None:
+    """Which of (header as written, without its unit, position) a user means. Spelling is forgiven, doubt is not."""
+
+    def tokens(text: str) -> list[str]:
+        return [squeeze(token) for token in re.findall(r"[^\W_]+", text)]
+
+    def within(title: str) -> bool:
+        rest = iter(tokens(title))
+        return all(token in rest for token in tokens(name))
+
+    tests = (
+        lambda title, bare, index: title == name,
+        lambda title, bare, index: squeeze(name) in (squeeze(title), squeeze(bare)) and squeeze(name),
+        lambda title, bare, index: name.lower() in (f"column {letter(index).lower()}", f"column {index + 1}"),
+        lambda title, bare, index: name.strip().casefold() in title.casefold().split(" | "),
+        lambda title, bare, index: " | " in title and tokens(name) and within(title),
+    )
+    for test in tests:
+        hits = [position for position, header in enumerate(headers) if test(*header)]
+        if len(hits) > 1:
+            options = [f"{quoted(headers[i][0])} (column {letter(headers[i][2])})" for i in hits[:8]]
+            raise OutfallError(
+                f"{where}: {quoted(name)} fits {' and '.join(options)}. Give the whole header, or its place, as in "
+                f"`name: column {letter(headers[hits[0]][2])}`."
+            )
+        if hits:
+            return hits[0]
+    return None
+
+
+def _kind(cell: str) -> str:
+    if not cell:
+        return "empty"
+    if cell.replace(".", "", 1).isdecimal():
+        return "number"
+    return cell_kind(cell) or ("number" if parse_number(cell) and not is_unit(cell) else "text")
+
+
+def _column_kinds(rows: list[list[str]], width: int) -> list[str]:
+    """A column of numbers may be mostly `Bad`, and a column of dates may end in `Total`."""
+    kinds = []
+    for j in range(width):
+        seen = Counter(_kind(row[j]) for row in rows)
+        seen.pop("empty", None)
+        text = seen.pop("text", 0)
+        kind, count = seen.most_common(1)[0] if seen else ("text" if text else "empty", 1)
+        kinds.append(kind if kind == "number" or count >= text / 3 else "text")
+    return kinds
+
+
+def lay_out(grid: Grid, source: Source) -> Table:
+    head, width = grid.head, grid.width
+    if grid.names is not None:
+        header, first, titles = [grid.names], 0, []
+    else:
+        rows, first = _find_header(grid) if source.header_rows is None else _given_header(grid, source.header_rows)
+        header = _spread(grid, rows)
+        titles = [" ".join(filter(None, row)) for row in head[: min(rows, default=0)] if any(row)]
+    sample = [row for row in head[first:] if any(row)]
+    kinds = _column_kinds(sample[:: max(1, len(sample) // _SAMPLE)], width)
+    unit_rows = [i > 0 and _is_unit_row(row) for i, row in enumerate(header)]
+    columns = [_column(j, [row[j] for row in header], unit_rows, kinds[j]) for j in range(width)]
+    table = Table(grid, columns, np.arange(first, grid.height), titles)
+    if grid.field_counts is not None:
+        _check_row_lengths(table, header)
+    return table
+
+
+def _given_header(grid: Grid, numbers: tuple[int, ...]) -> tuple[list[int], int]:
+    if numbers and max(numbers) > len(grid.head):
+        raise NoTableError(
+            f"{grid.name}: `header_rows` names row {max(numbers)}, past the first {len(grid.head)} rows."
+        )
+    return sorted({number - 1 for number in numbers}), max(numbers, default=0)
+
+
+def _find_header(grid: Grid) -> tuple[list[int], int]:
+    """The header is the row with most text above columns of values; the rows next to it may belong to it."""
+    head = grid.head
+    filled = [i for i, row in enumerate(head) if any(row)]
+    lower = filled[len(filled) // 2 :] if len(filled) > 2 else filled[1:]
+    kinds = _column_kinds([head[i] for i in lower[:: max(1, len(lower) // _SAMPLE)]], grid.width)
+    dated = [j for j, kind in enumerate(kinds) if kind == "date"]
+    valued = [j for j, kind in enumerate(kinds) if kind in ("date", "clock", "number")]
+
+    def is_data(i: int) -> bool:
+        row = head[i]
+        if any(cell_kind(row[j]) == "date" for j in dated):
+            return True
+        seen = Counter(_kind(row[j]) for j in valued)
+        return seen["number"] + seen["date"] > seen["text"] or (seen["number"] > 0 and _names(row) == 0)
+
+    anchor, best, run = None, (0.0, 0), 0
+    for i in filled:
+        if is_data(i):
+            run += sum(map(bool, head[i])) > len(valued) / 2
+            if anchor is not None and run >= 5 and best[0] > len(valued) / 2:
+                break
+            continue
+        run = 0
+        texts = sum(_kind(head[i][j]) == "text" for j in valued or range(grid.width))
+        score = (texts * (0.5 if _is_unit_row(head[i]) else 1), _names(head[i]))
+        if score > best and (i < filled[-1] or len(filled) == 1):
+            anchor, best = i, score
+    across = next((i for i in filled[:20] if sum(cell_kind(cell) == "date" for cell in head[i]) >= 3), None)
+    if across is not None and not dated:
+        raise NoTableError(
+            f"{grid.name}, row {across + 1}: the dates run across. Transpose the table, to one date a row."
+        )
+    if anchor is None or (valued and sum(map(is_data, filled[: filled.index(anchor)])) > max(10, len(filled) / 2)):
+        raise NoTableError(
+            f"{grid.name}: no header was found. Add one, or write `header_rows: []` and name the columns by place, "
+            "as in `columns: {time: column A, flow: {name: column B, unit: m3/d}}`."
+        )
+    below = [i for i in filled if i > anchor]
+    if not below:
+        raise NoTableError(f"{grid.name}: there is a header, and no rows of data below it.")
+    first = next((i for i in below if is_data(i) or any(cell_kind(cell) for cell in head[i])), below[0])
+    rows = [anchor, *(i for i in below if i < first and (_is_unit_row(head[i]) or _continues_header(head[i], valued)))]
+    left = min(next(j for j, cell in enumerate(head[i]) if cell) for i in (anchor, first))
+    for i in reversed([i for i in filled if i < anchor]):
+        if not _heads_groups(head[i], left, grid.width) or (rows[0] - i > 1 and not _places_in(head[i])):
+            break
+        rows.insert(0, i)
+    return rows, rows[-1] + 1
+
+
+def _names(row: list[str]) -> int:
+    """How many cells of a row are words that a header would hold."""
+    labels = (Label(cell) for cell in row if cell and not cell[0].isdigit())
+    return sum(
+        bool(label.meanings("substances", "weak_substances", "structure", "flows"))
+        or squeeze(label.name) in vocabulary().states
+        for label in labels
+    )
+
+
+def _places_in(row: list[str]) -> int:
+    return sum(place_of(cell) is not None for cell in row if cell)
+
+
+def _continues_header(row: list[str], valued: list[int]) -> bool:
+    return not any(Label(cell).meanings("other") and j not in valued[1:] for j, cell in enumerate(row[:1]))
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    units = sum(is_unit(cell) or cell == "-" for cell in cells)
+    return units > 0 and units + sum(parse_unit(cell) is not None for cell in cells) >= len(cells) > 2 * _names(
+        [cell for cell in cells[1:] if parse_unit(cell) is None]
+    )
+
+
+def _heads_groups(row: list[str], left: int, width: int) -> bool:
+    """Whether a row above the names belongs to the header, unlike a title or a line such as `Plant: | North`."""
+    used = [j for j, cell in enumerate(row) if cell]
+    if used[-1] <= left or row[used[0]].endswith(":") or row[used[0]].startswith("#"):
+        return False
+    if any(_kind(row[j]) in ("date", "clock") for j in used):
+        return False
+    if _places_in(row[left + 1 :]) or _is_unit_row(row):
+        return True
+    if used[0] <= left:  # a sentence that was cut at its commas, or a key and its value
+        return len(used) > 2 and (used != list(range(used[0], used[-1] + 1)) or used[-1] == width - 1)
+    return len(used) > 1
+
+
+def _spread(grid: Grid, rows: list[int]) -> list[list[str]]:
+    """The header's rows, with each merged cell repeated over its columns. In text, blanks stand for merging."""
+    header = [list(grid.head[i]) for i in rows]
+    for (top, left), (_, right) in grid.merged:
+        if top in rows and left < grid.width:
+            row = header[rows.index(top)]
+            row[left : right + 1] = [row[left]] * len(row[left : right + 1])
+    for level, (i, row) in enumerate(zip(rows[:-1], header, strict=False)):
+        if any(top == i and right > left for (top, left), (_, right) in grid.merged) or _is_unit_row(row):
+            continue
+        if level > 0 and not _places_in(row):
+            continue
+        for j in range(1, grid.width):
+            lower = [other[j] for other in header[level + 1 :]]
+            if not row[j] and any(lower) and not Label(row[j - 1]).shapes("time", "day"):
+                row[j] = row[j - 1]
+    return header
+
+
+def _column(index: int, parts: list[str], unit_rows: list[bool], kind: str) -> Column:
+    names, units, written = [], [], []
+    for part, in_unit_row in zip(parts, unit_rows, strict=True):
+        part = " ".join(part.split())
+        if not part or part in written or re.fullmatch(r"Unnamed: \d+(_level_\d+)?", part):
+            continue
+        written.append(part)
+        if in_unit_row and (parse_unit(part) or "/" in part) and kind != "date" or (len(parts) > 1 and is_unit(part)):
+            units.append(part.strip("[]"))
+        elif not (in_unit_row and kind in ("date", "clock")):
+            label = split_unit(part)
+            names.append(label.name)
+            units += [label.unit] if label.unit else []
+    shown = [part for part in written if part.strip("[]") not in units] or written
+    unit = next((unit for unit in reversed(units) if unit != "-"), None)
+    return Column(index, Label(" ".join(names), unit), " | ".join(shown), kind)
+
+
+def _check_row_lengths(table: Table, header: list[list[str]]) -> None:
+    """A row with a cell too many or too few has its values under the wrong headers."""
+    grid = table.grid
+    assert grid.field_counts is not None
+    table.drop((grid.field_counts[table.body] <= 1) & ~table.cells(table.columns[0]).filled())
+    counts = grid.field_counts[table.body]
+    if not header or not len(counts):
+        return
+    named = max(j for row in header for j, cell in enumerate(row) if cell or j == 0) + 1
+    declared = max(named, int(grid.field_counts[: table.body[0]][-len(header) :].max()))
+    usual = int(np.bincount(counts).argmax())
+    long = np.zeros(len(counts), bool)
+    for column in table.columns[declared:]:
+        long |= table.cells(column).filled()
+    if usual >= declared and (counts == usual).mean() > 0.9:
+        long |= (counts > usual) & (table.cells(table.columns[usual - 1]).filled() | (counts == usual + 1))
+    if long.sum() > max(1, 0.05 * len(counts)) or long.all():
+        row = int(table.rows[long][0])
+        cells = listed([cell for cell in grid.head[row - 1] if cell], 12) if row <= len(grid.head) else "..."
+        raise OutfallError(
+            f"{grid.name}, row {row}: it has {counts[long][0]} cells ({cells}) and the header has {declared}. If a "
+            f"number or a text holds {quoted(grid.delimiter or '')}, put it in quotation marks; or complete the header."
+        )
+    short = counts < min(named, usual)
+    if not (grid.delimiter == " " or short.sum() <= 0.02 * len(counts) or (short.sum() == 1 and short[-1])):
+        short[:] = False  # a writer that leaves out empty cells at the end of a row
+    table.drop(long, "more cells than the header")
+    table.drop(short[~long], "fewer cells than the other rows")

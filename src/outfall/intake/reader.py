@@ -1,0 +1,271 @@
+"""Reading a plant's files, from bytes to `Readings`."""
+
+import difflib
+import hashlib
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from outfall.errors import OutfallError
+from outfall.intake.choose import Findings, address, choose
+from outfall.intake.extract import Extraction
+from outfall.intake.files import read_bytes, redact
+from outfall.intake.formats import load_grids
+from outfall.intake.grid import Grid, listed, quoted
+from outfall.intake.layout import NoTableError, lay_out
+from outfall.intake.readings import Clock, Readings, Series, SetAside, union
+from outfall.intake.signals import check_one_plant, plants_of, select_rows, shape_of, signals_of
+from outfall.intake.source import INFLUENT, STRUCTURE, Location, Source, unit_of
+from outfall.intake.timeline import timelines
+
+SourceLike = Source | str | os.PathLike[str]
+
+
+@dataclass
+class _Part:
+    """What one sheet gave."""
+
+    grid_name: str
+    sheet: str | None
+    clock: Clock
+    times: np.ndarray
+    series: dict[str, Series]
+    found: Findings
+    set_aside: list[SetAside]
+    titles: list[str]
+    mapped: set[str]  # quantities that the study's `columns` placed here
+
+
+def read(
+    source: SourceLike | Sequence[SourceLike], *, needs: Iterable[str] = INFLUENT, location: Location = "influent"
+) -> Readings:
+    """Read all that can be read from one source, or from several that describe one plant.
+
+    An open question about a quantity that matches a pattern in `needs` raises OutfallError; the others are kept in
+    `Readings.questions`. `location` is where a column was measured when neither file nor source says.
+    """
+    given = [source] if isinstance(source, Source | str | os.PathLike) else list(source)
+    sources = [Source.model_validate(item) for item in given]
+    if not sources:
+        raise OutfallError("No data file is named. Give a `path`.")
+    parts, digest, found = [], hashlib.sha256(), Findings()
+    for item in sources:
+        data = read_bytes(item.path)
+        digest.update(
+            hashlib.sha256(data).digest() + item.model_dump_json(exclude={"path"}, exclude_defaults=True).encode()
+        )
+        grids = load_grids(data, item)
+        del data
+        parts += _read_sheets(grids, item, location, found)
+    readings = _combine(parts, found, ", ".join(dict.fromkeys(redact(item.path) for item in sources)))
+    patterns = [needs] if isinstance(needs, str) else list(needs)
+    open_questions = [text for name, text in readings.questions.items() if any(fnmatchcase(name, p) for p in patterns)]
+    if open_questions:
+        raise OutfallError("\n".join(dict.fromkeys(open_questions)))
+    digest.update(" ".join(readings.series).encode())  # a file's name can turn influent into effluent
+    return replace(readings, digest=digest.hexdigest())
+
+
+def split_plants(source: SourceLike) -> dict[str, Source]:
+    """For a file that holds several plants, a source for each by its name; empty if it holds one."""
+    source = Source.model_validate(source)
+    plants: dict[str, Source] = {}
+    for grid in load_grids(read_bytes(source.path), source):
+        try:
+            table = lay_out(grid, source)
+            select_rows(table, source)
+            shape = shape_of(table, source)
+        except NoTableError:
+            continue
+        for name in plants_of(table, shape):
+            assert shape.plant is not None
+            plants.setdefault(name, source.model_copy(update={"where": {**source.where, shape.plant.title: name}}))
+    return plants if len(plants) > 1 else {}
+
+
+def _read_sheet(grid: Grid, source: Source, location: str, *, alone: bool) -> _Part:
+    table = lay_out(grid, source)
+    select_rows(table, source)
+    if not len(table.body):
+        raise NoTableError(f"{grid.name}: there is a header, and no rows of data below it.")
+    if not alone and not any(
+        c.label.measures or c.kind == "date" or c.label.meanings("structure") for c in table.columns
+    ):
+        raise NoTableError(f"{grid.name}: no column was recognised.")
+    shape = shape_of(table, source)
+    check_one_plant(table, shape, source)
+    lines = timelines(table, source, stacked=bool(shape.tag or shape.point))
+    if lines[0].clock == "none" and not alone and len(table.body) > 1 and not shape.tag:
+        raise NoTableError(f"{grid.name}: no column of dates was found.")
+    signals = signals_of(table, shape, lines, source)
+    found = Findings(notes=[f"{grid.name}: {note}" for line in lines for note in line.notes])
+    series, mapped, used_lines = {}, set(), {}
+    for quantity, (signal, meaning) in choose(table, signals, source, location, found, alone=alone).items():
+        result = Extraction(table, signal, meaning, quantity, source, found).series(address(signal, signals))
+        if result is not None:
+            series[quantity], used_lines[id(signal.line)] = result, signal.line
+        if source.columns.get(quantity):
+            mapped.add(quantity)
+    times = union([line.time[line.known] for line in used_lines.values() or lines[:1]])
+    titles = [signal.title for signal in signals]
+    return _Part(grid.name, grid.sheet, lines[0].clock, times, series, found, table.set_aside, titles, mapped)
+
+
+def _read_sheets(grids: list[Grid], source: Source, location: str, found: Findings) -> list[_Part]:
+    parts, refusals = [], []
+    for grid in grids:
+        try:
+            parts.append(_read_sheet(grid, source, location, alone=len(grids) == 1))
+        except NoTableError as error:
+            refusals.append(str(error))
+            found.unused[f"sheet {grid.sheet}"] = str(error).removeprefix(grid.name).lstrip(":, ")
+        except OutfallError as error:
+            if len(grids) == 1:
+                raise
+            raise OutfallError(f"{error}\nTo read another sheet only, name it with `sheet:`.") from None
+    if not parts:
+        raise OutfallError("\n".join(refusals))
+    titles = [title for part in parts for title in part.titles]
+    for quantity, spec in source.columns.items():
+        if (
+            quantity not in STRUCTURE
+            and spec
+            and not any(quantity in p.mapped or quantity in p.found.questions for p in parts)
+        ):
+            close = difflib.get_close_matches(spec.name or "", titles, n=1)
+            hint = f"Did you mean {quoted(close[0])}?" if close else f"There are {listed(titles, 30)}."
+            cause = (
+                f"there is no column {quoted(spec.name)}" if spec.name else "give a `name`: no column was recognised"
+            )
+            raise OutfallError(f"{grids[0].name if len(grids) == 1 else grids[0].file}: {cause} for {quantity}. {hint}")
+    useful = [part for part in parts if part.series or part.found.questions]
+    if not useful:
+        raise OutfallError(
+            f"{grids[0].file}: no readings were recognised in {listed(titles, 30)}. Say what the columns hold, as in "
+            "`columns: {flow: {name: ..., unit: m3/d}, cod: ...}`."
+        )
+    if any(part.clock != "none" for part in useful):  # a sheet of averages beside the record
+        useful = [part for part in useful if part.clock != "none"]
+    for part in parts:
+        if not any(part is other for other in useful):
+            found.unused[f"sheet {part.sheet}"] = "no dated readings were recognised"
+    _ask_about_rival_sheets(useful, grids[0].file)
+    return useful
+
+
+def _ask_about_rival_sheets(parts: list[_Part], file: str) -> None:
+    """Sheets for months or years follow each other. Sheets that give a quantity for the same time are rivals."""
+    for quantity in {name for part in parts for name in part.series}:
+        holders = sorted((part for part in parts if quantity in part.series), key=lambda p: p.series[quantity].time[0])
+        pairs = [(a.series[quantity], b.series[quantity]) for a, b in zip(holders, holders[1:], strict=False)]
+        if any(a.time.dtype != b.time.dtype or (b.time[0] <= a.time[-1] and not _agree(a, b)) for a, b in pairs):
+            sheets = [part.sheet or "" for part in holders]
+            holders[0].found.questions[quantity] = (
+                f"{file}: several sheets hold the same quantities for the same time ({listed(sheets, 20)}). "
+                f"Add `sheet: {quoted(sheets[0])}` to the study, with the right one."
+            )
+            for part in holders:
+                del part.series[quantity]
+
+
+def _agree(first: Series, second: Series) -> bool:
+    _, a, b = np.intersect1d(first.time, second.time, assume_unique=True, return_indices=True)
+    return len(a) > 0 and bool(np.allclose(first.values[a], second.values[b]))
+
+
+def _combine(parts: list[_Part], found: Findings, name: str) -> Readings:
+    if len({part.clock for part in parts}) > 1:
+        kinds = "; ".join(f"{part.grid_name}: {part.clock}" for part in parts)
+        raise OutfallError(f"These tables do not count time alike ({kinds}). Give all of them dates.")
+    set_aside = [item for part in parts for item in part.set_aside]
+    series: dict[str, Series] = {}
+    for part in parts:
+        found.notes += part.found.notes
+        prefix = f"{part.sheet or os.path.basename(part.grid_name)}: " if len(parts) > 1 else ""
+        found.unused |= {prefix + title: why for title, why in part.found.unused.items()}
+    for quantity in dict.fromkeys(name for part in parts for name in (*part.series, *part.found.questions)):
+        rivals = [part for part in parts if quantity in part.series or quantity in part.found.questions]
+        rivals = [part for part in rivals if quantity in part.mapped] or rivals
+        if asking := next((part.found for part in rivals if quantity in part.found.questions), None):
+            found.questions[quantity] = asking.questions[quantity]
+            found.suggested |= {quantity: asking.suggested[quantity]} if quantity in asking.suggested else {}
+            continue
+        pieces = [part.series[quantity] for part in rivals]
+        series[quantity] = _join([piece for piece in pieces if piece.unit == unit_of(quantity)] or pieces, set_aside)
+    for quantity in [name for name, item in series.items() if item.unit != unit_of(name)]:
+        _load_to_concentration(quantity, series, parts, found, set_aside)
+    assumed = [item.column for item in series.values() if item.file_unit.endswith("(assumed)")]
+    if assumed:
+        found.notes.append(
+            f"{name}: no unit is given for {listed(assumed)}; mg/L was assumed, and degC for temperature"
+        )
+    times = union([part.times for part in parts])
+    start, end = (times[0], times[-1]) if len(times) else (None, None)
+    notes = tuple(dict.fromkeys([*found.notes, *map(str, set_aside)]))
+    return Readings(
+        name, series, parts[0].clock, len(times), start, end, "", notes,
+        found.questions, found.suggested, tuple(set_aside), found.unused,
+    )  # fmt: skip
+
+
+def _join(pieces: list[Series], set_aside: list[SetAside]) -> Series:
+    """Each table adds the times before and after those above it, so daily means never mix with minute values."""
+    if len(pieces) == 1:
+        return pieces[0]
+    kept: list[Series] = []
+    for piece in pieces:
+        covered = np.zeros(len(piece), bool)
+        for earlier in pieces[: len(kept)]:
+            covered |= (piece.time >= earlier.time[0]) & (piece.time <= earlier.time[-1])
+        if covered.any():
+            set_aside.append(
+                SetAside.of(piece.file, piece.column, "an earlier table covers this time", piece.rows[covered])
+            )
+        kept.append(piece.select(~covered))
+    time, values, rows, below, above = (
+        np.concatenate([getattr(piece, field) for piece in kept])
+        for field in ("time", "values", "rows", "below_limit", "above_limit")
+    )
+    index = np.repeat(np.arange(len(kept)), [len(piece) for piece in kept])
+    origins = tuple(piece.origins[0] for piece in kept)
+    whole = Series(kept[0].quantity, kept[0].unit, time, values, rows, below, above, origins, index)
+    return whole.select(np.argsort(time, kind="stable"))
+
+
+def _load_to_concentration(
+    quantity: str, series: dict[str, Series], parts: list[_Part], found: Findings, set_aside: list[SetAside]
+) -> None:
+    load = series[quantity]
+    flow = series.get("effluent_flow") if quantity.startswith("effluent_") else None
+    flow = None if quantity.startswith(("tank_", "ml")) else flow or series.get("flow")
+    matched = np.zeros(len(load), bool)
+    if flow is not None:
+        at = np.searchsorted(flow.time, load.time).clip(max=len(flow) - 1)
+        flows = flow.values[at]
+        if flow.time.dtype.kind == "M" and (load.time == load.time.astype("datetime64[D]")).all():
+            at, flows = _daily_means(flow, load.time)  # a day's load goes with that day's mean flow
+            matched = at & (flows > 0)
+        else:
+            matched = (flow.time[at] == load.time) & (flows > 0)
+    if flow is None or not matched.any():
+        del series[quantity]
+        found.questions[quantity] = found.questions.get("flow") or (
+            f"{load.file}, column {load.column}: this is a load, and there is no flow for the same times to make it a "
+            f"concentration. Add the flow, or `columns: {{{quantity}: null}}` to leave it out."
+        )
+        return
+    if not matched.all():
+        set_aside.append(SetAside.of(load.file, load.column, "a load with no flow at its time", load.rows[~matched]))
+    kept = load.select(matched)
+    series[quantity] = replace(kept, unit="g/m3", values=1000 * kept.values / flows[matched])
+    found.notes.append(f"{load.file}, column {load.column}: the load was divided by the flow in column {flow.column}")
+
+
+def _daily_means(flow: Series, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each of the days has a flow, and its mean."""
+    known, starts, counts = np.unique(flow.time.astype("datetime64[D]"), return_index=True, return_counts=True)
+    at = np.searchsorted(known, days.astype("datetime64[D]")).clip(max=len(known) - 1)
+    return known[at] == days, (np.add.reduceat(flow.values, starts) / counts)[at]

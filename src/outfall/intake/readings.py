@@ -1,0 +1,178 @@
+"""What reading a file gives: each quantity's values, where each came from, and what was left out."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Clock = Literal["dates", "days", "none"]
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """Cells (or, with no column, whole rows) that were not taken. `rows` holds the first few."""
+
+    file: str
+    column: str
+    reason: str
+    count: int
+    rows: tuple[int, ...]
+
+    @classmethod
+    def of(cls, file: str, column: str, reason: str, rows: np.ndarray) -> Self:
+        return cls(file, column, reason, len(rows), tuple(np.sort(rows)[:5].tolist()))
+
+    def __str__(self) -> str:
+        rows = ", ".join(map(str, self.rows)) + (", ..." if self.count > len(self.rows) else "")
+        place, what = (f"{self.file}, column {self.column}", "cell") if self.column else (self.file, "row")
+        plural = "s" * (self.count > 1)
+        return f"{place}: {self.count:,} {what}{plural} set aside (row{plural} {rows}): {self.reason}"
+
+
+@dataclass(frozen=True)
+class Origin:
+    file: str
+    column: str
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One quantity, in strictly rising time. A result below its reporting limit holds half that limit."""
+
+    quantity: str
+    unit: str
+    time: np.ndarray
+    values: np.ndarray
+    rows: np.ndarray
+    below_limit: np.ndarray
+    above_limit: np.ndarray
+    origins: tuple[Origin, ...]
+    origin_index: np.ndarray
+
+    @property
+    def file(self) -> str:
+        return self.origins[0].file
+
+    @property
+    def column(self) -> str:
+        return self.origins[0].column
+
+    @property
+    def file_unit(self) -> str:
+        return self.origins[0].unit
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def locate(self, index: int) -> str:
+        """Where a value stands, for a message: `lab.csv, row 214 (2025-03-09 05:00), column Q`."""
+        origin, time = self.origins[self.origin_index[index]], self.time[index]
+        if isinstance(time, np.datetime64):
+            when = f" ({str(time.astype('datetime64[m]')).replace('T', ' ').removesuffix(' 00:00')})"
+        else:
+            when = f" (day {time:g})" if len(self) > 1 else ""
+        return f"{origin.file}, row {self.rows[index]}{when}, column {origin.column}"
+
+    def select(self, index: np.ndarray) -> "Series":
+        arrays = (self.time, self.values, self.rows, self.below_limit, self.above_limit)
+        time, values, rows, below, above = (array[index] for array in arrays)
+        return Series(
+            self.quantity, self.unit, time, values, rows, below, above, self.origins, self.origin_index[index]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """A plant's measurements by quantity, in m3/d, g/m3 and degC. Values are converted, and not judged.
+
+    `clock` says what the times are: `dates` (local standard time), `days` (floats), or `none` (one row, at 0.0).
+    `rows` counts the different times. `questions` holds, for each quantity that could not be read, the cause and
+    the line to add to the study; `suggested` holds that line as an entry of `columns`.
+    """
+
+    name: str
+    series: dict[str, Series]
+    clock: Clock
+    rows: int
+    start: Any
+    end: Any
+    digest: str
+    notes: tuple[str, ...] = ()
+    questions: dict[str, str] = field(default_factory=dict)
+    suggested: dict[str, dict[str, str]] = field(default_factory=dict)
+    set_aside: tuple[SetAside, ...] = ()
+    unused: dict[str, str] = field(default_factory=dict)
+
+    def __getitem__(self, quantity: str) -> Series:
+        return self.series[quantity]
+
+    def __contains__(self, quantity: object) -> bool:
+        return quantity in self.series
+
+    def table(self, names: Iterable[str] | None = None) -> "pd.DataFrame":
+        """Those of the quantities that are present, side by side; NaN where one was not measured."""
+        return self._frame(names, "values", np.nan)
+
+    def row_numbers(self, names: Iterable[str] | None = None) -> "pd.DataFrame":
+        """For each cell of `table`, its row in its file; 0 where there is no value."""
+        return self._frame(names, "rows", 0)
+
+    def _frame(self, names: Iterable[str] | None, attribute: str, gap: float) -> "pd.DataFrame":
+        import pandas as pd
+
+        chosen = [self.series[name] for name in (self.series if names is None else names) if name in self.series]
+        time = union([series.time for series in chosen] or [np.array([], "M8[us]" if self.clock == "dates" else float)])
+        columns = {}
+        for series in chosen:
+            columns[series.quantity] = column = np.full(len(time), gap)
+            column[slice(None) if len(series) == len(time) else np.searchsorted(time, series.time)] = getattr(
+                series, attribute
+            )
+        return pd.DataFrame(columns, index=pd.Index(time, name="time"), copy=False)
+
+    def summary(self) -> dict[str, Any]:
+        """How the data were read, as JSON can hold it. Means are plain means of the accepted readings."""
+
+        def moment(time: Any) -> str | float | None:
+            if time is None or self.clock == "none":
+                return None
+            return str(time.astype("datetime64[s]")) if self.clock == "dates" else float(time)
+
+        return {
+            "rows": self.rows,
+            "start": moment(self.start),
+            "end": moment(self.end),
+            "quantities": {
+                name: {
+                    "column": series.column,
+                    "unit": series.unit,
+                    "n": len(series),
+                    "mean": float((series.values / len(series)).sum()),
+                    "min": float(series.values.min()),
+                    "max": float(series.values.max()),
+                    "below_limit": int(series.below_limit.sum()),
+                    "file_unit": series.file_unit,
+                    "file": series.file,
+                }
+                for name, series in self.series.items()
+            },
+            "questions": self.questions,
+            "notes": list(self.notes),
+            "set_aside": [asdict(item) for item in self.set_aside],
+            "unused": self.unused,
+        }
+
+
+def union(times: list[np.ndarray]) -> np.ndarray:
+    """All the different times, sorted. Most columns of a file share theirs, and are looked at once."""
+    different: list[np.ndarray] = []
+    for time in times:
+        if not any(np.array_equal(time, other) for other in different):
+            different.append(time)
+    merged = np.sort(np.concatenate(different), kind="stable")
+    return merged[np.concatenate(([True], merged[1:] != merged[:-1]))] if len(merged) else merged

@@ -1,0 +1,96 @@
+"""Tables with one plant a row and no time, such as the EEA's register."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from outfall.errors import OutfallError
+from outfall.intake.files import read_bytes
+from outfall.intake.formats import load_grids
+from outfall.intake.grid import flags, letter, listed, quoted
+from outfall.intake.layout import NoTableError, Table, lay_out
+from outfall.intake.numbers import AmbiguousNumberError, parse_numbers
+from outfall.intake.readings import SetAside
+from outfall.intake.signals import select_rows
+from outfall.intake.source import Source
+from outfall.intake.timeline import ambiguous_number
+
+_NO_VALUE = ("na", "n/a", "#n/a", "nan", "null", "-", "--", "?")
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """A table under its own headers, indexed by row number in the file.
+
+    In `table`, a column whose cells are all numbers is float64, and any other is text. In `text`, every column is
+    as written, so that an id such as 007 keeps its zeros. Empty cells are NaN in both. A column in which 1.234 could
+    be read two ways stays text, and `questions` holds its message: raise that if you need the column.
+    """
+
+    name: str
+    table: pd.DataFrame
+    text: pd.DataFrame
+    digest: str
+    units: dict[str, str]
+    questions: dict[str, str]
+    set_aside: tuple[SetAside, ...]
+
+
+def read_register(source: Source | str | os.PathLike[str]) -> Register:
+    source = Source.model_validate(source)
+    data = read_bytes(source.path)
+    table = _only_table(data, source)
+    select_rows(table, source)
+    table.drop(~np.any([table.cells(column).filled() for column in table.columns], axis=0))
+    typed, texts, units, questions = {}, {}, {}, {}
+    for column in table.columns:
+        cells, title = table.cells(column), column.title
+        if not column.written and not cells.filled().any():
+            continue
+        title = f"{title} (column {letter(column.index)})" if title in texts else title
+        typed[title] = texts[title] = _objects(cells.as_text())
+        if column.label.unit:
+            units[title] = column.label.unit
+        try:
+            numbers = parse_numbers(
+                cells,
+                decimal=source.decimal,
+                table_decimal=lambda: table.decimal,
+                missing_values=source.missing_values + _NO_VALUE,
+            )
+        except AmbiguousNumberError as error:
+            questions[title] = ambiguous_number(table.grid.name, table.rows[error.position], title, error)
+            continue
+        if not (numbers.unread.any() or numbers.side.any() or numbers.units):
+            typed[title] = numbers.values
+    index = pd.Index(table.rows, name="row")
+    digest = hashlib.sha256(data + source.model_dump_json(exclude={"path"}, exclude_defaults=True).encode())
+    frames = pd.DataFrame(typed, index=index), pd.DataFrame(texts, index=index)
+    return Register(table.grid.name, *frames, digest.hexdigest(), units, questions, tuple(table.set_aside))
+
+
+def _objects(text: pa.Array) -> np.ndarray:
+    return np.where(flags(text.is_valid()), text.to_numpy(zero_copy_only=False), np.nan)
+
+
+def _only_table(data: bytes, source: Source) -> Table:
+    tables, refusals = [], []
+    for grid in load_grids(data, source):
+        try:
+            tables.append(lay_out(grid, source))
+        except NoTableError as error:
+            refusals.append(str(error))
+    if not tables:
+        raise OutfallError("\n".join(refusals))
+    tables = [table for table in tables if any(column.kind == "number" for column in table.columns)] or tables
+    if len(tables) > 1:
+        sheets = [table.grid.sheet or "" for table in tables]
+        raise OutfallError(
+            f"{tables[0].grid.file}: several sheets hold a table ({listed(sheets, 20)}). "
+            f"Add `sheet: {quoted(sheets[0])}` to the study, with the right one."
+        )
+    return tables[0]
