@@ -1,4 +1,5 @@
 source: BSM1 in open loop (Gernaey et al. 2014, IWA Scientific and Technical Report 23).
+design: {flow: 18446, sludge_age: 10, mlss: 3300}  # what it was built for, and what `size: auto` aims at
 values:
   primary: false
   volumes: [1000, 1000, 1333, 1333, 1333]

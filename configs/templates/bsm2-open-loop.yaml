@@ -1,4 +1,5 @@
 source: BSM2 in open loop (Gernaey et al. 2014, IWA Scientific and Technical Report 23).
+design: {flow: 20648, sludge_age: 18, mlss: 3500}  # what it was built for, and what `size: auto` aims at
 values:
   bypass_above: 60000
   primary: true

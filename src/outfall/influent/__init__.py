@@ -1,1 +1,1 @@
-"""From readings to the dynamic influent that the simulator takes."""
+"""From what a plant measures to what the simulator needs: gaps filled, COD and nitrogen split, cycles added."""

@@ -1,0 +1,225 @@
+"""Accepted readings to a complete influent, with a record of all that had to be filled or assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from outfall.errors import OutfallError
+from outfall.influent.filling import diluted, regular
+from outfall.influent.fractions import BOD5_PER_DEGRADABLE_COD, Array, Columns, Composition, composites
+from outfall.influent.generator import MAX_DAYS, Generator, days_from_averages
+from outfall.influent.options import InfluentOptions
+from outfall.influent.provenance import Span, Value
+from outfall.influent.recipe import Influent, Samples
+from outfall.process.case import ASM1_STATES
+
+BOD5_PER_PE = 60.0  # g/d: Directive 91/271/EEC, Article 2
+FLOW_PER_PE = 0.2  # m3/d, rain and infiltration included: BSM2 takes 20,648 m3/d from 100,000 p.e.
+TKN_PER_COD = {False: 0.095, True: 0.13}  # raw: 11 g N to 60 g BOD5 (ATV-DVWK-A 131); settled: less half the solids
+TEMPERATURE = 15.0  # degC, as in BSM1
+ALKALINITY, ALKALINITY_TKN = 7.0, 50.0  # mol/m3 as in BSM2; raised in proportion where TKN is above that many g/m3
+
+_UNDILUTED = ("flow", "temperature", "alkalinity")
+_SET_BY = {"tss": "readily_degradable", "bod5": "particulate_inert"}  # the fraction that a measurement decides
+_NOTABLE = 0.02  # a simulated mean this far from the measured one is reported
+
+
+@dataclass
+class Account:
+    """What was given, assumed and filled, and what the user should be told."""
+
+    values: dict[str, Value] = field(default_factory=dict)
+    filled: list[Span] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def assume(self, name: str, why: str) -> None:
+        self.values[name] = Value(name, None, "assumed", why)
+
+
+def has_states(names: Mapping[str, object]) -> bool:
+    """Whether these columns are ASM1 states, and not lab quantities."""
+    return "S_S" in names and "X_S" in names
+
+
+def complete(
+    day: Array, readings: Columns, options: InfluentOptions, composition: Composition, start: datetime | None = None
+) -> tuple[Influent, Account]:
+    """`readings` are NaN where nothing was measured. Raises OutfallError if they cannot make an influent."""
+    account = Account()
+    readings = _usable(day, readings, options)
+    account.values |= {name: Value(name, None, "given") for name in (*readings, *options.averages)}
+    if len(day) > 1:
+        flow = {"flow": np.full(len(day), options.flow)} if options.flow else {}
+        columns, per_day, account.filled = regular(day, _kjeldahl(readings | flow, account), options.fill)
+        columns = _with_averages(columns, options, account)
+    else:
+        averages = {name: np.array([value]) for name, value in options.averages.items()}
+        columns, per_day = _kjeldahl(readings | averages, account), 0
+    if has_states(columns):
+        columns = _all_states(columns, options, account)
+    else:
+        columns = _all_lab_quantities(columns, options, composition, account)
+    if "temperature" not in columns:
+        columns["temperature"] = np.full(len(columns["flow"]), TEMPERATURE)
+        account.assume("temperature", f"not measured: {TEMPERATURE:g} degC")
+    samples, generator, label = _in_time(columns, per_day, options, account)
+    influent = Influent(samples, label, start if len(day) > 1 else None, options.shares(), generator, composition)
+    _close(account, influent, options)
+    return influent, account
+
+
+def _usable(day: Array, readings: Columns, options: InfluentOptions) -> Columns:
+    replaced = set(options.averages) | ({"tkn", "tn"} if options.tkn or options.tn else set())
+    usable = {name: v for name, v in readings.items() if name not in replaced and np.isfinite(v).any()}
+    for name, values in usable.items():
+        if np.nanmin(values) < 0:
+            raise OutfallError(f"`{name}` is negative ({np.nanmin(values):g}). Mend the reading or leave it empty.")
+    if not options.flow and not np.nansum(usable.get("flow", 0.0)) > 0:
+        raise OutfallError(
+            "there is no influent flow. Name its column, as in `columns: {flow: {name: Q, unit: m3/d}}`, "
+            "or give its average, as in `flow: 20000`."
+        )
+    if day[-1] > MAX_DAYS:
+        raise OutfallError(
+            f"the record spans {day[-1]:,.0f} days, over the limit of {MAX_DAYS:,}. "
+            "Look for a mistyped year, or keep the last part with `window_days`."
+        )
+    return usable
+
+
+def _kjeldahl(readings: Columns, account: Account) -> Columns:
+    """The readings with total N turned into TKN and oxidised N."""
+    if "tn" not in readings:
+        return readings
+    result = dict(readings)
+    tn = result.pop("tn")
+    tkn = result.get("tkn", np.full(len(tn), np.nan))
+    if "nox" not in result and (tn > tkn).any():
+        result["nox"] = np.maximum(tn - tkn, 0)
+        account.values["nox"] = Value("nox", None, "given", "total N less TKN")
+    nox = np.nan_to_num(result["nox"], nan=np.nanmean(result["nox"])) if "nox" in result else 0.0
+    if "tkn" not in result:
+        how = "total N less oxidised N" if "nox" in result else "total N, with no oxidised N in it"
+        account.values["tkn"] = Value("tkn", None, "given", how)
+    return result | {"tkn": np.where(np.isnan(tkn), np.maximum(tn - nox, 0), tkn)}
+
+
+def _with_averages(columns: Columns, options: InfluentOptions, account: Account) -> Columns:
+    """Add the study's averages to a record. A concentration stands for a constant load, which rain dilutes."""
+    averages = _kjeldahl({name: np.array([value]) for name, value in options.averages.items()}, account)
+    for name, (value,) in averages.items():
+        constant = name in _UNDILUTED or options.fill == "concentration"
+        columns[name] = np.full(len(columns["flow"]), value) if constant else _constant_load(value, columns["flow"])
+    return columns
+
+
+def _constant_load(mean: float, flow: Array) -> Array:
+    shape = diluted(1.0, flow)
+    return shape * (mean / np.average(shape, weights=flow))
+
+
+def _all_states(columns: Columns, options: InfluentOptions, account: Account) -> Columns:
+    if unused := [name for name in options.averages if name not in _UNDILUTED]:
+        raise OutfallError(f"the file has ASM1 states, so `{unused[0]}` would change nothing. Use `influent_scale`.")
+    if options.fractions.model_fields_set:
+        account.notes.append("`fractions` is not used: the file has ASM1 states.")
+    if "S_NH" not in columns:
+        raise OutfallError("the file has ASM1 states but no S_NH. Add that column, or name it under `columns`.")
+    if "alkalinity" in columns:
+        columns["S_ALK"] = columns.pop("alkalinity")
+    for name in ASM1_STATES:
+        if name not in columns:
+            columns[name] = np.full(len(columns["flow"]), ALKALINITY if name == "S_ALK" else 0.0)
+            account.assume(name, f"not in the file: {columns[name][0]:g}")
+    return columns
+
+
+def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Composition, account: Account) -> Columns:
+    flow, fractions = lab["flow"], options.shares()
+    if "cod" not in lab and "bod5" not in lab:
+        if not options.load_pe:
+            raise OutfallError(
+                "there is neither COD nor BOD5. Name a column, as in `columns: {cod: {name: COD, unit: mg/L}}`, "
+                "or give an average, as in `cod: 500` or `load_pe: 100000`."
+            )
+        lab["bod5"] = _constant_load(options.load_pe * BOD5_PER_PE / flow.mean(), flow)
+        account.values["bod5"] = Value("bod5", None, "given", f"{options.load_pe:,.0f} p.e. at {BOD5_PER_PE:g} g/d")
+    if "cod" not in lab:
+        ratio = 1 / (BOD5_PER_DEGRADABLE_COD * fractions.degradable(composition.f_P))
+        lab["cod"] = ratio * lab["bod5"]
+        account.assume("cod", f"not measured: {ratio:.2f} times BOD5")
+    if "tkn" not in lab and "nh4" in lab:
+        lab["tkn"] = lab["nh4"] / max(fractions.ammonium, 0.1)
+        account.assume("tkn", f"not measured: ammonium is {fractions.ammonium:.0%} of it")
+    elif "tkn" not in lab:
+        lab["tkn"] = TKN_PER_COD[options.settled] * lab["cod"]
+        account.assume("tkn", f"no nitrogen was measured: {TKN_PER_COD[options.settled]} times COD")
+        if not options.load_pe:
+            account.notes.append("No nitrogen was measured, so every nitrogen and N2O result rests on an assumed TKN.")
+    if "alkalinity" not in lab:
+        level = ALKALINITY * max(1.0, np.average(lab["tkn"], weights=flow) / ALKALINITY_TKN)
+        lab["alkalinity"] = np.full(len(flow), level)
+        account.assume("alkalinity", "not measured; it limits no rate")
+    for name, fraction in _SET_BY.items():
+        if name in lab and fraction in options.fractions.model_fields_set:
+            del lab[name]
+            account.assume(name, f"from `fractions`, since `{fraction}` is given")
+    return lab
+
+
+def _in_time(
+    columns: Columns, per_day: int, options: InfluentOptions, account: Account
+) -> tuple[Samples, Generator | None, str]:
+    asked = options.generate
+    if per_day == 0 and asked is None:
+        return Samples(columns, 0), None, "steady state at the average load"
+    if per_day == 0 and asked:
+        averages = {name: float(values[0]) for name, values in columns.items()}
+        label = f"generated from averages, with daily and weekly cycles, season and rain (seed {asked.seed})"
+        return Samples(days_from_averages(averages, asked), 1), asked, label
+    used = {"seed", "daily_cycle"} if per_day == 1 else set()
+    if asked and (idle := sorted(asked.model_fields_set - used)):
+        account.notes.append(f"`generate` has {', '.join(idle)}, not used: the file's own record takes their place.")
+    if per_day > 1:
+        return Samples(columns, per_day), None, "given, with its own daily cycle"
+    if asked is None and "generate" in options.model_fields_set:
+        return Samples(columns, 1), None, "given daily values, each held all day"
+    return Samples(columns, 1), asked or Generator(), "given daily values, with a generated daily cycle"
+
+
+def _close(account: Account, influent: Influent, options: InfluentOptions) -> None:
+    """Put the means into the account, and say where the model could not take a measurement as it was."""
+    columns, means = influent.samples.columns, influent.means()
+    flow, reached = columns["flow"], composites(influent.states(), influent.composition)
+    if not (means["cod"] > 0 and means["tkn"] > 0):
+        raise OutfallError("COD or nitrogen is zero throughout. Name the right column, or give an average.")
+    for name in ("bod5", "tss", "nh4"):
+        if "cod" not in columns:
+            break
+        if name not in columns:
+            account.values.setdefault(name, Value(name, None, "assumed", "not measured: from the fractions"))
+        elif np.average(np.abs(reached[name] - columns[name]), weights=flow) > _NOTABLE * means[name]:
+            account.notes.append(
+                f"{name} averages {np.average(columns[name], weights=flow):.3g} g/m3 but is simulated as "
+                f"{means[name]:.3g}: the model cannot always meet it together with the COD and TKN."
+            )
+    account.values = {
+        name: value._replace(
+            key=f"influent.{name}", value=means[name] if name in means else float(np.average(columns[name], None, flow))
+        )
+        for name, value in account.values.items()
+        if name in means or name in columns
+    }
+    for name, share in influent.fractions.model_dump().items():
+        decided = {_SET_BY.get(measured) for measured in columns} | ({"ammonium"} if "nh4" in columns else set())
+        if "cod" in columns and name not in decided:
+            given = name in options.fractions.model_fields_set
+            why = "" if given else f"usual for {'settled' if options.settled else 'raw'} sewage"
+            account.values[name] = Value(f"influent.fractions.{name}", share, "given" if given else "assumed", why)
+    filled = sum(span.days for span in account.filled if span.quantity == "flow")
+    if filled > 0.5 * influent.days > 0:
+        account.notes.append(f"Flow is filled for {filled / influent.days:.0%} of the record, so most rain is missed.")

@@ -1,0 +1,164 @@
+"""Lab quantities to ASM1 states and back. COD and TKN always add back up to what was given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from outfall.process.biology import GRAMS_PER_MOL_N, TSS_PER_COD
+
+Array = NDArray[np.float64]
+Columns = dict[str, Array]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+# As in BSM2 (Gernaey et al. 2014), so that the scores report the BOD5 that was measured.
+BOD5_PER_DEGRADABLE_COD = 0.65
+
+COD_STATES = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P")
+LEAST_SHARE = 0.02  # of COD, kept for S_S, X_S and X_I where a measured TSS or BOD5 would leave them nothing
+
+
+class Fractions(BaseModel):
+    """How sewage divides. The first four are shares of total COD; the rest of it is slowly degradable.
+
+    The defaults lie between the influents of BSM1 and BSM2, and give the 120 : 60 : 70 of COD, BOD5 and TSS in
+    ATV-DVWK-A 131 (2000) within 4 %.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    soluble_inert: Share = 0.05
+    readily_degradable: Share = 0.18
+    particulate_inert: Share = 0.15
+    heterotrophs: Share = 0.08
+    ammonium: Share = Field(0.65, description="Share of TKN, where ammonium is not measured")
+    soluble_organic_n: Share = Field(0.35, description="Soluble share of the degradable organic nitrogen")
+
+    @model_validator(mode="after")
+    def _leave_slow_substrate(self) -> Self:
+        total = self.soluble_inert + self.readily_degradable + self.particulate_inert + self.heterotrophs
+        if total > 1 - LEAST_SHARE:
+            raise ValueError(
+                f"the four shares of COD add up to {total:.2f}, defaults included; "
+                f"leave at least {LEAST_SHARE} for slowly degradable matter"
+            )
+        return self
+
+    def degradable(self, f_P: float) -> float:
+        """The share of COD that BOD5 sees."""
+        return 1 - self.soluble_inert - self.particulate_inert - f_P * self.heterotrophs
+
+
+# The defaults above, less half of the particulates.
+SETTLED = {
+    "soluble_inert": 0.08,
+    "readily_degradable": 0.29,
+    "particulate_inert": 0.12,
+    "heterotrophs": 0.065,
+    "ammonium": 0.75,
+    "soluble_organic_n": 0.5,
+}
+
+
+@dataclass(frozen=True)
+class Composition:
+    """The three parameters of a plant's biology that say what COD and TKN are made of."""
+
+    i_XB: float = 0.086
+    i_XP: float = 0.06
+    f_P: float = 0.08
+
+    @classmethod
+    def of(cls, parameters: Mapping[str, float]) -> Composition:
+        return cls(parameters["i_XB"], parameters["i_XP"], parameters["f_P"])
+
+
+def fractionate(lab: Mapping[str, Array], fractions: Fractions, composition: Composition) -> Columns:
+    """ASM1 states from `cod` and `tkn`, and from `tss`, `bod5`, `nh4`, `nox` and `alkalinity` where they are present.
+
+    TSS sets the particulate COD and BOD5 the inert COD. Each is met unless it would leave a state below
+    `LEAST_SHARE`; `composites` shows what was reached.
+    """
+    cod = lab["cod"]
+    least = LEAST_SHARE * cod
+    S_I = fractions.soluble_inert * cod
+    particulate = cod - S_I - fractions.readily_degradable * cod
+    X_BH = fractions.heterotrophs * cod
+    X_I = fractions.particulate_inert * cod
+    if "tss" in lab:
+        measured = np.minimum(np.maximum(lab["tss"] / TSS_PER_COD, 4 * least), cod - S_I - least)
+        share = _ratio(measured, particulate)
+        X_BH, X_I, particulate = X_BH * share, X_I * share, measured
+    if "bod5" in lab:
+        inert = cod - lab["bod5"] / BOD5_PER_DEGRADABLE_COD - composition.f_P * X_BH
+        X_I = np.minimum(np.maximum(inert - S_I, least), particulate - X_BH - least)
+        # Inert matter for which the solids have no room is dissolved.
+        S_I = np.maximum(S_I, np.minimum(inert - X_I, cod - particulate - least))
+    zero = np.zeros_like(cod)
+    states = {
+        "S_I": S_I,
+        "S_S": cod - particulate - S_I,
+        "X_I": X_I,
+        "X_S": particulate - X_I - X_BH,
+        "X_BH": X_BH,
+        "X_BA": zero,
+        "X_P": zero,
+        "S_O": zero,
+        "S_NO": lab.get("nox", zero),
+        "S_ALK": lab["alkalinity"],
+    }
+    nh4 = lab["nh4"] if "nh4" in lab else fractions.ammonium * lab["tkn"]
+    return _with_nitrogen(states, lab["tkn"], nh4, fractions.soluble_organic_n, composition)
+
+
+def _with_nitrogen(states: Columns, tkn: Array, nh4: Array, soluble: float | Array, c: Composition) -> Columns:
+    """Share out TKN. Biomass and inerts hold nitrogen in fixed ratios, so where there is too little for them,
+    heterotrophs become substrate first, then ammonium gives way, and last the inert solids become substrate."""
+    s = dict(states)
+    in_solids = c.i_XP * (s["X_I"] + s["X_P"]) + c.i_XB * s["X_BA"]
+    solids_kept = np.minimum(_ratio(tkn, in_solids, default=1.0), 1.0)
+    in_solids = in_solids * solids_kept
+    s["S_NH"] = np.maximum(np.minimum(nh4, tkn - in_solids), 0.0)
+    room = np.maximum(tkn - in_solids - s["S_NH"], 0.0)
+    biomass_kept = np.minimum(_ratio(room, c.i_XB * s["X_BH"], default=1.0), 1.0)
+    for name, kept in (("X_I", solids_kept), ("X_P", solids_kept), ("X_BA", solids_kept), ("X_BH", biomass_kept)):
+        s["X_S"] = s["X_S"] + s[name] * (1 - kept)
+        s[name] = s[name] * kept
+    organic = np.maximum(room - c.i_XB * s["X_BH"], 0.0)
+    return s | {"S_ND": soluble * organic, "X_ND": (1 - soluble) * organic}
+
+
+def composites(states: Mapping[str, Array], c: Composition) -> Columns:
+    """What a laboratory would find in raw sewage with these states, by BSM2's definitions."""
+    s = states
+    biomass, inert = s["X_BH"] + s["X_BA"], s["X_I"] + s["X_P"]
+    tkn = s["S_NH"] + s["S_ND"] + s["X_ND"] + c.i_XB * biomass + c.i_XP * inert
+    return {
+        "cod": s["S_I"] + s["S_S"] + s["X_S"] + biomass + inert,
+        "bod5": BOD5_PER_DEGRADABLE_COD * (s["S_S"] + s["X_S"] + (1 - c.f_P) * biomass),
+        "tss": TSS_PER_COD * (s["X_S"] + biomass + inert),
+        "tkn": tkn,
+        "tn": tkn + s["S_NO"],
+        "nh4": s["S_NH"],
+    }
+
+
+def scaled(states: Columns, c: Composition, *, cod: float = 1.0, tkn: float = 1.0, nh4: float = 1.0) -> Columns:
+    """The states with total COD and TKN multiplied, each leaving the other as it is. `nh4` adds to TKN too."""
+    if cod == tkn == nh4 == 1.0:
+        return states
+    ammonium = states["S_NH"] * tkn
+    target = composites(states, c)["tkn"] * tkn + ammonium * (nh4 - 1)
+    soluble = _ratio(states["S_ND"], states["S_ND"] + states["X_ND"], default=Fractions().soluble_organic_n)
+    stronger = states | {name: states[name] * cod for name in COD_STATES}
+    stronger["S_ALK"] = states["S_ALK"] + np.maximum(ammonium * nh4 - states["S_NH"], 0) / GRAMS_PER_MOL_N  # as NH4HCO3
+    return _with_nitrogen(stronger, target, ammonium * nh4, soluble, c)
+
+
+def _ratio(above: Array, below: Array, default: float = 0.0) -> Array:
+    return np.divide(above, below, out=np.full(np.shape(below), default), where=below > 0)

@@ -1,0 +1,62 @@
+"""What a study may say about an influent, apart from where its file is."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from outfall.influent.filling import Rule
+from outfall.influent.fractions import SETTLED, Fractions
+from outfall.influent.generator import MAX_DAYS, Generator
+
+Concentration = Annotated[float, Field(gt=0, le=50_000)]
+
+AVERAGES = ("flow", "cod", "bod5", "tss", "tkn", "tn", "nh4", "nox", "alkalinity", "temperature")
+
+
+class InfluentOptions(BaseModel):
+    """The averages are in m3/d, g/m3 (weighted by flow), mol/m3 and degC. Each takes the place of a file's column."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    flow: Annotated[float, Field(ge=1, le=2e7)] | None = None
+    cod: Concentration | None = None
+    bod5: Concentration | None = None
+    tss: Concentration | None = None
+    tkn: Concentration | None = None
+    tn: Concentration | None = None
+    nh4: Concentration | None = None
+    nox: Annotated[float, Field(ge=0, le=1000)] | None = None
+    alkalinity: Annotated[float, Field(gt=0, le=100)] | None = None
+    temperature: Annotated[float, Field(ge=2, le=40)] | None = None
+    load_pe: Annotated[float, Field(ge=10, le=5e7)] | None = Field(None, description="1 p.e. is 60 g BOD5 a day")
+
+    settled: bool = Field(False, description="Whether the sewage was sampled after primary settling")
+    fractions: Fractions = Fractions()
+    fill: Rule = Field("load", description="What is interpolated between samples")
+    generate: Generator | None = Field(None, description="true, false, or the generator's settings")
+    window_days: Annotated[int, Field(ge=2, le=MAX_DAYS)] | None = None
+    stale_after_days: Annotated[float, Field(gt=0)] | None = None
+
+    @field_validator("generate", mode="before")
+    @classmethod
+    def _switch(cls, given: Any) -> Any:
+        if isinstance(given, dict | Generator):
+            return given
+        if (word := str(given).lower()) not in ("true", "yes", "on", "1.0", "false", "no", "off", "0.0", "none"):
+            raise ValueError("write true, false, or settings such as {days: 365, seed: 1}")
+        return {} if word in ("true", "yes", "on", "1.0") else None
+
+    @model_validator(mode="after")
+    def _fractions_fit(self) -> Self:
+        self.shares()
+        return self
+
+    @property
+    def averages(self) -> dict[str, float]:
+        return {name: value for name in AVERAGES if (value := getattr(self, name)) is not None}
+
+    def shares(self) -> Fractions:
+        """The fractions in force: those given, over the defaults for raw or for settled sewage."""
+        return Fractions(**(SETTLED if self.settled else {}) | self.fractions.model_dump(exclude_unset=True))

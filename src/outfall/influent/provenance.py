@@ -1,0 +1,24 @@
+"""The record of what was given, what was assumed, and which gaps were filled."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, NamedTuple
+
+
+class Value(NamedTuple):
+    """One value of a plant or its influent. `note` says where an assumed value comes from."""
+
+    key: str
+    value: Any
+    origin: Literal["given", "assumed"]
+    note: str = ""
+
+
+class Span(NamedTuple):
+    """A stretch of one quantity that was filled, in days from the record's start. It ends before `last_day`."""
+
+    quantity: str
+    first_day: float
+    last_day: float
+    days: float
+    rule: str

@@ -1,0 +1,185 @@
+"""One plant's accepted readings to its cases: every scenario at every point of the sweep."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outfall.errors import OutfallError
+from outfall.indicators.settings import ScoreSettings
+from outfall.influent.completion import Account, complete
+from outfall.influent.fractions import Composition
+from outfall.influent.provenance import Span, Value
+from outfall.influent.recipe import Influent, Scale
+from outfall.process.case import Case
+from outfall.process.plant import Plant
+from outfall.study import fit, overrides, scoring
+from outfall.study.faults import Invalid
+from outfall.study.model import Study
+from outfall.study.overrides import Values
+from outfall.study.record import Record
+from outfall.study.site import Site
+from outfall.study.templates import bundled
+from outfall.study.units import Percent
+
+# What most decides a plant's results. `assumed_share` counts these.
+_MAIN = (
+    *("volumes", "settler_area", "return_sludge", "internal_recycle", "aeration_efficiency", "kla", "do_setpoint"),
+    *(*overrides.WASTING, "influent.flow", "influent.cod", "influent.tkn", "influent.temperature"),
+)
+
+
+@dataclass(frozen=True)
+class CaseSpec:
+    """All that a worker needs for one case. With a `fault` there is no `plant`, and the fault is the case's status."""
+
+    plant_id: str
+    scenario: str
+    point: dict[str, Any]
+    plant: Plant | None
+    influent: Influent
+    evaluate_days: tuple[float, float] | None
+    settings: ScoreSettings
+    fault: str | None = None
+
+    def digest(self) -> str:
+        """The same for cases that simulate alike, whatever their names and scoring."""
+        plant = self.plant.model_dump_json() if self.plant else self.fault
+        return hashlib.sha256(f"{plant} {self.influent.digest()} {self.evaluate_days}".encode()).hexdigest()
+
+    def build(self) -> Case:
+        """The case with its 15-minute influent."""
+        if self.plant is None:
+            raise OutfallError(str(self.fault))
+        return Case(self.plant, self.influent.build(), self.evaluate_days)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """`plant`, `influent` and `values` are before any scenario. `present` is the plant's own value of each swept key,
+    or None where it has none."""
+
+    plant: Plant
+    influent: Influent
+    cases: list[CaseSpec]
+    values: list[Value]
+    filled: list[Span]
+    notes: list[str]
+    present: dict[str, Any]
+
+    @property
+    def assumed_share(self) -> float:
+        """Of the main values of plant and influent, from 0 to 1."""
+        main = [value for value in self.values if value.key in _MAIN]
+        return sum(value.origin == "assumed" for value in main) / len(main)
+
+
+def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None = None) -> Prepared:
+    """`table` is the record's, less what the contract set aside. Raises OutfallError to hold the plant back."""
+    if site.fault:
+        raise OutfallError(site.fault)
+    try:
+        influent, account = _influent(site, record, record.table if table is None else table)
+        flow = float(influent.samples.columns["flow"].mean())
+        values, sized = site.values(fit.design_load(site, influent, account.notes), flow)
+        plant = overrides.plant_of(values)
+        account.notes += fit.doubts(site, plant, influent)
+    except Invalid as error:
+        raise OutfallError(f"{site.place}: {error}") from None
+    return Prepared(
+        plant=plant,
+        influent=influent,
+        cases=_cases(study, site, values, influent, account.notes),
+        values=[*_provenance(site, plant, values, sized), *account.values.values()],
+        filled=account.filled,
+        notes=account.notes,
+        present={key: _present(key, swept[0], plant, values, flow) for key, swept in study.sweep.items()},
+    )
+
+
+def _influent(site: Site, record: Record, table: pd.DataFrame) -> tuple[Influent, Account]:
+    if table.empty:
+        raise OutfallError(f"{record.file}: no reading is left to simulate.")
+    readings = {name: table[name].to_numpy(np.float64) for name in record.columns if name in table}
+    composition = Composition.of(site.nominal_plant().parameters)
+    try:
+        influent, account = complete(table["day"].to_numpy(), readings, site.influent, composition, record.start)
+    except OutfallError as error:
+        raise OutfallError(f"{record.file}: {error}") from None
+    if record.readings is None and (load := site.influent.load_pe):
+        for name in record.columns.keys() - site.influent.averages.keys():
+            origin = "assumed" if name == "flow" else "given"
+            account.values[name] = account.values[name]._replace(origin=origin, note=f"from {load:,.0f} p.e.")
+    return influent, account
+
+
+def _cases(study: Study, site: Site, values: Values, base: Influent, notes: list[str]) -> list[CaseSpec]:
+    flow, points, cases, controlled = float(base.samples.columns["flow"].mean()), study.points(), [], False
+    for name, scenario in study.changes.items():
+        for point in points:
+            change = scenario.at(point)
+            case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
+            try:
+                plant = change.plant(site, values, flow)
+                layers = scoring.layered(site.scoring, change.scoring)
+                settings = scoring.settings_of(layers) if change.scoring else site.settings
+            except Invalid as error:
+                cases.append(replace(case, fault=f"not applicable to this plant: {error}"))
+                continue
+            influent = replace(
+                base,
+                composition=Composition.of(plant.parameters),
+                scale=Scale(**change.scale),
+                temperature_shift=change.temperature_shift or 0.0,
+            )
+            controlled |= change.takes_control(site, values)
+            cases.append(replace(case, plant=plant, influent=influent, settings=settings))
+    if controlled:
+        notes.append(
+            "Its aeration is fixed, so wherever the study sets `do_setpoint` it is put under DO control, with its KLa "
+            f"values as ratios and the probe in tank {values['do_tank']}. Those cases are not the open-loop plant."
+        )
+    return cases
+
+
+def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> list[Value]:
+    idle, template = overrides.idle_keys(plant), bundled("templates", site.template)["values"]
+    fields = plant.model_dump(exclude={"parameters", *idle}, exclude_none=True)
+    fields |= {"parameter_set": values.get("parameter_set", plant.model), "aerated": plant.aerated}
+    given = set(site.given) | ({"aerated"} if site.given.keys() & {"kla", "kla_ratios"} else set())
+    result = []
+    for key, value in fields.items():
+        if key in given:
+            result.append(Value(key, value, "given"))
+        elif key in sized:
+            result.append(Value(key, value, "assumed", "sized for the load"))
+        else:
+            follows = key in template and np.any(
+                np.shape(value) != np.shape(template[key]) or np.not_equal(value, template[key])
+            )
+            result.append(
+                Value(key, value, "assumed", "follows from other keys" if follows else f"template {site.template}")
+            )
+    result += [Value(f"parameters.{key}", value, "given") for key, value in site.given.get("parameters", {}).items()]
+    for key in ("permit", "tariff"):
+        result.append(Value(key, getattr(site.settings, key).source, "given" if key in site.scoring else "assumed"))
+    return result
+
+
+def _present(key: str, example: Any, plant: Plant, values: Values, flow: float) -> Any:
+    group, _, member = key.partition(".")
+    others = {
+        "influent_scale": 1.0,
+        "temperature_shift": 0.0,
+        "parameters": plant.parameters.get(member),
+        "parameter_set": values.get("parameter_set", plant.model),
+        "volumes": sum(plant.volumes),
+    }
+    if group in others:
+        return others[group]
+    value = None if key in overrides.idle_keys(plant) else getattr(plant, key)
+    return round(100 * value / flow, 6) if isinstance(example, Percent) and value is not None else value

@@ -1,0 +1,77 @@
+"""Whether a plant fits its influent: the load to size it for, and the signs of a value in the wrong unit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from outfall.influent.completion import BOD5_PER_PE
+from outfall.influent.recipe import Influent
+from outfall.process.plant import Plant
+from outfall.study.faults import Fault, Faults
+from outfall.study.site import Site
+from outfall.study.sizing import Load
+from outfall.study.templates import bundled
+
+_CREDIBLE_CAPACITY = (0.5, 5.0)  # times the load
+_TEMPLATE_FITS = (0.6, 1.6)  # times the template's flow
+_RETENTION_HOURS = (2.0, 120.0)
+_SIZES = ("volumes", "settler_area", "return_sludge", "internal_recycle", "wastage", "bypass_above", "carbon_dose")
+
+
+def design_load(site: Site, influent: Influent, notes: list[str]) -> Load | None:
+    """What `size: auto` designs for: the stated capacity, or else the present load."""
+    if not site.auto:
+        return None
+    load = Load.of(influent)
+    if site.given_design_flow:
+        key, ratio = "design_flow", site.given_design_flow / load.flow
+    elif site.capacity_pe:
+        key, ratio = "capacity_pe", site.capacity_pe * BOD5_PER_PE / (load.flow * influent.means()["bod5"])
+    else:
+        return load
+    if not _CREDIBLE_CAPACITY[0] <= ratio <= _CREDIBLE_CAPACITY[1]:
+        notes.append(
+            f"`{key}` is {ratio:.2g} times the present load, so it is doubted: the plant is sized for the load."
+        )
+        return load
+    return replace(load, flow=ratio * load.flow, wet_flow=ratio * load.wet_flow)
+
+
+def doubts(site: Site, plant: Plant, influent: Influent) -> list[str]:
+    """Warnings about a plant that can be simulated. Raises Invalid for one that cannot be meant."""
+    flow = float(influent.samples.columns["flow"].mean())
+    _refuse_mistakes(site, plant, influent, flow)
+    notes = []
+    built_for = bundled("templates", site.template)["design"]["flow"]
+    kept = [key for key in _SIZES if key not in site.given and getattr(plant, key)]
+    hours = 24 * sum(plant.volumes) / flow
+    if not site.auto and kept and not _TEMPLATE_FITS[0] <= flow / built_for <= _TEMPLATE_FITS[1]:
+        notes.append(
+            f"The mean flow is {flow:,.0f} m3/d, but {', '.join(kept)} are those of {site.template}, "
+            f"built for {built_for:,.0f}. Give the plant's own, or add `size: auto`."
+        )
+    elif not _RETENTION_HOURS[0] <= hours <= _RETENTION_HOURS[1]:
+        notes.append(f"The tanks hold {hours:.3g} hours of flow, which is unusual. Check the units of both.")
+    if "wastage" in site.given and "wastage_timer" not in site.given and set(plant.wastage_timer) != {1.0}:
+        notes.append(
+            f"The template's timer multiplies `wastage` by {plant.wastage_timer} in turn; `wastage_timer: [1]` stops it."
+        )
+    if site.influent.settled and plant.digester:
+        notes.append("The influent is settled, so sludge, biogas and reject water leave out the primary sludge.")
+    return notes
+
+
+def _refuse_mistakes(site: Site, plant: Plant, influent: Influent, flow: float) -> None:
+    faults = Faults()
+    for key in ("return_sludge", "internal_recycle"):
+        if key in site.given and 0 < (value := getattr(plant, key)) < min(0.02 * flow, 1000):
+            mend = "For a share of the influent flow, write it as in `150 %`."
+            faults.append(Fault((key,), f"{value:g} m3/d is next to nothing beside {flow:,.0f} of influent. {mend}"))
+    if (plant.wastage or 0) >= flow:
+        mend = "Give the plant's own, or add `size: auto`."
+        faults.append(Fault(("wastage",), f"{plant.wastage:g} m3/d is more than the influent's {flow:.3g}. {mend}"))
+    if site.evaluate_days and influent.steady:
+        faults.append(Fault(("evaluate_days",), "an influent of one row is a steady state, which has no days."))
+    elif site.evaluate_days and site.evaluate_days[1] > influent.days + 1e-9:
+        faults.append(Fault(("evaluate_days",), f"it runs past the record, which ends on day {influent.days:g}."))
+    faults.raise_any()

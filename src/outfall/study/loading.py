@@ -1,0 +1,202 @@
+"""A study file to a `Study`. A malformed file is an error; a bad value in one plant holds back that plant."""
+
+from __future__ import annotations
+
+import math
+import os
+import posixpath
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from outfall.errors import OutfallError
+from outfall.indicators.settings import Tariff
+from outfall.intake.files import is_url, redact, resolve
+from outfall.study import overrides, scoring
+from outfall.study.document import Document
+from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
+from outfall.study.model import Study
+from outfall.study.operation import Operation
+from outfall.study.register import read_plants
+from outfall.study.site import MAX_ID_LENGTH, SITE_KEYS, Entry, Site, identity, site_of
+from outfall.study.variation import Change, refuse_overlap, sweep_of
+
+MAX_CASES = 1_000_000  # 10,000 plants at 100 settings each
+MAX_SWEEP_KEYS = 8
+
+_FOR_EVERY_PLANT = (*scoring.SECTIONS, "forecast")
+_FOR_EVERY_INFLUENT = ("window_days", "stale_after_days")
+_KEYS = ("name", "plants", "defaults", "scenarios", "sweep", *_FOR_EVERY_PLANT, *_FOR_EVERY_INFLUENT)
+_ELSEWHERE = dict.fromkeys(SITE_KEYS, "this is a plant's key. Indent it under a plant, or under `defaults:` for all.")
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and check the study at a path or an fsspec URL, and its register of plants if it has one."""
+    location = resolve(os.fspath(path), os.getcwd())
+    document = Document.read(os.fspath(path) if os.path.exists(path) else location)
+    try:
+        return _study(document, location)
+    except Invalid as error:
+        raise OutfallError(document.describe(error.faults)) from None
+
+
+def _study(document: Document, location: str) -> Study:
+    if not isinstance(data := document.data, dict):
+        raise invalid("this is not a study, which has `plants:` in it. `outfall init DIR` writes one to start from.")
+    folder = posixpath.dirname(location.partition("?")[0]) if is_url(location) else os.path.dirname(location)
+    faults, notes = Faults(), list[str]()
+    defaults, plants, changes, sweep = Entry.of({}), list[Site](), dict[str, Change](), dict[str, tuple[Any, ...]]()
+    with faults.under():
+        mapping(data, (*_KEYS, *Operation.model_fields), _ELSEWHERE)
+    with faults.under():
+        operation = validated(Operation, {key: data[key] for key in Operation.model_fields if key in data})
+    with faults.under():
+        defaults = _defaults(data, folder)
+    with faults.under("scenarios"):
+        changes = _scenarios(data.get("scenarios"), defaults)
+    with faults.under("sweep"):
+        sweep = sweep_of(data.get("sweep"))
+    for name, change in changes.items():
+        with faults.under("scenarios", name):
+            refuse_overlap(change, sweep)
+    if "plants" in data or not faults:
+        with faults.under("plants"):
+            settings = len(changes) * math.prod(map(len, sweep.values()))
+            plants = _plants(document, defaults, folder, settings, notes)
+    if len(sweep) > MAX_SWEEP_KEYS:
+        faults.append(Fault(("sweep",), f"it has {len(sweep)} keys, over the limit of {MAX_SWEEP_KEYS}."))
+    if not isinstance(data.get("name") or "", str):
+        faults.append(Fault(("name",), f"expected text, but found {shown(data['name'])}."))
+    faults.raise_any()
+    contracts = {stage: resolve(path, folder) for stage, path in operation.contracts.items()}
+    study = Study(
+        name=data.get("name") or os.path.splitext(os.path.basename(redact(location)))[0],
+        path=location,
+        plants=tuple(plants),
+        changes=changes,
+        sweep=sweep,
+        currency=_currency(plants, changes, notes),
+        operation=operation.model_copy(update={"contracts": contracts}),
+    )
+    Faults(_useless_changes(study)).raise_any()
+    return replace(study, notes=tuple(notes))
+
+
+def _defaults(data: dict[str, Any], folder: str) -> Entry:
+    faults = Faults()
+    with faults.under():
+        influent = {key: data[key] for key in _FOR_EVERY_INFLUENT if key in data}
+        top = Entry.of({key: data[key] for key in _FOR_EVERY_PLANT if key in data} | {"influent": influent})
+        top.sections(folder)
+    Faults(f._replace(keys=f.keys[1:]) if f.keys[:1] == ("influent",) else f for f in faults).raise_any()
+    with faults.under("defaults"):
+        given = mapping(data.get("defaults") or {})
+        if own := given.keys() & {"id", "name"}:
+            raise invalid("each plant has its own.", min(own))
+        defaults = Entry.of(given).over(top)
+        defaults.sections(folder)
+    faults.raise_any()
+    return defaults
+
+
+def _scenarios(given: Any, defaults: Entry) -> dict[str, Change]:
+    faults, changes = Faults(), {}
+    for name, scenario in mapping(given or {"base": {}}).items():
+        with faults.under(name):
+            if not 0 < len(name.strip()) <= MAX_ID_LENGTH:
+                raise invalid(f"a scenario's name has 1 to {MAX_ID_LENGTH} characters.")
+            changes[name] = Change.of(scenario)
+            scoring.settings_of(scoring.layered(defaults.scoring, changes[name].scoring))
+    faults.raise_any()
+    return changes
+
+
+def _plants(document: Document, defaults: Entry, folder: str, settings: int, notes: list[str]) -> list[Site]:
+    given = document.data.get("plants")
+    if not given:
+        raise invalid("there are none. List each after `- id:`, or give the path of a table with one plant a row.")
+    listed = isinstance(given, list)
+    if listed:
+        entries = [(f"{document.name}, line {document.line(('plants', n))}", entry) for n, entry in enumerate(given)]
+    else:
+        entries = read_plants(given, folder, notes)
+    if len(entries) * settings > MAX_CASES:
+        raise invalid(
+            f"{len(entries):,} plants at {settings:,} settings each are over the limit of {MAX_CASES:,} cases. "
+            "Sweep fewer values, or split the study."
+        )
+    faults, sites = Faults(), dict[str, Site]()
+    for number, (place, entry) in enumerate(entries):
+        with faults.under(*([number] if listed else [])):
+            label, name = identity(entry)
+            if label in sites and listed:
+                raise invalid(f"{shown(label)} is already the id of a plant ({sites[label].place}).", "id")
+            if label in sites:
+                fault = f"{place}: {shown(label)} is already the id of {sites[label].place}. Give each its own."
+                label = f"{label} ({place.rpartition(', ')[2]})"
+                sites[label] = Site(label, name, place, fault)
+                continue
+            try:
+                sites[label] = site_of(entry, defaults, folder, place)
+            except Invalid as error:
+                if listed and any(fault.structural for fault in error.faults):
+                    raise
+                located = (fault._replace(keys=("plants", number, *fault.keys)) for fault in error.faults)
+                sites[label] = Site(label, name, place, document.describe(located) if listed else f"{place}: {error}")
+    faults.raise_any()
+    return list(sites.values())
+
+
+def _currency(plants: list[Site], changes: dict[str, Change], notes: list[str]) -> str:
+    tariffs = [site.settings.tariff for site in plants if not site.fault]
+    others = (change.scoring.get("tariff", {}).get("currency") for change in changes.values())
+    currencies = sorted({tariff.currency for tariff in tariffs} | set(filter(None, others)))
+    if len(currencies) > 1:
+        raise invalid(f"the study has prices in {' and '.join(currencies)}, which cannot be added. Use one.", "tariff")
+    usual = Tariff()
+    prices = {key for key, value in usual if isinstance(value, float)}
+    left = sorted({key for tariff in tariffs for key in prices - tariff.model_fields_set})
+    if currencies and currencies[0] != usual.currency and left:
+        notes.append(
+            f"The tariff has no price for {', '.join(left)}: the default figures, meant as {usual.currency}, "
+            f"are used as {currencies[0]}."
+        )
+    return currencies[0] if currencies else usual.currency
+
+
+def _useless_changes(study: Study) -> Iterator[Fault]:
+    """Faults for the keys of `defaults`, a scenario or the sweep that can be applied to no plant at all."""
+    sites = [site for site in study.plants if not site.fault]
+    if not sites:
+        return
+    for key in {key for site in sites for key in site.inherited}:
+        if all(key in overrides.idle_keys(site.nominal_plant()) for site in sites):
+            faults = Faults()
+            with faults.under("defaults"):
+                overrides.refuse_idle(sites[0].nominal_plant(), [key])
+            yield from faults
+    points = study.points()
+    refused = {name: _refusal(sites, [change]) for name, change in study.changes.items()}
+    for name, change in study.changes.items():
+        if refused[name] and _refusal(sites, (change.at(point) for point in points[:100])):
+            yield from (fault._replace(keys=("scenarios", name, *fault.keys)) for fault in refused[name])
+    if study.sweep and not any(refused.values()):
+        everywhere = (change.at(point) for change in study.changes.values() for point in points[:100])
+        for fault in _refusal(sites, everywhere):
+            yield fault._replace(keys=("sweep", *fault.keys))
+
+
+def _refusal(sites: list[Site], changes: Iterable[Change]) -> tuple[Fault, ...]:
+    """Why no plant takes any of these changes as it stands; empty as soon as one does."""
+    first: tuple[Fault, ...] = ()
+    changes = list(changes)
+    for site in sites:
+        values = site.values()[0]
+        for change in changes:
+            try:
+                change.plant(replace(site, given=site.given | {"aeration": values["aeration"]}), values, 20_000.0)
+            except Invalid as error:
+                first = first or error.faults
+            else:
+                return ()
+    return first

@@ -1,0 +1,153 @@
+"""One plant's influent readings, as its contract judges them."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from outfall import intake
+from outfall.errors import OutfallError
+from outfall.influent.completion import BOD5_PER_PE, FLOW_PER_PE, has_states
+from outfall.influent.options import AVERAGES, InfluentOptions
+from outfall.intake.source import INFLUENT
+from outfall.process.case import ASM1_STATES
+from outfall.study.site import Site
+
+if TYPE_CHECKING:
+    from outfall.intake import Readings
+
+STALE_AFTER_DAYS = 3.0  # for a study with a rolling window
+SAMPLES_MISSED = 3  # a lab quantity has stopped when this many of its usual samples are overdue
+_COD_PER_BOD5 = 2.0
+
+# A quantity that the file does not have under its own name is the sum of these.
+_PARTS = {"nox": ("no3", "no2"), "X_BA": ("X_AOB", "X_NOB"), "nh4": ("S_NH",)}
+
+
+@dataclass(frozen=True)
+class Record:
+    """`table` has `row` (in the file), `day` (from `start`), `time`, and a column for each quantity that was read.
+
+    Quantities are in m3/d, g/m3, mol/m3 and degC, and NaN where they were not measured. `row_numbers` has each
+    reading's row in its file. An influent given by its averages is one row, and has no `readings`.
+    """
+
+    table: pd.DataFrame
+    row_numbers: pd.DataFrame
+    file: str
+    columns: dict[str, str]
+    digest: str
+    start: datetime | None = None
+    warnings: tuple[str, ...] = ()
+    stale: str | None = None
+    readings: Readings | None = field(default=None, repr=False)
+
+    def locate(self, quantity: str, position: int) -> str:
+        """Where the reading in that row of `table` stands: file, row and column."""
+        if self.readings is None:
+            return f"{self.file}, {quantity}"
+        series = self.readings[_origin(quantity, self.readings)[0]]
+        found = np.flatnonzero(series.rows == self.row_numbers[quantity].iloc[position])
+        return series.locate(int(found[0])) if len(found) else f"{series.file}, column {series.column}"
+
+
+def read_influent(site: Site, *, today: date | None = None) -> Record:
+    """Read a plant's files, or take its averages. Raises OutfallError if that plant must be held back."""
+    if site.fault:
+        raise OutfallError(site.fault)
+    if site.source is None:
+        return _from_averages(site)
+    given = set(site.influent.averages) | ({"tkn", "tn"} if site.influent.tkn or site.influent.tn else set())
+    readings = intake.read(site.source, needs=tuple(name for name in INFLUENT if name not in given))
+    return record_of(readings, site.influent, today=today)
+
+
+def record_of(readings: Readings, options: InfluentOptions, *, today: date | None = None) -> Record:
+    """The influent among a file's readings, over the days for which there is a flow, and within the window."""
+    wanted = (*ASM1_STATES, "flow", "temperature") if has_states(readings.series) else AVERAGES
+    origins = {name: _origin(name, readings) for name in wanted if name not in options.averages}
+    origins = {name: parts for name, parts in origins.items() if parts}
+    if not origins:
+        raise OutfallError(
+            f"{readings.name}: no influent quantity was found. See how it is read with `outfall validate`, "
+            "and name its columns under `columns`."
+        )
+    names = [part for parts in origins.values() for part in parts]
+    values, rows = readings.table(names), readings.row_numbers(names)
+    table = pd.DataFrame({name: values[list(parts)].sum(axis=1, min_count=1) for name, parts in origins.items()})
+    rows = pd.DataFrame({name: rows[parts[0]] for name, parts in origins.items()})
+    dated = readings.clock == "dates"
+    day = ((table.index - table.index[0].normalize()) / pd.Timedelta(days=1) if dated else table.index).to_numpy(float)
+
+    whole_day = np.floor(day + 1e-6)
+    with_flow = whole_day[table["flow"].notna()] if "flow" in table else whole_day
+    first = max(with_flow[0], with_flow[-1] + 1 - (options.window_days or np.inf))
+    kept = (whole_day >= first) & (whole_day <= with_flow[-1])
+    warnings = [*readings.notes, *(text for name, text in readings.questions.items() if name in wanted)]
+    stale = _stale(table, options, today or date.today(), readings.name) if dated else None
+    table, rows, day = table[kept], rows[kept], day[kept]
+    for name in table.columns[table.isna().all()]:
+        warnings.append(f"{readings.name}: {name} has no reading within the days that are simulated.")
+    table, first = table.dropna(axis=1, how="all"), whole_day[kept][0]
+    rows = rows[table.columns]
+    head = {
+        "row": rows.where(rows > 0).bfill(axis=1).iloc[:, 0].fillna(0).astype(int).to_numpy(),
+        "day": np.maximum(day - first, 0.0),
+        "time": table.index if dated else np.full(len(table), np.datetime64("NaT", "us")),
+    }
+    return Record(
+        table=pd.DataFrame(head | {name: table[name].to_numpy() for name in table}),
+        row_numbers=rows.reset_index(drop=True),
+        file=readings.name,
+        columns={name: " + ".join(readings[part].column for part in origins[name]) for name in table},
+        digest=readings.digest,
+        start=table.index[0].normalize().to_pydatetime() if dated else None,
+        warnings=tuple(warnings),
+        stale=stale,
+        readings=readings,
+    )
+
+
+def _origin(name: str, readings: Readings) -> tuple[str, ...]:
+    """The file's quantities that make up one of the record's."""
+    if name == "S_NO" and "S_NO3" in readings:  # there, S_NO is nitric oxide
+        return tuple(part for part in ("S_NO3", "S_NO2") if part in readings)
+    return (name,) if name in readings else tuple(part for part in _PARTS.get(name, ()) if part in readings)
+
+
+def _stale(table: pd.DataFrame, options: InfluentOptions, today: date, file: str) -> str | None:
+    limit = options.stale_after_days or (STALE_AFTER_DAYS if options.window_days else None)
+    if limit is None:
+        return None
+    stopped = {}
+    for name in table:
+        days = table.index[table[name].notna()].normalize().unique()
+        usual = float(np.median(np.diff(days) / np.timedelta64(1, "D"))) if len(days) > 1 else 1.0
+        if (pd.Timestamp(today) - days[-1]).days > max(limit, SAMPLES_MISSED * usual if usual > 1 else 0):
+            stopped[name] = days[-1].date()
+    if not stopped:
+        return None
+    what, last = "data" if len(stopped) == len(table.columns) else ", ".join(stopped), max(stopped.values())
+    return f"{file}: no {what} since {last}, {(today - last).days} days ago. Check that it is still being delivered."
+
+
+def _from_averages(site: Site) -> Record:
+    options, averages = site.influent, site.influent.averages
+    if options.load_pe:
+        bod5 = options.bod5 or (options.cod and options.cod / _COD_PER_BOD5)
+        averages.setdefault("flow", options.load_pe * (BOD5_PER_PE / bod5 if bod5 else FLOW_PER_PE))
+        if not bod5:
+            averages["bod5"] = options.load_pe * BOD5_PER_PE / averages["flow"]
+    head = {"row": 0, "day": 0.0, "time": np.datetime64("NaT", "us")}
+    return Record(
+        table=pd.DataFrame([head | averages]),
+        row_numbers=pd.DataFrame([dict.fromkeys(averages, 0)]),
+        file=site.place,
+        columns={name: name for name in averages},
+        digest=hashlib.sha256(repr(averages).encode()).hexdigest(),
+    )

@@ -1,0 +1,143 @@
+"""A fleet from a table with one plant a row."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from outfall import intake
+from outfall.influent.options import AVERAGES
+from outfall.intake.source import ColumnSpec, Source
+from outfall.study.faults import Faults, invalid, mapping, nearest, shown, suggestion, validated
+from outfall.study.overrides import PER_TANK, PLANT_KEYS
+from outfall.study.site import MAX_ID_LENGTH, OWN_KEYS, SITE_KEYS
+from outfall.study.units import UNITS, in_own_units
+
+_OF_INFLUENT = (*AVERAGES, "settled", "generate")
+_KEYS = tuple(key for key in (*OWN_KEYS, *PLANT_KEYS, "permit", "tariff", *_OF_INFLUENT) if key != "parameters")
+_TEXT = ("id", "name", "influent")
+_LISTS = ("volumes", "evaluate_days", "wastage_timer", *PER_TANK)
+_SPELLINGS = {
+    **dict.fromkeys(("pe", "p_e", "load_p_e", "population_equivalent", "population_equivalents"), "load_pe"),
+    **{"plant_id": "id", "plant": "name", "plant_name": "name", "capacity_p_e": "capacity_pe", "bod": "bod5"},
+}
+_UNIT_IN_HEADER = re.compile(r"(.*?)\s*[\[(]([^\])]+)[\])]\s*")
+_HEADER_TYPO = 0.88
+
+
+def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, dict[str, Any]]]:
+    """Each chosen row as the keys of a plant, with the place where it stands."""
+    given = {"path": given} if isinstance(given, str) else given
+    if isinstance(given, dict) and "path" not in given and not given.keys() & Source.model_fields.keys():
+        first = "`- id: ...`" if given.keys() & SITE_KEYS else f"`- id: {next(iter(given))}`"
+        raise invalid(f"expected a list. Start each plant with a dash, as in {first}.")
+    reading = {
+        key: value for key, value in mapping(given, Source.model_fields).items() if key not in ("columns", "where")
+    }
+    register = intake.read_register(validated(Source, reading).resolved(folder))
+    faults, headers = Faults(), [str(header) for header in register.table.columns]
+    with faults.under("columns"):
+        columns = _columns(given.get("columns") or {}, headers, register.name, notes)
+    faults.raise_any()
+    with faults.under("where"):
+        chosen = _chosen(given.get("where") or {}, columns, register.table, register.text)
+    faults.raise_any()
+    if not chosen.any():
+        raise invalid(f"no row of {register.name} is left. Loosen `where`, or add plants to the file.")
+    cells = {
+        key: (register.text if key in _TEXT else register.table)[spec.name][chosen].dropna().to_dict()
+        for key, spec in columns.items()
+    }
+    return [(f"{register.name}, row {row}", _entry(row, cells, columns)) for row in register.table.index[chosen]]
+
+
+def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dict[str, ColumnSpec]:
+    """The column of each key: as mapped, or else the one that is headed by the key."""
+    faults, found, units = Faults(), dict[str, str](), dict[str, str]()
+    for header in headers:
+        key, unit = _read_header(header)
+        units |= {header: unit} if unit else {}
+        if key in found and key not in mapping(given):
+            raise invalid(f"{shown(found[key])} and {shown(header)} of {file} both give `{key}`. Name one here.")
+        found |= {key: header} if key in _KEYS else {}
+    columns = {key: ColumnSpec(name=header) for key, header in found.items() if key not in mapping(given, _KEYS)}
+    for key, spec in mapping(given, _KEYS).items():
+        with faults.under(key):
+            if spec is not None:
+                spec = validated(ColumnSpec, spec)
+                if (name := spec.name or found.get(key, key)) not in headers:
+                    raise invalid(f"{file} has no column {shown(name)}. {suggestion(name, headers)}")
+                columns = {k: s for k, s in columns.items() if s.name != name or k in given}
+                columns[key] = ColumnSpec(name=name, unit=spec.unit)
+    for key, spec in columns.items():
+        unit = (spec.unit or units.get(str(spec.name))) if key in UNITS else None
+        columns[key] = ColumnSpec(name=spec.name, unit=unit)
+        with faults.under(key):
+            in_own_units(key, f"1 {unit or ''}")
+    used = {spec.name for spec in columns.values()} | {found.get(key) for key in given}
+    unused = [header for header in headers if header not in used]
+    for header in unused:
+        if (close := nearest(_read_header(header)[0], _KEYS, _HEADER_TYPO)) and close not in (*columns, *given):
+            with faults.under():
+                raise invalid(
+                    f"is the column {shown(header)} of {file} meant as `{close}`? "
+                    f"Say so with `columns: {{{close}: {header}}}`, or leave it out with `{close}: null`."
+                )
+    faults.raise_any()
+    if not columns.keys() & {"id", "name"}:
+        raise invalid(f"{file} has no column `id` or `name`. Name it, as in `columns: {{id: {headers[0]}}}`.")
+    if unused and not given:
+        notes.append(f"{file}: these columns are no plant's keys, and are not used: {', '.join(unused)}.")
+    return columns
+
+
+def _read_header(header: str) -> tuple[str, str | None]:
+    name, unit = match.groups() if (match := _UNIT_IN_HEADER.fullmatch(header)) else (header, None)
+    key = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
+    if key in ("load", "capacity") and re.sub(r"\W", "", unit or "").lower() == "pe":
+        key += "_pe"
+    return _SPELLINGS.get(key, key), unit
+
+
+def _chosen(where: Any, columns: Mapping[str, ColumnSpec], table: pd.DataFrame, text: pd.DataFrame) -> pd.Series:
+    """The rows that meet every condition: a value, a list of values, or `min` and `max` in the file's own unit."""
+    faults, chosen = Faults(), pd.Series(True, index=table.index)
+    for key, condition in mapping(where, [*columns, *map(str, table.columns)]).items():
+        header = columns[key].name if key in columns else key
+        with faults.under(key):
+            if not isinstance(condition, dict):
+                wanted = condition if isinstance(condition, list) else [condition]
+                chosen &= table[header].isin(wanted) | text[header].isin([str(value) for value in wanted])
+                continue
+            if not all(type(limit) in (int, float) for limit in mapping(condition, ("min", "max")).values()):
+                raise invalid("`min` and `max` are plain numbers, as in {min: 150000}.")
+            numbers = pd.to_numeric(table[header], errors="coerce")
+            within = numbers.between(condition.get("min", -float("inf")), condition.get("max", float("inf")))
+            chosen &= within | (numbers.isna() & table[header].notna())  # a garbled cell is a fault, not a small plant
+    faults.raise_any()
+    return chosen
+
+
+def _entry(row: int, cells: Mapping[str, Mapping[int, Any]], columns: Mapping[str, ColumnSpec]) -> dict[str, Any]:
+    entry = {key: _cell(key, column[row], columns[key].unit) for key, column in cells.items() if row in column}
+    entry = {key: value for key, value in entry.items() if value != ""}
+    influent = {key: entry.pop(key) for key in _OF_INFLUENT if key in entry}
+    if "influent" in entry:
+        influent["path"] = entry["influent"]
+    if entry.get("capacity_pe") == 0:  # how registers write "not known"
+        del entry["capacity_pe"]
+    label = {} if entry.keys() & {"id", "name"} else {"id": f"row {row}"}
+    return label | entry | {"influent": influent}
+
+
+def _cell(key: str, cell: Any, unit: str | None) -> Any:
+    if key in _TEXT:
+        return cell.strip() if key == "influent" else " ".join(cell.split())[:MAX_ID_LENGTH]
+    if key in _LISTS and isinstance(cell, str) and len(items := re.split(r"\s*[;|]\s*|,\s+", cell.strip("[] "))) > 1:
+        return [_cell("", float(item) if re.fullmatch(r"\d+(\.\d+)?", item) else item, unit) for item in items]
+    if unit and re.fullmatch(r"[-+\d.e]+", str(cell).strip()):
+        return f"{cell} {unit}"
+    return cell.strip() if isinstance(cell, str) else cell

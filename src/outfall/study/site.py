@@ -1,0 +1,237 @@
+"""One plant of a study, as the user described it."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from outfall.indicators.forecast_settings import ForecastSettings
+from outfall.indicators.settings import ScoreSettings
+from outfall.influent.options import AVERAGES, InfluentOptions
+from outfall.intake.source import Source
+from outfall.process.plant import Plant
+from outfall.study import overrides, scoring
+from outfall.study.faults import Faults, invalid, mapping, shown, validated
+from outfall.study.overrides import PLANT_KEYS, Values
+from outfall.study.sizing import Load, sized
+from outfall.study.templates import DEFAULT_TEMPLATE, bundled
+from outfall.study.units import in_own_units
+
+MAX_ID_LENGTH = 200
+
+OWN_KEYS = ("id", "name", "template", "size", "influent", "load_pe", "design_flow", "capacity_pe", "evaluate_days")
+SITE_KEYS = (*OWN_KEYS, *PLANT_KEYS, *scoring.SECTIONS, "forecast")
+INFLUENT_KEYS = (*Source.model_fields, "files", *InfluentOptions.model_fields)
+_ELSEWHERE = {
+    **dict.fromkeys(INFLUENT_KEYS, "this belongs under `influent:`, one level further in."),
+    **dict.fromkeys(("influent_scale", "temperature_shift"), "this belongs in a scenario or in the sweep."),
+    **dict.fromkeys(("scenarios", "sweep"), "this belongs at the top of the study, not indented."),
+}
+
+
+@dataclass(frozen=True)
+class Site:
+    """`id` is any text, and never a path: `slug` is. With a `fault`, only `id`, `name` and `place` mean anything."""
+
+    id: str
+    name: str
+    place: str = ""  # where it is described: file, and line or row
+    fault: str | None = None
+    template: str = DEFAULT_TEMPLATE
+    auto: bool = False
+    given: Values = field(default_factory=dict)
+    inherited: frozenset[str] = frozenset()  # those of `given` that come from the study's `defaults`
+    sources: tuple[Source, ...] = ()
+    influent: InfluentOptions = field(default_factory=InfluentOptions)
+    evaluate_days: tuple[float, float] | None = None
+    given_design_flow: float | None = None
+    capacity_pe: float | None = None
+    scoring: dict[str, Any] = field(default_factory=dict)
+    settings: ScoreSettings = field(default_factory=ScoreSettings)
+    forecast: ForecastSettings | None = None
+
+    @property
+    def slug(self) -> str:
+        """A file name that is safe on every system, and differs for ids that differ at all."""
+        letters = unicodedata.normalize("NFKD", self.id).encode("ascii", "ignore").decode().lower()
+        readable = re.sub(r"[^a-z0-9]+", "-", letters)[:40].strip("-") or "plant"
+        return f"{readable}-{hashlib.sha256(self.id.encode(errors='replace')).hexdigest()[:12]}"
+
+    @property
+    def source(self) -> Source | tuple[Source, ...] | None:
+        """What `outfall.intake.read` takes, or None for an influent given by its averages."""
+        return self.sources[0] if len(self.sources) == 1 else self.sources or None
+
+    @property
+    def design_flow(self) -> float | None:
+        """The mean flow that the plant was built for [m3/d], where that is known."""
+        if self.given_design_flow or self.auto or self.given.keys() & {"volumes", "settler_area"}:
+            return self.given_design_flow
+        return bundled("templates", self.template)["design"]["flow"]
+
+    def values(self, load: Load | None = None, mean_flow: float | None = None) -> tuple[Values, set[str]]:
+        """All of the plant's values for a design load, and the keys that were sized. Percentages are of `mean_flow`."""
+        template = bundled("templates", self.template)
+        load = load or Load.usual(template["design"]["flow"])
+        changes = ({"primary": False} if self.influent.settled else {}) | self.given
+        tanks = next((len(changes[key]) for key in overrides.PER_TANK[:3] if key in changes), None)
+        if self.auto and tanks not in (None, len(template["values"]["volumes"])):
+            changes = {"volumes": 1.0} | changes  # equal tanks, of a total that is yet to be sized
+        values = overrides.overlaid(template["values"], changes, mean_flow or load.flow)
+        new = sized(values, self.given, template["design"], load) if self.auto else {}
+        return values | new, set(new)
+
+    def nominal_plant(self) -> Plant:
+        """The plant as it would be on the usual sewage: right in all but its size."""
+        return overrides.plant_of(self.values()[0])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A plant's keys, or the study's `defaults`, each checked on its own."""
+
+    own: dict[str, Any]
+    values: Values
+    influent: dict[str, Any]
+    scoring: dict[str, Any]
+    forecast: dict[str, Any] | None
+
+    @classmethod
+    def of(cls, given: Any) -> Entry:
+        faults, parts = Faults(), {}
+        with faults.under():
+            mapping(given, SITE_KEYS, _ELSEWHERE)
+        if not isinstance(given, dict):
+            faults.raise_any()
+        for name, check in (("values", overrides.checked), ("scoring", scoring.sections), ("own", _own)):
+            with faults.under():
+                parts[name] = check(given)
+        with faults.under("influent"):
+            parts["influent"] = _influent(given.get("influent", {}))
+        with faults.under("forecast"):
+            forecast = mapping(given["forecast"] or {}) if "forecast" in given else None
+        faults.raise_any()
+        if "load_pe" in parts["own"]:
+            parts["influent"]["load_pe"] = parts["own"]["load_pe"]
+        return cls(forecast=forecast, **parts)
+
+    def over(self, under: Entry) -> Entry:
+        no_forecast = self.forecast is None and under.forecast is None
+        return Entry(
+            under.own | self.own,
+            overrides.merged(under.values, self.values),
+            scoring.deep_merged(under.influent, self.influent),
+            scoring.layered(under.scoring, self.scoring),
+            None if no_forecast else scoring.deep_merged(under.forecast or {}, self.forecast or {}),
+        )
+
+    def sections(self, folder: str) -> dict[str, Any]:
+        """The parts of a Site that are models of their own."""
+        faults, parts = Faults(), dict[str, Any]()
+        options = {key: value for key, value in self.influent.items() if key in InfluentOptions.model_fields}
+        with faults.under("influent"):
+            parts["influent"] = validated(InfluentOptions, options)
+        with faults.under("influent"):
+            parts["sources"] = _sources({k: v for k, v in self.influent.items() if k not in options}, folder)
+        with faults.under():
+            parts["settings"] = scoring.settings_of(self.scoring)
+        with faults.under("forecast"):
+            parts["forecast"] = None if self.forecast is None else validated(ForecastSettings, self.forecast)
+        faults.raise_any()
+        return parts
+
+
+def identity(given: Any) -> tuple[str, str]:
+    """A plant's id and name. Either stands in for the other."""
+    for key in ("id", "name"):
+        text = mapping(given).get(key)
+        if text is not None and not (isinstance(text, str) and 0 < len(text.strip()) <= MAX_ID_LENGTH):
+            raise invalid(f"{shown(text)} cannot be used: give 1 to {MAX_ID_LENGTH} characters.", key, structural=True)
+    if not (label := given.get("id") or given.get("name")):
+        raise invalid("this plant needs an `id`.", structural=True)
+    return label.strip(), (given.get("name") or label).strip()
+
+
+def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) -> Site:
+    entry = Entry.of(given)
+    whole = entry.over(defaults)
+    parts, own = whole.sections(folder), whole.own
+    options: InfluentOptions = parts["influent"]
+    if not (parts["sources"] or options.flow or options.load_pe):
+        raise invalid(
+            "it has no influent. Give a file, averages such as `influent: {flow: 9000, cod: 500}`, or `load_pe`."
+        )
+    if options.settled and whole.values.get("primary"):
+        raise invalid("the influent is `settled`, so it would be settled twice. Remove one of the two.", "primary")
+    template = own.get("template", DEFAULT_TEMPLATE)
+    usual_size = "auto" if options.load_pe else bundled("templates", template).get("size")
+    site = Site(
+        *identity(given),
+        place=place,
+        template=template,
+        auto=own.get("size", usual_size) == "auto",
+        given=whole.values,
+        inherited=frozenset(whole.values.keys() - entry.values.keys()),
+        evaluate_days=own.get("evaluate_days"),
+        given_design_flow=own.get("design_flow"),
+        capacity_pe=own.get("capacity_pe"),
+        scoring=whole.scoring,
+        **parts,
+    )
+    overrides.refuse_idle(site.nominal_plant(), entry.values)
+    return site
+
+
+def _own(given: Mapping[str, Any]) -> dict[str, Any]:
+    faults, own = Faults(), {key: given[key] for key in OWN_KEYS if key in given}
+    for key, value in own.items():
+        with faults.under(key):
+            if key == "template":
+                bundled("templates", value)
+            elif key == "size" and value not in ("auto", "template"):
+                raise invalid(f"{shown(value)} cannot be used: write `auto`, or `template` to keep its size.")
+            elif key in ("design_flow", "capacity_pe"):
+                own[key] = overrides.checked_value(key, value)
+            elif key == "load_pe":
+                own[key] = in_own_units(key, value)
+            elif key == "evaluate_days" and value is not None:
+                numbers = isinstance(value, list) and all(type(day) in (int, float) for day in value)
+                if not (numbers and len(value) == 2 and 0 <= value[0] < value[1]):
+                    raise invalid("give the first and the last day, counted from the record's start: [245, 609].")
+                own[key] = (float(value[0]), float(value[1]))
+    faults.raise_any()
+    return own
+
+
+def _influent(given: Any) -> dict[str, Any]:
+    if isinstance(given, str | list):
+        return {"path": given} if isinstance(given, str) else {"files": given}
+    faults, result = Faults(), dict(mapping(given, INFLUENT_KEYS))
+    for key in result.keys() & {*AVERAGES, "load_pe"}:
+        with faults.under(key):
+            if isinstance(result[key], dict):
+                raise invalid("this is an average. To name a column, put it under `columns:`.", structural=True)
+            result[key] = in_own_units(key, result[key])
+    faults.raise_any()
+    return result
+
+
+def _sources(given: dict[str, Any], folder: str) -> tuple[Source, ...]:
+    """`files` lists several files or sheets of one plant. The keys beside it hold for each of them."""
+    shared = {key: value for key, value in given.items() if key != "files"}
+    if "files" not in given:
+        source = validated(Source, {"path": "unnamed"} | shared)
+        return (source.resolved(folder),) if "path" in shared else ()
+    if not isinstance(given["files"], list):
+        raise invalid("expected a list, with a file on each line after `- `.", "files")
+    faults, sources = Faults(), []
+    for number, item in enumerate(given["files"]):
+        with faults.under("files", number):
+            own = {"path": item} if isinstance(item, str) else mapping(item)
+            sources.append(validated(Source, scoring.deep_merged(shared, own)).resolved(folder))
+    faults.raise_any()
+    return tuple(sources)
