@@ -24,7 +24,7 @@ from outfall.intake.files import read_bytes
 from outfall.intake.text import decode
 from outfall.results.records import Severity
 from outfall.results.secrets import redact
-from outfall.results.storage import Storage
+from outfall.results.storage import retrying
 
 _MAX_SUITE_BYTES = 1_000_000
 _SEVERITIES: dict[str, Severity] = {"critical": "error", "error": "error", "warning": "warning", "info": "warning"}
@@ -191,23 +191,9 @@ class Contract:
         return OutfallError(f"{self.source}, rule {rule}: {cause}.")
 
 
-def load_contract(name: str, suites: str | None = None) -> Contract:
-    """The suite `<name>.yaml` from the folder `suites` if it is there, or else the bundled one. Or a suite's path."""
-    if name.endswith((".yaml", ".yml", ".json")):
-        return _read(name)
-    if suites is not None:
-        folder = Storage(suites)
-        present = [each for each in folder.names("") if each.endswith((".yaml", ".yml", ".json"))]
-        bundled = [
-            each.name.removesuffix(".yaml") for each in files(__package__).iterdir() if each.name.endswith(".yaml")
-        ]
-        if strays := [each for each in present if each.rpartition(".")[0] not in bundled] or not present:
-            fault = f"holds {strays[0]}, which is no stage's suite" if present else "is not a folder that holds a suite"
-            raise OutfallError(f"{redact(suites)} {fault}.\n  Name each after its stage: {', '.join(sorted(bundled))}.")
-        for each in present:
-            if each.rpartition(".")[0] == name:
-                return _read(f"{folder.url}/{each}")
-    return _bundled(name)
+def load_contract(name: str, suites: Mapping[str, str] | None = None) -> Contract:
+    """The suite of the stage `name`: the user's file if `suites` has one for it, or else the bundled one."""
+    return _read(suites[name]) if suites and suites.get(name) else _bundled(name)
 
 
 @cache
@@ -218,7 +204,7 @@ def _bundled(name: str) -> Contract:
 def _read(url: str) -> Contract:
     source = redact(url)
     try:
-        return Contract(source, yaml.safe_load(decode(read_bytes(url, max_bytes=_MAX_SUITE_BYTES), source)))
+        return Contract(source, yaml.safe_load(decode(retrying(lambda: read_bytes(url, _MAX_SUITE_BYTES)), source)))
     except (yaml.YAMLError, RecursionError) as error:
         raise OutfallError(f"{source} is not valid YAML: {error}") from None
 

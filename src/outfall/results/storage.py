@@ -37,7 +37,7 @@ def is_passing(error: BaseException | None) -> bool:
         return sys.platform == "win32"  # there a file cannot be replaced while a reader has it open
     # Each storage library has its own classes for these two.
     named = any(word in kind.__name__ for kind in type(error).__mro__ for word in ("Connection", "Timeout"))
-    return named or is_passing(error.__cause__)
+    return named or is_passing(error.__cause__ or error.__context__)
 
 
 def retrying(call: Callable[[], T]) -> T:

@@ -1,0 +1,54 @@
+# The simulation contract: a Great Expectations suite over a table with one row a case. See docs/contracts.md.
+# `critical` fails the case: its status says why, and its numbers are NaN.
+name: simulation
+expectations:
+  - type: expect_column_values_to_be_in_set
+    kwargs: {column: status, value_set: [ok]}
+    severity: critical
+    meta: {rule: solved, cause: "{value}"}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: non_finite_samples, max_value: 0}
+    severity: critical
+    meta: {rule: finite, cause: "{value} simulated values are not finite numbers"}
+  # ASM1 lets heterotrophs take up ammonium that is not there. A tenth of a g/m3 is below what a laboratory reports.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: lowest_concentration, min_value: -0.1}
+    severity: critical
+    meta:
+      rule: not-negative
+      cause: "{lowest_concentration_of} falls to {value} g/m3"
+      mend: The sewage may have too little nitrogen for its COD, which the model does not cover.
+  # The balance is summed from 15-minute samples, which alone can leave some tenths of a percent open.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: nitrogen_balance_error, min_value: -1, max_value: 1}
+    severity: critical
+    meta: {rule: nitrogen-balance, cause: "the nitrogen balance is open by {value} % of the influent's nitrogen"}
+  # In ADM1, pH 6 is where the growth of acetate degraders has all but stopped.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: digester_ph_min, min_value: 6}
+    severity: critical
+    meta:
+      rule: digester-alive
+      cause: the digester has soured, at pH {value}
+      mend: It is too small for its sludge; raise `digester_volume`.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: effluent_alkalinity_min, min_value: 0}
+    severity: warning
+    meta:
+      rule: alkalinity-left
+      cause: alkalinity runs out, to {value} mol/m3
+      mend: A real plant would turn acid and nitrify less than is shown, unless it doses alkali.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: do_setpoint_held_pct, min_value: 50}
+    severity: warning
+    meta:
+      rule: set-point-held
+      cause: the DO set point is held for only {value} % of the time
+      mend: The results show what the aeration can reach (`kla_max`), not that set point.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: mlss_mean, min_value: 500, max_value: 8000}
+    severity: warning
+    meta:
+      rule: plausible-mlss
+      cause: the tanks hold {value} g/m3 of solids; plants with a settler run at {min_value} to {max_value}
+      mend: Check the tanks' volumes and the wastage against the load.

@@ -1,0 +1,20 @@
+"""`outfall demo`: the main job, on the bundled fleet."""
+
+from __future__ import annotations
+
+import typer
+
+from outfall.cli.output import JsonFlag
+from outfall.cli.running import OutOption, WorkersOption, run_and_tell
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def demo(out: OutOption = "demo-results", workers: WorkersOption = None, as_json: JsonFlag = False) -> None:
+        """Run the bundled fleet, on generated influent."""
+        from outfall.flows.server import start_server
+
+        start_server()  # before anything slow is imported
+        from outfall.study import demo_study
+
+        run_and_tell(demo_study(), out, workers, None, as_json)

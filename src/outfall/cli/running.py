@@ -1,0 +1,139 @@
+"""What `run`, `demo` and `serve` share: their options, the progress bar, and the account of a run."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import gc
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from outfall.cli.output import console, plain, print_json
+
+if TYPE_CHECKING:
+    from outfall.results.records import RunSummary
+
+StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="The study file: a path or URL.")]
+OutOption = Annotated[str, typer.Option("--out", metavar="DIR", help="The results folder: a path or URL.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(min=1, max=1024, metavar="N", help="Local worker processes. Default: one a core.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster with this scheduler, as tcp://host:8786.")
+]
+
+_PARTLY_PUBLISHED = 3
+_ROWS_SHOWN = 64
+_FINDINGS_SHOWN = 20
+
+
+def run_and_tell(study: str, out: str, workers: int | None, scheduler: str | None, as_json: bool) -> None:
+    from outfall.flows import NothingPublishedError, run_study
+    from outfall.tasks.progress import listening
+
+    if workers and scheduler:
+        raise typer.BadParameter("a cluster has its own workers; give --workers or --scheduler", param_hint="--workers")
+    try:
+        with stoppable("Stopped. Finished cases are kept, and the next run goes on from them."), _progress() as show:
+            with listening(show):
+                summary = run_study(study, out, workers=workers, scheduler=scheduler)
+    except NothingPublishedError as error:
+        if as_json:
+            print_json(dataclasses.asdict(error.summary))
+        raise
+    finally:
+        gc.freeze()  # spares the interpreter a last collection, which takes a second
+
+    if as_json:
+        print_json(dataclasses.asdict(summary))
+    elif summary.store:
+        _print_table(summary.store)
+    _print_findings(summary)
+    if not as_json:
+        print(f"{summary.computed} cases computed, {summary.reused} reused, {summary.failed} failed.")
+        print(f"Results: {plain(summary.store)}" + (f"\nReport:  {plain(summary.report)}" if summary.report else ""))
+    if summary.failed:
+        raise typer.Exit(_PARTLY_PUBLISHED)
+
+
+@contextlib.contextmanager
+def stoppable(farewell: str) -> Iterator[None]:
+    """Ctrl-C and SIGTERM unwind the stack, so that locks are freed and children ended, and show no traceback."""
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit) as stop:
+        print(farewell, file=sys.stderr)
+        raise typer.Exit(128 + (signal.SIGINT if isinstance(stop, KeyboardInterrupt) else signal.SIGTERM)) from None
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal. In a log, a line for each stage and each tenth of the simulations."""
+    errors = console(stderr=True)
+    if not errors.is_terminal:
+        shown: set[tuple[str, int]] = set()
+
+        def line(stage: str, done: int, total: int) -> None:
+            counted = stage == "simulate" and total > 0
+            if (mark := (stage, 10 * done // total if counted else -1)) not in shown:
+                shown.add(mark)
+                print(f"{stage}: {done} of {total} cases" if counted else stage, file=sys.stderr, flush=True)
+
+        yield line
+        return
+
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+
+    columns = (TextColumn("{task.description:17}"), BarColumn(), TextColumn("{task.fields[count]}"))
+    with Progress(
+        *columns, TimeElapsedColumn(), TimeRemainingColumn(), console=errors, transient=True, refresh_per_second=4
+    ) as progress:
+        current = progress.add_task("start", total=None, count="")
+
+        def bar(stage: str, done: int, total: int) -> None:
+            nonlocal current
+            if not total:
+                progress.remove_task(current)
+                current = progress.add_task(stage, total=None, count="")
+            else:
+                progress.update(current, completed=done, total=total, count=f"{done}/{total}")
+
+        yield bar
+
+
+def _print_table(store: str) -> None:
+    from rich import box
+    from rich.table import Table
+
+    from outfall.results.overview import overview
+    from outfall.results.reading import open_results
+
+    results = open_results(store)
+    columns, rows = overview(results, _ROWS_SHOWN)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for number, (title, unit) in enumerate(columns):
+        table.add_column(plain(f"{title}\n{unit}"), justify="right" if number else "left", overflow="fold")
+    for above, row in zip([[None], *rows], rows, strict=False):
+        table.add_row("" if row[0] == above[0] else plain(row[0]), *map(plain, row[1:]))
+    console().print(table)
+    if (hidden := results["status"].size - len(rows)) > 0:
+        print(f"... and {hidden} more cases.")
+
+
+def _print_findings(summary: RunSummary) -> None:
+    errors = console(stderr=True)
+    for severity, style in (("warning", "yellow"), ("error", "red")):
+        findings = [each for each in summary.findings if each.severity == severity]
+        for each in findings[:_FINDINGS_SHOWN]:
+            what = "Warning" if severity == "warning" else "Held back" if each.stage == "influent" else "Failed"
+            text = ": ".join(filter(None, (what, each.plant_id, each.message)))
+            errors.print(plain(text), style=style, soft_wrap=True)
+        if (hidden := len(findings) - _FINDINGS_SHOWN) > 0:
+            errors.print(f"... and {hidden} more {severity}s, in the store's group `findings`.", style=style)

@@ -1,0 +1,93 @@
+"""From the study's files to cases: read, judge and prepare each plant. A fault in one holds back that one alone."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+
+from prefect import get_run_logger
+
+from outfall.data_contracts.cases import case_contract
+from outfall.data_contracts.influent import check_influent
+from outfall.errors import OutfallError
+from outfall.results.storage import retrying
+from outfall.study import Study, prepare, read_influent
+from outfall.tasks.fleet import Fleet, PlantEntry
+from outfall.tasks.progress import report_progress
+from outfall.tasks.stage import stage
+from outfall.tasks.worker import case_key, describe_fault
+
+
+@stage("read")
+def read_plants(study: Study, scratch: Path) -> Fleet:
+    fleet = Fleet(study, scratch)
+    for name in ("simulation", "results"):  # a faulty suite is refused before the simulations, not after them
+        case_contract(name, study.operation.contracts)
+    for note in study.notes:
+        fleet.note(None, "influent", "study", note)
+    for plant in fleet.plants:
+        with _alone(fleet, plant, "readable"):
+            record = retrying(functools.partial(read_influent, plant.site))
+        if not plant.held_back:
+            plant.file, plant.input_hash = record.file, record.digest
+            if record.stale:
+                fleet.note(plant, "influent", "stale-data", record.stale)
+            for warning in record.warnings:
+                fleet.note(plant, "influent", "reading", warning)
+            fleet.shelve(plant, record)
+        report_progress("read", plant.number + 1, len(fleet.plants))
+    return fleet
+
+
+@stage("check influent")
+def check_plants(fleet: Fleet) -> Fleet:
+    plants = fleet.running()
+    pairs = ((plant.site, fleet.fetch(plant)) for plant in plants)
+    verdicts = check_influent(pairs, fleet.study.operation.contracts)
+    for done, (plant, verdict) in enumerate(zip(plants, verdicts, strict=True), 1):
+        fleet.findings += verdict.findings
+        if verdict.held_back:
+            fleet.hold_back(plant, verdict.held_back)
+        else:
+            fleet.shelve(plant, (fleet.fetch(plant), verdict.table))
+        report_progress("check influent", done, len(plants))
+    return fleet
+
+
+@stage("prepare")
+def prepare_cases(fleet: Fleet) -> Fleet:
+    plants, fine = fleet.running(), fleet.study.operation.series != "daily"
+    for done, plant in enumerate(plants, 1):
+        record, accepted = fleet.fetch(plant)
+        with _alone(fleet, plant, "plant"):
+            prepared = prepare(fleet.study, plant.site, record, accepted)
+        if plant.held_back:
+            continue
+        plant.values, plant.filled, plant.present = prepared.values, prepared.filled, prepared.present
+        plant.influent_source, plant.influent_generated = prepared.influent.label, prepared.influent.generated
+        plant.start, plant.assumed_share = prepared.influent.start, prepared.assumed_share
+        for note in prepared.notes:
+            fleet.note(plant, "influent", "plant", note)
+        for case, spec in zip(plant.cases, prepared.cases, strict=True):
+            if spec.fault or spec.plant is None:
+                case.status = f"failed: {spec.fault}"
+                continue
+            case.key, case.settings = case_key(spec, fine), spec.settings
+            case.layout = (spec.plant.model, len(spec.plant.volumes), spec.plant.primary, spec.plant.digester)
+        fleet.shelve(plant, prepared.cases)
+        report_progress("prepare", done, len(plants))
+    return fleet
+
+
+@contextlib.contextmanager
+def _alone(fleet: Fleet, plant: PlantEntry, rule: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # noqa: BLE001  (not even a fault of ours may cost the other plants their night)
+        reason = describe_fault(error)
+        if not isinstance(error, OutfallError):
+            get_run_logger().error("Plant %r: %s", plant.site.id, reason)
+        fleet.note(plant, "influent", rule, reason, error=True)
+        fleet.hold_back(plant, reason)

@@ -1,0 +1,34 @@
+"""The process that `outfall.tasks.cluster` starts for each local worker."""
+
+from __future__ import annotations
+
+import asyncio
+import gc
+import importlib
+import sys
+
+from outfall.tasks.children import end_with_parent
+from outfall.tasks.environment import LOOPBACK
+
+
+async def work(scheduler: str, scratch: str) -> None:
+    from distributed import Worker
+
+    importlib.import_module("outfall.tasks.worker")
+    gc.freeze()
+    gc.enable()
+    async with Worker(
+        scheduler,
+        nthreads=1,
+        host=LOOPBACK,
+        dashboard_address=f"{LOOPBACK}:0",
+        memory_limit=0,
+        local_directory=scratch,
+    ) as worker:
+        await worker.finished()
+
+
+if __name__ == "__main__":
+    end_with_parent()
+    gc.disable()  # imports make many objects and no garbage
+    asyncio.run(work(*sys.argv[1:]))
