@@ -22,6 +22,7 @@ class Findings:
     unused: dict[str, str] = field(default_factory=dict)
     questions: dict[str, str] = field(default_factory=dict)
     suggested: dict[str, dict[str, str]] = field(default_factory=dict)
+    settled: set[str] = field(default_factory=set)
 
     def ask(self, quantity: str, cause: str, name: str, *, unit: bool, advice: str = "") -> None:
         entry = f"{{name: {quoted(name)}, unit: ...}}" if unit else quoted(name)
@@ -92,6 +93,8 @@ def choose(
         elif pick := _best(table, quantity, group, signals, source, found, says_influent, settled_feed):
             chosen[quantity] = pick
     for quantity, (signal, meaning) in chosen.items():
+        if (place_of(signal.label.name) or place) == "settled":
+            found.settled.add(quantity)
         if meaning.remark or (meaning.unknown and meaning.rank == DOUBTFUL):
             remark = meaning.remark or f"read as {quantity}, though {listed(list(meaning.unknown))} was not understood"
             found.notes.append(f"{table.grid.name}, column {signal.title}: {remark}")
@@ -151,9 +154,14 @@ def _best(
     if len(best) > 1:
         cause = f"{table.grid.name}: {len(best)} columns may be {quantity}: {listed(names)}."
         found.ask(quantity, cause, names[0], unit=needs_unit, advice=", with the right one")
+    elif quantity == "temperature":  # plants log many temperatures, and can be run without any
+        found.notes.append(
+            f"{table.grid.name}, column {signal.title}: not used; if it is the water's, name it in `columns`"
+        )
     elif is_flow or not (says_influent or settled_feed):
         unknown = listed(list(meaning.unknown))
         cause = f"{table.grid.name}, column {signal.title}: this may be {quantity}, but {unknown} is not understood."
+        cause += "" if unknown.isascii() else " If its letters are wrong, name the file's `encoding`."
         found.ask(quantity, cause, names[0], unit=needs_unit, advice=" if it is")
     return None
 

@@ -29,6 +29,14 @@ _ZONES = {
     **{"eest": 3.0, "aest": 10.0, "aedt": 11.0, "nzst": 12.0, "nzdt": 13.0, "edt": -4.0, "est": -5.0},
     **{"cdt": -5.0, "cst": -6.0, "mdt": -6.0, "mst": -7.0, "pdt": -7.0, "pst": -8.0},
 }
+_NUMBERED_TIMES = (  # the range of each kind up to 2100, its number for 1970, and the seconds in one step
+    (25_569, 73_051, 25_569, 86_400.0, "Excel day numbers"),
+    (719_529, 767_011, 719_529, 86_400.0, "MATLAB day numbers"),
+    (3e8, 4.2e9, 0, 1.0, "Unix seconds"),
+    (3e11, 4.2e12, 0, 1e-3, "Unix milliseconds"),
+    (3e14, 4.2e15, 0, 1e-6, "Unix microseconds"),
+    (3e17, 4.2e18, 0, 1e-9, "Unix nanoseconds"),
+)
 
 
 class DateError(ValueError):
@@ -233,24 +241,21 @@ def _check_half_converted(
         )
 
 
-def from_numbers(numbers: np.ndarray) -> Stamps | None:
-    """Dates that are written as numbers: Excel serials, Unix times, MATLAB day numbers or 20210131."""
+def from_numbers(numbers: np.ndarray, order: str | None = None, *, dated: bool = False) -> Stamps | None:
+    """Dates that are written as numbers, or None. `dated`: the header says date, so 31012021 may be one too."""
     known = numbers[~np.isnan(numbers)]
-    middle = float(np.median(known)) if len(known) else 0.0
-    scales = (  # from 1970 to 2100, the range of each kind; its zero; seconds a step
-        (25_569, 73_051, 25_569, 86_400.0, "Excel day numbers"),
-        (719_529, 767_011, 719_529, 86_400.0, "MATLAB day numbers"),
-        (3e8, 4.2e9, 0, 1.0, "Unix seconds"),
-        (3e11, 4.2e12, 0, 1e-3, "Unix milliseconds"),
-        (3e14, 4.2e15, 0, 1e-6, "Unix microseconds"),
-        (3e17, 4.2e18, 0, 1e-9, "Unix nanoseconds"),
-    )
-    if any(19e6 * size <= middle < 22e6 * size for size in (1, 1e4, 1e6)):
+
+    def within(low: float, high: float) -> bool:
+        # Nearly all, since a count of seconds or minutes passes through these ranges as well.
+        return len(known) > 0 and ((known >= low) & (known <= high)).mean() > 0.9
+
+    if (known % 1 == 0).all() and (
+        any(within(19e6 * size, 22e6 * size) for size in (1, 1e4, 1e6)) or (dated and within(1_011_900, 31_122_200))
+    ):
         digits = pc.cast(pa.array(np.where(np.abs(numbers) < 1e15, numbers, 0).astype(np.int64)), pa.large_string())
-        if cell_kind(_respelt(f"{int(middle)}") + " 00:00" * (middle < 1e8)) or middle < 1e8:
-            return parse_stamps(digits)
-    for low, high, zero, step, kind in scales:
-        if low <= middle <= high:
+        return parse_stamps(pc.utf8_lpad(digits, 8, "0"), order)
+    for low, high, zero, step, kind in _NUMBERED_TIMES:
+        if within(low, high):
             seconds = np.where((numbers >= low) & (numbers <= high), (numbers - zero) * step, np.nan)
             time = np.datetime64(0, "us") + duration(np.round(seconds, 0 if zero else 3))
             return Stamps(time, None if zero else np.zeros(len(time)), f"times were read as {kind}")

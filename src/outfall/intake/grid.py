@@ -56,11 +56,12 @@ class Grid:
     merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
     delimiter: str | None = None
     field_counts: np.ndarray | None = None  # of each row of a text file
-    notes: tuple[str, ...] = ()
+    turned: bool = False
 
     @property
     def name(self) -> str:
-        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+        name = f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+        return name + " (rows and columns swapped)" * self.turned
 
 
 def flags(mask: pa.Array) -> np.ndarray:
@@ -85,6 +86,16 @@ def head_of(column: Callable[[int], Cells], width: int, height: int) -> list[lis
     top = np.arange(min(height, HEAD_ROWS))
     columns = [column(j).take(top).as_text().fill_null("").to_pylist() for j in range(width)]
     return [list(row) for row in zip(*columns, strict=True)]
+
+
+def transposed(grid: Grid, top: int) -> Grid:
+    """The rows from `top` down, as columns."""
+    old = [grid.column(j) for j in range(grid.width)]
+    text = [cells.text.to_pylist() for cells in old]
+    numbers = np.array([np.full(grid.height, np.nan) if cells.number is None else cells.number for cells in old])
+    new = [Cells(pa.array([t[i] for t in text], pa.large_string()), numbers[:, i]) for i in range(top, grid.height)]
+    head = head_of(new.__getitem__, len(new), grid.width)
+    return Grid(grid.file, grid.width, len(new), new.__getitem__, head, grid.sheet, delimiter=grid.delimiter, turned=True)
 
 
 def check_size(name: str, rows: int, columns: int) -> None:

@@ -37,7 +37,7 @@ class Label:
 def is_unit(text: str) -> bool:
     """Whether a cell alone is surely a unit. Single letters are not: T is a temperature, and A a line."""
     unit = parse_unit(text)
-    if unit is None:
+    if unit is None or re.match(r"[tT]\s*[\[(_]", text):  # t [d] is time, not tonnes a day
         return False
     return unit.kind in (*_RATES, "%", "m3", "kWh") or text[0] in "([°º" or text.lower().startswith("deg")
 
@@ -116,7 +116,7 @@ class Context:
 
 
 def context_of(labels: list[Label], place: str | None, default: str) -> Context:
-    states = {vocabulary().states.get(squeeze(label.name)) for label in labels} - {None}
+    states = {state.quantity for label in labels if (state := _state(label))}
     weather = sum(bool(label.meanings("weather")) for label in labels)
     measured = {_substance(label) for label in labels}
     letters = {word.meaning for label in labels if label.measures for word in label.words[-1:]}
@@ -159,6 +159,8 @@ def guess(label: Label, context: Context) -> Guess:
     """The quantity that a header names."""
     if context.states and (state := _state(label)):
         return state
+    if context.states and re.search(r"(?i)(?<![a-z])s_?s(?![a-z])", label.name):
+        return Guess(None, "a state, but not the influent's")
     unit = parse_unit(label.unit) if label.unit else None
     kind, modifiers, words = unit.kind if unit else None, label.meanings("modifiers"), list(label.words)
     places = label.meanings("places") or label.meanings("flows") or label.meanings("weak_places")
@@ -178,6 +180,8 @@ def guess(label: Label, context: Context) -> Guess:
     if substance == "vss" and unit is None:
         return Guess(None, "with no unit, this may be a share of the solids")
     unknown = tuple(word.meaning for word in words if word.role == "unknown" and word.meaning != "cv")
+    if unknown and not unit and not label.meanings("substances", "flows") and substance in ("temperature", "tn"):
+        return Guess(None, "not recognised")
     numbers = [int(word.meaning) for word in words if word.role == "number"]
     after_tank = [
         int(b.meaning) for a, b in zip(words, words[1:], strict=False) if a.meaning == "tank" and b.role == "number"

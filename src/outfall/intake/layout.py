@@ -9,7 +9,7 @@ import numpy as np
 
 from outfall.errors import OutfallError
 from outfall.intake.dates import cell_kind
-from outfall.intake.grid import Cells, Grid, letter, listed, quoted
+from outfall.intake.grid import Cells, Grid, letter, listed, quoted, transposed
 from outfall.intake.headers import Label, is_unit, place_of, split_unit
 from outfall.intake.numbers import clear_winner, decimal_votes, parse_number
 from outfall.intake.readings import SetAside
@@ -125,6 +125,8 @@ def _column_kinds(rows: list[list[str]], width: int) -> list[str]:
 
 
 def lay_out(grid: Grid, source: Source) -> Table:
+    if grid.names is None and source.header_rows is None:
+        grid = _upright(grid)
     head, width = grid.head, grid.width
     if grid.names is not None:
         header, first, titles = [grid.names], 0, []
@@ -140,6 +142,16 @@ def lay_out(grid: Grid, source: Source) -> Table:
     if grid.field_counts is not None:
         _check_row_lengths(table, header)
     return table
+
+
+def _upright(grid: Grid) -> Grid:
+    """Laboratories often report with the dates across and the quantities down. Such a table is turned."""
+    dated = [[cell_kind(cell) == "date" for cell in row if cell] for row in grid.head[:30]]
+    top = next((i for i, row in enumerate(dated) if sum(row) >= max(2, len(row) / 2)), None)
+    if top is None or grid.height > len(grid.head) or sum(map(any, dated[top:])) > 3:
+        return grid
+    names = [cell for row in grid.head[top + 1 :] for cell in row[:2] if cell and _kind(cell) == "text"]
+    return transposed(grid, top) if any(Label(name).measures for name in names) else grid
 
 
 def _given_header(grid: Grid, numbers: tuple[int, ...]) -> tuple[list[int], int]:
@@ -178,11 +190,6 @@ def _find_header(grid: Grid) -> tuple[list[int], int]:
         score = (texts * (0.5 if _is_unit_row(head[i]) else 1), _names(head[i]))
         if score > best and (i < filled[-1] or len(filled) == 1):
             anchor, best = i, score
-    across = next((i for i in filled[:20] if sum(cell_kind(cell) == "date" for cell in head[i]) >= 3), None)
-    if across is not None and not dated:
-        raise NoTableError(
-            f"{grid.name}, row {across + 1}: the dates run across. Transpose the table, to one date a row."
-        )
     if anchor is None or (valued and sum(map(is_data, filled[: filled.index(anchor)])) > max(10, len(filled) / 2)):
         raise NoTableError(
             f"{grid.name}: no header was found. Add one, or write `header_rows: []` and name the columns by place, "

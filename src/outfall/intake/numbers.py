@@ -20,6 +20,7 @@ _CELL = re.compile(
     r"(?P<power>[eEdD][-+−]?\d+)?(?P<minus>-)?\s*(?P<unit>.*)",
     re.DOTALL,
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])(?:\d{2,3}(?P=mark))*\d{3}")
 
 
@@ -38,7 +39,7 @@ def parse_number(text: str) -> Number | None:
     >>> parse_number("<1.234,5")
     Number(point=1234.5, comma=1234.5, proves=',', side=-1, unit='')
     """
-    text = text.strip().removeprefix("'").removeprefix("=").strip('"')
+    text = text.translate(_FULL_WIDTH).strip().removeprefix("'").removeprefix("=").strip('"')
     if text.startswith("(") and text.endswith(")") and text[1:2].isdigit():  # an accountant's negative number
         text = "-" + text[1:-1]
     cell = _CELL.fullmatch(text) if len(text) < 100 else None

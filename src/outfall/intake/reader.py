@@ -193,6 +193,7 @@ def _combine(parts: list[_Part], found: Findings, name: str) -> Readings:
             found.questions[quantity] = asking.questions[quantity]
             found.suggested |= {quantity: asking.suggested[quantity]} if quantity in asking.suggested else {}
             continue
+        found.settled |= rivals[0].found.settled & {quantity}
         pieces = [part.series[quantity] for part in rivals]
         series[quantity] = _join([piece for piece in pieces if piece.unit == unit_of(quantity)] or pieces, set_aside)
     for quantity in [name for name, item in series.items() if item.unit != unit_of(name)]:
@@ -207,7 +208,7 @@ def _combine(parts: list[_Part], found: Findings, name: str) -> Readings:
     notes = tuple(dict.fromkeys([*found.notes, *map(str, set_aside)]))
     return Readings(
         name, series, parts[0].clock, len(times), start, end, "", notes,
-        found.questions, found.suggested, tuple(set_aside), found.unused,
+        found.questions, found.suggested, tuple(set_aside), found.unused, bool(found.settled & {"cod", "bod5"}),
     )  # fmt: skip
 
 

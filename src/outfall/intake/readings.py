@@ -107,6 +107,7 @@ class Readings:
     suggested: dict[str, dict[str, str]] = field(default_factory=dict)
     set_aside: tuple[SetAside, ...] = ()
     unused: dict[str, str] = field(default_factory=dict)
+    settled: bool = False  # the headers say that the organics were sampled after the primary clarifiers
 
     def __getitem__(self, quantity: str) -> Series:
         return self.series[quantity]

@@ -100,7 +100,7 @@ def shape_of(table: Table, source: Source) -> Shape:
     point = None
     for column in (column for column in texts if column not in (tag, unit, value)):
         names = _texts(table, column)[:200]
-        placed = sum(place_of(name) is not None and len(name) < 60 for name in names)
+        placed = sum(place_of(name) is not None and len(name) < 60 and name != "inf" for name in names)
         is_remark = re.search(r"(?i)note|comment|remark|bemerk|observ|opmerk", column.written)
         if placed and placed >= len(names) / 2 and not is_remark and table.cells(column).filled().mean() > 0.5:
             point = column

@@ -144,17 +144,10 @@ def _timeline(table: Table, column: Column, source: Source, parts: dict[str, Col
             numbers = _numbers(table, column, source.decimal, cells)
             spec = source.columns.get("time")
             unit = (spec and spec.unit) or column.label.unit
-            serials = dates.from_numbers(numbers)
-            # A count of seconds or minutes passes through the range of Excel's day numbers, but it starts low.
-            if (
-                serials is None
-                or np.isnat(serials.time[~np.isnan(numbers)][:1]).all()
-                or (unit and not serials.note.count("Unix"))
-            ):
-                if not (
-                    serials and unit and column.label.meanings("structure") == {"time"} and parse_unit(unit) is None
-                ):
-                    return _elapsed(table, column, numbers, unit)
+            serials = dates.from_numbers(numbers, source.date_order, dated=_says_date(column))
+            counts_time = (parsed := parse_unit(unit or "")) is not None and parsed.kind == "d"
+            if serials is None or (counts_time and not serials.note.count("Unix") and not _says_date(column)):
+                return _elapsed(table, column, numbers, unit)
             stamps = serials
         else:
             stamps = dates.parse_stamps(cells.as_text(), source.date_order)
@@ -173,6 +166,10 @@ def _timeline(table: Table, column: Column, source: Source, parts: dict[str, Col
     if of_day is not None:
         stamps.time = stamps.time + dates.duration(of_day)
     return _finish(table, source, stamps, used)
+
+
+def _says_date(column: Column) -> bool:
+    return bool(re.search(r"dat[eua]|fecha", squeeze(column.label.name)))
 
 
 def _add_serials(stamps: dates.Stamps, cells: Cells) -> None:

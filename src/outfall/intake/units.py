@@ -78,6 +78,7 @@ def parse_unit(written: str) -> Unit | None:
     >>> parse_unit("m³/h")
     Unit(kind='m3/d', factor=24.0, offset=0.0, basis='')
     """
+    written = written.replace("Â", "")  # left over where UTF-8 was once opened as Windows-1252
     text = unicodedata.normalize("NFKD", written.replace("º", "°").replace("˚", "°")).strip()
     text = "".join(c for c in text.replace("μ", "u").replace("−", "-") if not unicodedata.combining(c)).lower()
     text = re.sub(r"[()\[\]{}]", " ", text.replace("^", "").replace("**", "")).strip()
@@ -98,7 +99,7 @@ def parse_unit(written: str) -> Unit | None:
     if "/" not in text:
         text = re.sub(r"[\s_]+(?=[^\s_]+$)", "/", text)
     top, _, bottom = re.sub(r"[\s_.]", "", text).partition("/")
-    if inside := re.fullmatch(rf"(ug|mg|g|kg|t|lbs?|mol|mmol)-?({_BASIS})", top):
+    if bottom and (inside := re.fullmatch(rf"(ug|mg|g|kg|t|lbs?|mol|mmol)-?({_BASIS})", top)):
         top, basis = inside[1], inside[2]
     return _ratio(top, bottom, basis)
 

@@ -1,0 +1,119 @@
+"""Limits, addresses and damaged files."""
+
+import functools
+import gzip
+import http.server
+import subprocess
+import sys
+import threading
+import traceback
+
+import fsspec
+import openpyxl
+import pandas as pd
+import pytest
+
+from outfall.errors import OutfallError
+from outfall.intake import Source, files, read
+
+TABLE = b"date,COD\n" + b"".join(b"2024-01-%02d,400\n" % day for day in range(1, 29))
+
+
+@pytest.mark.parametrize(
+    ("limit", "content", "cause"),
+    [
+        ("MAX_FILE_BYTES", TABLE, "file is over the limit"),
+        ("MAX_UNPACKED_BYTES", gzip.compress(TABLE), "unpacks to more than"),
+        ("MAX_ROWS", TABLE, "rows are over the limit"),
+        ("MAX_COLUMNS", b"a," * 30 + b"\n" + b"1," * 30, "columns are over the limit"),
+        ("MAX_UNPACKED_BYTES", pd.DataFrame({"COD": range(30)}).to_parquet(), "unpacks to over"),
+    ],
+    ids=["size", "unpacked", "rows", "columns", "parquet"],
+)
+def test_limits(monkeypatch, tmp_path, limit, content, cause):
+    monkeypatch.setattr(files, limit, 20)
+    (tmp_path / "a").write_bytes(content)
+    with pytest.raises(OutfallError, match=cause):
+        read(tmp_path / "a")
+
+
+def test_a_small_file_that_swells_is_refused_at_the_real_limit(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(b"0" * 2**20) * 100)
+    with pytest.raises(OutfallError, match="limit of 64 MiB"):
+        read(tmp_path / "a.gz")
+
+
+def test_a_stray_cell_in_a_far_corner_is_refused_before_loading(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "date", 1
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(OutfallError, match="XFD1048576"):
+        read(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        gzip.compress(TABLE)[:-9],
+        b"PK\x03\x04 cut",
+        b"PAR1 cut",
+        b"\xd0\xcf\x11\xe0" + bytes(600),
+        bytes(range(256)) * 9,
+    ],
+    ids=["gzip", "xlsx", "parquet", "xls", "binary"],
+)
+def test_damaged_files(tmp_path, content):
+    (tmp_path / "a").write_bytes(content)
+    with pytest.raises(OutfallError, match="damaged"):
+        read(tmp_path / "a")
+
+
+def test_missing_files_and_folders(tmp_path):
+    (tmp_path / "north.csv").write_bytes(TABLE)
+    with pytest.raises(OutfallError, match=r"no such file\. Did you mean north\.csv"):
+        read(tmp_path / "nroth.csv")
+    with pytest.raises(OutfallError, match="folder"):
+        read(tmp_path)
+
+
+def test_a_path_is_relative_to_a_folder_or_a_url():
+    fsspec.filesystem("memory").pipe("/fleet/data/a.csv", TABLE)
+    assert read(Source(path="../data/a.csv").resolved("memory://fleet/studies")).rows == 28
+
+
+def test_a_web_address_is_read_and_its_secrets_are_never_shown(tmp_path):
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(503) if "busy" in self.path else super().do_GET()
+
+    (tmp_path / "a.csv").write_bytes(TABLE)
+    secret = "hunter2"
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        url = f"http://ann:{secret}@127.0.0.1:{server.server_port}/{{}}.csv?token={secret}"
+        summary = read(url.format("a")).summary()
+        assert summary["rows"] == 28
+        assert secret not in str(summary)
+        for name in ("absent", "busy"):
+            with pytest.raises(OutfallError, match=name) as error:
+                read(url.format(name))
+            assert secret not in "".join(traceback.format_exception(error.value))
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("url", "shown"),
+    [
+        ("sftp://ann:p/w?d@host/a.csv", "sftp://host/a.csv"),
+        ("https://host:8443/a@b.csv?sig=x@y", "https://host:8443/a@b.csv"),
+        ("zip://a.csv::s3://key:secret@bucket/b.zip", "zip://a.csv::s3://bucket/b.zip"),
+        ("data/what?.csv", "data/what?.csv"),
+    ],
+)
+def test_redact(url, shown):
+    assert files.redact(url) == shown
+
+
+def test_a_study_file_can_use_source_without_the_heavy_libraries():
+    code = "import sys, outfall.intake.source, outfall.intake.text; print({'numpy', 'pandas'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
