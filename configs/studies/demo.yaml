@@ -29,7 +29,9 @@ plants:
     influent:
       <<: &textile-sewage
         temperature: 20
-        fractions: {soluble_inert: 0.1}
+        fractions:
+          soluble_inert: 0.1
+          particulate_inert: 0.15 # the table's non-biodegradable VSS, at 1.42 g COD/g; this overrules BOD5
       flow: 25439
       cod: 910
       bod5: 328

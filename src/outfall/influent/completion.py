@@ -15,6 +15,7 @@ from outfall.influent.generator import MAX_DAYS, Generator, days_from_averages
 from outfall.influent.options import InfluentOptions
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Samples
+from outfall.process.biology import TSS_PER_COD
 from outfall.process.case import ASM1_STATES
 
 BOD5_PER_PE = 60.0  # g/d: Directive 91/271/EEC, Article 2
@@ -150,6 +151,9 @@ def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Com
         account.values["bod5"] = Value("bod5", None, "given", f"{options.load_pe:,.0f} p.e. at {BOD5_PER_PE:g} g/d")
     if "cod" not in lab:
         ratio = 1 / (BOD5_PER_DEGRADABLE_COD * fractions.degradable(composition.f_P))
+        if "tss" in lab and lab["bod5"].any():  # enough to hold the mean solids; those of storms are mostly mineral
+            solid_share = 1 - fractions.soluble_inert - fractions.readily_degradable / 2
+            ratio = max(ratio, (lab["tss"] @ flow) / (lab["bod5"] @ flow) / TSS_PER_COD / solid_share)
         lab["cod"] = ratio * lab["bod5"]
         account.assume("cod", f"not measured: {ratio:.2f} times BOD5")
     if "tkn" not in lab and "nh4" in lab:
@@ -160,9 +164,11 @@ def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Com
         account.assume("tkn", f"no nitrogen was measured: {TKN_PER_COD[options.settled]} times COD")
         if not options.load_pe:
             account.notes.append("No nitrogen was measured, so every nitrogen and N2O result rests on an assumed TKN.")
+    if "nh4" not in lab and "ammonium" in options.fractions.model_fields_set:
+        lab["nh4"] = fractions.ammonium * lab["tkn"]
+        account.values["nh4"] = Value("nh4", None, "given", f"{fractions.ammonium:.0%} of TKN")
     if "alkalinity" not in lab:
-        level = ALKALINITY * max(1.0, np.average(lab["tkn"], weights=flow) / ALKALINITY_TKN)
-        lab["alkalinity"] = np.full(len(flow), level)
+        lab["alkalinity"] = ALKALINITY * np.maximum(1.0, lab["tkn"] / ALKALINITY_TKN)
         account.assume("alkalinity", "not measured; it limits no rate")
     for name, fraction in _SET_BY.items():
         if name in lab and fraction in options.fractions.model_fields_set:
@@ -205,7 +211,7 @@ def _close(account: Account, influent: Influent, options: InfluentOptions) -> No
         elif np.average(np.abs(reached[name] - columns[name]), weights=flow) > _NOTABLE * means[name]:
             account.notes.append(
                 f"{name} averages {np.average(columns[name], weights=flow):.3g} g/m3 but is simulated as "
-                f"{means[name]:.3g}: the model cannot always meet it together with the COD and TKN."
+                f"{means[name]:.3g}: the model cannot always meet it together with the other values."
             )
     account.values = {
         name: value._replace(

@@ -21,6 +21,11 @@ BOD5_PER_DEGRADABLE_COD = 0.65
 
 COD_STATES = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P")
 LEAST_SHARE = 0.02  # of COD, kept for S_S, X_S and X_I where a measured TSS or BOD5 would leave them nothing
+LEAST_INERT = 0.15  # of COD: inert solids are not cut below this for want of nitrogen
+# Ammonium that is not measured gives way, down to BSM2's share of TKN, so that X_S keeps some organic nitrogen.
+# Sludge without any turns a digester sour.
+_LEAST_AMMONIUM = 0.43
+_LEAST_N_IN_SUBSTRATE = 0.03  # g N/g COD
 
 
 class Fractions(BaseModel):
@@ -112,16 +117,21 @@ def fractionate(lab: Mapping[str, Array], fractions: Fractions, composition: Com
         "S_NO": lab.get("nox", zero),
         "S_ALK": lab["alkalinity"],
     }
-    nh4 = lab["nh4"] if "nh4" in lab else fractions.ammonium * lab["tkn"]
-    return _with_nitrogen(states, lab["tkn"], nh4, fractions.soluble_organic_n, composition)
+    tkn, soluble = lab["tkn"], fractions.soluble_organic_n
+    if "nh4" in lab:
+        return _with_nitrogen(states, tkn, lab["nh4"], soluble, composition)
+    organic = composition.i_XP * X_I + composition.i_XB * X_BH + _LEAST_N_IN_SUBSTRATE * states["X_S"]
+    nh4 = np.minimum(fractions.ammonium * tkn, np.maximum(tkn - organic, _LEAST_AMMONIUM * tkn))
+    return _with_nitrogen(states, tkn, nh4, soluble, composition)
 
 
 def _with_nitrogen(states: Columns, tkn: Array, nh4: Array, soluble: float | Array, c: Composition) -> Columns:
-    """Share out TKN. Biomass and inerts hold nitrogen in fixed ratios, so where there is too little for them,
-    heterotrophs become substrate first, then ammonium gives way, and last the inert solids become substrate."""
+    """Share out TKN. Biomass and inert solids hold nitrogen in fixed ratios. Where the organic nitrogen is too little
+    for them, the heterotrophs become substrate, and then the inerts down to `LEAST_INERT`; last, ammonium gives way."""
     s = dict(states)
     in_solids = c.i_XP * (s["X_I"] + s["X_P"]) + c.i_XB * s["X_BA"]
-    solids_kept = np.minimum(_ratio(tkn, in_solids, default=1.0), 1.0)
+    least = np.minimum(c.i_XP * LEAST_INERT * sum(s[name] for name in COD_STATES), tkn)
+    solids_kept = np.minimum(_ratio(np.maximum(tkn - nh4, least), in_solids, default=1.0), 1.0)
     in_solids = in_solids * solids_kept
     s["S_NH"] = np.maximum(np.minimum(nh4, tkn - in_solids), 0.0)
     room = np.maximum(tkn - in_solids - s["S_NH"], 0.0)

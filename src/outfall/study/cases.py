@@ -18,7 +18,7 @@ from outfall.influent.recipe import Influent, Scale
 from outfall.process.case import Case
 from outfall.process.plant import Plant
 from outfall.study import fit, overrides, scoring
-from outfall.study.faults import Invalid
+from outfall.study.faults import Invalid, invalid
 from outfall.study.model import Study
 from outfall.study.overrides import Values
 from outfall.study.record import Record
@@ -83,6 +83,7 @@ def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None
     if site.fault:
         raise OutfallError(site.fault)
     try:
+        site = _as_sampled(site, record)
         influent, account = _influent(site, record, record.table if table is None else table)
         flow = float(influent.samples.columns["flow"].mean())
         values, sized = site.values(fit.design_load(site, influent, account.notes), flow)
@@ -99,6 +100,19 @@ def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None
         notes=account.notes,
         present={key: _present(key, swept[0], plant, values, flow) for key, swept in study.sweep.items()},
     )
+
+
+def _as_sampled(site: Site, record: Record) -> Site:
+    """The site with a settled feed, where its file's headers say so and its study says nothing."""
+    if "settled" in site.influent.model_fields_set or not (record.readings and record.readings.settled):
+        return site
+    if site.given.get("primary") or "primary_volume" in site.given:
+        raise invalid(
+            f"{record.file} was sampled after primary settling, so this would settle it twice. "
+            "Remove the key, or add `settled: false` to the influent.",
+            "primary" if "primary" in site.given else "primary_volume",
+        )
+    return replace(site, influent=site.influent.model_copy(update={"settled": True}))
 
 
 def _influent(site: Site, record: Record, table: pd.DataFrame) -> tuple[Influent, Account]:
@@ -158,9 +172,7 @@ def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> li
         elif key in sized:
             result.append(Value(key, value, "assumed", "sized for the load"))
         else:
-            follows = key in template and np.any(
-                np.shape(value) != np.shape(template[key]) or np.not_equal(value, template[key])
-            )
+            follows = key in template and not np.array_equal(value, template[key])
             result.append(
                 Value(key, value, "assumed", "follows from other keys" if follows else f"template {site.template}")
             )

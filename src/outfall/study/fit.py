@@ -54,7 +54,7 @@ def doubts(site: Site, plant: Plant, influent: Influent) -> list[str]:
         notes.append(f"The tanks hold {hours:.3g} hours of flow, which is unusual. Check the units of both.")
     if "wastage" in site.given and "wastage_timer" not in site.given and set(plant.wastage_timer) != {1.0}:
         notes.append(
-            f"The template's timer multiplies `wastage` by {plant.wastage_timer} in turn; `wastage_timer: [1]` stops it."
+            f"The template's timer multiplies `wastage` by {plant.wastage_timer}; `wastage_timer: [1]` stops it."
         )
     if site.influent.settled and plant.digester:
         notes.append("The influent is settled, so sludge, biogas and reject water leave out the primary sludge.")

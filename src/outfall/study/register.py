@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from outfall import intake
+from outfall.errors import OutfallError
 from outfall.influent.options import AVERAGES
 from outfall.intake.source import ColumnSpec, Source
-from outfall.study.faults import Faults, invalid, mapping, nearest, shown, suggestion, validated
+from outfall.study.faults import Fault, Faults, invalid, mapping, nearest, shown, suggestion, validated
 from outfall.study.overrides import PER_TANK, PLANT_KEYS
 from outfall.study.site import MAX_ID_LENGTH, OWN_KEYS, SITE_KEYS
 from outfall.study.units import UNITS, in_own_units
@@ -26,6 +27,7 @@ _SPELLINGS = {
 }
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*[\[(]([^\])]+)[\])]\s*")
 _HEADER_TYPO = 0.88
+_GUESSES = {"id": r"(code|\bid)$", "name": r"name$", "load_pe": r"load.*(enter|p\.?e)|population"}
 
 
 def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, dict[str, Any]]]:
@@ -42,6 +44,9 @@ def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, di
     with faults.under("columns"):
         columns = _columns(given.get("columns") or {}, headers, register.name, notes)
     faults.raise_any()
+    if questions := [register.questions.get(str(spec.name)) for key, spec in columns.items() if key not in _TEXT]:
+        Faults(Fault((), question) for question in questions if question).raise_any()
+    notes += map(str, register.set_aside)
     with faults.under("where"):
         chosen = _chosen(given.get("where") or {}, columns, register.table, register.text)
     faults.raise_any()
@@ -52,6 +57,23 @@ def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, di
         for key, spec in columns.items()
     }
     return [(f"{register.name}, row {row}", _entry(row, cells, columns)) for row in register.table.index[chosen]]
+
+
+def guess_columns(source: Source) -> dict[str, str]:
+    """For a draft: the columns that may give a register's keys. Empty if the file is no register."""
+    try:
+        register = intake.read_register(source)
+    except OutfallError:
+        return {}
+    headers = [str(header) for header in register.table.columns]
+    found = {key: header for header in headers if (key := _read_header(header)[0]) in _KEYS}
+    for key, pattern in _GUESSES.items():
+        matches = [header for header in headers if re.search(pattern, header, re.IGNORECASE)]
+        if key not in found and matches:
+            found[key] = max(matches, key=lambda header: register.text[header].nunique())
+    label = found.get("id") or found.get("name")
+    one_a_row = label is not None and register.text[label].nunique() > 0.9 * len(register.text)
+    return found if one_a_row and found.keys() & {"load_pe", "flow", "influent"} else {}
 
 
 def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dict[str, ColumnSpec]:

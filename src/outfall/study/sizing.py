@@ -25,11 +25,15 @@ _PEAK_OVER_MEAN_AIR = 3.0  # as BSM2's highest KLa is to its open-loop one
 
 # Ratios of BSM2.
 _PRIMARY_DAYS = 900 / 20_648
-_PRIMARY_SLUDGE_SHARE = 0.007  # of the flow
 _WET_DAY_OVER_MEAN = 2.0  # the flow that its settler carries for days on end
 _DIGESTER_DAYS, _DIGESTER_LOADING = 19.0, 2000.0  # d; g solids/(m3 d)
-_SETTLER_MLSS = 3500.0
 _TKN_LOAD = 1_147_000.0  # g/d
+_SETTLING_VELOCITY, _HINDERING = 474.0, 0.000576  # m/d, m3/g
+
+_PRIMARY_SLUDGE_TSS = 40_000.0  # g/m3; thin sludge from weak sewage would leave the digester without a buffer
+_WINTER_SOLIDS = 1.15  # over the year's mean; a plant with no bypass must hold them in a storm
+_THICKEST_MLSS = 8000.0  # no settler is built for more
+_LEAST_OVERFLOW = 3.0  # m/d; nor larger than this asks
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,19 @@ def nitrifying_sludge_age(temperature: float) -> float:
     10.0
     """
     return 1.8 * 3.4 * 1.103 ** (15 - temperature)
+
+
+def settler_area(flow: float, return_sludge: float, mlss: float) -> float:
+    """The least area [m2] that carries these solids for good, by flux theory with Vesilind's settling velocity.
+
+    At every concentration x between feed and underflow, settling must make up what the return flow does not carry.
+
+    >>> round(settler_area(2 * 20648, 20648, 3500), -2)  # BSM2 has 1500
+    1500.0
+    """
+    applied = (flow + return_sludge) * mlss
+    x = np.linspace(mlss, min(applied / return_sludge, 30_000.0), 400)
+    return float(np.max((applied - return_sludge * x) / (x * _SETTLING_VELOCITY * np.exp(-_HINDERING * x))))
 
 
 @dataclass(frozen=True)
@@ -129,7 +146,6 @@ def sized(values: Values, given: Collection[str], design: Mapping[str, float], l
     hydraulic = max(load.flow, load.wet_flow / _WET_DAY_OVER_MEAN)
     for key in ("return_sludge", "bypass_above"):
         size(key, v[key] and v[key] * hydraulic / design["flow"])
-    size("settler_area", v["settler_area"] * hydraulic / design["flow"] * max(1.0, mlss / _SETTLER_MLSS) ** 2)
     size("internal_recycle", v["internal_recycle"] * load.flow / design["flow"])
     size("storage_volume", v["storage_volume"] * load.flow / design["flow"])
     size("primary_volume", _PRIMARY_DAYS * hydraulic)
@@ -152,6 +168,12 @@ def sized(values: Values, given: Collection[str], design: Mapping[str, float], l
     if not any(key in given and v[key] is not None for key in WASTING):
         new |= {"wastage": None, "mlss": None, "sludge_age": round(min(age, 200.0), 1)}
 
+    if "mlss" not in given and "wastage" not in given:
+        mlss = load.flow * biology.sludge(age) * age / sum(v["volumes"])
+    solids = min(mlss, _THICKEST_MLSS) * (1.0 if v["bypass_above"] else _WINTER_SOLIDS)
+    by_flux = settler_area(_WET_DAY_OVER_MEAN * hydraulic, v["return_sludge"], solids)
+    size("settler_area", max(v["settler_area"] * hydraulic / design["flow"], min(by_flux, hydraulic / _LEAST_OVERFLOW)))
+
     air = load.flow * biology.oxygen(age) / _DRIVING_FORCE  # the sum of volume times KLa
     per_share = air / (sum(volume * share for volume, share in zip(v["volumes"], shape, strict=True)) or math.inf)
     size("kla", tuple(max(share * per_share, MIXING_KLA) if share else 0.0 for share in shape))
@@ -159,7 +181,9 @@ def sized(values: Values, given: Collection[str], design: Mapping[str, float], l
 
     waste = load.flow * biology.sludge(age)
     settleable = TSS_PER_COD * (load.degradable - load.dissolved_degradable + load.inert_solids)
-    feed = waste / v["thickened_tss"] + (_PRIMARY_SLUDGE_SHARE * load.flow if v["primary"] else 0.0)
+    if "primary_sludge_share" in v:
+        size("primary_sludge_share", min(_primary_removal(_PRIMARY_DAYS) * settleable / _PRIMARY_SLUDGE_TSS, 0.05))
+    feed = waste / v["thickened_tss"] + (v.get("primary_sludge_share", 0.007) * load.flow if v["primary"] else 0.0)
     size("digester_volume", max(_DIGESTER_DAYS * feed, (waste + removal * settleable * load.flow) / _DIGESTER_LOADING))
     return new
 
