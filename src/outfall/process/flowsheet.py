@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 
 from outfall.process import adm1, control, interfaces, primary, reactor, routing, settler, sludge, streams
 from outfall.process.asm1 import ASM1
 from outfall.process.asmg1 import ASMG1
 from outfall.process.plant import Plant
 from outfall.solver.block import Outputs, Variable
+from outfall.solver.cache import source_hash
 from outfall.solver.expression import Fields
 from outfall.solver.network import Network, Record
 
+# Taken on import, so that it describes the code that runs even if the files are upgraded meanwhile.
+MODEL_VERSION = source_hash(Path(__file__).parent)
 BIOLOGIES = {biology.name: biology for biology in (ASM1, ASMG1)}
 SURFACE_KLA = {"asm1": 0.0, "asmg1": 2.0}  # 1/d, in an unaerated tank, as in each model's benchmark
 # What several units report, and the plant reports the sum of.
@@ -86,6 +90,13 @@ class Flowsheet:
             routing.operation, biology, last_tank=self.last_tank, waste=waste, treated=treated, **ports
         )["report"]
         net.reported["totals"] = self.totals
+
+    @property
+    def longest_step(self) -> float:
+        """The recycles are taken explicitly. The error test would miss a slow drift from that, so a step is kept to a
+        small share of the time that water takes round the tanks."""
+        plant = self.plant
+        return 0.2 * sum(plant.volumes) / (plant.internal_recycle + plant.return_sludge + self.sewage["Q"])
 
     def _design_values(self) -> dict[str, float]:
         plant = self.plant
@@ -223,8 +234,6 @@ class Flowsheet:
         # The solver goes once round the ring of tanks, and takes the flow into the one it starts at explicitly.
         # It starts at the DO probe, so that the tanks which follow that loop are implicit in it.
         net.solve_first([*self.tanks[probed:], *self.tanks[:probed]])
-        explicit_flow = plant.internal_recycle + plant.return_sludge + (self.sewage["Q"] if probed else 0.0)
-        self.longest_step = plant.volumes[probed] / explicit_flow
         return flow
 
     def _settler(self, through_tanks: Record, wastage: Record) -> Record:
@@ -234,6 +243,8 @@ class Flowsheet:
         net.add(settler.solids_balance, biology, state=self.layers, **ports)
         if self.dissolved:
             net.add(settler.solute_balance, biology, state=self.dissolved["dissolved"], **ports)
-        return self._count(net.add(settler.overflow, biology, layers=self.layers, p=self.p, **ports, **self.dissolved))[
-            "report"
-        ]
+        outputs = self._count(
+            net.add(settler.overflow, biology, layers=self.layers, p=self.p, **ports, **self.dissolved)
+        )
+        net.reported["settler"] = outputs["report"].first(2)
+        return outputs["report"]

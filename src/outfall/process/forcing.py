@@ -22,7 +22,8 @@ WARM_UP_DAYS = 7
 @dataclass(frozen=True)
 class Forcing:
     typical: dict[str, float]  # constant inputs, for the steady state
-    schedules: list[Schedule]  # to run one after the other; the last is reported. None for a steady state
+    schedules: list[Schedule]  # to run one after the other; the last is reported
+    steady: bool = False
 
 
 def _inputs(case: Case, biology: Biology) -> dict[str, np.ndarray | float]:
@@ -80,7 +81,7 @@ def forcing(case: Case, biology: Biology) -> Forcing:
         name: float(np.average(v, weights=opening["Q"] if name in by_flow else None)) for name, v in opening.items()
     }
     if samples == 1:
-        return Forcing(typical, [])
+        return Forcing(typical, [Schedule(times, typical)], steady=True)
 
     first, end = _window(case, samples)
     held = frozenset({"wastage_factor"})

@@ -5,7 +5,9 @@ that a plain mean is a time mean) and the coordinate `tank` (from 1), with `volu
 A variable that the biology cannot give is absent. Its attributes are:
 
 - `model`, and `steady` (1 for a steady state, else 0);
-- `solids_stored` (kg SS/d) and `nitrogen_stored` (kg N/d): the growth of the plant's inventory over the window.
+- `solids_stored` (kg SS/d) and `nitrogen_stored` (kg N/d): the growth of the plant's inventory over the window;
+- `nitrogen_settler_drift` (kg N/d): what the settler model loses, or makes if negative, by giving all its solids the
+  make-up of its present feed. It is zero at steady state, and is a term of the nitrogen balance like an outflow.
 """
 
 SAMPLES_PER_DAY = 96

@@ -74,7 +74,7 @@ def solids_balance(biology: Biology, *, state: Fields, feed: Fields, flows: Fiel
 
 
 def solute_balance(biology: Biology, *, state: Fields, feed: Fields, flows: Fields, design: Fields) -> Outputs:
-    rate = {}
+    rate: dict[str, Value] = {}
     for name in solutes(biology):
         bulk = _bulk_transport({j: state[f"{name}_{j}"] for j in LAYERS}, feed[name], flows, design)
         rate |= {f"{name}_{j}": bulk[j] for j in LAYERS}
@@ -110,8 +110,10 @@ def overflow(
     """The overflow, and what the settler holds in kg."""
     to_kg = design.area * design.depth / len(LAYERS) / 1000
     solids = to_kg * total(layers.values())
-    nitrogen = solids * biology.particulate_nitrogen(feed, p) / (biology.tss(feed) + 1e-30)
+    content = biology.particulate_nitrogen(feed, p) / (biology.tss(feed) + 1e-30)
+    nitrogen = solids * content
     if dissolved is not None:
         nitrogen += to_kg * total(biology.soluble_nitrogen(water_of_layer(biology, j, feed, dissolved)) for j in LAYERS)
+    own = {"settler_solids": solids, "settler_nitrogen_content": content}
     water = outlet(biology, LAYERS[0], flows.overflow, layers, feed, dissolved)
-    return {"report": {"solids_held": solids, "nitrogen_held": nitrogen, **water}}
+    return {"report": {**own, "solids_held": solids, "nitrogen_held": nitrogen, **water}}

@@ -4,26 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from outfall.errors import OutfallError
 from outfall.process.case import Case, Simulation
-from outfall.process.flowsheet import BIOLOGIES, Flowsheet
+from outfall.process.flowsheet import BIOLOGIES, MODEL_VERSION, Flowsheet
 from outfall.process.forcing import Forcing, forcing
 from outfall.process.plant import Plant
-from outfall.process.series import PLANT_SERIES, SAMPLES_PER_DAY, TANK_SERIES
+from outfall.process.reporting import as_series
+from outfall.process.series import SAMPLES_PER_DAY
 from outfall.process.streams import empty
-from outfall.solver.cache import source_hash
 from outfall.solver.library import native_lanes
 from outfall.solver.steady import steady_state
 from outfall.solver.stepper import Schedule, Solution, integrate
 
 TOLERANCE = 1e-2
-_DIGESTER_ONLY = ("methane", "biogas_co2", "digester_heating", "digester_ph")
+# Days of ordinary steps before each search for the steady state. One is nearly always enough.
+COLD_START_DAYS = (1, 100, 400)
+SOUR_PH = 6.0
 
 
 def batch_size() -> int:
@@ -33,7 +33,7 @@ def batch_size() -> int:
 
 def model_version() -> str:
     """Changes whenever the equations or the solver do."""
-    return source_hash(Path(__file__).parent)
+    return MODEL_VERSION
 
 
 @dataclass
@@ -42,6 +42,9 @@ class _Run:
     case: Case
     forcing: Forcing
     sheet: Flowsheet
+    state: np.ndarray
+    solution: Solution | None = None
+    failure: str | None = None
 
 
 def simulate(cases: Sequence[Case], *, tolerance: float = TOLERANCE, lanes: int | None = None) -> list[Simulation]:
@@ -75,91 +78,57 @@ def _prepare(index: int, case: Case, lanes: int) -> _Run:
     if odd := sorted(set(biology.parameters) ^ set(case.plant.parameters)):
         raise OutfallError(f"the parameters do not fit {biology}: {', '.join(odd)} missing or unknown")
     drive = forcing(case, biology)
-    return _Run(index, case, drive, Flowsheet(case.plant, drive.typical, lanes))
+    sheet = Flowsheet(case.plant, drive.typical, lanes)
+    return _Run(index, case, drive, sheet, np.array(sheet.network.start))
 
 
 def _run_batch(runs: list[_Run], tolerance: float) -> Iterator[tuple[int, Simulation]]:
-    states = {}
-    # A day of ordinary steps settles the fast states at less cost than the search for the steady state would.
-    networks = [run.sheet.network for run in runs]
-    first_day = [Schedule(np.arange(2.0), run.forcing.typical, longest_step=run.sheet.longest_step) for run in runs]
-    started = integrate(networks, first_day, [np.array(network.start) for network in networks], TOLERANCE)
-    for run, start in zip(runs, started, strict=True):
-        state, found = steady_state(run.sheet.network, run.forcing.typical, start.state)
-        if found:
-            states[run.index] = state
+    _settle(runs)
+    for phase in range(len(runs[0].forcing.schedules)):
+        alive = [run for run in runs if not run.failure]
+        _advance(alive, [run.forcing.schedules[phase] for run in alive], tolerance, "influent")
+    for run in runs:
+        network, last = run.sheet.network, run.solution
+        assert last is not None
+        final = network.named(run.state.tolist())
+        if run.failure:
+            soured = run.case.plant.digester and final["digester"]["pH"] < SOUR_PH
+            advice = "; the digester has soured, so raise `digester_volume`" if soured else ""
+            yield run.index, Simulation(run.failure + advice, None, last.steps, last.rejected)
         else:
-            yield run.index, Simulation("no steady state was found on the mean influent")
-
-    phases = max(1, len(runs[0].forcing.schedules))
-    for phase in range(phases):
-        runs = [run for run in runs if run.index in states]
-        if not runs:
-            return
-        schedules = [_schedule(run, phase) for run in runs]
-        solutions = integrate(
-            [run.sheet.network for run in runs], schedules, [states[run.index] for run in runs], tolerance
-        )
-        for run, schedule, solution in zip(runs, schedules, solutions, strict=True):
-            states[run.index] = solution.state
-            if solution.failure:
-                del states[run.index]
-                status = f"{solution.failure} on day {solution.time:.2f} of the influent"
-                yield run.index, Simulation(status, None, solution.steps, solution.rejected)
-            elif phase == phases - 1:
-                series = _series(run, schedule.times[schedule.report_from :], solution)
-                final = run.sheet.network.named(solution.state)
-                yield run.index, Simulation("ok", series, solution.steps, solution.rejected, final)
+            series = as_series(run.case.plant, run.forcing, last.reports)
+            yield run.index, Simulation("ok", series, last.steps, last.rejected, final)
 
 
-def _schedule(run: _Run, phase: int) -> Schedule:
-    if not run.forcing.schedules:
-        return Schedule(np.zeros(1), run.forcing.typical)
-    return replace(run.forcing.schedules[phase], longest_step=run.sheet.longest_step)
+def _advance(runs: list[_Run], schedules: list[Schedule], tolerance: float, span: str) -> None:
+    if not runs:
+        return
+    schedules = [replace(s, longest_step=run.sheet.longest_step) for s, run in zip(schedules, runs, strict=True)]
+    solutions = integrate([run.sheet.network for run in runs], schedules, [run.state for run in runs], tolerance)
+    for run, solution in zip(runs, solutions, strict=True):
+        run.state, run.solution = solution.state, solution
+        if solution.failure:
+            run.failure = f"{solution.failure} on day {solution.time:.2f} of the {span}"
 
 
-def _series(run: _Run, times: np.ndarray, solution: Solution) -> xr.Dataset:
-    plant = run.case.plant
-    numbers = np.arange(1, len(plant.volumes) + 1)
-    tanks = [solution.reports[f"tank_{number}"] for number in numbers]
-    whole = {
-        name: values
-        for unit, report in solution.reports.items()
-        if "tank" not in unit
-        for name, values in report.items()
-    }
-    whole["mlss"] = whole["tank_solids"] * (1000 / sum(plant.volumes))
-    absent = (*(() if plant.digester else _DIGESTER_ONLY), *(() if run.sheet.biology.gases else ("no_stripped",)))
-
-    def stored(held: np.ndarray) -> float:
-        return float(held[-1] - held[0]) * SAMPLES_PER_DAY / len(times)
-
-    variables: dict[str, Any] = {
-        name: ("time", whole[name], {"units": unit})
-        for name, (unit, _) in PLANT_SERIES.items()
-        if name in whole and name not in absent
-    }
-    for name in tanks[0]:
-        variables[name] = (
-            ("time", "tank"),
-            np.stack([tank[name] for tank in tanks]).T,
-            {"units": TANK_SERIES[name][0]},
-        )
-    return xr.Dataset(
-        variables,
-        {
-            "time": times,
-            "tank": numbers,
-            "volume": ("tank", list(plant.volumes)),
-            "aerated": ("tank", list(plant.aerated)),
-        },
-        {
-            "model": plant.model,
-            "steady": int(not run.forcing.schedules),
-            "solids_stored": stored(whole["solids_held"][[0, -1]] + whole["tank_solids"][[0, -1]]),
-            "nitrogen_stored": stored(whole["nitrogen_held"]),
-        },
-    )
+def _settle(runs: list[_Run]) -> None:
+    """Bring each plant from a cold start to its steady state on its typical influent."""
+    for days in COLD_START_DAYS:
+        times = np.arange(days * SAMPLES_PER_DAY + 1) / SAMPLES_PER_DAY
+        schedules = [Schedule(times, run.forcing.typical, report_from=len(times)) for run in runs]
+        _advance(runs, schedules, TOLERANCE, "cold start")
+        unsettled = []
+        for run in (run for run in runs if not run.failure):
+            state, found = steady_state(run.sheet.network, run.forcing.typical, run.state)
+            if found:
+                run.state = state
+            else:
+                unsettled.append(run)
+        runs = unsettled
+    # After so long, a plant that still moves is a fair start for a dynamic run, but it is no steady state.
+    for run in runs:
+        if run.forcing.steady:
+            run.failure = "the plant finds no steady state on this influent"
 
 
 def warm_up(models: Iterable[str]) -> None:

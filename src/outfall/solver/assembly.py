@@ -93,15 +93,13 @@ class _Function:
     def value(self, value: Value) -> str:
         if not isinstance(value, Node):
             return self.number(value)
-        if value.op == "load" or value in self.stored:
-            place = self.stored.get(value, value.place)
-            if value not in self.done:
-                self.done[value] = self.emit(f"load {self.real}, ptr {self.address(place)}, align 8")
-        elif value not in self.done:
+        if value not in self.done:
             self.done[value] = self.compute(value)
         return self.done[value]
 
     def compute(self, node: Node) -> str:
+        if node.op == "load" or node in self.stored:
+            return self.emit(f"load {self.real}, ptr {self.address(self.stored.get(node, node.place))}, align 8")
         if node.op == "with_slopes":
             return self.value(node.args[0])
         if node.op in ("add", "sub") and (fused := self.fused(node)):

@@ -41,16 +41,13 @@ def factorise(matrix: list[Row]) -> list[Pivot]:
 def substitute(pivots: list[Pivot], right_side: list[Value], recall: Callable[[Value], Value]) -> list[Value]:
     """Solve with the factors. `recall` turns an entry of theirs into the place where it was stored."""
     x = list(right_side)
+    place = {pivot.index: i for i, pivot in enumerate(pivots)}
     for pivot in pivots:
         for i, multiple in pivot.below.items():
             x[i] = x[i] - recall(multiple) * x[pivot.index]
     for pivot in reversed(pivots):
         # The unknown that was found last comes last, so that the sum does not wait for it.
-        for column in sorted(pivot.right, key=lambda column: -_position(pivots, column)):
+        for column in sorted(pivot.right, key=lambda column: -place[column]):
             x[pivot.index] = x[pivot.index] - recall(pivot.right[column]) * x[column]
         x[pivot.index] = x[pivot.index] * recall(pivot.inverse)
     return x
-
-
-def _position(pivots: list[Pivot], index: int) -> int:
-    return next(place for place, pivot in enumerate(pivots) if pivot.index == index)

@@ -73,9 +73,10 @@ def _derived_constants(kernels: dict[str, Kernel]) -> dict[Node, assembly.Place]
 def _compile(block: Block, lanes: int, symbol: str) -> bytes:
     recording = record(block)
     derived = _derived_constants(recording.kernels)
+    setup: Kernel = {place: node for node, place in derived.items()}
     functions = {
         name: assembly.function(f"{symbol}_{name}", kernel, {} if name == "setup" else derived, lanes)
-        for name, kernel in {"setup": {place: node for node, place in derived.items()}, **recording.kernels}.items()
+        for name, kernel in {"setup": setup, **recording.kernels}.items()
         if kernel
     }
     module = llvm.parse_assembly(assembly.declarations(lanes) + "".join(text for text, _ in functions.values()))

@@ -18,7 +18,7 @@ from outfall.solver.workspace import RATE, Workspace, run
 FIRST_STEP, LAST_STEP = 0.3, 1e6
 AIM, LIMIT = 0.5, 1.5  # of a step's largest relative change
 NEAR, SETTLED = 0.02, 1e-9
-MAX_JACOBIANS, MAX_REPEATS = 400, 200
+MAX_JACOBIANS, MAX_REPEATS = 120, 200
 
 
 def steady_state(network: Network, inputs: Mapping[str, float], start: np.ndarray) -> tuple[np.ndarray, bool]:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from outfall.solver import method
 from outfall.solver.cache import compiled
 from outfall.solver.network import Call, Network, Record
 
+intrinsic: Any = extending.intrinsic  # numba's own annotation counts the typing context among the arguments
 MAX_PORTS = 31
 # Vectors as long as the state, at the head of the memory: `u<stage>` follow these.
 STATE, START, RATE, ZERO, INCREMENTS = range(5)
