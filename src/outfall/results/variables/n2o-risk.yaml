@@ -19,3 +19,7 @@ variables:
   n2o_risk_pathway: {units: "1", long_name: The pathway of N2O production that this rule points to}
   n2o_risk_advice: {units: "1", long_name: The move that would lower this risk}
   rule: {units: "1", long_name: Risk rule}
+  scored_days: {units: d, long_name: "Time for which a measured record has readings, gaps left out", source: &probes The plant's probes}
+  scored_pct: {units: "%", long_name: That time as a share of the record, source: *probes}
+  scored_pct_by_tank: {units: "%", dims: [tank], long_name: Share of the record for which the tank could be scored, source: *probes}
+  tank_aerated: {units: "1", dims: [tank], long_name: "1 if the measured tank was scored as aerated, 0 if as anoxic", source: *probes}

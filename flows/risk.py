@@ -1,0 +1,31 @@
+"""N2O risk from a SCADA export: read, check, score, publish."""
+
+from __future__ import annotations
+
+from outfall.indicators.settings import Risk
+from outfall.intake import Source
+from outfall.tasks.risk import check_export, read_export, score_export
+from outfall.tasks.standalone import Outcome, publish, workspace
+
+from prefect import flow  # isort: skip  (after `outfall.tasks`, which sets its switches)
+
+
+@flow(name="outfall-risk", persist_result=False)
+def risk_flow(
+    source: Source,
+    out: str,
+    settings: Risk | None = None,
+    anoxic: tuple[int, ...] = (),
+    max_gap_hours: float | None = None,
+    suite: str | None = None,
+) -> Outcome:
+    """Score the DO and nitrite in `source`, a path or a `Source`, and publish in the folder `out`.
+
+    `anoxic` numbers the tanks without air. `suite` is the path of a contract to use in place of the bundled one.
+    """
+    settings = settings or Risk()
+    readings = read_export(source, settings)
+    probes, findings = check_export(readings, settings, anoxic, max_gap_hours, suite)
+    outcome = score_export(readings, probes, settings, findings)
+    with workspace("risk", out) as writer:
+        return publish("risk", outcome, writer)

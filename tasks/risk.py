@@ -1,0 +1,33 @@
+"""The stages of scoring N2O risk on measured data."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+
+from outfall.data_contracts.risk import check_probes
+from outfall.indicators import scada
+from outfall.indicators.settings import Risk
+from outfall.intake import Readings, Source, read
+from outfall.results.records import Finding
+from outfall.results.storage import retrying
+from outfall.tasks.stage import stage
+from outfall.tasks.standalone import Outcome
+
+
+@stage("read")
+def read_export(source: Source, settings: Risk) -> Readings:
+    return retrying(functools.partial(read, source, needs=scada.wanted(settings), location="tank"))
+
+
+@stage("check probes")
+def check_export(
+    readings: Readings, settings: Risk, anoxic: Sequence[int], max_gap_hours: float | None, suite: str | None
+) -> tuple[list[scada.Probe], list[Finding]]:
+    return check_probes(readings, scada.find_probes(readings, settings, anoxic, max_gap_hours), suite)
+
+
+@stage("score")
+def score_export(readings: Readings, probes: Sequence[scada.Probe], settings: Risk, findings: list[Finding]) -> Outcome:
+    results, daily = scada.score_probes(readings, probes, settings)
+    return Outcome(results, {"daily": daily}, findings)

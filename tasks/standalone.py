@@ -1,0 +1,64 @@
+"""Publishing for the flows that stand apart from a study's run: the risk of measured data, and the forecast."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass
+from importlib.metadata import version
+
+import numpy as np
+import xarray as xr
+
+from outfall.errors import OutfallError
+from outfall.results import registry
+from outfall.results.folder import ResultsFolder, Writer
+from outfall.results.reading import open_results
+from outfall.results.records import Finding
+from outfall.results.secrets import redact
+from outfall.tasks.stage import stage
+
+_PACKAGES = ("outfall", "numpy", "xarray", "prefect", "great-expectations")
+_FINDING = {
+    **dict.fromkeys(("plant_id", "stage", "check", "severity", "message"), object),
+    "occurrences": int,
+    "set_aside": int,
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What such a flow returns: the root of its store, the groups below it, and where it was published, if it was."""
+
+    results: xr.Dataset
+    groups: Mapping[str, xr.Dataset]
+    findings: Sequence[Finding]
+    store: str | None = None
+
+
+@contextlib.contextmanager
+def workspace(kind: str, out: str | None) -> Iterator[Writer]:
+    """The locked folder `out`, or a passing one. A folder keeps to one kind of run, so that LATEST means one thing."""
+    with contextlib.ExitStack() as stack:
+        folder = ResultsFolder(out or stack.enter_context(tempfile.TemporaryDirectory(prefix="outfall-")))
+        if out and folder.runs() and (present := open_results(out, -1).attrs.get("kind", "run")) != kind:
+            raise OutfallError(
+                f"{redact(out)} holds the results of `outfall {present}`.\n  Give `outfall {kind}` a folder of its own."
+            )
+        yield stack.enter_context(folder.writer())
+
+
+@stage("publish")
+def publish(kind: str, outcome: Outcome, writer: Writer) -> Outcome:
+    rows = [astuple(finding) for finding in outcome.findings]
+    columns = {
+        name: ("finding", np.array([row[n] for row in rows], dtype)) for n, (name, dtype) in enumerate(_FINDING.items())
+    }
+    versions = json.dumps({name: version(name) for name in _PACKAGES})
+    with writer.new_run() as run:
+        run.write(outcome.results.assign_attrs(kind=kind, versions=versions))
+        for name, group in {**outcome.groups, "findings": registry.annotate(xr.Dataset(columns))}.items():
+            run.write(group, name)
+    return Outcome(outcome.results, outcome.groups, outcome.findings, run.url)
