@@ -25,10 +25,11 @@ TABLE = b"date,COD\n" + b"".join(b"2024-01-%02d,400\n" % day for day in range(1,
         ("MAX_FILE_BYTES", TABLE, "file is over the limit"),
         ("MAX_UNPACKED_BYTES", gzip.compress(TABLE), "unpacks to more than"),
         ("MAX_ROWS", TABLE, "rows are over the limit"),
+        ("MAX_CELLS", TABLE, "cells are over the limit"),
         ("MAX_COLUMNS", b"a," * 30 + b"\n" + b"1," * 30, "columns are over the limit"),
         ("MAX_UNPACKED_BYTES", pd.DataFrame({"COD": range(30)}).to_parquet(), "unpacks to over"),
     ],
-    ids=["size", "unpacked", "rows", "columns", "parquet"],
+    ids=["size", "unpacked", "rows", "cells", "columns", "parquet"],
 )
 def test_limits(monkeypatch, tmp_path, limit, content, cause):
     monkeypatch.setattr(files, limit, 20)

@@ -56,9 +56,10 @@ def test_text_with_digits_is_no_number(text):
 
 
 SPELLINGS = [
-    ("%Y-%m-%d %H:%M:%S", None), ("%d/%m/%Y %H:%M:%S", "dmy"), ("%m/%d/%Y %I:%M:%S %p", "mdy"), ("%d.%m.%y %H:%M:%S", "dmy"),
-    ("%y-%m-%d %H:%M:%S", "ymd"), ("%d %B %Y, %H:%M:%S", None), ("%b %d %Y %H:%M:%S", None), ("%Y%m%dT%H%M%S", None),
-    ("%d-%m-%y %H:%M:%S", "dmy"), ("%m-%d-%Y %H:%M:%S", "mdy"),
+    ("%Y-%m-%d %H:%M:%S", None), ("%d/%m/%Y %H:%M:%S", "dmy"), ("%m/%d/%Y %I:%M:%S %p", "mdy"),
+    ("%d.%m.%y %H:%M:%S", "dmy"), ("%y-%m-%d %H:%M:%S", "ymd"), ("%d %B %Y, %H:%M:%S", None),
+    ("%b %d %Y %H:%M:%S", None), ("%Y%m%dT%H%M%S", None), ("%d-%m-%y %H:%M:%S", "dmy"),
+    ("%m-%d-%Y %H:%M:%S", "mdy"),
 ]  # fmt: skip
 
 
@@ -120,8 +121,9 @@ def test_headers_are_recognised_in_any_order_case_and_language(data, quantity, p
 
 @pytest.mark.parametrize(
     "header",
-    ["RD-DQO-G", "COD/TKN", "BOD7", "COD removal", "Flow max", "Air temperature", "DO setpoint", "DO (%)", "Conductivity",
-     "Digester temperature", "Sludge COD", "Organic nitrogen", "Bypass flow", "Tin", "RAS TSS", "N2O off-gas (ppm)"],
+    ["RD-DQO-G", "COD/TKN", "BOD7", "COD removal", "Flow max", "Air temperature", "DO setpoint", "DO (%)",
+     "Conductivity", "Digester temperature", "Sludge COD", "Organic nitrogen", "Bypass flow", "Tin",
+     "RAS TSS", "N2O off-gas (ppm)"],
 )  # fmt: skip
 def test_lookalike_headers_are_left_alone(header):
     assert guess(split_unit(header), Context()).quantity is None
@@ -137,14 +139,15 @@ def test_no_text_breaks_a_parser(text):
     assert quantity is None or unit_of(quantity)
 
 
-CELLS = st.sampled_from(
-    ["date", "time", "t [d]", "Year", "Month", "Hour", "COD", "Q (m3)", "DO", "Tag", "Value", "Unit", "Plant", "Quality", "mg/L", "Inlet", "",
-     "", "2024-01-01", "13/01/2024", "10:00", "1", "2024", "45296", "1.234", '"1,5"', "<3", "1e999", "Bad", '"']
-)  # fmt: skip
+CELLS = [
+    "date", "time", "t [d]", "Year", "Month", "Hour", "COD", "Q (m3)", "DO", "Tag", "Value", "Unit", "Plant",
+    "Quality", "mg/L", "Inlet", "", "", "2024-01-01", "13/01/2024", "10:00", "1", "2024", "45296", "1.234",
+    '"1,5"', "<3", "1e999", "Bad", '"',
+]  # fmt: skip
 
 
 @settings(max_examples=250)
-@given(st.lists(st.lists(CELLS, min_size=2, max_size=4), min_size=1, max_size=5))
+@given(st.lists(st.lists(st.sampled_from(CELLS), min_size=2, max_size=4), min_size=1, max_size=5))
 def test_any_table_is_read_or_refused_with_a_message(tmp_path_factory, rows):
     path = tmp_path_factory.getbasetemp() / "any.csv"
     path.write_text("\n".join(map(",".join, rows)))

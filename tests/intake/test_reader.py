@@ -99,6 +99,13 @@ def test_it_does_not_guess_and_the_line_it_offers_works(source, text, cause, exp
         ('date,COD,note / 2024-01-01,400,"a / 2024-01-02,500,b / 2024-01-03,600,c"', "row 2: a quotation mark"),
         ("date,COD / 2024-01-02,1 / 2024-02-02,2 / 2024-03-02,3 / 13/02/2024,4 / 14/02/2024,5", "month swapped"),
         ("date,COD / " + " / ".join(f"2024-01-0{d},4{d}0 to 500" for d in range(1, 6)), "row 2.*not numbers"),
+        ("date,COD,TSS / 2024-01-01,400,200 / date,TSS,COD / 2024-01-02,200,400", "row 3: a second table"),
+        ("date,COD / 2024-01-01,400 / Effluent / 2024-01-02,40", "row 3: a second table"),
+        ("date,Q (m3/d) / 2024-01-01,480 / date,Q (m3/h) / 2024-01-02,20", "row 3: a second table"),
+        ("date,COD mg/dL / 2024-01-01,40", "not known as a unit"),
+        ("date,COD_e / 2024-01-01,40", "not understood"),
+        ("date,COD,COD.1 / 2024-01-01,400,40", "2 columns may be cod"),
+        ("date,Influent flow line 1 (m3/d) / 2024-01-01,40", "not understood"),
         ("time,COD / " + " / ".join(f"2024-01-01,4{d}0" for d in range(9)), "same time has different readings"),
     ],
 )
@@ -113,8 +120,14 @@ def test_a_file_that_cannot_be_read_names_the_cause(source, text, cause):
         ("date;Q (m3/d);COD / 2024-01-01;18.446;400,5", {"flow": [18446], "cod": [400.5]}),
         ("date;Q (m3/d);COD / 2024-01-01;18,446;400.5", {"flow": [18446], "cod": [400.5]}),
         ("date,Q (m3/s) / 2024-01-01,1.000", {"flow": [86400]}),
-        ("date,Outflow (m3/d),COD out,COD in / 2024-01-01,9,40,400", {"effluent_flow": [9], "effluent_cod": [40], "cod": [400]}),
-        (",Zulauf,,Ablauf, / Datum,CSB,Nges,CSB,Nges / 2024-01-01,400,50,40,9", {"cod": [400], "tn": [50], "effluent_cod": [40], "effluent_tn": [9]}),
+        (
+            "date,Outflow (m3/d),COD out,COD in / 2024-01-01,9,40,400",
+            {"effluent_flow": [9], "effluent_cod": [40], "cod": [400]},
+        ),
+        (
+            ",Zulauf,,Ablauf, / Datum,CSB,Nges,CSB,Nges / 2024-01-01,400,50,40,9",
+            {"cod": [400], "tn": [50], "effluent_cod": [40], "effluent_tn": [9]},
+        ),
         ("Final effluent results / date,COD / 2024-01-01,40", {"effluent_cod": [40]}),
         ("Date,Site,COD / 2024-01-01,Inlet,400 / ,Outlet,40", {"cod": [400], "effluent_cod": [40]}),
         ("date,COD (kg/d),COD (mg/L),COD removal,Max flow (m3/d) / 2024-01-01,9,400,90,7", {"cod": [400]}),
@@ -124,16 +137,31 @@ def test_a_file_that_cannot_be_read_names_the_cause(source, text, cause):
         ("date,DO north,DO south / 2024-01-01,2,1", {"tank_do_1": [2], "tank_do_2": [1]}),
         ("date,Nitrate as NO3 (mg/L) / 2024-01-01,62.004", {"no3": [pytest.approx(14.007)]}),
         ("t,SI,SS,XI,SS_eff,T / 0,30,60,50,1,15", {"S_I": [30], "S_S": [60], "X_I": [50], "temperature": [15]}),
+        ("date,COD,Unit,Flow,Flow unit / 2024-01-01,0.4,g/L,10,m3/h", {"cod": [400], "flow": [240]}),
+        ("date,NH4 / 2024-01-01,0.4 U / 2024-01-02,0.5 J / 2024-01-03,ND<0.2", {"nh4": [0.2, 0.5, 0.1]}),
+        ("date,Flow (m3/d),Influent pump 1 flow (m3/d) / 2024-01-01,9,4", {"flow": [9]}),
+        ("Date (dd/mm/yyyy),COD / 01/02/2024,400 / 02/01/2024,500", {"cod": [500, 400]}),
+        ("date,time,COD / 2024-01-01,01:00,400 / ,02:00,500 / ,,900", {"cod": [400, 500]}),
+        ("#.t,H2O,S_I,S_S,X_I / d,m3/d,,, / 0,9,30,60,50", {"flow": [9], "S_I": [30], "S_S": [60], "X_I": [50]}),
         ("flow_m3_d,cod / 18000,400", {"flow": [18000], "cod": [400]}),
         ("Parameter,Value,Unit / Flow,750,m3/h / COD,0.4,g/L", {"flow": [18000], "cod": [400]}),
-        ("Date,Analyte,Qualifier,Result,Unit / 2024-01-01,NH4,<,0.4,mg/L / 2024-01-02,NH4,,500,ug/L", {"nh4": [0.2, 0.5]}),
+        (
+            "Date,Analyte,Qualifier,Result,Unit / 2024-01-01,NH4,<,0.4,mg/L / 2024-01-02,NH4,,500,ug/L",
+            {"nh4": [0.2, 0.5]},
+        ),
         ("Tag,Time,Value,Quality / DO,2024-01-01,2,192 / DO,2024-01-02,0,24", {"tank_do": [2]}),
         ("Month,Q (m3) / Jan 2024,3100 / Feb 2024,2900 / Mar 2024,6200", {"flow": [100, 100, 200]}),
         ("date,COD / 2024-01-01,400 / 2024-01-01,500 / 2024-01-02,300", {"cod": [450, 300]}),
-        ("date,COD,TSS / 2024-01-01,400,200 / 2024-01-02,500,210 / 2024-01-03,4", {"cod": [400, 500], "tss": [200, 210]}),
-        ("date,COD,TSS / 2024-01-01,400,200 / 2024-01-02,500,5,210 / 2024-01-03,450,220", {"cod": [400, 450], "tss": [200, 220]}),
+        (
+            "date,COD,TSS / 2024-01-01,400,200 / 2024-01-02,500,210 / 2024-01-03,4",
+            {"cod": [400, 500], "tss": [200, 210]},
+        ),
+        (
+            "date,COD,TSS / 2024-01-01,400,200 / 2024-01-02,500,5,210 / 2024-01-03,450,220",
+            {"cod": [400, 450], "tss": [200, 220]},
+        ),
     ],
-)  # fmt: skip
+)
 def test_what_a_small_file_means(source, text, expected):
     assert values(read(source(text))) == expected
 
@@ -146,7 +174,7 @@ def test_options_for_what_a_file_does_not_say(source):
     assert values(
         read(source("date,COD,TSS / 2024-01-01,40,5", location="effluent", columns={"effluent_tss": None}))
     ) == {"effluent_cod": [40]}
-    with pytest.raises(OutfallError, match='no column "CDO total" for cod. Did you mean "COD total"'):
+    with pytest.raises(OutfallError, match=r'no column "CDO total" for cod\. Did you mean "COD total"'):
         read(source("date,COD total / 2024-01-01,40", columns={"cod": "CDO total"}))
 
 
@@ -177,6 +205,28 @@ def test_clock_changes_give_even_steps_in_standard_time(source, first, form):
     ]
     np.testing.assert_array_equal(do.time, (instants.tz_localize(None) + pd.Timedelta("1h")).to_numpy("datetime64[us]"))
     assert do.values.tolist() == list(range(24))
+
+
+@pytest.mark.parametrize("step", ["15min", "1h"])
+@pytest.mark.parametrize("order", ["tag", "instant"])
+def test_the_repeated_hour_in_a_long_table(source, step, order):
+    instants = pd.date_range("2024-10-26 22:00", "2024-10-27 04:00", freq=step, tz="UTC")
+    table = pd.DataFrame({"instant": instants, "value": range(len(instants))})
+    table = table.merge(pd.Series(["DO 1", "DO 2"], name="tag"), how="cross").sort_values(order, kind="stable")
+    table["time"] = table.pop("instant").dt.tz_convert("Europe/Paris").dt.tz_localize(None)
+    readings = read(source(table.to_csv(index=False), timezone="Europe/Paris"))
+    assert values(readings) == {f"tank_do_{tank}": list(range(len(instants))) for tank in (1, 2)}
+
+
+def test_days_stay_days_across_a_clock_change(source):
+    readings = read(source("date,COD / 2024-03-31 00:00+01:00,1 / 2024-04-01 00:00+02:00,2"))
+    assert times(readings["cod"]) == ["03-31T00:00", "04-01T00:00"]
+
+
+@pytest.mark.parametrize("columns", ["Time / 2024-01-01,1400", "Time / 2024-01-01,14", "Time, / 2024-01-01,2:00,PM"])
+def test_times_of_day_in_a_column_of_their_own(source, columns):
+    header, row = columns.split(" / ")
+    assert times(read(source(f"Date,{header},COD / {row},400"))["cod"]) == ["01-01T14:00"]
 
 
 def test_the_hour_24_belongs_to_the_next_day(source):
@@ -233,4 +283,5 @@ def test_a_register_is_typed_and_keeps_its_text(source):
     assert register.table["load (p.e.)"].fillna(-1).tolist() == [12500, -1]
     assert register.text["id"].tolist() == ["007", "012"]
     assert read_register(source("name,template / Nord,bsm2 / Süd,bsm1")).table["name"].tolist() == ["Nord", "Süd"]
+    assert read_register(source("id,load / North plant,auto / b, / c,5000 / d,6000")).text["id"].count() == 4
     assert "decimal mark" in read_register(source("id;load / a;12.500")).questions["load"]

@@ -1,5 +1,6 @@
 """Which signal of a table stands for which quantity. Where several could, none is taken and the user is asked."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
@@ -7,10 +8,10 @@ from pathlib import PurePosixPath
 import pyarrow.compute as pc
 
 from outfall.intake.grid import letter, listed, quoted
-from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, context_of, guess, place_of
+from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
 from outfall.intake.layout import Table, find_name
 from outfall.intake.signals import Signal
-from outfall.intake.source import PER_TANK, STRUCTURE, Source, unit_of
+from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_of
 from outfall.intake.units import parse_unit
 
 
@@ -27,7 +28,8 @@ class Findings:
     def ask(self, quantity: str, cause: str, name: str, *, unit: bool, advice: str = "") -> None:
         entry = f"{{name: {quoted(name)}, unit: ...}}" if unit else quoted(name)
         self.questions[quantity] = (
-            f"{cause} Add `columns: {{{quantity}: {entry}}}` to the study{advice}; or `{quantity}: null` to leave it out."
+            f"{cause} Add `columns: {{{quantity}: {entry}}}` to the study{advice}; "
+            f"or `{quantity}: null` to leave it out."
         )
         self.suggested[quantity] = {"name": name, "unit": "?"} if unit else {"name": name}
 
@@ -38,22 +40,26 @@ def address(signal: Signal, signals: list[Signal]) -> str:
     return signal.title if twins == 1 else f"column {letter(signal.column.index)}"
 
 
-def _table_place(table: Table, source: Source) -> str | None:
+def _table_place(table: Table, source: Source, found: Findings) -> str | None:
     """What the study, the sheet's name, the title or the file's name says about all the columns."""
-    if source.location:
-        return source.location
-    hints = (table.grid.sheet or "", " ".join(table.titles), PurePosixPath(table.grid.file.replace("\\", "/")).name)
-    # A title or file that speaks of tanks seldom holds only the tanks' values.
-    return next(
-        (place for i, hint in enumerate(hints) if (place := place_of(hint)) and (i == 0 or place != "tank")), None
-    )
+    if place := source.location or place_of(table.grid.sheet or ""):
+        return place
+    title = " ".join(line for line in table.titles if not Label(line).meanings("other"))
+    for what, hint in (("title", title), ("file's name", PurePosixPath(table.grid.file.replace("\\", "/")).name)):
+        # Here PE is population equivalents and Outfall this program; and talk of tanks seldom covers every column.
+        place = place_of(re.sub(r"(?i)(?<![a-z])(pe|outfall)(?![a-z])", " ", hint))
+        if place in ("effluent", "settled"):
+            found.notes.append(f"{table.grid.name}: the {what} says {place}; if it misleads, add `location: influent`")
+        if place and place != "tank":
+            return place
+    return None
 
 
 def choose(
     table: Table, signals: list[Signal], source: Source, location: str, found: Findings, *, alone: bool
 ) -> dict[str, tuple[Signal, Guess]]:
     """First what the study names, then what the headers say. `alone`: no other sheet is read with this one."""
-    place = _table_place(table, source)
+    place = _table_place(table, source, found)
     chosen: dict[str, tuple[Signal, Guess]] = {}
     headers = [(signal.title, signal.label.name, signal.column.index) for signal in signals]
     for quantity, spec in source.columns.items():
@@ -75,10 +81,10 @@ def choose(
         says_influent |= meaning.rank == NAMED and "influent" in signal.label.meanings("places")
         if any(signal is other for other, _ in chosen.values()):
             continue
-        spec = source.columns.get(meaning.quantity or "", ...)
+        spec = source.columns.get(meaning.quantity or "", ColumnSpec())
         if meaning.quantity is None:
             found.unused[signal.title] = meaning.remark
-        elif spec is None or (spec is not ... and spec.name):
+        elif spec is None or spec.name:
             found.unused[signal.title] = (
                 f"the study says where {meaning.quantity} is" if spec else "left out by the study"
             )
@@ -95,7 +101,7 @@ def choose(
     for quantity, (signal, meaning) in chosen.items():
         if (place_of(signal.label.name) or place) == "settled":
             found.settled.add(quantity)
-        if meaning.remark or (meaning.unknown and meaning.rank == DOUBTFUL):
+        if meaning.remark or (meaning.unknown and not quantity.startswith(("tank_", "ml"))):
             remark = meaning.remark or f"read as {quantity}, though {listed(list(meaning.unknown))} was not understood"
             found.notes.append(f"{table.grid.name}, column {signal.title}: {remark}")
     return chosen
@@ -104,7 +110,7 @@ def choose(
 def _has_numbers(table: Table, signal: Signal) -> bool:
     if signal.rows is None and signal.column.kind == "number":
         return True
-    return bool(pc.any(pc.match_substring_regex(signal.own_cells(table).as_text(), "[0-9]")).as_py())
+    return bool(pc.any(pc.match_substring_regex(signal.own_cells(table).as_text(), r"^[-+<>=≤≥(.,'\s]*[0-9]")).as_py())
 
 
 def _is_load(signal: Signal, meaning: Guess) -> bool:
@@ -135,8 +141,11 @@ def _best(
         signal, meaning = candidate
         # A total flow is the plant's, whatever the other columns are called.
         whole = meaning.total and (is_flow or quantity == "energy") and not meaning.unknown
-        part = bool(meaning.unknown) or meaning.number is not None
-        return max(meaning.rank, BARE) if is_flow else meaning.rank, not whole, meaning.rank, _is_load(*candidate), part
+        # pandas writes a second COD as COD.1, which is no less the whole than the first.
+        part = bool(meaning.unknown) or (meaning.number is not None and not re.search(r"\.\d$", signal.title))
+        if is_flow:
+            return max(meaning.rank, BARE), not whole, part, meaning.rank
+        return meaning.rank, not whole, _is_load(*candidate), part
 
     first = min(map(order, group))
     best = [candidate for candidate in group if order(candidate) == first]
@@ -144,7 +153,9 @@ def _best(
         best = best[:1]
     signal, meaning = best[0]
     needs_unit = signal.label.unit is None and unit_of(quantity) in ("m3/d", "kWh/d", "kg/d")
-    doubtful = meaning.rank == DOUBTFUL and (unit_of(quantity) != "g/m3" or says_influent or settled_feed)
+    # "COD Hach (mg/L)" is COD. With no unit the odd word may be one, and a lone letter may be a place.
+    harmless = unit_of(quantity) == "g/m3" and signal.label.unit and min(map(len, meaning.unknown), default=2) > 1
+    doubtful = meaning.rank == DOUBTFUL and (not harmless or says_influent or settled_feed)
     if len(best) == 1 and (not doubtful or quantity in source.columns):
         del found.unused[signal.title]
         return signal, meaning
@@ -186,7 +197,7 @@ def _number_tanks(
         found.notes.append(f"{quantity} was numbered in the order of the file: {listed([s.title for s, _ in group])}")
     for number, candidate in zip(numbers, group, strict=True):
         name = quantity if number is None else f"{quantity}_{number}"
-        if name in chosen or source.columns.get(name, ...) is None:
+        if name in chosen or source.columns.get(name, ColumnSpec()) is None:
             found.unused[candidate[0].title] = f"the study says where {name} is, or leaves it out"
         else:
             chosen[name] = candidate

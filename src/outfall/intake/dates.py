@@ -4,13 +4,17 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outfall.intake.grid import distinct, flags, quoted
+from outfall.intake.grid import cast_all, distinct, quoted
 from outfall.intake.vocabulary import fold, vocabulary
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 NAT = np.datetime64("NaT", "us")
 DAY = np.timedelta64(86_400_000_000, "us")
@@ -20,7 +24,7 @@ _CLOCK = (
     r"\s*(?P<zone>(?:utc|gmt)?\s?[-+]\d{1,2}(?::?\d\d)?|[a-z]{1,4})?"
 )
 _STAMP = rf"(?i)^(?:(?P<date>.*?)(?:[\s,_@]+|T|:|-))??{_CLOCK}$"
-_STAMP_RE = re.compile(_STAMP)
+_STAMP_RE, _CLOCK_RE = re.compile(_STAMP), re.compile(_CLOCK, re.IGNORECASE)
 # Abbreviations that mean one thing wherever they are used with these languages. Hours east of Greenwich.
 _ZONES = {
     **dict.fromkeys(("z", "utc", "gmt", "wet"), 0.0),
@@ -85,9 +89,9 @@ def date_readings(text: str) -> dict[str, dt.date]:
         found["any"] = _date(numbers[0], months[-1], numbers[1])
     elif months and len(digits) == 2 and lengths[1] in (2, 4):
         found["any"] = _date(numbers[1], months[-1], numbers[0])
-    elif months and lengths == [4]:
-        found["any"] = _date(numbers[0], months[-1], 1)
-    elif months and lengths == [2] and parts[-1].isdigit() and re.search(r"[-']", text):  # Excel's Jan-21
+    elif (months and lengths == [4]) or (
+        months and lengths == [2] and parts[-1].isdigit() and re.search(r"[-']", text)
+    ):
         found["any"] = _date(numbers[0], months[-1], 1)
     elif months:
         return {}
@@ -127,7 +131,7 @@ def _zone_hours(text: str) -> float:
 
 def _respelt(text: str) -> str:
     """Rarer spellings, turned into a date followed by a time with colons."""
-    text = text.strip("'\"=#")
+    text = " ".join(text.strip("'\"=#").split())
     text = re.sub(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+]\d{4})?$", r"\1 \2:\3:0\4\5", text)
     text = re.sub(r":0(\d?\d?)(?=Z|[-+]|$)", lambda m: f":{m[1] or '00'}" if len(m[1]) != 1 else m[0], text)
     text = re.sub(r"(?<=\d) (\d\d?)\.(\d\d)(?:\.(\d\d))?$", lambda m: f" {m[1]}:{m[2]}:{m[3] or '00'}", text)
@@ -149,29 +153,43 @@ def cell_kind(text: str) -> str:
 
 def parse_stamps(text: pa.Array, order: str | None = None) -> Stamps:
     """Read a column of dates, with or without times and zones. Raises DateError if the order is in doubt."""
-    try:  # ISO 8601 with no zone, by far the commonest
-        time = pc.cast(text, pa.timestamp("us")).to_numpy(zero_copy_only=False)
+    if (time := cast_all(text, pa.timestamp("us"))) is not None:  # ISO 8601 with no zone, by far the commonest
         known = (time >= np.datetime64(str(_YEARS[0]))) & (time < np.datetime64(str(_YEARS[-1])))
         return Stamps(np.where(known, time, NAT))
-    except pa.ArrowInvalid:
-        pass
-    step = max(1, len(text) // 50)
-    if any(cell and _respelt(cell) != cell for cell in text.take(np.arange(0, len(text), step)).to_pylist()):
-        text = pa.array([cell and _respelt(cell) for cell in text.to_pylist()], text.type)
-    text = (
-        pc.replace_substring_regex(text, "[\u00a0\u202f]", " ") if not flags(pc.string_is_ascii(text)).all() else text
-    )
-    parts = pc.extract_regex(text, _STAMP)
-    spellings, which = distinct(pc.coalesce(pc.struct_field(parts, "date"), text))
+    (spellings, which), (clocks, which_clock) = _halves(text) or _halves_by_pattern(text)
     days, note = _choose_order(spellings, which, order)
-    clocks, which_clock = distinct(pc.struct_field(parts, "clock"))
-    seconds = np.array([clock_seconds(clock) if clock else 0.0 for clock in clocks])
-    time = days[which] + duration(seconds)[which_clock]
-    zones, which_zone = distinct(pc.struct_field(parts, "zone"))
-    if zones == [""]:
-        return Stamps(time, None, note)
-    offset = np.array([_zone_hours(zone) for zone in zones])[which_zone]
-    return Stamps(np.where(np.isinf(offset), NAT, time), np.where(np.isinf(offset), np.nan, offset), note)
+    found = [_CLOCK_RE.fullmatch(clock) for clock in clocks]
+    seconds = np.array([clock_seconds(clock["clock"]) if clock else 0.0 for clock in found])
+    offset = np.array([_zone_hours(clock["zone"] or "") if clock else np.nan for clock in found])
+    time = days[which] + duration(np.where(np.isinf(offset), np.nan, seconds))[which_clock]
+    offset[np.isinf(offset)] = np.nan
+    return Stamps(time, None if np.isnan(offset).all() else offset[which_clock], note)
+
+
+_Distinct = tuple[list[str], np.ndarray]
+
+
+def _halves(text: pa.Array) -> tuple[_Distinct, _Distinct] | None:
+    """The dates and the times of day, if a space or a T parts them in every cell. Far faster than the pattern."""
+    joint = "T" if any(re.search(r"\dT\d", cell or "") for cell in text.slice(0, 5).to_pylist()) else " "
+    pieces = pc.split_pattern(text.fill_null(""), joint, max_splits=1)
+    offsets = pieces.offsets.to_numpy()
+    left = distinct(pieces.values.take(offsets[:-1]))
+    right = distinct(pieces.values.take(pa.array(offsets[:-1] + 1, mask=np.diff(offsets) < 2)))
+    if all(date_readings(day) or not day for day in left[0]) and all(_CLOCK_RE.fullmatch(c) or not c for c in right[0]):
+        return left, right
+    return None
+
+
+def _halves_by_pattern(text: pa.Array) -> tuple[_Distinct, _Distinct]:
+    sample = text.take(np.arange(0, len(text), max(1, len(text) // 50))).to_pylist()
+    if any(cell and _respelt(cell) != cell for cell in sample):
+        text = pa.array([cell and _respelt(cell) for cell in text.to_pylist()], text.type)
+    parts = pc.extract_regex(text, _STAMP)
+    clocks = pc.binary_join_element_wise(
+        *(pc.struct_field(parts, n) for n in ("clock", "zone")), pa.scalar(" ", text.type)
+    )
+    return distinct(pc.coalesce(pc.struct_field(parts, "date"), text)), distinct(clocks)
 
 
 def duration(seconds: np.ndarray) -> np.ndarray:
@@ -267,14 +285,14 @@ def standard_time(stamps: Stamps, zone: str | None) -> tuple[np.ndarray, str]:
     time, offset = stamps.time, stamps.offset
     if offset is not None and np.isnan(offset).all():
         offset = None
+    known = time[~np.isnat(time)]
+    if (known == known.astype("datetime64[D]")).all():
+        return time, ""  # days, not instants
     if zone is None:
         if offset is None:
             return time, ""
         standard = float(np.nanmin(offset))
         return time - duration(np.nan_to_num(offset - standard) * 3600), f"times are in UTC{standard:+g}"
-    known = time[~np.isnat(time)]
-    if offset is None and (known == known.astype("datetime64[D]")).all():
-        return time, ""  # days, not instants
     import pandas as pd
 
     # Of the two times that a clock shows twice in autumn, the one higher up in the file is the earlier.
@@ -286,18 +304,21 @@ def standard_time(stamps: Stamps, zone: str | None) -> tuple[np.ndarray, str]:
         utc = np.where(np.isnan(offset), utc, time - duration(offset * 3600))
     year = pd.Timestamp(known.max()).year if len(known) else 2000
     seasons = [pd.Timestamp(year, month, 15, tz=zone).utcoffset().total_seconds() for month in (1, 7)]
-    return utc + duration(
-        np.array([min(seasons)])
-    ), f"times are in standard time of {zone} (UTC{min(seasons) / 3600:+g})"
+    note = f"times are in standard time of {zone} (UTC{min(seasons) / 3600:+g})"
+    return utc + np.timedelta64(int(min(seasons)), "s"), note
 
 
-def _first_pass(index: "np.ndarray", zone: str, rising: bool) -> np.ndarray:
+def _first_pass(index: "pd.DatetimeIndex", zone: str, rising: bool) -> np.ndarray:
     """For each row, whether it falls before the clock went back. Only rows in a repeated hour are looked at."""
-    twice = np.flatnonzero(index.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna() & index.notna())  # type: ignore[attr-defined]
-    summer, latest, turned = np.ones(len(index), bool), {}, set()
-    for i in twice if rising else twice[::-1]:
-        day = index[i].date()
-        if day in latest and index[i] <= latest[day]:
-            turned.add(day)
-        latest[day], summer[i] = index[i], day not in turned
+    twice = np.flatnonzero(index.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna() & index.notna())
+    summer = np.ones(len(index), bool)
+    for run in np.split(twice, np.flatnonzero(np.diff(twice) > 1) + 1):  # one a year, or one a tag in a long table
+        rows = run if rising else run[::-1]
+        times = index[rows].to_numpy()
+        if (back := np.flatnonzero(times[1:] < times[:-1])).size:
+            summer[rows[back[0] + 1 :]] = False
+            continue
+        for time in np.unique(times):  # hourly, or sorted by the clock: the later half of each time's rows
+            same = rows[times == time]
+            summer[same[(len(same) + 1) // 2 :]] = False
     return summer

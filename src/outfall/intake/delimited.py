@@ -32,7 +32,8 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
         text = text[declared.end() - 1 :]
     sample = [line for line in text[: 1 << 20].split("\n", HEAD_ROWS)[:HEAD_ROWS] if line.strip()]
     delimiter = source.delimiter or (declared[1] if declared else _find_delimiter(sample))
-    check_size(name, 0, max((line.count(delimiter) for line in sample), default=0) * (delimiter != " "))
+    if delimiter != " ":
+        check_size(name, 0, max((line.count(delimiter) for line in sample), default=0), text.count(delimiter))
     rows = _split_at_spaces(text, sample) if delimiter == " " else _split(text, delimiter, name)
     del text
     offsets, cells = rows.offsets.to_numpy(), rows.values
@@ -52,12 +53,11 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
 
 def _find_delimiter(lines: list[str]) -> str:
     """Commas also stand in numbers and titles, so any other delimiter that most lines hold comes first."""
-    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines if not line.startswith("#")]
+    bare = [re.sub(r'"[^"]*"', "x", line) if '"' in line else line for line in lines if not line.startswith("#")]
+    trimmed_lines = [line.strip("\t") if "," in line or ";" in line else line for line in bare]
     found = {}
     for mark in "\t;|,":
-        counts = Counter(
-            line.strip("\t" if mark == "\t" and ("," in line or ";" in line) else "").count(mark) for line in bare
-        )
+        counts = Counter(line.count(mark) for line in trimmed_lines)
         counts.pop(0, None)
         if counts and (counts.total() > len(bare) / 2 or (len(bare) < 20 and mark in bare[-1] and counts.total() > 1)):
             fields, agreeing = counts.most_common(1)[0]
@@ -100,7 +100,9 @@ def _split_quoted(text: str, delimiter: str, name: str) -> list[pa.Array]:
     # The extra line shows whether the last quotation mark was closed: if not, it ends up inside a cell.
     stream = io.TextIOWrapper(io.BytesIO(text.removesuffix("\n").encode() + b"\n\x1e"), "utf-8", newline="\n")
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
-    pieces, rows, count, line = [], [], 0, 0
+    pieces: list[pa.Array] = []
+    rows: list[list[str]] = []
+    count = line = 0
     try:
         for row in reader:
             if reader.line_num > line + 1 and _swallows_rows(row, delimiter):

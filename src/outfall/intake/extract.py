@@ -95,8 +95,8 @@ class Extraction:
             if garbled.sum() > max(2, 0.25 * np.count_nonzero(~np.isnan(numbers.values))) and len(texts) > 2:
                 self.found.questions[self.quantity] = (
                     f"{self.table.grid.name}, row {self.rows[unread][garbled][0]}, column {self.signal.title}: "
-                    f"{quoted(texts[which[garbled][0]])} and {garbled.sum() - 1} more cells are not numbers. Write them "
-                    f"like 1234.5, or add `columns: {{{self.quantity}: null}}` to the study to leave the column out."
+                    f"{quoted(texts[which[garbled][0]])} and {garbled.sum() - 1} more cells are not numbers. "
+                    f"Write them like 1234.5, or leave the column out with `columns: {{{self.quantity}: null}}`."
                 )
                 return None
             self._set_aside(unread, f"not a number ({listed(texts, 4)})")
@@ -108,11 +108,11 @@ class Extraction:
             present = np.unique(which[~np.isnan(numbers.values)]).tolist()
             verdicts = [self._verdict(name, names) for name in names]
             unknown = [names[i] for i in present if verdicts[i] is None]
-            if unknown and len(present) > 1:
+            if unknown and len({squeeze(names[i]) for i in present}) > 1:
                 self.found.questions[self.quantity] = (
                     f"{self.table.grid.name}, column {column.title}: it is not known whether the quality flags "
-                    f"{listed(unknown)} mean good or bad. Add `good_flags: [{quoted(unknown[0])}]` to the study, listing "
-                    "the good ones; or `columns: {quality: null}` to take every reading."
+                    f"{listed(unknown)} mean good or bad. Add `good_flags: [{quoted(unknown[0])}]` to the study, "
+                    "listing the good ones; or `columns: {quality: null}` to take every reading."
                 )
                 return False
             if unknown:
@@ -177,10 +177,10 @@ class Extraction:
 
     def _conversion(self, written: str) -> Unit | None:
         substance = substance_of(self.quantity)
-        basis = f"as{substance}" if f"as{substance}" in squeeze(self.signal.label.name) else ""
-        return (basis and conversion(f"{written} as {substance}", self.target, substance)) or conversion(  # type: ignore[return-value]
-            written, self.target, substance
-        )
+        as_compound = f"as{substance}" in squeeze(self.signal.label.name)  # "Nitrate as NO3"
+        as_compound &= f"as{substance}n" not in squeeze(self.signal.label.name)
+        unit = conversion(f"{written} as {substance}", self.target, substance) if as_compound else None
+        return unit or conversion(written, self.target, substance)
 
     def _assumed_unit(self, values: np.ndarray) -> str:
         """Concentrations are in mg/L wherever no unit is written. Flows, loads and energy have no such custom."""
@@ -259,10 +259,12 @@ class Extraction:
                 continue
             names, which = self.signal.own_cells(table, column).distinct()
             which = which[positions]
-            few = len(names) <= max(2, len(which) / 2) or (column.kind == "text" and self.signal.line.clock == "none")
+            few = len(names) <= max(2, len(which) / 2)
             if few and (which[twins] != which[twins - 1]).mean() > 0.9:
                 if any(table.find(name) is column for name in self.source.where):
                     return
+                if self.signal.line.clock == "none":
+                    break
                 raise OutfallError(
                     f"{rows}: the same time has different readings, told apart by column {column.title} "
                     f"({listed(names)}). Add `where: {{{quoted(column.title)}: {quoted(names[which[0]])}}}` to the "
@@ -271,7 +273,7 @@ class Extraction:
         if self.signal.line.clock == "none":
             raise OutfallError(
                 f"{table.grid.name}: there are several rows, and no column of dates or times was found. Add one, or "
-                "name it with `columns: {time: ...}` in the study."
+                "name it with `columns: {time: ...}` in the study, or pick one row with `where: {column: value}`."
             )
         if (~new).mean() > 0.4 and len(twins) > 3:
             raise OutfallError(

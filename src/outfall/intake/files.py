@@ -20,6 +20,7 @@ MAX_FILE_BYTES = 2 * 1024**3
 MAX_UNPACKED_BYTES = 2 * 1024**3
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 5_000
+MAX_CELLS = 300_000_000
 MAX_WORKBOOK_CELLS = 50_000_000
 # Real tables pack 3 to 50 times. A small file that swells far beyond that is refused before it fills the memory.
 MAX_PACKING_RATIO = 200

@@ -1,6 +1,7 @@
 """A sheet of cells, whatever file it came from, before anything is known about its header."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -36,6 +37,11 @@ class Cells:
         if self.number is None:
             return self.text
         return pc.coalesce(self.text, pc.cast(pa.array(self.number, from_pandas=True), self.text.type))
+
+    def written_above(self) -> np.ndarray:
+        """For each row, the row whose cell holds for it. Where many are empty, a cell stands for those below it."""
+        filled, own = self.filled(), np.arange(len(self.text))
+        return own if 5 * filled.sum() > 4 * len(own) else np.maximum.accumulate(np.where(filled, own, 0))
 
     def distinct(self) -> tuple[list[str], np.ndarray]:
         return distinct(self.as_text())
@@ -75,6 +81,15 @@ def distinct(text: pa.Array) -> tuple[list[str], np.ndarray]:
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
 
+def cast_all(text: pa.Array, kind: pa.DataType) -> np.ndarray | None:
+    """The whole column as `kind`, or None if a cell is not. A sample goes first, since Arrow is slow to fail."""
+    try:
+        pc.cast(text.take(np.arange(0, len(text), len(text) // 100 + 1)), kind)
+        return np.asarray(pc.cast(text, kind).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        return None
+
+
 def trimmed(text: pa.Array) -> pa.Array:
     """Without the spaces around each cell, and null where nothing is left."""
     text = pc.utf8_trim(text, " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\ufeff\u3000")
@@ -95,11 +110,14 @@ def transposed(grid: Grid, top: int) -> Grid:
     numbers = np.array([np.full(grid.height, np.nan) if cells.number is None else cells.number for cells in old])
     new = [Cells(pa.array([t[i] for t in text], pa.large_string()), numbers[:, i]) for i in range(top, grid.height)]
     head = head_of(new.__getitem__, len(new), grid.width)
-    return Grid(grid.file, grid.width, len(new), new.__getitem__, head, grid.sheet, delimiter=grid.delimiter, turned=True)
+    return Grid(
+        grid.file, grid.width, len(new), new.__getitem__, head, grid.sheet, delimiter=grid.delimiter, turned=True
+    )
 
 
-def check_size(name: str, rows: int, columns: int) -> None:
-    for count, limit, what in ((rows, files.MAX_ROWS, "rows"), (columns, files.MAX_COLUMNS, "columns")):
+def check_size(name: str, rows: int, columns: int, cells: int = 0) -> None:
+    sizes = (rows, files.MAX_ROWS, "rows"), (columns, files.MAX_COLUMNS, "columns")
+    for count, limit, what in (*sizes, (max(cells, rows * columns), files.MAX_CELLS, "cells")):
         if count > limit:
             raise OutfallError(f"{name}: {count:,} {what} are over the limit of {limit:,}. Split the file.")
 
@@ -107,6 +125,11 @@ def check_size(name: str, rows: int, columns: int) -> None:
 def letter(index: int) -> str:
     """A column's letters in a spreadsheet: A for 0, AA for 26."""
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def printable(text: str) -> str:
+    """On one line, and without what a terminal would obey."""
+    return " ".join(re.sub(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]", " ", text).split())
 
 
 def quoted(text: str) -> str:

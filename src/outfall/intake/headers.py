@@ -3,12 +3,14 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 from outfall.intake.source import PER_TANK, QUANTITIES
 from outfall.intake.units import parse_unit
 from outfall.intake.vocabulary import Word, squeeze, vocabulary, words_of
 
 _RATES = ("m3/d", "g/m3", "kg/d", "kWh/d", "mol/m3", "other")
+_LIKE_A_UNIT = r"(?:(?i:[mµuk]?(?:g|mol|l)|m[3³]|lbs?|gal)[^\s/]{0,4}/\S+|[mµu]mol|[mµ]M|gpl)"
 # How firmly a header names the influent, best first.
 NAMED, BARE, SETTLED, DOUBTFUL = range(4)
 
@@ -66,7 +68,14 @@ def split_unit(text: str) -> Label:
         unit = parse_unit(rest)
         if name and unit and (is_unit(rest) or _suits(unit.kind, name)):
             return Label(name, re.sub(r"^(in|en|em) ", "", rest, flags=re.IGNORECASE))
+    if odd := re.search(rf"[\s_,]({_LIKE_A_UNIT})$", text):
+        return Label(text[: odd.start()], odd[1])
     return Label(text)
+
+
+def looks_like_unit(text: str) -> bool:
+    """Also true of units that are not known, which must not pass for no unit."""
+    return is_unit(text) or bool(re.fullmatch(_LIKE_A_UNIT, text.strip("()[]")))
 
 
 def _suits(kind: str, name: str) -> bool:
@@ -161,11 +170,14 @@ def guess(label: Label, context: Context) -> Guess:
         return state
     if context.states and re.search(r"(?i)(?<![a-z])s_?s(?![a-z])", label.name):
         return Guess(None, "a state, but not the influent's")
+    if in_tank := re.fullmatch(r"(?i)S_?(O2?|NO2|NO3|NH4?|N2O)[_ .](?:tank|reactor|r)?[_ ]?(\d\d?)", label.name):
+        name = {"o": "do", "o2": "do", "nh": "nh4"}.get(in_tank[1].lower(), in_tank[1].lower())
+        return Guess(f"tank_{name}", rank=NAMED, number=int(in_tank[2]))
     unit = parse_unit(label.unit) if label.unit else None
     kind, modifiers, words = unit.kind if unit else None, label.meanings("modifiers"), list(label.words)
     places = label.meanings("places") or label.meanings("flows") or label.meanings("weak_places")
     if not label.meanings("places", "flows") and len(places) > 1:  # "Final COD in"
-        places = set(list(filter(None, (w.meaning for w in words if w.role == "weak_places")))[:1])
+        places = {next(word.meaning for word in words if word.role == "weak_places")}
     if not places and len(words) > 1 and words[-1].meaning in context.suffixes:
         places = context.suffixes[words.pop().meaning]
     if "aeration" in modifiers:
@@ -183,18 +195,17 @@ def guess(label: Label, context: Context) -> Guess:
     if unknown and not unit and not label.meanings("substances", "flows") and substance in ("temperature", "tn"):
         return Guess(None, "not recognised")
     numbers = [int(word.meaning) for word in words if word.role == "number"]
-    after_tank = [
-        int(b.meaning) for a, b in zip(words, words[1:], strict=False) if a.meaning == "tank" and b.role == "number"
-    ]
+    after_tank = [int(b.meaning) for a, b in pairwise(words) if a.meaning == "tank" and b.role == "number"]
     quantity, remark = _quantity(substance, place, modifiers, kind, context)
     rank = {"influent": NAMED, "effluent": NAMED, "tank": NAMED, "settled": SETTLED, "primary inlet": SETTLED}.get(
         place or "", BARE
     )
-    if place == "primary inlet":
+    if place == "primary inlet" or (place == "effluent" and "secondary" in places):
         rank = BARE
-    if unknown and rank == BARE and quantity not in PER_TANK:
+    one_of_several = substance == "flow" and numbers  # "Influent flow line 1"
+    if unknown and (rank == BARE or one_of_several) and quantity not in PER_TANK:
         rank = DOUBTFUL
-    number = (after_tank or numbers or [None])[0]
+    number = next(iter(after_tank + numbers), None)
     return Guess(
         quantity, remark, rank, unknown, number, "total" in modifiers, "load" in modifiers, "scaled" in modifiers
     )
@@ -203,6 +214,8 @@ def guess(label: Label, context: Context) -> Guess:
 def _state(label: Label) -> Guess | None:
     """A state, also behind or before a word for the influent: S_NH_in, Influent.SNH."""
     plain = squeeze(label.name)
+    if plain == "h2o":  # WEST's name for the flow
+        return Guess("flow", rank=NAMED)
     for name in (plain, re.sub(r"^(influent|inf|in)|(influent|inf|in|0)$", "", plain)):
         if name in vocabulary().states:
             return Guess(vocabulary().states[name], rank=NAMED)

@@ -9,8 +9,8 @@ import numpy as np
 
 from outfall.errors import OutfallError
 from outfall.intake.dates import cell_kind
-from outfall.intake.grid import Cells, Grid, letter, listed, quoted, transposed
-from outfall.intake.headers import Label, is_unit, place_of, split_unit
+from outfall.intake.grid import Cells, Grid, letter, listed, printable, quoted, transposed
+from outfall.intake.headers import Label, is_unit, looks_like_unit, place_of, split_unit
 from outfall.intake.numbers import clear_winner, decimal_votes, parse_number
 from outfall.intake.readings import SetAside
 from outfall.intake.source import Source
@@ -124,14 +124,17 @@ def _column_kinds(rows: list[list[str]], width: int) -> list[str]:
     return kinds
 
 
-def lay_out(grid: Grid, source: Source) -> Table:
-    if grid.names is None and source.header_rows is None:
+def lay_out(grid: Grid, source: Source, *, register: bool = False) -> Table:
+    """In a `register` a row of data may be all words, so only units are taken to continue its header."""
+    if grid.names is None and source.header_rows is None and not register:
         grid = _upright(grid)
     head, width = grid.head, grid.width
     if grid.names is not None:
         header, first, titles = [grid.names], 0, []
     else:
-        rows, first = _find_header(grid) if source.header_rows is None else _given_header(grid, source.header_rows)
+        rows, first = (
+            _find_header(grid, register) if source.header_rows is None else _given_header(grid, source.header_rows)
+        )
         header = _spread(grid, rows)
         titles = [" ".join(filter(None, row)) for row in head[: min(rows, default=0)] if any(row)]
     sample = [row for row in head[first:] if any(row)]
@@ -140,7 +143,7 @@ def lay_out(grid: Grid, source: Source) -> Table:
     columns = [_column(j, [row[j] for row in header], unit_rows, kinds[j]) for j in range(width)]
     table = Table(grid, columns, np.arange(first, grid.height), titles)
     if grid.field_counts is not None:
-        _check_row_lengths(table, header)
+        _check_row_lengths(table, header, register)
     return table
 
 
@@ -162,7 +165,7 @@ def _given_header(grid: Grid, numbers: tuple[int, ...]) -> tuple[list[int], int]
     return sorted({number - 1 for number in numbers}), max(numbers, default=0)
 
 
-def _find_header(grid: Grid) -> tuple[list[int], int]:
+def _find_header(grid: Grid, register: bool) -> tuple[list[int], int]:
     """The header is the row with most text above columns of values; the rows next to it may belong to it."""
     head = grid.head
     filled = [i for i, row in enumerate(head) if any(row)]
@@ -188,7 +191,7 @@ def _find_header(grid: Grid) -> tuple[list[int], int]:
         run = 0
         texts = sum(_kind(head[i][j]) == "text" for j in valued or range(grid.width))
         score = (texts * (0.5 if _is_unit_row(head[i]) else 1), _names(head[i]))
-        if score > best and (i < filled[-1] or len(filled) == 1):
+        if (score[0] > 1.4 * best[0] if register else score > best) and (i < filled[-1] or len(filled) == 1):
             anchor, best = i, score
     if anchor is None or (valued and sum(map(is_data, filled[: filled.index(anchor)])) > max(10, len(filled) / 2)):
         raise NoTableError(
@@ -199,7 +202,12 @@ def _find_header(grid: Grid) -> tuple[list[int], int]:
     if not below:
         raise NoTableError(f"{grid.name}: there is a header, and no rows of data below it.")
     first = next((i for i in below if is_data(i) or any(cell_kind(cell) for cell in head[i])), below[0])
-    rows = [anchor, *(i for i in below if i < first and (_is_unit_row(head[i]) or _continues_header(head[i], valued)))]
+    rows = [anchor]
+    for i in (i for i in below if i < first):
+        if _is_unit_row(head[i]) or (not register and _continues_header(head[i], valued)):
+            rows.append(i)
+        elif register:
+            break
     left = min(next(j for j, cell in enumerate(head[i]) if cell) for i in (anchor, first))
     for i in reversed([i for i in filled if i < anchor]):
         if not _heads_groups(head[i], left, grid.width) or (rows[0] - i > 1 and not _places_in(head[i])):
@@ -223,15 +231,16 @@ def _places_in(row: list[str]) -> int:
 
 
 def _continues_header(row: list[str], valued: list[int]) -> bool:
-    return not any(Label(cell).meanings("other") and j not in valued[1:] for j, cell in enumerate(row[:1]))
+    """Text above values belongs to the header, unless its row is labelled as limits, minima or the like."""
+    return any(_kind(row[j]) == "text" for j in valued) and not Label(row[0]).meanings("other")
 
 
 def _is_unit_row(row: list[str]) -> bool:
     cells = [cell for cell in row if cell]
-    units = sum(is_unit(cell) or cell == "-" for cell in cells)
-    return units > 0 and units + sum(parse_unit(cell) is not None for cell in cells) >= len(cells) > 2 * _names(
-        [cell for cell in cells[1:] if parse_unit(cell) is None]
-    )
+    units = sum(looks_like_unit(cell) or cell == "-" for cell in cells)
+    return units > 0 and units + sum(bool(parse_unit(cell)) or looks_like_unit(cell) for cell in cells) >= len(
+        cells
+    ) > 2 * _names([cell for cell in cells[1:] if parse_unit(cell) is None])
 
 
 def _heads_groups(row: list[str], left: int, width: int) -> bool:
@@ -270,11 +279,12 @@ def _spread(grid: Grid, rows: list[int]) -> list[list[str]]:
 def _column(index: int, parts: list[str], unit_rows: list[bool], kind: str) -> Column:
     names, units, written = [], [], []
     for part, in_unit_row in zip(parts, unit_rows, strict=True):
-        part = " ".join(part.split())
+        part = printable(part)
         if not part or part in written or re.fullmatch(r"Unnamed: \d+(_level_\d+)?", part):
             continue
         written.append(part)
-        if in_unit_row and (parse_unit(part) or "/" in part) and kind != "date" or (len(parts) > 1 and is_unit(part)):
+        is_its_unit = in_unit_row and kind != "date" and (parse_unit(part) or "/" in part)
+        if is_its_unit or (len(parts) > 1 and looks_like_unit(part)):
             units.append(part.strip("[]"))
         elif not (in_unit_row and kind in ("date", "clock")):
             label = split_unit(part)
@@ -285,7 +295,7 @@ def _column(index: int, parts: list[str], unit_rows: list[bool], kind: str) -> C
     return Column(index, Label(" ".join(names), unit), " | ".join(shown), kind)
 
 
-def _check_row_lengths(table: Table, header: list[list[str]]) -> None:
+def _check_row_lengths(table: Table, header: list[list[str]], register: bool) -> None:
     """A row with a cell too many or too few has its values under the wrong headers."""
     grid = table.grid
     assert grid.field_counts is not None
@@ -309,7 +319,8 @@ def _check_row_lengths(table: Table, header: list[list[str]]) -> None:
             f"number or a text holds {quoted(grid.delimiter or '')}, put it in quotation marks; or complete the header."
         )
     short = counts < min(named, usual)
-    if not (grid.delimiter == " " or short.sum() <= 0.02 * len(counts) or (short.sum() == 1 and short[-1])):
+    rare = short.sum() <= 0.02 * len(counts) or (short.sum() == 1 and short[-1])
+    if grid.delimiter != " " and (register or not rare):
         short[:] = False  # a writer that leaves out empty cells at the end of a row
     table.drop(long, "more cells than the header")
     table.drop(short[~long], "fewer cells than the other rows")

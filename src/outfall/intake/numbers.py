@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outfall.intake.grid import Cells, distinct, flags
+from outfall.intake.grid import Cells, cast_all, distinct, flags
 from outfall.intake.units import parse_unit
 
 _PLAIN = r"^-?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
@@ -40,6 +40,9 @@ def parse_number(text: str) -> Number | None:
     Number(point=1234.5, comma=1234.5, proves=',', side=-1, unit='')
     """
     text = text.translate(_FULL_WIDTH).strip().removeprefix("'").removeprefix("=").strip('"')
+    if qualified := re.fullmatch(r"(?:ND ?<|<)? ?([\d.,]+) ?(?:\(?(U|ND)\)?|(J))|ND ?< ?([\d.,]+)", text):
+        # US laboratories: U and ND mean not detected at this limit, and J an estimate.
+        text = ("" if qualified[3] and "<" not in text else "<") + (qualified[1] or qualified[4])
     if text.startswith("(") and text.endswith(")") and text[1:2].isdigit():  # an accountant's negative number
         text = "-" + text[1:-1]
     cell = _CELL.fullmatch(text) if len(text) < 100 else None
@@ -126,24 +129,16 @@ def parse_numbers(
     return result
 
 
-def _floats(text: pa.Array) -> np.ndarray:
-    return np.asarray(pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False))
-
-
 def _parse_text(text: pa.Array, out: Numbers, decimal: str | None, table_decimal: Callable[[], str | None]) -> None:
     valid = flags(text.is_valid())
-    try:
-        clean = _floats(text)
-    except pa.ArrowInvalid:
-        pass
-    else:
-        if (decimal or table_decimal()) == ".":
-            np.copyto(out.values, clean, where=valid)
-            return
+    clean = cast_all(text, pa.float64())
+    if clean is not None and (decimal or table_decimal()) == ".":
+        np.copyto(out.values, clean, where=valid)
+        return
     plain = flags(pc.match_substring_regex(text, _PLAIN))
     either = flags(pc.match_substring_regex(text, _EITHER))
     point, comma = flags(pc.match_substring(text, ".")), flags(pc.match_substring(text, ","))
-    out.values[plain] = _floats(pc.replace_substring(text.filter(plain), ",", "."))
+    out.values[plain] = pc.cast(pc.replace_substring(text.filter(plain), ",", "."), pa.float64()).to_numpy()
     votes = Counter({".": int((plain & ~either & point).sum()), ",": int((plain & ~either & comma).sum())})
 
     odd = np.flatnonzero(valid & ~plain)

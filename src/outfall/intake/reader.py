@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from outfall.intake.formats import load_grids
 from outfall.intake.grid import Grid, listed, quoted
 from outfall.intake.layout import NoTableError, lay_out
 from outfall.intake.readings import Clock, Readings, Series, SetAside, union
-from outfall.intake.signals import check_one_plant, plants_of, select_rows, shape_of, signals_of
+from outfall.intake.signals import check_one_plant, check_one_table, plants_of, select_rows, shape_of, signals_of
 from outfall.intake.source import INFLUENT, STRUCTURE, Location, Source, unit_of
 from outfall.intake.timeline import timelines
 
@@ -100,6 +101,7 @@ def _read_sheet(grid: Grid, source: Source, location: str, *, alone: bool) -> _P
     lines = timelines(table, source, stacked=bool(shape.tag or shape.point))
     if lines[0].clock == "none" and not alone and len(table.body) > 1 and not shape.tag:
         raise NoTableError(f"{grid.name}: no column of dates was found.")
+    check_one_table(table, lines)
     signals = signals_of(table, shape, lines, source)
     found = Findings(notes=[f"{grid.name}: {note}" for line in lines for note in line.notes])
     series, mapped, used_lines = {}, set(), {}
@@ -160,7 +162,7 @@ def _ask_about_rival_sheets(parts: list[_Part], file: str) -> None:
     """Sheets for months or years follow each other. Sheets that give a quantity for the same time are rivals."""
     for quantity in {name for part in parts for name in part.series}:
         holders = sorted((part for part in parts if quantity in part.series), key=lambda p: p.series[quantity].time[0])
-        pairs = [(a.series[quantity], b.series[quantity]) for a, b in zip(holders, holders[1:], strict=False)]
+        pairs = [(a.series[quantity], b.series[quantity]) for a, b in pairwise(holders)]
         if any(a.time.dtype != b.time.dtype or (b.time[0] <= a.time[-1] and not _agree(a, b)) for a, b in pairs):
             sheets = [part.sheet or "" for part in holders]
             holders[0].found.questions[quantity] = (

@@ -81,7 +81,7 @@ def _only_table(data: bytes, source: Source) -> Table:
     tables, refusals = [], []
     for grid in load_grids(data, source):
         try:
-            tables.append(lay_out(grid, source))
+            tables.append(lay_out(grid, source, register=True))
         except NoTableError as error:
             refusals.append(str(error))
     if not tables:

@@ -1,18 +1,20 @@
 """From a table to its signals: a column of a wide table, or the rows of one tag in a long one."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from outfall.errors import OutfallError
-from outfall.intake.grid import Cells, listed, quoted
-from outfall.intake.headers import Label, place_of, split_unit
+from outfall.intake.grid import Cells, flags, listed, printable, quoted
+from outfall.intake.headers import Label, is_unit, place_of, split_unit
 from outfall.intake.layout import Column, NoTableError, Table
 from outfall.intake.numbers import parse_number
 from outfall.intake.source import Source
 from outfall.intake.timeline import Timeline
+from outfall.intake.units import parse_unit
 from outfall.intake.vocabulary import squeeze
 
 _MOST_TAGS = 20_000
@@ -113,7 +115,7 @@ def shape_of(table: Table, source: Source) -> Shape:
 def _filled_down(cells: Cells) -> tuple[list[str], np.ndarray]:
     """A name that is written once, over merged or empty cells, holds for the rows below it."""
     names, which = cells.distinct()
-    return names, which[np.maximum.accumulate(np.where(cells.filled(), np.arange(len(which)), 0))]
+    return names, which[cells.written_above()]
 
 
 def select_rows(table: Table, source: Source) -> None:
@@ -134,7 +136,7 @@ def select_rows(table: Table, source: Source) -> None:
 
 def _comparable(text: str) -> str:
     number = parse_number(text) if re.fullmatch(r"-?\d+[.,]0+", text.strip()) else None
-    return f"{number.point:.0f}" if number else " ".join(text.split()).casefold()
+    return f"{number.point:.0f}" if number else unicodedata.normalize("NFKC", " ".join(text.split())).casefold()
 
 
 def plants_of(table: Table, shape: Shape) -> list[str]:
@@ -159,19 +161,53 @@ def check_one_plant(table: Table, shape: Shape, source: Source) -> None:
         )
 
 
+def check_one_table(table: Table, lines: list[Timeline]) -> None:
+    """A second table lower down, with other headers or for another place, must not pass for more of the first."""
+    known = np.any([line.known for line in lines], axis=0)
+    gaps = np.flatnonzero(~known[: len(known) - int(known[::-1].argmax())])
+    if not len(gaps) or not known.any():
+        return
+    above = {place_of(text) for text in (*table.titles, table.grid.sheet or "")}
+    texts = [table.grid.column(column.index).take(table.body[gaps]).text for column in table.columns]
+    for position in np.flatnonzero(np.any([flags(text.is_valid()) for text in texts], axis=0))[:2000]:
+        row = [
+            (column, text)
+            for column, cells in zip(table.columns, texts, strict=True)
+            if (text := cells[position].as_py())
+        ]
+        new = [text for column, text in row if squeeze(split_unit(text).name) not in squeeze(column.written)]
+        units = [(split_unit(text).unit or text * is_unit(text), column.label.unit) for column, text in row]
+        other_unit = any(now and before and parse_unit(now) != parse_unit(before) for now, before in units)
+        names = sum(Label(text).measures and len(text) < 40 for text in new) * (len(row) > 1)
+        heading = (
+            len(row) == 1 and len(row[0][1]) < 30 and row[0][0].index <= 1 and place_of(row[0][1]) not in {None, *above}
+        )
+        if names or heading or other_unit:
+            raise OutfallError(
+                f"{table.grid.name}, row {table.rows[gaps[position]]}: a second table begins here "
+                f"({listed([text for _, text in row])}). Give each table a sheet or a file of its own."
+            )
+
+
 def signals_of(table: Table, shape: Shape, lines: list[Timeline], source: Source) -> list[Signal]:
     taken = [*shape.columns, *(column for line in lines for column in line.columns)]
-    flags = _flag_columns(table, source)
+    quality = _flag_columns(table, source)
     values = [shape.value] if shape.value else table.columns
-    values = [c for c in values if c not in taken and c not in flags and c.kind not in ("date", "clock")]
-    units = table.cells(shape.unit).distinct() if shape.unit else None
+    values = [c for c in values if c not in taken and c not in quality and c.kind not in ("date", "clock")]
+    unit_columns = [c for c in values if c.kind == "text" and "unit" in c.label.meanings("structure")]
+    values = [column for column in values if column not in unit_columns]
     groups = list(_groups(table, [column for column in (shape.point, shape.tag) if column]))
     signals = []
     for column in values:
         if not column.written and column.kind == "empty":
             continue
         line = next((line for line in reversed(lines) if line.start <= column.index), lines[0])
-        own_flags = tuple(flag for flag in flags if _flags_column(flag, column, flags, table, shape))
+        own_flags = tuple(flag for flag in quality if _flags_column(flag, column, len(quality), shape))
+        beside = (
+            c for c in unit_columns if _stem(c) == _stem(column) or (not _stem(c) and c.index == column.index + 1)
+        )
+        unit_column = shape.unit or next(beside, None)
+        units = table.cells(unit_column).distinct() if unit_column else None
         cells = table.cells(column) if groups[0][1] is not None else None
         for names, rows in groups:
             parts = [split_unit(name) for name in names] + ([] if shape.tag else [column.label])
@@ -192,6 +228,7 @@ def _groups(table: Table, keys: list[Column]) -> Iterator[tuple[list[str], np.nd
     code, spelt = np.zeros(len(table.body), np.int64), []
     for column in keys:
         names, which = _filled_down(table.cells(column))
+        names = [printable(name) for name in names]
         same: dict[str, int] = {}
         which = np.array([same.setdefault(_comparable(name), i) for i, name in enumerate(names)], np.int64)[which]
         code = code * len(names) + which
@@ -214,18 +251,22 @@ def _flag_columns(table: Table, source: Source) -> list[Column]:
         label = column.label
         ends = [word.meaning for word in (*label.words[:1], *label.words[-1:]) if word.role == "structure"]
         # "Effluent quality COD" is a measurement; "COD quality" and "Flag COD" are flags.
-        if "quality" in ends and (label.words[-1].meaning == "quality" or column.kind != "number") and not label.unit:
-            found.append(column)
-        elif column.kind == "text" and not label.measures and set(_texts(table, column)) <= {"<", ">", "=", "<=", ">="}:
+        if (
+            "quality" in ends and (label.words[-1].meaning == "quality" or column.kind != "number") and not label.unit
+        ) or (
+            column.kind == "text" and not label.measures and set(_texts(table, column)) <= {"<", ">", "=", "<=", ">="}
+        ):
             found.append(column)
     return found
 
 
 def _stem(column: Column) -> str:
-    return squeeze(" ".join(word.meaning for word in column.label.words if word.meaning not in ("quality", "value")))
+    return squeeze(
+        " ".join(word.meaning for word in column.label.words if word.meaning not in ("quality", "value", "unit"))
+    )
 
 
-def _flags_column(flag: Column, column: Column, flags: list[Column], table: Table, shape: Shape) -> bool:
+def _flags_column(flag: Column, column: Column, count: int, shape: Shape) -> bool:
     """Whether `flag` speaks of `column`: by its name, as the only flag of a row, or as its neighbour."""
     if shape.value or _stem(flag) == _stem(column) != "":
         return True
@@ -233,4 +274,4 @@ def _flags_column(flag: Column, column: Column, flags: list[Column], table: Tabl
         return flag.index == column.index - 1
     if flag.label.measures or flag.label.meanings("unknown", "code", "other"):
         return False
-    return len(flags) == 1 or flag.index == column.index + 1
+    return count == 1 or flag.index == column.index + 1

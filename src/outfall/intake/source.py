@@ -115,7 +115,12 @@ class Source(BaseModel):
     @field_validator("missing_values", "good_flags", "header_rows", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
-        return (given,) if isinstance(given, str | int | float) else given
+        items = (given,) if isinstance(given, str | int | float) else given
+        return (
+            [str(item) if isinstance(item, bool) else item for item in items]
+            if isinstance(items, list | tuple)
+            else items
+        )
 
     @field_validator("header_rows")
     @classmethod

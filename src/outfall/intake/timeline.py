@@ -45,12 +45,18 @@ def timelines(table: Table, source: Source, *, stacked: bool) -> list[Timeline]:
         if named is None:
             titles = listed([column.title for column in table.columns], 30)
             raise NoTableError(f"{table.grid.name}: there is no column {quoted(spec.name)}. There are {titles}.")
-        starts = [named]
+        # One piece of a split date stands for all of them.
+        is_piece = named.kind == "clock" or (named in parts.values() and "year" in parts)
+        starts = _date_columns(table) if is_piece else [named]
     else:
         starts = _date_columns(table)
     if not starts and {"year", "month"} <= parts.keys():
         return [_finish(table, source, _from_parts(table, parts), list(parts.values()))]
     starts = starts or _numeric_time(table)
+    if not starts and (clock := next((c for c in table.columns if c.kind == "clock"), None)):  # one day's pattern
+        spellings, which = table.cells(clock).distinct()
+        days = np.array([dates.clock_seconds(text) for text in spellings])[which] / 86_400
+        return [Timeline(0, "days", days, [clock], ["there are times of day and no dates; read as one day"])]
     if not starts:
         return [Timeline(0, "none", np.zeros(len(table.body)))]
     lines = [_timeline(table, column, source, parts, stacked) for column in starts]
@@ -150,7 +156,7 @@ def _timeline(table: Table, column: Column, source: Source, parts: dict[str, Col
                 return _elapsed(table, column, numbers, unit)
             stamps = serials
         else:
-            stamps = dates.parse_stamps(cells.as_text(), source.date_order)
+            stamps = dates.parse_stamps(cells.as_text(), source.date_order or _stated_order(column))
             _add_serials(stamps, cells)
     except dates.DateError as error:
         raise OutfallError(
@@ -161,11 +167,18 @@ def _timeline(table: Table, column: Column, source: Source, parts: dict[str, Col
     midnight = bool((known == known.astype("datetime64[D]")).all())
     of_day = _time_of_day(table, column, parts, used) if midnight else None
     if of_day is not None or stacked:
-        above = np.maximum.accumulate(np.where(cells.filled(), np.arange(len(stamps.time)), 0))
-        stamps.time = stamps.time[above]
+        stamps.time = stamps.time[cells.written_above()]
+        if not stacked:  # with neither date nor time, this is a row of totals
+            stamps.time[~cells.filled() & ~table.cells(used[1]).filled()] = dates.NAT
     if of_day is not None:
         stamps.time = stamps.time + dates.duration(of_day)
     return _finish(table, source, stamps, used)
+
+
+def _stated_order(column: Column) -> str | None:
+    """From a header such as "Date (dd/mm/yyyy)"."""
+    patterns = {"dmy": r"(dd|tt|jj)\W?mm\W?(yy|jj|aa)", "mdy": r"mm\W?dd\W?yy", "ymd": r"(yy|jj|aa)\W?mm\W?(dd|tt|jj)"}
+    return next((order for order, pattern in patterns.items() if re.search(pattern, column.written.lower())), None)
 
 
 def _says_date(column: Column) -> bool:
@@ -202,26 +215,39 @@ def _time_of_day(table: Table, date: Column, parts: dict[str, Column], used: lis
         if column is date:
             continue
         named = column.label.shapes("time", "hour") and not _names_event(column)
-        if (
-            column.kind == "clock"
-            and (named or not column.written)
-            or (column.kind == "date" and named and _has_no_day(table, column))
+        if (column.kind == "clock" and (named or not column.written)) or (
+            column.kind == "date" and named and _has_no_day(table, column)
         ):
             used.append(column)
             spellings, which = table.cells(column).distinct()
             bare = [re.sub(r"(?i)^\d{4}-\d\d-\d\d ?|\s*(uhr|uur|hrs?|h)$", "", text) for text in spellings]
-            return np.array([dates.clock_seconds(text) if text else 0.0 for text in bare])[which]
+            seconds = np.array([dates.clock_seconds(text) if text else 0.0 for text in bare])[which]
+            return _with_half_days(table, column, seconds, used)
         if column.kind == "number" and named and column.label.shapes("time") and not column.label.unit:
             numbers = _numbers(table, column, None)
-            if np.nanmax(numbers, initial=0) <= 1:  # Excel's fraction of a day
-                used.append(column)
-                return np.round(np.nan_to_num(numbers) * 86_400)
+            numbers = np.nan_to_num(numbers)
+            whole, most = (numbers % 1 == 0).all(), numbers.max()
+            if most < 1 or (whole and most <= 24) or (whole and most <= 2400 and (numbers % 100 < 60).all()):
+                used.append(column)  # Excel's fraction of a day, hours, or 0830
+                hours = numbers * 24 if most < 1 else numbers if most <= 24 else numbers // 100 + numbers % 100 / 60
+                return np.round(hours * 3600)
     if "hour" not in parts:
         return None
     clock_parts = {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
     used += clock_parts.values()
     seconds = sum(_numbers(table, column, None) * _SECONDS[part] for part, column in clock_parts.items())
     return np.where((seconds >= 0) & (seconds <= 86_400), seconds, np.nan)
+
+
+def _with_half_days(table: Table, clock: Column, seconds: np.ndarray, used: list[Column]) -> np.ndarray:
+    """AM and PM may have the next column to themselves."""
+    for column in table.columns[clock.index + 1 : clock.index + 2]:
+        if column.kind == "text":
+            halves, which = table.cells(column).distinct()
+            if {squeeze(half) for half in halves} <= {"am", "pm", ""}:
+                used.append(column)
+                return seconds % 43_200 + np.array([43_200 * (squeeze(half) == "pm") for half in halves])[which]
+    return seconds
 
 
 def _has_no_day(table: Table, column: Column) -> bool:

@@ -111,8 +111,8 @@ def _ratio(top: str, bottom: str, basis: str) -> Unit | None:
     if bottom in _DAYS:
         # No works measures its sewage in millilitres, so ml/d and ML/d are both megalitres.
         volumes = {**_M3, "ml": 1e3}
-        tables = (("m3/d", volumes), ("kg/d", _KG), ("kWh/d", _KWH))
-        return next((Unit(k, table[top] / _DAYS[bottom], basis=basis) for k, table in tables if top in table), None)
+        rates = (("m3/d", volumes), ("kg/d", _KG), ("kWh/d", _KWH))
+        return next((Unit(k, table[top] / _DAYS[bottom], basis=basis) for k, table in rates if top in table), None)
     if bottom in _M3:
         if top in _KG:
             return Unit("g/m3", float(f"{1e3 * _KG[top] / _M3[bottom]:.12g}"), basis=basis)
@@ -137,7 +137,8 @@ def conversion(written: str, target: str, substance: str = "") -> Unit | None:
     if target == "mol/m3" and unit.kind == "g/m3":
         grams = _GRAMS_PER_EQUIVALENT.get(unit.basis)
         return Unit(target, unit.factor / grams) if grams else None
-    if unit.kind not in (target, target.removesuffix("/d"), "kg/d" if target == "g/m3" else target):
+    is_load = unit.kind == "kg/d" or (unit.kind == "kg" and unit.factor >= _POUND_KG)
+    if unit.kind not in (target, target.removesuffix("/d")) and not (is_load and target == "g/m3"):
         return None
     if unit.basis in _AS_ELEMENT and substance not in ("cod", "bod5", "tss"):
         return Unit(unit.kind, unit.factor * _AS_ELEMENT[unit.basis], basis=unit.basis)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import yaml
 
 _LONGEST_PHRASE = 6
+_SHORT_PHRASES = ("nkj", "kjn", "tn", "tp", "cod", "bod")  # as T-N and C.O.D.
 # Run-together words such as "Qin" are cut only at longer words and at these, or "tin" would be a temperature.
 _SHORT_PIECES = ("q", "in", "do", "ss", "tn", "tp", "o2", "zu", "ab", "ph", "bb")
 
@@ -77,7 +78,7 @@ def words_of(text: str) -> tuple[Word, ...]:
         for end in range(min(len(tokens), start + _LONGEST_PHRASE), start, -1):
             # "NO 3" and "S S" are not NO3 and SS.
             if (phrase := "".join(tokens[start:end])) in known and (
-                end == start + 1 or len(phrase) > 3 or phrase == "nkj"
+                end == start + 1 or len(phrase) > 3 or phrase in _SHORT_PHRASES
             ):
                 words.append(known[phrase])
                 break

@@ -7,7 +7,7 @@ substances:
     wassermenge, tagesmenge, tagesabwassermenge, qd, debit, debits, debit journalier, caudal, caudales, flujo, gasto,
     vazao, debiet, dagdebiet
   cod: >-
-    cod, tcod, codt, chemical oxygen demand, csb, chemischer sauerstoffbedarf, dco, demande chimique en oxygene, dqo,
+    cod, tcod, codt, codcr, chemical oxygen demand, csb, chemischer sauerstoffbedarf, dco, demande chimique en oxygene, dqo,
     demanda quimica de oxigeno, demanda quimica de oxigenio, cqo, carencia quimica de oxigenio, czv,
     chemisch zuurstofverbruik
   cod_soluble: scod, codf
@@ -95,7 +95,7 @@ modifiers:
   airflow: airflow, luftmenge, luchtdebiet
   aeration: aeration, aerator, aerators, beluftung, aireacion, arejamento, aeracao, beluchting
   return: return, ras, rucklaufschlamm, rucklauf, recirculation, recirculacion, recirculacao, retourslib, retour
-  waste: waste, was, sas, wastage, surplus, excess, uberschussschlamm, purga, spuislib, surplusslib
+  waste: waste, was, uss, sas, wastage, surplus, excess, uberschussschlamm, purga, spuislib, surplusslib
   sludge: sludge, biosolids, cake, schlamm, boue, boues, fango, fangos, lodo, lodos, lama, lamas, slib
   load: load, loading, mass, fracht, charge, flux, carga, vracht, emission, emissions
   water: water, wastewater, waste water, sewage, wasser, abwasser, eau, eaux, agua, esgoto, afvalwater
@@ -109,7 +109,8 @@ other: >-
   consent, grenzwert, limite, norm, target, setpoint, set point, sp, sollwert, consigne, consigna, design, capacity,
   planned, forecast, predicted, simulated, min, minimum, minimo, minima, max, maximum, maximo, maxima, peak, std, stdev,
   sd, deviation, error, uncertainty, count, cumulative, totaliser, totalizer, zahlerstand, alarm, lod, loq, mdl,
-  detection, bod7, bsb7, bod10, bod20, bod21, ultimate, organic, org, inorganic, anorg, particulate, inert,
+  detection, codmn, pid, output, position, pos, cmd,
+  bod7, bsb7, bod10, bod20, bod21, ultimate, organic, org, inorganic, anorg, particulate, inert,
   biodegradable, volatile, saturation, sat, bypass, overflow, storm, cso, rbt, rub, digester, digestion, faulturm,
   faulung, digesteur, digestor, gisting, thickener, thickened, dewatering, centrate, filtrate, supernatant, reject,
   recycle, internal, septage, gas, biogas, offgas, methane, polymer, ferric, methanol, ethanol, acetate, carbon, dose,
@@ -125,7 +126,7 @@ weather: >-
 # Words that add nothing.
 fillers: >-
   average, avg, ave, mean, daily, hourly, monthly, measured, actual, observed, online, lab, laboratory, data, sample,
-  composite, grab, concentration, conc, rate, meter, sensor, probe, analyser, analyzer, pv, of, the, to, at, as, from,
+  composite, grab, concentration, conc, con, rate, meter, sensor, probe, analyser, analyzer, pv, of, the, to, at, as, from,
   and, n, p, 24h, consumption, use, usage, used, mittel, mittelwert, tagesmittel, konzentration, messung, labor,
   verbrauch, im, der, des, als, moyen, moyenne, journalier, journaliere, mesure, consommation, de, du, d, l, la, le, en,
   medio, media, promedio, diario, diaria, concentracion, concentracao, consumo, del, da, em, residual, residuales,
