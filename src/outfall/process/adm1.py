@@ -8,9 +8,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from outfall.process.biology import Process, inhibition, monod, not_negative
+from outfall.process.biology import TSS_PER_COD, Process, inhibition, monod, not_negative
 from outfall.solver.block import Outputs, Variable
-from outfall.solver.expression import Fields, Value, maximum, total
+from outfall.solver.expression import Fields, Value, maximum, total, where
 
 TEMPERATURE = 308.15  # K
 R = 0.083145  # bar m3/(kmol K)
@@ -167,10 +167,10 @@ def digester(*, state: Fields, feed: Fields, design: Fields, p: Fields) -> Outpu
         rate[gas] = (transfer - gas_flow * state[gas]) / HEAD_SPACE
 
     nitrogen = 14 * state.s_IN + total(content * state[name] for name, content in nitrogen_contents(p).items())
+    solids = TSS_PER_COD * total(value for name, value in state.items() if name.startswith("x_"))
     report = {
-        # The official evaluation takes x_ch for the digester's solids in g/m3, which all but leaves the digester out
-        # of the sludge inventory. Published cost indices depend on that, so it is kept.
-        "solids_held": design.digester_volume * state.x_ch / 1000,
+        # BSM2's evaluation takes x_ch for the solids in g/m3, which all but leaves the digester out of the inventory.
+        "solids_held": design.digester_volume * where(design.benchmark_quirks, 0.0, state.x_ch / 1000, solids),
         "nitrogen_held": design.digester_volume * nitrogen,
         "methane": design.digester_volume * gas_flow * state.g_ch4 * (16 / 64),
         "biogas_co2": design.digester_volume * gas_flow * state.g_co2 * 44,

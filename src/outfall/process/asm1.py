@@ -1,7 +1,6 @@
 """Activated Sludge Model No. 1 (Henze et al. 1987), with the temperature laws of BSM2. `S_NO` is nitrate.
 
-Heterotrophs have no ammonium switch and no rate depends on alkalinity, so either can turn negative on an unusual
-influent. That is the model's own behaviour, and the simulation contract reports it.
+No rate depends on alkalinity, so it can turn negative on an unusual influent. The simulation contract reports that.
 """
 
 from __future__ import annotations
@@ -9,11 +8,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from outfall.process.biology import GRAMS_PER_MOL_N, Biology, Process, inhibition, monod
-from outfall.solver.expression import Fields, Value, exp, log
+from outfall.solver.expression import Fields, Value, exp, log, minimum
 
 # The official constants are rounded: exactly, they are 40/14 and 64/14.
 O2_PER_DENITRIFIED_N = 2.86
 O2_PER_NITRIFIED_N = 4.57
+SCARCE_AMMONIUM = 0.01  # g N/m3
 TEMPERATURE_DEPENDENT = ("mu_H", "b_H", "mu_A", "b_A", "k_h", "k_a")
 
 
@@ -21,6 +21,15 @@ def at_temperature(p: Fields, temperature: Value) -> Fields:
     """k(T) = k(15) q5^((T - 15)/5), where q5 is the rate at 15 degC over that at 10 degC."""
     scaled = {name: p[name] * exp(log(p[f"q5_{name}"]) / 5 * (temperature - 15)) for name in TEMPERATURE_DEPENDENT}
     return Fields(p | scaled)
+
+
+def heterotroph_growth(c: Fields, p: Fields) -> Value:
+    """At its fastest, in g COD/(m3 d).
+
+    Our one departure: growth fades as the last ammonium goes. As published it would take ammonium that is not there,
+    which real sewage with much COD and little nitrogen brings about. No benchmark comes near this level.
+    """
+    return p.mu_H * c.X_BH * minimum(c.S_NH / SCARCE_AMMONIUM, 1.0)
 
 
 def _aerobic(c: Fields, p: Fields) -> Value:
@@ -75,10 +84,12 @@ def aerobic_growth(p: Fields) -> Mapping[str, Value]:
 
 
 PROCESSES = (
-    Process("aerobic growth", lambda c, p: p.mu_H * c.X_BH * monod(c.S_S, p.K_S) * _aerobic(c, p), aerobic_growth),
+    Process(
+        "aerobic growth", lambda c, p: heterotroph_growth(c, p) * monod(c.S_S, p.K_S) * _aerobic(c, p), aerobic_growth
+    ),
     Process(
         "anoxic growth",
-        lambda c, p: p.mu_H * c.X_BH * monod(c.S_S, p.K_S) * (p.eta_g * _anoxic(c, p)),
+        lambda c, p: heterotroph_growth(c, p) * monod(c.S_S, p.K_S) * (p.eta_g * _anoxic(c, p)),
         _anoxic_growth,
     ),
     Process(

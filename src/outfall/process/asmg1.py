@@ -62,7 +62,7 @@ def _fna(c: Fields, p: Fields) -> Value:
 
 def _denitrification(step: int, c: Fields, p: Fields) -> Value:
     switches = monod(c.S_S, p[f"K_S{step}"]) * inhibition(c.S_O, p[f"K_OH{step}"])
-    return p.mu_H * c.X_BH * p[f"eta_{step}"] * switches
+    return asm1.heterotroph_growth(c, p) * p[f"eta_{step}"] * switches
 
 
 def _reduction(source: str, product: str, p: Fields) -> Mapping[str, Value]:
@@ -118,7 +118,7 @@ def _aob_reduces_nitric_oxide(p: Fields) -> Mapping[str, Value]:
 PROCESSES = (
     Process(
         "aerobic growth",
-        lambda c, p: p.mu_H * c.X_BH * monod(c.S_S, p.K_S1) * monod(c.S_O, p.K_OH1),
+        lambda c, p: asm1.heterotroph_growth(c, p) * monod(c.S_S, p.K_S1) * monod(c.S_O, p.K_OH1),
         asm1.aerobic_growth,
     ),
     Process(

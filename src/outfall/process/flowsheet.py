@@ -109,7 +109,8 @@ class Flowsheet:
             "thickener_liquor_to_tanks": plant.thickener_liquor_to_tanks if plant.primary else 1.0,
             "reject_water_to_tanks": plant.reject_water_to_tanks if plant.primary else 1.0,
             **plant.model_dump(include={"internal_recycle", "return_sludge", "storage_volume", "storage_pump"}),
-            **plant.model_dump(include={"bypass_to_tanks", "settled_to_outfall"}),
+            **plant.model_dump(include={"bypass_to_tanks", "settled_to_outfall", "primary_sludge_share"}),
+            "benchmark_quirks": float(plant.benchmark_quirks),
         }
 
     def _water(self, state: Record) -> Record:
@@ -180,9 +181,9 @@ class Flowsheet:
         solids = net.add(sludge.blend, first=primary_sludge, second=thickened)["blend"]
         if plant.digester:
             state = net.state("digester", adm1.VARIABLES, adm1.INOCULUM)
-            feed = self._count(net.add(interfaces.to_digester, biology, sludge=solids, digester=state, p=self.p))[
-                "feed"
-            ]
+            feed = self._count(
+                net.add(interfaces.to_digester, biology, sludge=solids, digester=state, design=self.design, p=self.p)
+            )["feed"]
             self._count(net.add(adm1.digester, state=state, feed=feed, design=self.design, p=self.p))
             solids = net.add(interfaces.from_digester, biology, digester=state, sludge=solids, p=self.p)["digested"]
         solids, reject = self._separate(solids, plant.cake_tss) if plant.dewatering else (solids, self.nothing)

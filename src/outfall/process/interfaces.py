@@ -7,7 +7,7 @@ from outfall.process.adm1 import N_COMPOSITES, N_PROTEIN
 from outfall.process.biology import Biology
 from outfall.process.streams import carried
 from outfall.solver.block import Outputs
-from outfall.solver.expression import Fields, Value, maximum, minimum, total
+from outfall.solver.expression import Fields, Value, maximum, minimum, total, where
 
 DEGRADABLE_IN_DIGESTER = 0.68  # share of activated sludge biomass
 DEGRADABLE_IN_TANKS = 0.79  # share of digester biomass
@@ -24,7 +24,7 @@ def _draw(stocks: Fields, amount: Value, *names: str) -> Value:
     return amount
 
 
-def to_digester(biology: Biology, *, sludge: Fields, digester: Fields, p: Fields) -> Outputs:
+def to_digester(biology: Biology, *, sludge: Fields, digester: Fields, design: Fields, p: Fields) -> Outputs:
     """Conserves Kjeldahl nitrogen, and COD apart from what oxygen and oxidised nitrogen use up."""
     biomass_before = total(sludge[name] for name in biology.biomass)
     c = Fields(sludge, biomass=biomass_before)
@@ -52,8 +52,8 @@ def to_digester(biology: Biology, *, sludge: Fields, digester: Fields, p: Fields
     h = adm1.hydrogen_ions(digester.pH)
     charge = (sludge.S_NH - total(sludge[name] for name in biology.anions)) / 14000 - sludge.S_ALK / 1000
     inorganic_nitrogen = (c.S_NH + c.S_ND + c.X_ND) / 14000
-    # The sign of `charge` here is opposite to electroneutrality. The official steady state depends on it.
-    strong_ions = charge + adm1.K_WATER / h - h
+    # BSM2 has the sign opposite to electroneutrality. That matters little there, but sours a digester on thin sludge.
+    strong_ions = where(design.benchmark_quirks, 0.0, charge, -charge) + adm1.K_WATER / h - h
     feed = {
         "s_su": (c.S_S + without_nitrogen) / 1000,
         "s_aa": amino_acids / 1000,

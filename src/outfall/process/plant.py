@@ -69,11 +69,15 @@ class Plant(BaseModel):
     bypass_above: Positive | None = Field(None, description="Influent above this flow bypasses the plant, m3/d")
     primary: bool = Field(description="Whether there is a primary clarifier")
     primary_volume: Positive | None = Field(None, description="m3")
+    primary_sludge_share: float = Field(0.007, gt=0, le=0.05, description="Of the primary clarifier's flow")
     dewatering: bool = Field(True, description="Whether sludge is thickened and dewatered, and its liquor returned")
     thickened_tss: Annotated[float, Field(ge=15_000, le=150_000)] = Field(70_000.0, description="g/m3")
     cake_tss: Annotated[float, Field(gt=150_000, le=500_000)] = Field(280_000.0, description="g/m3")
     digester: bool = Field(description="Whether there is an anaerobic digester, at 35 degC")
     digester_volume: Positive | None = Field(None, description="Liquid, m3; the head space is 300/3400 of it")
+    benchmark_quirks: bool = Field(
+        False, description="Keep BSM2's two slips in the digester, on which its published results depend"
+    )
     storage_volume: Positive = Field(160.0, description="Reject water tank, m3")
     storage_pump: NotNegative = Field(0.0, description="Its pump, m3/d; at 0 the full tank is passed by")
 
@@ -135,8 +139,8 @@ class Plant(BaseModel):
             (self.aeration != "ratio", f"aeration is {self.aeration}", "do_tank"),
             (self.aeration != "per-tank", f"aeration is {self.aeration}", "do_offsets"),
             (self.wastage is None, "wastage follows a target", "wastage_timer wastage_period"),
-            (not self.primary, "there is no primary clarifier", "primary_volume"),
-            (not self.digester, "there is no digester", "digester_volume"),
+            (not self.primary, "there is no primary clarifier", "primary_volume primary_sludge_share"),
+            (not self.digester, "there is no digester", "digester_volume benchmark_quirks"),
             (not self.dewatering, "there is no dewatering", "thickened_tss cake_tss storage_volume storage_pump"),
         ]
         return {key: reason for applies, reason, keys in groups if applies for key in keys.split()}

@@ -9,7 +9,6 @@ from outfall.solver.expression import Fields, Value, clip, log, maximum, minimum
 
 EFFICIENCY_CORRECTION = 0.65
 PARTICULATE_SHARE = 0.85  # of the COD: a constant of the model, not computed from the feed
-SLUDGE_SHARE = 0.007  # of the flow
 SMOOTHING_TIME = 0.125  # d
 # The sludge flow depends on the reject water, which depends on the sludge flow. A short lag on the reject water's
 # flow (not on its load) breaks that loop. It changes no steady state; the official model has lags of this kind too.
@@ -37,9 +36,10 @@ def _flow(clarifier: Fields, admitted: Fields, liquor: Fields, design: Fields) -
 
 def outlets(biology: Biology, *, clarifier: Fields, admitted: Fields, liquor: Fields, design: Fields) -> Outputs:
     flow, settled = _flow(clarifier, admitted, liquor, design), removal(design.primary_volume, clarifier.Q_smoothed)
+    drawn = design.primary_sludge_share
     return {
-        "overflow": stream(biology, clarifier, (1 - SLUDGE_SHARE) * flow, 1 - settled),
-        "sludge": stream(biology, clarifier, SLUDGE_SHARE * flow, 1 - settled + settled / SLUDGE_SHARE),
+        "overflow": stream(biology, clarifier, (1 - drawn) * flow, 1 - settled),
+        "sludge": stream(biology, clarifier, drawn * flow, 1 - settled + settled / drawn),
     }
 
 
