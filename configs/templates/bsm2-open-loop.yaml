@@ -16,3 +16,4 @@ values:
   settler_area: 1500
   digester: true
   digester_volume: 3400
+  benchmark_quirks: true

@@ -102,7 +102,7 @@ def _kjeldahl(readings: Columns, account: Account) -> Columns:
     if "nox" not in result and (tn > tkn).any():
         result["nox"] = np.maximum(tn - tkn, 0)
         account.values["nox"] = Value("nox", None, "given", "total N less TKN")
-    nox = np.nan_to_num(result["nox"], nan=np.nanmean(result["nox"])) if "nox" in result else 0.0
+    nox = np.nan_to_num(result["nox"], nan=float(np.nanmean(result["nox"]))) if "nox" in result else 0.0
     if "tkn" not in result:
         how = "total N less oxidised N" if "nox" in result else "total N, with no oxidised N in it"
         account.values["tkn"] = Value("tkn", None, "given", how)
@@ -153,7 +153,7 @@ def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Com
         ratio = 1 / (BOD5_PER_DEGRADABLE_COD * fractions.degradable(composition.f_P))
         if "tss" in lab and lab["bod5"].any():  # enough to hold the mean solids; those of storms are mostly mineral
             solid_share = 1 - fractions.soluble_inert - fractions.readily_degradable / 2
-            ratio = max(ratio, (lab["tss"] @ flow) / (lab["bod5"] @ flow) / TSS_PER_COD / solid_share)
+            ratio = max(ratio, float((lab["tss"] @ flow) / (lab["bod5"] @ flow)) / TSS_PER_COD / solid_share)
         lab["cod"] = ratio * lab["bod5"]
         account.assume("cod", f"not measured: {ratio:.2f} times BOD5")
     if "tkn" not in lab and "nh4" in lab:

@@ -43,15 +43,19 @@ def _from_sensors(
     day_of, index = np.arange(count) // SAMPLES_PER_DAY, np.floor(day + 1e-6).astype(int)
     days = max(day_of[-1], index[-1]) + 1
     weights = _interpolated(day, readings["flow"])
-    fine = {
-        name: _quarter_hours(day, readings[name], None if name in _NOT_DILUTED else weights, count) for name in sensors
-    }
-    daily = {name: _bin_means(index, values, days) for name, values in readings.items() if name not in fine}
+    fine, daily = {}, {}
+    for name, values in readings.items():
+        whole_day = _stands_alone(day, values) if name in sensors else np.ones(len(day), dtype=bool)
+        daily[name] = _bin_means(index, np.where(whole_day, values, np.nan), days)
+        if name in sensors:
+            instants = np.where(whole_day, np.nan, values)
+            fine[name] = _quarter_hours(day, instants, None if name in _NOT_DILUTED else weights, count)
     cycle = _mean_cycle(fine["flow"]) if "flow" in fine else np.ones(count)
     flow = _interpolated(np.arange(count, dtype=float), fine.get("flow", cycle))
     for name, values in fine.items():
         # Part of a day says little of its mean flow until the usual cycle is taken out.
-        daily[name] = _bin_means(day_of, values / cycle if name == "flow" else values, days, flow, name)
+        means = _bin_means(day_of, values / cycle if name == "flow" else values, days, flow, name)
+        daily[name] = np.where(np.isnan(daily[name]), means, daily[name])
     rules = _fill_days(daily, rule)
     columns, spans = {}, []
     for name in readings:
@@ -65,6 +69,15 @@ def _from_sensors(
     return columns, SAMPLES_PER_DAY, spans
 
 
+def _stands_alone(day: Array, values: Array) -> NDArray[np.bool_]:
+    """The readings that are a day from any other: daily means, from before or after a sensor's record."""
+    known = np.isfinite(values)
+    apart = np.diff(day[known], prepend=-np.inf, append=np.inf) > 0.9
+    alone = np.zeros(len(day), dtype=bool)
+    alone[known] = apart[:-1] & apart[1:]
+    return alone
+
+
 def _quarter_hours(day: Array, values: Array, weights: Array | None, count: int) -> Array:
     """One sensor every 15 minutes: interpolated, or averaged if it is faster. NaN where it was silent."""
     known = np.isfinite(values)
@@ -74,7 +87,7 @@ def _quarter_hours(day: Array, values: Array, weights: Array | None, count: int)
     result = np.interp(grid, time, values)
     if step < 0.9:
         weights = np.ones_like(time) if weights is None else weights[known]
-        edges = np.arange(count + 1) - 0.5
+        edges = np.arange(count + 1, dtype=np.float64) - 0.5
         load, volume = (np.diff(_integral(time, y, edges)) for y in (values * weights, weights))
         np.divide(load, volume, out=result, where=volume > 1e-6 * weights.mean())
     # An hour of silence, or a few readings missed, is bridged.

@@ -23,7 +23,6 @@ COD_STATES = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P")
 LEAST_SHARE = 0.02  # of COD, kept for S_S, X_S and X_I where a measured TSS or BOD5 would leave them nothing
 LEAST_INERT = 0.15  # of COD: inert solids are not cut below this for want of nitrogen
 # Ammonium that is not measured gives way, down to BSM2's share of TKN, so that X_S keeps some organic nitrogen.
-# Sludge without any turns a digester sour.
 _LEAST_AMMONIUM = 0.43
 _LEAST_N_IN_SUBSTRATE = 0.03  # g N/g COD
 
@@ -41,8 +40,8 @@ class Fractions(BaseModel):
     readily_degradable: Share = 0.18
     particulate_inert: Share = 0.15
     heterotrophs: Share = 0.08
-    ammonium: Share = Field(0.65, description="Share of TKN, where ammonium is not measured")
-    soluble_organic_n: Share = Field(0.35, description="Soluble share of the degradable organic nitrogen")
+    ammonium: Share = Field(default=0.65, description="Share of TKN, where ammonium is not measured")
+    soluble_organic_n: Share = Field(default=0.35, description="Soluble share of the degradable organic nitrogen")
 
     @model_validator(mode="after")
     def _leave_slow_substrate(self) -> Self:
@@ -171,4 +170,4 @@ def scaled(states: Columns, c: Composition, *, cod: float = 1.0, tkn: float = 1.
 
 
 def _ratio(above: Array, below: Array, default: float = 0.0) -> Array:
-    return np.divide(above, below, out=np.full(np.shape(below), default), where=below > 0)
+    return np.divide(above, below, out=np.full(np.shape(below), default), where=below > 1e-100)

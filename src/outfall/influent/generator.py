@@ -32,13 +32,17 @@ class Generator(BaseModel):
 
     seed: Annotated[int, Field(ge=0)] = 0
     daily_cycle: Annotated[float, Field(ge=0, le=1)] | None = Field(
-        None, description="Its strength, from 0 to that of BSM2; by default weaker the larger the plant"
+        default=None, description="Its strength, from 0 to that of BSM2; by default weaker the larger the plant"
     )
-    days: Annotated[int, Field(ge=7, le=MAX_DAYS)] = Field(365, description="From a Monday, 1 January")
-    weekend: Annotated[float, Field(ge=0.2, le=3)] = Field(0.8, description="Load at weekends over that on weekdays")
-    rain: Annotated[float, Field(ge=0, le=0.4)] = Field(0.1, description="Share of all flow that is rain")
-    flow_swing: Annotated[float, Field(ge=0, le=0.5)] = Field(0.1, description="Of dry-weather flow, high in winter")
-    temperature_swing: Annotated[float, Field(ge=0, le=15)] = Field(4.0, description="About the mean, K")
+    days: Annotated[int, Field(ge=7, le=MAX_DAYS)] = Field(default=365, description="From a Monday, 1 January")
+    weekend: Annotated[float, Field(ge=0.2, le=3)] = Field(
+        default=0.8, description="Load at weekends over that on weekdays"
+    )
+    rain: Annotated[float, Field(ge=0, le=0.4)] = Field(default=0.1, description="Share of all flow that is rain")
+    flow_swing: Annotated[float, Field(ge=0, le=0.5)] = Field(
+        default=0.1, description="Of dry-weather flow, high in winter"
+    )
+    temperature_swing: Annotated[float, Field(ge=0, le=15)] = Field(default=4.0, description="About the mean, K")
     coldest_month: Annotated[int, Field(ge=1, le=12)] = 2
 
 

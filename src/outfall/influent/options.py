@@ -30,12 +30,14 @@ class InfluentOptions(BaseModel):
     nox: Annotated[float, Field(ge=0, le=1000)] | None = None
     alkalinity: Annotated[float, Field(gt=0, le=100)] | None = None
     temperature: Annotated[float, Field(ge=2, le=40)] | None = None
-    load_pe: Annotated[float, Field(ge=10, le=5e7)] | None = Field(None, description="1 p.e. is 60 g BOD5 a day")
+    load_pe: Annotated[float, Field(ge=10, le=5e7)] | None = Field(
+        default=None, description="1 p.e. is 60 g BOD5 a day"
+    )
 
-    settled: bool = Field(False, description="Whether the sewage was sampled after primary settling")
+    settled: bool = Field(default=False, description="Whether the sewage was sampled after primary settling")
     fractions: Fractions = Fractions()
-    fill: Rule = Field("load", description="What is interpolated between samples")
-    generate: Generator | None = Field(None, description="true, false, or the generator's settings")
+    fill: Rule = Field(default="load", description="What is interpolated between samples")
+    generate: Generator | None = Field(default=None, description="true, false, or the generator's settings")
     window_days: Annotated[int, Field(ge=2, le=MAX_DAYS)] | None = None
     stale_after_days: Annotated[float, Field(gt=0)] | None = None
 

@@ -126,8 +126,9 @@ def _influent(site: Site, record: Record, table: pd.DataFrame) -> tuple[Influent
         raise OutfallError(f"{record.file}: {error}") from None
     if record.readings is None and (load := site.influent.load_pe):
         for name in record.columns.keys() - site.influent.averages.keys():
-            origin = "assumed" if name == "flow" else "given"
-            account.values[name] = account.values[name]._replace(origin=origin, note=f"from {load:,.0f} p.e.")
+            account.values[name] = account.values[name]._replace(
+                origin="assumed" if name == "flow" else "given", note=f"from {load:,.0f} p.e."
+            )
     return influent, account
 
 

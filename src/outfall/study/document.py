@@ -18,6 +18,7 @@ MAX_BYTES = 16 * 1024**2
 MAX_DEPTH = 20
 MAX_VALUES = 2_000_000  # with aliases written out
 MAX_FAULTS_SHOWN = 20
+_TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH} levels."
 
 # YAML 1.2's plain values, so that `NO` stays a name and `010` is not eight.
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
@@ -81,7 +82,7 @@ class Document:
             raise self._error(event, "tags that start with `!` are not read. Put text that starts so in quotes.")
         self._values, self._deepest = before + size, depth + height
         if self._deepest > MAX_DEPTH:
-            raise self._error(event, f"this is nested deeper than the limit of {MAX_DEPTH} levels.")
+            raise self._error(event, _TOO_DEEP)
         if self._values > MAX_VALUES:
             raise self._error(event, f"with its aliases written out, the study is over {MAX_VALUES:,} values.")
         if isinstance(event, yaml.ScalarEvent):
@@ -99,10 +100,11 @@ class Document:
         items: list[Any] = []
         lines: dict[str | int, int] = {}
         while not isinstance(event := next(events), yaml.SequenceEndEvent):
-            lines[len(items)] = event.start_mark.line + 1
+            lines[len(items)] = _line(event)
             items.append(self._value(event, events, depth + 1))
+        end: Any = event.end_mark
         if start.flow_style and not any(isinstance(item, list | dict) for item in items):
-            written = self._text[start.start_mark.index : event.end_mark.index]
+            written = self._text[start.start_mark.index : end.index]
             if ", " in written and "#" not in written and (number := _COMMA_IN_NUMBER.search(written)):
                 raise self._error(
                     start,
@@ -120,7 +122,7 @@ class Document:
                 raise self._error(event, "a key must be plain text. Put text that starts with `{` or `[` in quotes.")
             if (key := event.value) in lines:
                 raise self._error(event, f"`{key}` is already given on line {lines[key]}. Keep one of the two.")
-            lines[key] = event.start_mark.line + 1
+            lines[key] = _line(event)
             items[key] = self._value(next(events), events, depth + 1, as_text=key in _TEXT_KEYS)
         inherited = items.pop("<<", [])
         for base in inherited if isinstance(inherited, list) else [inherited]:
@@ -131,7 +133,7 @@ class Document:
         return items
 
     def _error(self, event: Any, message: str) -> OutfallError:
-        return OutfallError(f"{self.name}, line {event.start_mark.line + 1}: {message}")
+        return OutfallError(f"{self.name}, line {_line(event)}: {message}")
 
     def _syntax_error(self, error: yaml.YAMLError) -> OutfallError:
         mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
@@ -139,6 +141,8 @@ class Document:
             line = self._text.encode().count(b"\n", 0, getattr(error, "position", 0)) + 1
             return OutfallError(f"{self.name}, line {line}: a character here is not text. Save the study as UTF-8.")
         problem, context = getattr(error, "problem", ""), getattr(error, "context", None) or ""
+        if "nesting" in problem:
+            return OutfallError(f"{self.name}, line {mark.line + 1}: {_TOO_DEEP}")
         text = self._text.split("\n")[min(mark.line, self._text.count("\n"))]
         if text.lstrip(" ").startswith("\t"):
             mend = "Indent with spaces, not tabs."
@@ -149,6 +153,10 @@ class Document:
         else:
             mend = "Check the indentation and the space after each colon, and put text that holds `: ` in quotes."
         return OutfallError(f"{self.name}, line {mark.line + 1}: this is not valid YAML ({problem}). {mend}")
+
+
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
 
 
 def _scalar(text: str) -> Any:

@@ -56,6 +56,11 @@ def doubts(site: Site, plant: Plant, influent: Influent) -> list[str]:
         notes.append(
             f"The template's timer multiplies `wastage` by {plant.wastage_timer}; `wastage_timer: [1]` stops it."
         )
+    found = flow * influent.means()["bod5"] / BOD5_PER_PE if site.influent.load_pe else 0.0
+    if site.influent.load_pe and not 0.9 < found / site.influent.load_pe < 1.1:
+        notes.append(
+            f"`load_pe` is {site.influent.load_pe:,.0f}, but the influent's own values, which count, give {found:,.0f}."
+        )
     if site.influent.settled and plant.digester:
         notes.append("The influent is settled, so sludge, biogas and reject water leave out the primary sludge.")
     return notes

@@ -8,6 +8,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from outfall.study.faults import suggestion
+
+STAGES = ("influent", "simulation", "results", "forecast", "risk")
+
 
 class _Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -45,14 +49,26 @@ class Keep(_Section):
 
     days: Annotated[int, Field(ge=0)] = 90
     runs: Annotated[int, Field(ge=1)] = 10
-    cache_days: Annotated[int, Field(ge=0)] = Field(7, description="For how long an unused cached case is kept")
+    cache_days: Annotated[int, Field(ge=0)] = Field(default=7, description="For how long an unused cached case is kept")
 
 
 class Operation(_Section):
     series: Literal["daily", "15min"] = "daily"
-    contracts: dict[Literal["influent", "simulation", "results"], str] = Field({}, description="The user's own suites")
+    contracts: dict[str, str] = Field(default={}, description="The user's own suites")
     schedule: Schedule = Schedule()
-    notify: Annotated[str, Field(pattern=r"^[\w-]+/[\w-]+$")] | None = Field(
-        None, description="A Prefect notification block, as type/name"
-    )
+    notify: str | None = Field(default=None, description="A Prefect notification block, as type/name")
     keep: Keep = Keep()
+
+    @field_validator("notify")
+    @classmethod
+    def _block_slug(cls, slug: str | None) -> str | None:
+        if slug is not None and not re.fullmatch(r"[\w-]+/[\w-]+", slug):
+            raise ValueError("name a Prefect block as type/name, such as slack-webhook/night-shift; not its address")
+        return slug
+
+    @field_validator("contracts")
+    @classmethod
+    def _known_stages(cls, suites: dict[str, str]) -> dict[str, str]:
+        if unknown := sorted(suites.keys() - set(STAGES)):
+            raise ValueError(f"there is no contract `{unknown[0]}`. {suggestion(unknown[0], STAGES)}")
+        return suites

@@ -116,7 +116,7 @@ def _tanks(values: Values, changes: Values) -> Values:
         )
     if per_tank is not None and len(per_tank) != count:
         raise invalid(f"it has {len(per_tank)} values for {count} tanks.", next(k for k in PER_TANK if k in changes))
-    return result | _aeration(values, changes, count) | {key: changes[key] for key in changes if key != "volumes"}
+    return result | {key: value for key, value in _aeration(values, changes, count).items() if key not in changes}
 
 
 def _aeration(values: Values, changes: Values, count: int) -> Values:
@@ -148,7 +148,20 @@ def parameters_of(values: Values) -> dict[str, float]:
         Fault(("parameters", key), f"{model} has no such parameter. {suggestion(key, known['values'])}")
         for key in own.keys() - known["values"].keys()
     ).raise_any()
+    Faults(
+        Fault(("parameters", key), f"{value:g} cannot be used: it should be {rule}.")
+        for key, value in own.items()
+        if (rule := _broken_rule(key, value))
+    ).raise_any()
     return known["values"] | own
+
+
+def _broken_rule(parameter: str, value: float) -> str | None:
+    if parameter == "pH":
+        return None if 5 <= value <= 10 else "from 5 to 10"
+    if parameter in ("Y_H", "f_P", "i_XB", "i_XP") and value >= 1:
+        return "below 1"
+    return "above 0" if not value and parameter.startswith(("Y_", "K_", "eta_Y", "q5_")) else None
 
 
 def plant_of(values: Values) -> Plant:

@@ -52,7 +52,10 @@ class Record:
         if self.readings is None:
             return f"{self.file}, {quantity}"
         series = self.readings[_origin(quantity, self.readings)[0]]
-        found = np.flatnonzero(series.rows == self.row_numbers[quantity].iloc[position])
+        same = series.rows == self.row_numbers[quantity].iloc[position]
+        if self.start:  # two sheets can have a row of the same number
+            same &= series.time == self.table["time"].to_numpy()[position]
+        found = np.flatnonzero(same)
         return series.locate(int(found[0])) if len(found) else f"{series.file}, column {series.column}"
 
 
@@ -92,11 +95,12 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
     stale = _stale(table, options, today or date.today(), readings.name) if dated else None
     table, rows, day = table[kept], rows[kept], day[kept]
     for name in table.columns[table.isna().all()]:
-        warnings.append(f"{readings.name}: {name} has no reading within the days that are simulated.")
+        warnings.append(f"{readings.name}: {name} has no reading within the days that are simulated, and is not used.")
     table, first = table.dropna(axis=1, how="all"), whole_day[kept][0]
     rows = rows[table.columns]
+    numbers = rows.to_numpy()
     head = {
-        "row": rows.where(rows > 0).bfill(axis=1).iloc[:, 0].fillna(0).astype(int).to_numpy(),
+        "row": numbers[np.arange(len(numbers)), (numbers > 0).argmax(axis=1)],
         "day": np.maximum(day - first, 0.0),
         "time": table.index if dated else np.full(len(table), np.datetime64("NaT", "us")),
     }

@@ -77,7 +77,7 @@ class Site:
         """All of the plant's values for a design load, and the keys that were sized. Percentages are of `mean_flow`."""
         template = bundled("templates", self.template)
         load = load or Load.usual(template["design"]["flow"])
-        changes = ({"primary": False} if self.influent.settled else {}) | self.given
+        changes: Values = ({"primary": False} if self.influent.settled else {}) | self.given
         tanks = next((len(changes[key]) for key in overrides.PER_TANK[:3] if key in changes), None)
         if self.auto and tanks not in (None, len(template["values"]["volumes"])):
             changes = {"volumes": 1.0} | changes  # equal tanks, of a total that is yet to be sized

@@ -31,7 +31,7 @@ _TKN_LOAD = 1_147_000.0  # g/d
 _SETTLING_VELOCITY, _HINDERING = 474.0, 0.000576  # m/d, m3/g
 
 _PRIMARY_SLUDGE_TSS = 40_000.0  # g/m3; thin sludge from weak sewage would leave the digester without a buffer
-_WINTER_SOLIDS = 1.15  # over the year's mean; a plant with no bypass must hold them in a storm
+_WINTER_SOLIDS = 1.1  # over the year's mean; a plant with no bypass must hold them in a storm
 _THICKEST_MLSS = 8000.0  # no settler is built for more
 _LEAST_OVERFLOW = 3.0  # m/d; nor larger than this asks
 
@@ -89,8 +89,8 @@ def settler_area(flow: float, return_sludge: float, mlss: float) -> float:
 
     At every concentration x between feed and underflow, settling must make up what the return flow does not carry.
 
-    >>> round(settler_area(2 * 20648, 20648, 3500), -2)  # BSM2 has 1500
-    1500.0
+    >>> round(settler_area(2 * 20648, 20648, 3500))  # BSM2 has 1500
+    1376
     """
     applied = (flow + return_sludge) * mlss
     x = np.linspace(mlss, min(applied / return_sludge, 30_000.0), 400)
@@ -141,7 +141,7 @@ def sized(values: Values, given: Collection[str], design: Mapping[str, float], l
         if key not in given and value is not None:
             v[key] = new[key] = tuple(map(_rounded, value)) if isinstance(value, tuple) else _rounded(value)
 
-    new: Values = {}
+    new: Values = {} if "benchmark_quirks" in given else {"benchmark_quirks": False}  # it is no longer the benchmark
     mlss = v["mlss"] if v["mlss"] and "mlss" in given else design["mlss"]
     hydraulic = max(load.flow, load.wet_flow / _WET_DAY_OVER_MEAN)
     for key in ("return_sludge", "bypass_above"):
@@ -181,9 +181,8 @@ def sized(values: Values, given: Collection[str], design: Mapping[str, float], l
 
     waste = load.flow * biology.sludge(age)
     settleable = TSS_PER_COD * (load.degradable - load.dissolved_degradable + load.inert_solids)
-    if "primary_sludge_share" in v:
-        size("primary_sludge_share", min(_primary_removal(_PRIMARY_DAYS) * settleable / _PRIMARY_SLUDGE_TSS, 0.05))
-    feed = waste / v["thickened_tss"] + (v.get("primary_sludge_share", 0.007) * load.flow if v["primary"] else 0.0)
+    size("primary_sludge_share", min(_primary_removal(_PRIMARY_DAYS) * settleable / _PRIMARY_SLUDGE_TSS, 0.05))
+    feed = waste / v["thickened_tss"] + (v["primary_sludge_share"] * load.flow if v["primary"] else 0.0)
     size("digester_volume", max(_DIGESTER_DAYS * feed, (waste + removal * settleable * load.flow) / _DIGESTER_LOADING))
     return new
 

@@ -1,0 +1,93 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy.special import lambertw
+
+from outfall.process.simulate import simulate
+from outfall.study import demo_study
+from outfall.study.sizing import nitrifying_sludge_age, settler_area
+from outfall.study.templates import names, plant_from_template
+
+BSM2 = "{flow: 20648, cod: 592.5, bod5: 304.7, tss: 380.3, tkn: 55.2, nh4: 23.9, temperature: 14.9}"
+
+
+def test_bsm2_sized_for_its_own_influent_comes_out_as_bsm2(one):
+    """Its designers used other rules, so 15 % is agreement."""
+    ours, official = (
+        one("template: bsm2-open-loop, size: auto", influent=BSM2).plant,
+        plant_from_template("bsm2-open-loop"),
+    )
+    for key in ("volumes", "settler_area", "return_sludge", "primary_volume", "carbon_dose", "digester_volume"):
+        assert getattr(ours, key) == pytest.approx(getattr(official, key), rel=0.15), key
+
+
+def test_the_sludge_age_is_that_of_the_guideline():
+    assert nitrifying_sludge_age(10) == pytest.approx(10.0, abs=0.05)  # ATV-DVWK-A 131, Table 2, to its one decimal
+
+
+def test_the_settler_is_loaded_to_its_limiting_flux():
+    """The closed form for Vesilind's velocity: the total flux has its minimum at (1 - W(-e u / v0)) / r_h."""
+    area = settler_area(40_000, 20_000, 3500)
+    underflow = 20_000 / area
+    x = (1 - lambertw(-np.e * underflow / 474, -1).real) / 0.000576
+    # The search has 400 steps, about a maximum that is flat.
+    assert x * (474 * np.exp(-0.000576 * x) + underflow) == pytest.approx(60_000 * 3500 / area, rel=1e-4)
+
+
+def test_tanks_follow_the_load_and_the_settler_the_flow(one):
+    usual, strong, wet = (
+        one(influent=f"{{flow: {flow}, cod: {cod}, tkn: {cod / 10}}}").plant
+        for flow, cod in [(10_000, 500), (10_000, 1000), (20_000, 250)]
+    )
+    ratios = [(sum(p.volumes) / sum(usual.volumes), p.settler_area / usual.settler_area) for p in (strong, wet)]
+    np.testing.assert_allclose(ratios, [(2, 1), (1, 2)], rtol=5e-3)  # sizes are rounded to four digits
+
+
+def test_cold_sewage_gets_a_longer_sludge_age(one):
+    ages = [one(influent=f"{{flow: 9000, cod: 500, temperature: {t}}}").plant.sludge_age for t in (20, 6)]
+    assert ages[0] == 15
+    assert ages[1] == pytest.approx(14.8 / (2 / 3), abs=0.1)
+
+
+def test_a_credible_capacity_is_built_for_and_another_is_doubted(one):
+    usual, spare, wrong = (one(keys) for keys in ("", "design_flow: 30972", "capacity_pe: 1765"))
+    assert sum(spare.plant.volumes) == pytest.approx(1.5 * sum(usual.plant.volumes), rel=1e-3)
+    assert wrong.plant == usual.plant
+    assert "it is doubted" in wrong.notes[0]
+
+
+def steady(cases):
+    results = simulate([case.build() for case in cases])
+    assert [result.status for result in results] == ["ok"] * len(cases)
+    return [result.series.isel(time=0) for result in results]
+
+
+def test_sized_plants_of_every_template_work_from_500_to_two_million_people(load, prepared):
+    sewage = ["cod: 250, tkn: 28, temperature: 10", "cod: 1200, tkn: 100, temperature: 24"]
+    grid = itertools.product(names("templates"), (500, 2_000_000), sewage)
+    lines = [f"  - {{id: p{n}, template: {t}, influent: {{load_pe: {pe}, {s}}}}}" for n, (t, pe, s) in enumerate(grid)]
+    cases = [plant.cases[0] for plant in prepared(load("\n".join(["plants:", *lines]))).values()]
+    for case, series in zip(cases, steady(cases), strict=True):
+        # The design aims at 3300 or 3500 with a simpler model than the simulator's.
+        assert 3000 < series.mlss < 3900, case.plant_id
+        assert series.effluent_nh4 < 1.5, case.plant_id
+        assert series.effluent_no3 < 0.3 * case.influent.means()["tkn"] + 3, case.plant_id
+        assert series.effluent_tss < 20, case.plant_id
+        assert 1.4 < series.tank_do.sel(tank=4) < 4, case.plant_id
+        assert series.get("digester_ph", 7) > 6.5, case.plant_id
+
+
+def test_given_tanks_get_the_sludge_age_that_fills_them(one):
+    results = [one(f"volumes: {volume}") for volume in (11_000, 20_000)]
+    assert results[0].plant.sludge_age < 12 < 18 < results[1].plant.sludge_age
+    for series in steady([result.cases[0] for result in results]):
+        assert float(series.mlss) == pytest.approx(3500, rel=0.08)  # the same simpler model
+
+
+def test_the_demo_plants_hold_about_the_solids_that_the_paper_measured(load, prepared):
+    """Silva & Rosa (2021), Table 2, X. Temperature and soluble inert COD are assumed, and nothing is fitted."""
+    with open(demo_study(), encoding="utf-8") as file:
+        plants = list(prepared(load(file.read().replace("generate: true", "generate: false"))).values())[1:]
+    ours = [float(series.mlss) for series in steady([plant.cases[1] for plant in plants])]
+    assert ours == pytest.approx([3920, 4366, 3387, 3975, 3398], rel=0.2)
