@@ -51,7 +51,7 @@ def check_cases(stage: str, cases: pd.DataFrame, suites: Mapping[str, str] | Non
 
 
 def check_run(status: np.ndarray, scored: np.ndarray, expected: int, suites: Mapping[str, str] | None) -> list[Finding]:
-    """Judge the run as a whole, from each case's status and whether it has scores. Raises if it must not be published."""
+    """Judge the whole run, from each case's status and whether it has scores. Raises if it must not be published."""
     solved = status == "ok"
     counts = {
         "expected": expected,

@@ -140,8 +140,8 @@ def _weigh(
     """Warn of failing readings, set them aside if they are few, or hold the plant back."""
     record, table, rule = plant.record, plant.verdict.table, breach.rule
     present = [name for name in quantities if name in table]
-    measured = record.table[present].notna().to_numpy()
-    fresh = ~(measured[positions] & table[present].isna().to_numpy()[positions]).any(axis=1)
+    measured = record.table[present].notna().to_numpy(bool)
+    fresh = ~(measured[positions] & table[present].isna().to_numpy(bool)[positions]).any(axis=1)
     rows, positions = rows[fresh], positions[fresh]
     if not (count := len(rows)):
         return

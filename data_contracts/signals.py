@@ -132,7 +132,7 @@ def plant_row(
     nitrogen = means["tkn"] if counts["tkn"] else means["tn"] if counts["tn"] else means["nh4"] / 0.65
     with np.errstate(all="ignore"):
         ratios = {
-            "flow_to_capacity": np.divide(flow, design_flow or np.nan),
+            "flow_to_capacity": np.divide(flow or np.nan, design_flow or np.nan),
             "cod_to_bod5": np.divide(means["cod"], means["bod5"]),
             "nitrogen_to_cod": np.divide(nitrogen, means["cod"]),
             "tss_to_cod": np.divide(means["tss"], means["cod"]),

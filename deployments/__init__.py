@@ -1,1 +1,1 @@
-"""The nightly schedule."""
+"""The nightly schedule: `serve` for one machine, and files for work pools, systemd and Docker Compose."""

@@ -53,6 +53,10 @@ class LocalServer:
         return f"http://{LOOPBACK}:{self.port}/api"
 
     @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
     def alive(self) -> bool:
         return self._process.poll() is None
 
@@ -95,6 +99,7 @@ def prefect_server() -> Iterator[None]:
     Call `start_server` first and do slow imports in between, to have them overlap with the server's start.
     """
     server = start_server()
+    from prefect.events.worker import EventsWorker
     from prefect.settings import PREFECT_API_KEY, PREFECT_API_URL, temporary_settings
 
     with contextlib.ExitStack() as stack:
@@ -102,13 +107,15 @@ def prefect_server() -> Iterator[None]:
             server.wait()
             stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}, restore_defaults={PREFECT_API_KEY}))
         else:
-            _check_configured_server()
+            stack.enter_context(temporary_settings({PREFECT_API_URL: os.environ["PREFECT_API_URL"]}))
+            check_configured_server()
         if "PREFECT_LOGGING_LEVEL" not in os.environ:
             stack.enter_context(_quiet_console())
+        stack.callback(EventsWorker.drain_all)  # now, and not at exit, where it logs that it is doing so
         yield
 
 
-def _check_configured_server() -> None:
+def check_configured_server() -> None:
     """Prefect retries an absent server for minutes, and then shows a traceback."""
     from prefect.client.orchestration import get_client
     from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings

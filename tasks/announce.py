@@ -33,7 +33,8 @@ def announce_run(fleet: Fleet, store: str | None, report: str | None, notify: st
     if notify and store and urgent:
         lines = [f"{each.plant_id}: {each.message}" for each in urgent[:_NOTIFIED_LINES]]
         lines += [f"... and {len(urgent) - _NOTIFIED_LINES} more"] * (len(urgent) > _NOTIFIED_LINES)
-        subject = f"Outfall: {summary.study} is published, but {len({each.plant_id for each in urgent})} plant(s) need attention"
+        plants = len({each.plant_id for each in urgent})
+        subject = f"Outfall: {summary.study} is published, but {plants} of its plants should be looked at"
         if fault := send_notification(notify, subject, "\n".join([*lines, f"Results: {store}"])):
             fleet.note(None, "publish", "notify", fault)
     return _summary(fleet, store, report)

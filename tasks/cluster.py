@@ -32,7 +32,7 @@ class Cluster:
         self.client, self._local, self._last_seen = client, local, time.monotonic()
 
     def threads(self) -> int:
-        """How many batches can run at once. Also replaces dead local workers, and gives up if there are none for long."""
+        """How many batches can run at once. Replaces dead local workers, and gives up if there are none for long."""
         if self._local:
             return self._local.keep_up()
         if self.client.status != "running":

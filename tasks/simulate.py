@@ -123,10 +123,15 @@ def _compute(fleet: Fleet, cluster: Cluster, batches: deque[list[_Job]]) -> Iter
     pending: dict[Future, list[_Job]] = {}
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     order = itertools.count(0, -1)
-    while batches or pending:
-        room = max(cluster.threads(), 1) * _BATCHES_AHEAD
-        while batches and len(pending) < room:
-            batch = batches.popleft()
+    suspects: deque[list[_Job]] = deque()  # cases that were on a worker when it died: each is tried with no other
+    on_trial = False
+    while batches or suspects or pending:
+        threads = max(cluster.threads(), 1)
+        if not pending:
+            on_trial = not batches
+        waiting, room = (suspects, 1) if on_trial else (batches, threads * _BATCHES_AHEAD)
+        while waiting and len(pending) < room:
+            batch = waiting.popleft()
             specs = [specs_of(job.plant.number)[job.position] for job in batch]
             # Bound beforehand, so that Dask does not search the arguments for tasks of its own.
             call = functools.partial(run_batch, specs, [job.cases[0].key for job in batch], fine)
@@ -141,8 +146,8 @@ def _compute(fleet: Fleet, cluster: Cluster, batches: deque[list[_Job]]) -> Iter
         try:
             outcomes = future.result()
         except KilledWorker:
-            if len(batch) > 1:  # to find which of them did it
-                batches.extendleft([job] for job in batch)
+            if not on_trial:
+                suspects.extend([job] for job in batch)
                 continue
             outcomes = ["its worker died again and again; the machine may be out of memory"]
         except (CancelledError, OSError) as error:

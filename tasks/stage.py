@@ -3,16 +3,32 @@
 from __future__ import annotations
 
 import functools
+import logging
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
+from outfall.errors import OutfallError
+from outfall.results.secrets import redact
 from outfall.tasks.progress import report_progress
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+
+def _for_people(record: logging.LogRecord) -> bool:
+    """In a run's log no secret shows, and a fault in the input is its message, with no traceback."""
+    error = record.exc_info[1] if record.exc_info else None
+    record.msg, record.args = redact(record.getMessage()), ()
+    if isinstance(error, OutfallError):
+        record.msg, record.exc_info = redact(str(error)), None
+    return True
+
+
+for _name in ("prefect.flow_runs", "prefect.task_runs"):
+    logging.getLogger(_name).addFilter(_for_people)
 
 
 def stage(name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:

@@ -173,7 +173,7 @@ def _json(document: Any) -> str:
 
 
 def _source_hash() -> str:
-    """Of all the code and bundled data that shapes a number, so that `diff` can tell two builds of one version apart."""
+    """Of all code and bundled data that shapes a number, so that `diff` can tell two builds of a version apart."""
     digest = hashlib.sha256()
     for package in ("configs", "data_contracts", "indicators", "influent", "intake", "process", "solver", "study"):
         folder = Path(str(files(f"outfall.{package}")))

@@ -37,10 +37,10 @@ def run_and_tell(study: str, out: str, workers: int | None, scheduler: str | Non
 
     if workers and scheduler:
         raise typer.BadParameter("a cluster has its own workers; give --workers or --scheduler", param_hint="--workers")
+    farewell = "Stopped. Finished cases are kept, and the next run goes on from them."
     try:
-        with stoppable("Stopped. Finished cases are kept, and the next run goes on from them."), _progress() as show:
-            with listening(show):
-                summary = run_study(study, out, workers=workers, scheduler=scheduler)
+        with stoppable(farewell), _progress() as show, listening(show):
+            summary = run_study(study, out, workers=workers, scheduler=scheduler)
     except NothingPublishedError as error:
         if as_json:
             print_json(dataclasses.asdict(error.summary))

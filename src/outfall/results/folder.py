@@ -10,6 +10,7 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -114,8 +115,8 @@ class Writer:
         files = sorted(path for path in run.path.rglob("*") if path.is_file())
 
         def move() -> None:
-            for path in files:
-                sync(path)
+            with ThreadPoolExecutor(16) as pool:  # side by side, they share the disk's flushes
+                list(pool.map(sync, files))
             os.makedirs(storage.path("runs"), exist_ok=True)
             os.rename(run.path, storage.path(target))
 
@@ -146,10 +147,7 @@ class Writer:
         for run in old:
             # The root goes first: a store that lacks only chunks would open, and read as NaN.
             self._storage.remove([f"runs/{run}.zarr/{_ROOT}"])
-            if self._storage.local:
-                shutil.rmtree(self._storage.path(f"runs/{run}.zarr"), ignore_errors=True)
-            else:
-                self._storage.remove(list(self._storage.files(f"runs/{run}.zarr")))
+            self._storage.remove_folder(f"runs/{run}.zarr")
         return old
 
 

@@ -32,5 +32,5 @@ def refuse_secrets(address: str, what: str) -> None:
     if _PASSWORD_IN_URL.search(address) or _QUERY_IN_URL.search(address):
         raise OutfallError(
             f"{what} ({redact(address)}) holds a password or a signed query, which would be kept in Prefect's records."
-            "\n  Give the plain address, and the secret in the environment (AWS_SECRET_ACCESS_KEY, FSSPEC_<PROTOCOL>_<KEY>)."
+            "\n  Give the plain address, and the secret in the environment, as AWS_SECRET_ACCESS_KEY for S3."
         )

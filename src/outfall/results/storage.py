@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import shutil
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -150,6 +151,15 @@ class Storage:
         """Files only, and by their exact names: fsspec's `rm` would take brackets in the path for a pattern."""
         for name in names:
             self.attempt("remove", name, lambda: _caught(self.fs.rm_file, self.path(name)))  # noqa: B023
+
+    def remove_folder(self, name: str) -> None:
+        path = self.path(name)
+        if self.local:
+            self.attempt("remove", name, lambda: shutil.rmtree(path))
+        elif any(mark in path for mark in "*?["):
+            self.remove(list(self.files(name)))
+        else:  # in bulk
+            self.attempt("remove", name, lambda: _caught(self.fs.rm, path, recursive=True))
 
 
 def sync(path: str | Path) -> None:

@@ -1,0 +1,92 @@
+"""`outfall diff`: what moved between two runs, and why."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from outfall.cli.output import JsonFlag, plain, print_json
+from outfall.errors import OutfallError
+
+if TYPE_CHECKING:
+    from outfall.results.diff import Difference, PlantChange
+
+_HEADLINE = ("permit_met", "effluent_nh4", "effluent_tn", "eqi", "delta_eq_new", "n2o_risk_mean", "co2e", "oci", "cost")
+_LINES = 5
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def diff(
+        folder: Annotated[str, typer.Argument(metavar="DIR", help="A results folder.")],
+        other: Annotated[
+            str | None, typer.Argument(metavar="[DIR2]", help="Compare the latest run of DIR with that of this folder.")
+        ] = None,
+        before: Annotated[
+            str | None, typer.Option("--from", metavar="ID", help="The earlier run. Default: the one before --to.")
+        ] = None,
+        after: Annotated[str | None, typer.Option("--to", metavar="ID", help="The later run. Default: latest.")] = None,
+        as_json: JsonFlag = False,
+    ) -> None:
+        """Say what moved between two runs, and why: data, settings or version."""
+        from outfall.results.diff import compare_runs
+        from outfall.results.reading import find_run, list_runs
+
+        later = find_run(other or folder, after)
+        if not before and not other:
+            earlier = [run for run in list_runs(folder) if f"{run}.zarr" < later.rpartition("/")[2]]
+            if not earlier:
+                raise OutfallError(
+                    f"There is no run before {later} to compare it with.\n  Give a second folder, or run again."
+                )
+            before = earlier[-1]
+        difference = compare_runs(find_run(folder, before), later)
+        if as_json:
+            print_json(dataclasses.asdict(difference))
+        else:
+            print(plain("\n".join(_lines(difference))))
+
+
+def _lines(difference: Difference) -> Iterator[str]:
+    yield f"From run {difference.before} to run {difference.after}"
+    if difference.versions:
+        yield "Versions: " + ", ".join(f"{name} {old} -> {new}" for name, (old, new) in difference.versions.items())
+    for what, labels in (("Added", difference.added), ("Removed", difference.removed)):
+        for dim, values in labels.items():
+            yield f"{what}: {dim} {', '.join(map(str, values))}"
+    for change in difference.changed:
+        yield f"\n{change.plant}: {' and '.join(change.causes) or 'nothing that is recorded'} changed"
+        yield from (f"  {line}" for line in _plant_lines(change))
+    if difference.changed:
+        yield f"\nPlants unchanged: {difference.unchanged}"
+    else:
+        yield "Nothing moved in the cases that both runs have."
+
+
+def _plant_lines(change: PlantChange) -> Iterator[str]:
+    from outfall.results.overview import number
+
+    for key, pair in list(change.settings.items())[:_LINES]:
+        yield f"{key}: " + " -> ".join(
+            "not set" if each is None else json.dumps(each, ensure_ascii=False) for each in pair
+        )
+    if len(change.settings) > _LINES:
+        yield f"... and {len(change.settings) - _LINES} more settings"
+    for old, new in list(dict.fromkeys(change.status.values()))[:_LINES]:
+        cases = [case for case, pair in change.status.items() if pair == (old, new)]
+        which = cases[0] if len(cases) == 1 else f"{len(cases)} cases"
+        yield f"{which}: {old.splitlines()[0]} -> {new.splitlines()[0]}"
+    if change.moved:
+        yield f"Cases that moved: {change.cases_moved}. The largest movements:"
+    elif not change.status:
+        yield "No score moved."
+    for name in [name for name in _HEADLINE if name in change.moved] or list(change.moved)[:_LINES]:
+        each = change.moved[name]
+        share = 100 * (each.after - each.before) / abs(each.before) if each.before else float("nan")
+        units = "" if each.units == "1" else f" {each.units}"
+        relative = f"{share:+.2g} %, " if abs(share) < 99 else ""
+        yield f"  {name:14} {number(each.before)} -> {number(each.after)}{units} ({relative}{each.case})"

@@ -1,0 +1,141 @@
+"""Scheduled runs on a real Prefect server, by `outfall serve` and by `prefect.yaml` with a worker."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from datetime import timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+import pytest
+import yaml
+from fleets import assert_same_numbers, living, run, sewage, wait_for, write_study
+
+from outfall.errors import OutfallError
+from outfall.flows.server import prefect_server
+from outfall.results.reading import open_results
+
+PLANTS = {"north": (sewage(3), {"model": "asm1"}), "<b>south</b>": sewage().assign(flow=-1.0)}
+EAGER = {
+    "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "2",
+    "PREFECT_RUNNER_POLL_FREQUENCY": "1",
+    "PREFECT_WORKER_QUERY_SECONDS": "1",
+    "PREFECT_SERVER_UI_ENABLED": "false",
+}
+
+
+def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
+    from prefect.client.orchestration import SyncPrefectClient
+    from prefect.client.schemas.schedules import CronSchedule
+
+    # Every 5 seconds, so that runs fall due while one is under way.
+    study = write_study(tmp_path, PLANTS, schedule={"cron": "* * * * * */5", "timezone": "Europe/Lisbon"})
+    env = EAGER | {"PREFECT_HOME": str(tmp_path / "prefect")}
+    serve = spawn("outfall.cli", "serve", study, "--out", tmp_path / "served", "--port", 0, env=env)
+    address = wait_for(lambda: re.search(r"http://127.0.0.1:\d+", serve.log.read_text()), 90, "the server")[0]
+    client, env = SyncPrefectClient(f"{address}/api"), env | {"PREFECT_API_URL": f"{address}/api"}
+    (served,) = client.read_deployments()
+    assert served.schedules[0].schedule.timezone == "Europe/Lisbon"
+
+    def runs(deployment, state):
+        return [
+            each for each in client.read_flow_runs() if each.deployment_id == deployment.id and each.state_name == state
+        ]
+
+    def stop_after_the_first(deployment):
+        wait_for(lambda: runs(deployment, "Cancelled"), 90, "a run to be turned away while another is under way")
+        client.pause_deployment(deployment.id)
+
+    spawn("prefect", "worker", "start", "--pool", "outfall", "--type", "process", "--install-policy", "never", env=env)
+    stop_after_the_first(served)
+    wait_for(client.read_work_pools, 90, "the worker's pool")
+    places = {"OUTFALL_STUDY": str(study), "OUTFALL_OUT": str(tmp_path / "pooled")}
+    bundled = files("outfall.deployments") / "prefect.yaml"
+    assert spawn("prefect", "--no-prompt", "deploy", "--all", "--prefect-file", bundled, env=env | places).wait(90) == 0
+    pooled = client.read_deployment_by_name("outfall/nightly")
+    ahead = wait_for(lambda: len(found := runs(pooled, "Scheduled")) >= 3 and found, 60, "three nights to be scheduled")
+    times = sorted(each.expected_start_time.astimezone(ZoneInfo("UTC")) for each in ahead)
+    assert ({f"{each:%H:%M}" for each in times}, times[1] - times[0]) == ({"02:30"}, timedelta(days=1))
+    client.update_deployment_schedule(pooled.id, pooled.schedules[0].id, schedule=CronSchedule(cron="* * * * * */5"))
+    stop_after_the_first(pooled)
+
+    for deployment in (served, pooled):
+        assert wait_for(lambda: runs(deployment, "Completed"), 120, deployment.name)[0].auto_scheduled  # noqa: B023
+        assert not runs(deployment, "Failed")
+    assert open_results(tmp_path / "served")["status"].values[0, 0] == "ok"
+    assert_same_numbers(tmp_path / "served", tmp_path / "pooled")
+
+    artifacts = {each.key: each.data for each in client.read_artifacts()}
+    assert "1 failed" in artifacts["outfall-summary"]
+    assert "<b>" not in artifacts["outfall-summary"]
+    assert "flow-range" in json.loads(artifacts["outfall-contracts"])["check"]
+    assert "row 2" in json.loads(artifacts["outfall-findings"])["message"][0]
+
+    client.create_flow_run_from_deployment(served.id)
+    client.resume_deployment(served.id)
+    children = wait_for(lambda: len(found := serve.children(recursive=True)) > 1 and found, 60, "another run to start")
+    serve.terminate()
+    serve.wait(60)
+    assert living(children) == []
+
+
+@pytest.fixture
+def inbox():
+    """A webhook on loopback, saved as the block `custom-webhook/test`, and what it has received."""
+    from prefect.blocks.notifications import CustomWebhookNotificationBlock
+
+    received = []
+
+    class Webhook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(204)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Webhook) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        content = {"subject": "{{subject}}", "body": "{{body}}"}
+        block = CustomWebhookNotificationBlock(
+            name="test", url=f"http://127.0.0.1:{server.server_port}", json_data=content
+        )
+        with prefect_server():
+            block.save("test", overwrite=True)
+        yield received
+        server.shutdown()
+
+
+def test_a_held_back_plant_or_a_failure_calls_the_notification_block(tmp_path, inbox):
+    def night(plants, notify="custom-webhook/test"):
+        return run(write_study(tmp_path, plants, notify=notify), tmp_path / "out")
+
+    night({"north": PLANTS["north"]})
+    assert inbox == []
+    night(PLANTS)
+    with pytest.raises(OutfallError):
+        night({"south": PLANTS["<b>south</b>"]})
+    assert [("is published" in each["subject"], "failed" in each["subject"]) for each in inbox] == [(1, 0), (0, 1)]
+    assert all("row 2" in each["body"] for each in inbox)
+
+    unsent = night(PLANTS, "custom-webhook/absent")
+    assert unsent.store
+    assert "no such block" in unsent.findings[-1].message
+
+
+@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd's checker")
+def test_the_systemd_unit_is_well_formed(tmp_path):
+    unit = (files("outfall.deployments") / "outfall.service").read_text()
+    (tmp_path / "outfall.service").write_text(unit.replace("/opt/outfall/bin/outfall", sys.executable))
+    checked = subprocess.run(
+        ["systemd-analyze", "verify", tmp_path / "outfall.service"], capture_output=True, text=True
+    )
+    assert "outfall.service" not in checked.stderr
+    assert checked.returncode == 0
+
+
+def test_the_compose_file_publishes_no_port_beyond_loopback():
+    services = yaml.safe_load((files("outfall.deployments") / "compose.yaml").read_text())["services"]
+    assert [port for service in services.values() for port in service.get("ports", ())] == ["127.0.0.1:4200:4200"]
