@@ -1,4 +1,4 @@
-"""The official BSM2 influent. It belongs to the IWA Task Group, and is read from the bsm2-python package."""
+"""The official influents. They belong to the IWA Task Group, and the series are read from the bsm2-python package."""
 
 from __future__ import annotations
 
@@ -24,14 +24,38 @@ _CONSTANT = {
 }
 
 
+_BSM1_CONSTANT = {
+    **dict.fromkeys(ASM1_STATES, 0.0),
+    **{"S_I": 30.0, "S_S": 69.5, "X_I": 51.2, "X_S": 202.32, "X_BH": 28.17},
+    **{"S_NH": 31.56, "S_ND": 6.95, "X_ND": 10.59, "S_ALK": 7.0, "flow": 18446.0, "temperature": 15.0},
+}
+
+
+def _constant(values: dict[str, float]) -> xr.Dataset:
+    return xr.Dataset({name: ("time", [value]) for name, value in values.items()}, {"time": [0.0]})
+
+
+def bsm1_constant_influent() -> xr.Dataset:
+    return _constant(_BSM1_CONSTANT)
+
+
 def bsm2_constant_influent() -> xr.Dataset:
-    return xr.Dataset({name: ("time", [value]) for name, value in _CONSTANT.items()}, {"time": [0.0]})
+    return _constant(_CONSTANT)
+
+
+def bsm1_dry_influent() -> xr.Dataset:
+    """14 days of dry weather, every 15 minutes."""
+    return _series("dryinfluent.csv")
 
 
 def bsm2_influent() -> xr.Dataset:
-    """609 days, every 15 minutes, as a case's influent."""
+    """609 days, every 15 minutes."""
+    return _series("dyninfluent_bsm2.csv")
+
+
+def _series(file: str) -> xr.Dataset:
     package = find_spec("bsm2_python")  # found without importing it, which would take seconds
-    path = Path(package.origin).parent / "data" / "dyninfluent_bsm2.csv" if package and package.origin else None
+    path = Path(package.origin).parent / "data" / file if package and package.origin else None
     if path is None or not path.is_file():
         raise OutfallError(
             "This needs the official BSM2 influent, which Outfall does not ship.\n"

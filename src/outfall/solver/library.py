@@ -119,7 +119,9 @@ def machine_code(block: Block, lanes: int) -> MachineCode:
 
 def _load(block: Block, lanes: int) -> MachineCode:
     function = block.function
-    source = source_hash(Path(inspect.getfile(function)).parent)
+    # A block may call anything in its part of the project, such as all of `outfall.process`.
+    depth = max(function.__module__.count(".") - 2, 0)
+    source = source_hash(Path(inspect.getfile(function)).parents[depth])
     identity = (source, function.__module__, function.__qualname__, block.options, block.ports, lanes, _host())
     symbol = f"{function.__name__}_{hashlib.sha256(repr((identity, llvmlite.__version__)).encode()).hexdigest()[:20]}"
     path = cache_folder() / f"{symbol}.kernel"

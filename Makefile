@@ -1,0 +1,38 @@
+# Needs only make and Python 3.11 or newer. Everything is installed into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/product
+	$(BIN)/outfall demo --out demo-results
+
+test: .venv/development
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# mypy and import-linter cannot follow the package's folder mapping, so they get it laid out as it installs.
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/lint && mkdir -p build/lint
+	cp -R src/outfall build/lint/ && cp -R configs data_contracts deployments flows tasks build/lint/outfall/
+	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache outfall
+	cd build/lint && PYTHONPATH=. ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+benchmark: .venv/development
+	$(BIN)/python benchmarks/speed.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Outfall needs Python 3.11 or newer: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Outfall into .venv. The first time takes a minute or two."
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/development: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Outfall and its test tools into .venv. The first time takes a minute or two."
+	$(INSTALL) -e '.[test,lint]'
+	@touch $@ .venv/product

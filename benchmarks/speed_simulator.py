@@ -1,0 +1,181 @@
+"""The simulator alone: beside bsm2-python, and taken apart."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from unittest.mock import patch
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+
+from outfall.indicators.scores import evaluate
+from outfall.process.case import Case
+from outfall.process.flowsheet import BIOLOGIES, Flowsheet
+from outfall.process.forcing import forcing
+from outfall.process.simulate import batch_size, simulate, warm_up
+from outfall.reproduce import bsm2, official
+from outfall.solver import block, library
+from outfall.solver.elimination import Pivot, Row
+from outfall.solver.workspace import Workspace, run
+from outfall.study.templates import plant_from_template
+
+DAYS = 609
+REPEATS = 5
+PEER_DAYS = {15: 30, 1: 3}  # by its step in minutes
+ERRORS = ("eqi", "effluent_nh4", "time_over_limit_nh4")
+
+
+def processor() -> str:
+    return f"{llvm.get_host_cpu_name()}, {batch_size()} lanes"
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def batch(model: str, template: str, size: int) -> list[Case]:
+    """The benchmark plant, and unlike ones beside it, so that the lanes do not step in time with one another."""
+    influent = official.bsm2_influent()
+    plants = [plant_from_template(template, model=model, wastage=300 + 100 * lane / size) for lane in range(size)]
+    return [Case(plant, influent, official.EVALUATED_DAYS) for plant in plants]
+
+
+def timed(cases: list[Case]) -> tuple[float, list]:
+    """The median CPU seconds of the whole call: set-up, cold start, 609 days, and the series handed back."""
+    seconds = []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        simulations = simulate(cases)
+        seconds.append(time.process_time() - start)
+    return float(np.median(seconds)), simulations
+
+
+def errors(ours: dict[str, float], reference: dict[str, float]) -> list[str]:
+    if ERRORS[0] not in ours:
+        return ["needs --whole-peer"] * len(ERRORS)
+    relative = [f"{100 * (ours[name] / reference[name] - 1):+.3f} %" for name in ERRORS[:2]]
+    return [*relative, f"{ours[ERRORS[2]] - reference[ERRORS[2]]:+.3f} points"]
+
+
+def peer(minutes: int, whole: bool) -> dict[str, float]:
+    command = [
+        sys.executable,
+        Path(__file__).with_name("peer.py"),
+        str(minutes),
+        str(DAYS if whole else PEER_DAYS[minutes]),
+    ]
+    return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1])
+
+
+def beside_the_peer(whole: bool) -> None:
+    warm_up(BIOLOGIES)
+    published = {name: bsm2.PUBLISHED[name][bsm2.CASES.index("open_loop")] for name in ERRORS}
+    peers = {minutes: peer(minutes, whole) for minutes in PEER_DAYS}
+    header(
+        "Open-loop BSM2", "CPU ms a day", "× 15-minute", "× 1-minute", "EQI error", "NH4 error", "Time over NH4 limit"
+    )
+
+    def show(name: str, seconds_a_day: float, error: list[str]) -> None:
+        ratios = (f"{result['seconds_a_day'] / seconds_a_day:,.1f}" for result in peers.values())
+        row(name, f"{1000 * seconds_a_day:,.2f}", *ratios, *error)
+
+    for minutes, result in peers.items():
+        show(f"bsm2-python, {minutes}-minute step", result["seconds_a_day"], errors(result, published))
+    for model in BIOLOGIES:
+        for size in (1, batch_size()):
+            cases = batch(model, "bsm2-open-loop", size)
+            seconds, (first, *_) = timed(cases)
+            reference = published
+            if model != "asm1":
+                reference = evaluate(cases[0], simulate(cases[:1], tolerance=1e-5)[0].series)
+            name = f"Outfall {model}, " + ("alone" if size == 1 else f"each of {size}")
+            show(name, seconds / size / DAYS, errors(evaluate(cases[0], first.series), reference))
+    print(
+        "\nASMG1 has no official result on BSM2: its errors are against our own run at a tolerance 1,000 times tighter."
+    )
+
+
+@numba.njit
+def repeat(program: np.ndarray, times: int) -> None:
+    for _ in range(times):
+        run(program)
+
+
+def microseconds(work: Workspace, *kernels: str) -> float:
+    program, before, fastest = work.program(*kernels), work.memory.copy(), np.inf
+    for _ in range(200):
+        work.memory[:] = before
+        start = time.perf_counter()
+        repeat(program, 50)
+        fastest = min(fastest, time.perf_counter() - start)
+    return fastest / 50 * 1e6
+
+
+@contextmanager
+def without_factorisation() -> Iterator[None]:
+    """Kernels compiled in here store the matrix as it is. Rates, Jacobian and factors are otherwise one kernel."""
+
+    def unfactorised(matrix: list[Row]) -> list[Pivot]:
+        return [Pivot(i, entries[i], {}, entries) for i, entries in enumerate(matrix)]
+
+    apart = {"_loaded": {}, "source_hash": lambda folder: "unfactorised", "_write": lambda path, content: None}
+    with patch.object(block, "factorise", unfactorised), patch.multiple(library, **apart):
+        yield
+
+
+def at_rest(case: Case, factorised: bool = True) -> Workspace:
+    """The plant at its steady state, where a step can be repeated without going anywhere."""
+    steady = replace(case, influent=official.bsm2_constant_influent(), evaluate_days=None)
+    inputs = forcing(steady, BIOLOGIES[case.plant.model]).typical
+    with nullcontext() if factorised else without_factorisation():
+        network = Flowsheet(case.plant, inputs, batch_size()).network
+    state = simulate([steady])[0].final_state
+    network.start = [value for unit in network.states for value in state[unit].values()]
+    work = Workspace([network])
+    for index, name in enumerate(network.input_start.fields):
+        work.memory[work.slot(network.input_start) + index] = inputs[name]
+    work.memory[work.slot(network.control)] = 96  # steps a day
+    run(work.program("linearise"))
+    return work
+
+
+def anatomy_of_a_step() -> None:
+    warm_up(BIOLOGIES)
+    columns = {}
+    for model in BIOLOGIES:
+        cases = batch(model, "bsm2", batch_size())
+        seconds, simulations = timed(cases)
+        most = max(simulation.steps for simulation in simulations)
+        work = at_rest(cases[0])
+        rates, whole = microseconds(work, "evaluate"), microseconds(work, "linearise")
+        with_jacobian = microseconds(at_rest(cases[0], factorised=False), "linearise")
+        solves = microseconds(work, "solve0", "solve1", "solve2", "solve3")
+        kernels, actual = 3 * rates + whole + solves, seconds / most * 1e6
+        columns[model] = {
+            "States": work.states,
+            "Steps a 15-minute sample": f"{np.mean([s.steps for s in simulations]) / (96 * DAYS):.3f}",
+            "Rejected, % of steps": f"{100 * np.mean([s.rejected_steps / s.steps for s in simulations]):.1f}",
+            "Right-hand side, 4 times, µs": f"{4 * rates:.2f}",
+            "Jacobian and reports, µs": f"{with_jacobian - rates:.2f}",
+            "Factorisation, µs": f"{whole - with_jacobian:.2f}",
+            "Solves and stage sums, 4 times, µs": f"{solves:.2f}",
+            "The rest: cache misses, step control, series, cold start, µs": f"{actual - kernels:.2f}",
+            f"One step of {batch_size()} cases, µs": f"{actual:.2f}",
+            "Over the floor (one step a sample, kernels alone)": f"{seconds * 1e6 / (96 * DAYS * kernels):.2f} ×",
+        }
+    header("Closed-loop BSM2", *columns)
+    for name in columns["asm1"]:
+        row(name, *(column[name] for column in columns.values()))
