@@ -53,7 +53,7 @@ def workspace(kind: str, out: str | None) -> Iterator[Writer]:
 @stage("publish")
 def publish(kind: str, outcome: Outcome, writer: Writer) -> Outcome:
     rows = [astuple(finding) for finding in outcome.findings]
-    columns = {
+    columns: dict[str, tuple[str, np.ndarray]] = {
         name: ("finding", np.array([row[n] for row in rows], dtype)) for n, (name, dtype) in enumerate(_FINDING.items())
     }
     versions = json.dumps({name: version(name) for name in _PACKAGES})

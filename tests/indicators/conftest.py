@@ -42,7 +42,8 @@ def made_up():
                 (("time", "tank"), (samples, len(plant.volumes))) if name in TANK_SERIES else ("time", samples)
             )
             variables[name] = (dims, np.broadcast_to(np.asarray(level, float), shape).copy())
-        attrs = {"model": plant.model, "steady": int(samples == 1), "solids_stored": 10.0, "nitrogen_stored": 2.0}
+        attrs = {"model": plant.model, "steady": int(samples == 1), "solids_stored": 10.0, "nitrogen_stored": 1.5}
+        attrs["nitrogen_settler_drift"] = 0.5
         series = xr.Dataset(variables, {"time": np.arange(samples) / 96}, attrs)
         return Case(plant, xr.Dataset() if influent is None else influent), series
 

@@ -78,6 +78,7 @@ def test_nitrogen_balance_closes_and_shows_a_leak(made_up):
 def test_negative_and_missing_values_are_reported_and_pass_no_permit(made_up):
     negative = evaluate(*made_up(tank_nh4=[8, 8, 4, 2, -0.3]))
     assert (negative["lowest_concentration"], negative["lowest_concentration_of"]) == (-0.3, "tank_nh4")
+    assert (negative["nitrogen_limited_pct"], evaluate(*made_up())["nitrogen_limited_pct"]) == (100, 0)
     broken = evaluate(*made_up(effluent_nh4=np.r_[np.nan, np.ones(191)]))
     assert broken["non_finite_samples"] == 1
     assert math.isnan(broken["permit_met"]) and math.isnan(broken["time_over_limit_nh4"])

@@ -33,7 +33,7 @@ def pack(series: np.ndarray) -> bytes:
     # One byte a step, with the few larger steps kept apart.
     steps = np.diff(np.concatenate(lists), prepend=0)
     large = (steps < 0) | (steps >= _ESCAPE)
-    head = np.concatenate(([len(levels), len(lists[1]), np.count_nonzero(large)], steps[large])).astype("<i4")
+    head = np.array([len(levels), len(lists[1]), np.count_nonzero(large), *steps[large].tolist()], "<i4")
     return head.tobytes() + bytes(_CODEC.encode(np.where(large, _ESCAPE, steps).astype(np.uint8)))
 
 

@@ -91,8 +91,10 @@ def baseline(
     inputs: dict[str, Input] = {}
 
     def choose(key: str, given: float | None, measured: float | None, assumed: float = np.nan, why: str = "") -> float:
-        options = (Input(given, "given") if given is not None else None, measured and Input(measured, "measured"))
-        inputs[key] = next(filter(None, options), Input(assumed, "assumed", why))
+        if given is not None:
+            inputs[key] = Input(given, "given")
+        else:
+            inputs[key] = Input(measured, "measured") if measured else Input(assumed, "assumed", why)
         return inputs[key].value
 
     for name in ("flow", "cod", "bod5", "temperature"):

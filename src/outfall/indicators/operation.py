@@ -23,8 +23,7 @@ PUMPING = {  # kWh/m3
 
 def aeration_energy(plant: Plant, kla: np.ndarray) -> np.ndarray:
     """kWh/d at each step, from KLa (1/d) by tank and time."""
-    oxygen = sum(volume * row for volume, row in zip(plant.volumes, kla, strict=True)) * OXYGEN_SATURATION / 1000
-    return oxygen / plant.aeration_efficiency
+    return np.einsum("i,ij->j", plant.volumes, kla) * OXYGEN_SATURATION / (1000 * plant.aeration_efficiency)
 
 
 def mixing_energy(plant: Plant, kla: np.ndarray) -> float:

@@ -90,7 +90,7 @@ def assess(tanks: Sequence[Tank], settings: Risk, durations: np.ndarray | None =
             by_rule[column] = _mean_of_known(cells[:, column, 0]), mean_and_high(anywhere)[1]
     by_tank = np.array([mean_and_high(risk) for risk in steps])
 
-    values = {
+    values: dict[str, Any] = {
         "n2o_risk_mean": _mean_of_known(by_tank[:, 0]),
         "n2o_risk_high_pct": mean_and_high(np.fmax.reduce(steps))[1],
     }

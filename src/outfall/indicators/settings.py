@@ -33,11 +33,11 @@ def _number_stands_for(key: str, given: Any) -> Any:
 class Condition(Section):
     """What a permit asks of one pollutant. Reaching `removal_pct` excuses the concentrations, as in EU permits."""
 
-    limit: Positive | None = Field(None, description="Concentration not to be exceeded, g/m3")
-    allowed_time_pct: Percent = Field(5.0, description="Share of the time for which `limit` may be exceeded, %")
-    annual_mean: Positive | None = Field(None, description="Highest flow-weighted mean, g/m3")
+    limit: Positive | None = Field(default=None, description="Concentration not to be exceeded, g/m3")
+    allowed_time_pct: Percent = Field(default=5.0, description="Share of the time for which `limit` may be exceeded, %")
+    annual_mean: Positive | None = Field(default=None, description="Highest flow-weighted mean, g/m3")
     removal_pct: Annotated[float, Field(gt=1, le=100)] | None = Field(
-        None, description="Least removal of the influent load, %"
+        default=None, description="Least removal of the influent load, %"
     )
 
     @model_validator(mode="before")
@@ -79,20 +79,22 @@ class Tariff(Section):
     """Prices. The defaults are round assumptions in euros, not anybody's contract."""
 
     currency: Annotated[str, Field(min_length=1, max_length=12)] = "EUR"
-    electricity: NotNegative = Field(0.15, description="Bought, per kWh")
-    electricity_export: NotNegative = Field(0.05, description="Paid for surplus electricity from biogas, per kWh")
-    heat: NotNegative = Field(0.06, description="Digester heat that biogas does not cover, per kWh")
-    sludge: NotNegative = Field(250.0, description="Disposal, per tonne of dry solids")
-    carbon: NotNegative = Field(0.35, description="External carbon, per kg COD")
-    discharge: dict[Pollutant, NotNegative] = Field({}, description="Effluent charges, per kg discharged")
+    electricity: NotNegative = Field(default=0.15, description="Bought, per kWh")
+    electricity_export: NotNegative = Field(
+        default=0.05, description="Paid for surplus electricity from biogas, per kWh"
+    )
+    heat: NotNegative = Field(default=0.06, description="Digester heat that biogas does not cover, per kWh")
+    sludge: NotNegative = Field(default=250.0, description="Disposal, per tonne of dry solids")
+    carbon: NotNegative = Field(default=0.35, description="External carbon, per kg COD")
+    discharge: dict[Pollutant, NotNegative] = Field(default={}, description="Effluent charges, per kg discharged")
     source: str = "assumed, where the study gives no price"
 
 
 class Biogas(Section):
     """What the plant wins from its methane. The defaults are those of the BSM2 cost index; a flare wins nothing."""
 
-    electricity: Annotated[float, Field(ge=0, le=13.9)] = Field(6.0, description="kWh per kg CH4")
-    heat: Annotated[float, Field(ge=0, le=13.9)] = Field(7.0, description="kWh per kg CH4")
+    electricity: Annotated[float, Field(ge=0, le=13.9)] = Field(default=6.0, description="kWh per kg CH4")
+    heat: Annotated[float, Field(ge=0, le=13.9)] = Field(default=7.0, description="kWh per kg CH4")
 
 
 class Factor(Section):
@@ -114,33 +116,36 @@ _IPCC_WASTEWATER = "IPCC, Refinement to the 2006 Guidelines, vol. 5, Table 6.8A"
 class Greenhouse(Section):
     """The factors of the CO2e account."""
 
-    gwp: Literal["AR4", "AR5", "AR6"] = Field("AR6", description="IPCC report whose 100-year potentials are used")
-    n2o_basis: Literal["model", "ipcc", "measured"] | None = Field(
-        None, description="Which N2O enters `co2e`; default: measured where a factor is given, else the model's"
+    gwp: Literal["AR4", "AR5", "AR6"] = Field(
+        default="AR6", description="IPCC report whose 100-year potentials are used"
     )
-    n2o_measured: Factor | None = Field(None, description="The plant's own kg N2O-N per kg influent N")
+    n2o_basis: Literal["model", "ipcc", "measured"] | None = Field(
+        default=None, description="Which N2O enters `co2e`; default: measured where a factor is given, else the model's"
+    )
+    n2o_measured: Factor | None = Field(default=None, description="The plant's own kg N2O-N per kg influent N")
     n2o_ipcc: Factor = Field(
-        Factor(value=0.016, source=_IPCC_WASTEWATER, year=2019), description="kg N2O-N per kg influent N"
+        default=Factor(value=0.016, source=_IPCC_WASTEWATER, year=2019), description="kg N2O-N per kg influent N"
     )
     n2o_effluent: Factor = Field(
-        Factor(value=0.005, source=_IPCC_WASTEWATER, year=2019), description="kg N2O-N per kg N discharged"
+        default=Factor(value=0.005, source=_IPCC_WASTEWATER, year=2019), description="kg N2O-N per kg N discharged"
     )
     methane_leak: Factor = Field(
-        Factor(value=0.05, source="IPCC Guidelines, vol. 5, section 4.1", year=2006),
+        default=Factor(value=0.05, source="IPCC Guidelines, vol. 5, section 4.1", year=2006),
         description="Share of the digester's methane that escapes",
     )
     electricity: Factor = Field(
-        Factor(value=0.481, source="Ember, world average of power generation", year=2023), description="kg CO2e/kWh"
+        default=Factor(value=0.481, source="Ember, world average of power generation", year=2023),
+        description="kg CO2e/kWh",
     )
     heat: Factor = Field(
-        Factor(value=0.202, source="IPCC Guidelines, vol. 2, Table 2.2, natural gas", year=2006),
+        default=Factor(value=0.202, source="IPCC Guidelines, vol. 2, Table 2.2, natural gas", year=2006),
         description="kg CO2e/kWh",
     )
     carbon: Factor = Field(
-        Factor(value=1.03, source="Flores-Alsina et al., BSM2G: 1.54 per kg methanol of 1.5 kg COD", year=2011),
+        default=Factor(value=1.03, source="Flores-Alsina et al., BSM2G: 1.54 per kg methanol of 1.5 kg COD", year=2011),
         description="kg CO2e per kg COD of external carbon",
     )
-    sludge: Factor | None = Field(None, description="kg CO2e per tonne of dry solids hauled and disposed of")
+    sludge: Factor | None = Field(default=None, description="kg CO2e per tonne of dry solids hauled and disposed of")
 
     @model_validator(mode="after")
     def _factors_are_usable(self) -> Self:
@@ -225,9 +230,9 @@ def _bundled_rules() -> dict[str, dict[str, Any]]:
 
 
 class Risk(Section):
-    high: Annotated[float, Field(gt=0, le=1)] = Field(0.8, description="Risk at or above this counts as high")
+    high: Annotated[float, Field(gt=0, le=1)] = Field(default=0.8, description="Risk at or above this counts as high")
     rules: dict[str, RiskRule | None] = Field(
-        {},
+        default={},
         validate_default=True,
         description="Added to the bundled rules; a bundled name edits that rule, null drops it",
     )

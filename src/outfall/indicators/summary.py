@@ -26,6 +26,7 @@ from outfall.process.series import SAMPLES_PER_DAY
 
 Arrays = dict[str, np.ndarray]
 
+_AMMONIUM_EXHAUSTED = 0.01  # g/m3: below this the model's growth fades for want of nitrogen
 _SIDES = ("influent", "effluent")
 _SERIES_SCORES = (
     *("eqi", "iqi", "delta_h", "delta_eq", "delta_eq_n", "delta_eq_rest", "delta_eq_new", "delta_n"),
@@ -134,6 +135,7 @@ def _health(steps: Arrays) -> dict[str, Any]:
         "lowest_concentration": lowest[where],
         "lowest_concentration_of": where,
         "effluent_alkalinity_min": steps["effluent_alkalinity"].min(),
+        "nitrogen_limited_pct": 100 * np.mean(steps["tank_nh4"].min(axis=0) < _AMMONIUM_EXHAUSTED),
         "non_finite_samples": sum(values.size - np.count_nonzero(np.isfinite(values)) for values in steps.values()),
     }
 
@@ -273,6 +275,7 @@ def _nitrogen_values(means: Mapping[str, Any], attrs: Mapping[Any, Any]) -> dict
         "nitrogen_sludge": means["sludge_nitrogen"],
         "nitrogen_n2": means["n2_formed"],
         "nitrogen_stored": attrs["nitrogen_stored"],
+        "nitrogen_settler_drift": attrs["nitrogen_settler_drift"],
     }
     gases = {"n2o_emission": means.get("n2o_emission"), "nitrogen_no": means.get("no_stripped")}
     found = sum(fates.values()) + sum(value for value in gases.values() if value is not None)

@@ -31,7 +31,7 @@ CASES = ("1", "2", "3", "4", "5", "6")
 WASTEWATER = ("I", "I", "II", "II", "III", "III")
 OXYGEN = (1.0, 2.0, 1.0, 2.0, 1.0, 2.0)
 SLUDGE_AGE = (16, 16, 16, 16, 20, 20)
-TABLE_3 = {
+TABLE_3: dict[str, tuple[float, ...]] = {
     "delta_h": (81, 79, 71, 66, 75, 72),
     "delta_eq_new": (82, 80, 73, 68, 76, 73),
     "delta_n": (88, 85, 74, 67, 80, 76),
@@ -81,8 +81,8 @@ SIMULATION_NOTES = [
     "published. The cases marked fit use sobantka-fit, whose K_FNA was tuned to the paper's N2O.",
     "Wastewaters II and III are not published. They are the official influent, scaled by the ratios of Table 1.",
     "On wastewater I our nitrate is about three times the paper's, and that is most of the gap in delta_h and EQ. Half "
-    "of our nitrate comes from the digester's reject water: without it the gap nearly closes, so the paper's plant "
-    "may have returned less nitrogen than BSM2 does.",
+    "of our nitrate comes from the digester's reject water: without it, and with the fit, the gap nearly closes, "
+    "so the paper's plant may have returned less nitrogen than BSM2 does.",
     "Our effluent also counts the N in escaping biomass, about 1.4 g/m3, which the paper leaves out. That costs about "
     "2.5 points of delta_h. Our delta_eq_rest is higher as we count all the influent's solids, and Table 1 does not.",
 ]
@@ -104,8 +104,8 @@ def from_tables(index: int, n2o_emitted: float | None = None) -> dict[str, Any]:
 
 def table_rows() -> Iterator[Row]:
     scores = [from_tables(index) for index in range(len(CASES))]
-    for wastewater, published in EQ_IN.items():
-        yield Row("eq_in", wastewater, published, scores[WASTEWATER.index(wastewater)]["iqi"], unit="kg/d")
+    for wastewater, index in EQ_IN.items():
+        yield Row("eq_in", wastewater, index, scores[WASTEWATER.index(wastewater)]["iqi"], unit="kg/d")
     for quantity in ("delta_h", "delta_n", "delta_eq_n"):
         for case, published, ours in zip(CASES, TABLE_3[quantity], scores, strict=True):
             yield Row(quantity, case, published, ours[quantity], fitted=quantity == "delta_h", unit="%")
@@ -129,7 +129,11 @@ def simulated_rows(official: xr.Dataset) -> Iterator[Row]:
     runs = {}
     for label, variant in VARIANTS.items():
         for index in range(variant.cases):
-            control = {"aeration": "per-tank", "do_setpoint": OXYGEN[index], "sludge_age": SLUDGE_AGE[index]}
+            control: dict[str, Any] = {
+                "aeration": "per-tank",
+                "do_setpoint": OXYGEN[index],
+                "sludge_age": SLUDGE_AGE[index],
+            }
             plant = plant_from_template("bsm2", wastage=None, **variant.changes | control)
             runs[f"{CASES[index]} {label}"] = plant, influents[WASTEWATER[index]]
     scores = scored_years(runs)

@@ -35,8 +35,9 @@ def variables() -> dict[str, Variable]:
         for name, entry in _entries(document):
             if name in declared:
                 raise ValueError(f"{path.name} declares `{name}`, which is already under {declared[name].topic!r}")
-            fields = {"source": document.get("source"), "topic": document["title"]} | entry
-            declared[name] = Variable(**fields | {"units": str(entry["units"]), "dims": tuple(entry.get("dims", ()))})
+            fields: dict[str, Any] = {"source": document.get("source"), "topic": document["title"]} | entry
+            fields.update(units=str(entry["units"]), dims=tuple(entry.get("dims", ())))
+            declared[name] = Variable(**fields)
     return declared
 
 

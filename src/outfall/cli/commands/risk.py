@@ -44,12 +44,13 @@ def risk(
     source, settings = source_of(file, date_order, read), _settings(rules)
     with advice_as_options():
         results, findings, store = _score(source, settings, tuple(anoxic or ()), max_gap, suite, out)
-    report = _report(results, settings) | {"warnings": [as_option(each.message) for each in findings], "store": store}
+    warnings = [as_option(finding.message) for finding in findings]
+    report = _report(results, settings) | {"warnings": warnings, "store": store}
     if as_json:
         print_json(report)
     else:
         _show(report)
-    for warning in report["warnings"]:
+    for warning in warnings:
         warn(warning)
 
 
@@ -125,7 +126,7 @@ def _report(results: xr.Dataset, settings: Risk) -> dict[str, Any]:
         }
     return {
         **{key: results.attrs[key] for key in ("file", "start", "end")},
-        **{name: variable.item() for name, variable in results.items() if not variable.dims},
+        **{str(name): variable.item() for name, variable in results.items() if not variable.dims},
         "rules_skipped": list(results.attrs["rules_skipped"]),
         "why_skipped": results.attrs["rules_skipped"],
         "tanks": tanks,

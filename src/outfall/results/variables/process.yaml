@@ -26,8 +26,15 @@ variables:
     long_name: Nitrogen stripped as nitric oxide
     comment: It closes the balance and is no prediction, as the benchmark's diffusivity of NO is far too low
   nitrogen_stored: {units: kg/d, long_name: Growth of the nitrogen held in the plant}
+  nitrogen_settler_drift:
+    units: kg/d
+    long_name: Nitrogen that the settler model loses, or makes if negative
+    comment: It gives all its solids the make-up of its present feed, as BSM2 does. Zero at steady state
+  nitrogen_limited_pct:
+    units: "%"
+    long_name: Time in which any tank has under 0.01 g/m3 of ammonium, so that growth is short of nitrogen
   nitrogen_nitrified: {units: kg/d, long_name: Ammonium N oxidised}
-  nitrogen_balance_error: {units: "%", long_name: "Influent N not found in effluent, sludge, N2, NO, N2O or storage"}
+  nitrogen_balance_error: {units: "%", long_name: "Influent N not found in effluent, sludge, N2, NO, N2O, storage or settler drift"}
   lowest_concentration: {units: g/m3, long_name: Lowest concentration at any step in the tanks or the effluent}
   lowest_concentration_of: {units: "1", long_name: The series that has it}
   non_finite_samples: {units: "1", long_name: Simulated values that are NaN or infinite}
