@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from outfall.errors import OutfallError
-from outfall.intake import Source, files, read
+from outfall.intake import Source, delimited, files, read
 
 TABLE = b"date,COD\n" + b"".join(b"2024-01-%02d,400\n" % day for day in range(1, 29))
 
@@ -36,6 +36,12 @@ def test_limits(monkeypatch, tmp_path, limit, content, cause):
     (tmp_path / "a").write_bytes(content)
     with pytest.raises(OutfallError, match=cause):
         read(tmp_path / "a")
+
+
+def test_rows_keep_their_numbers_across_blocks(monkeypatch, tmp_path):
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 40)
+    (tmp_path / "a").write_bytes(TABLE.replace(b"COD", b'"COD"'))
+    assert read(tmp_path / "a")["cod"].rows.tolist() == list(range(2, 30))
 
 
 def test_a_small_file_that_swells_is_refused_at_the_real_limit(tmp_path):

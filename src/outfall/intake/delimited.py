@@ -16,6 +16,7 @@ from outfall.intake.source import Source
 from outfall.intake.text import decode
 
 _ROWS = pa.large_list(pa.large_string())
+_BLOCK_CHARACTERS = 1 << 23  # splitting in blocks keeps the working copies small
 _CELL_CHARACTERS = 1 << 17  # the csv module's own limit
 
 
@@ -34,21 +35,24 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
     delimiter = source.delimiter or (declared[1] if declared else _find_delimiter(sample))
     if delimiter != " ":
         check_size(name, 0, max((line.count(delimiter) for line in sample), default=0), text.count(delimiter))
-    rows = _split_at_spaces(text, sample) if delimiter == " " else _split(text, delimiter, name)
-    del text
-    offsets, cells = rows.offsets.to_numpy(), rows.values
-    starts, counts = offsets[:-1], np.diff(offsets)
-    width = int(counts.max(initial=0))
-    check_size(name, len(rows), width)
+    blocks = [_split_at_spaces(text, sample)] if delimiter == " " else _split(text, delimiter, name)
+    counts = np.concatenate([np.diff(block.offsets.to_numpy()) for block in blocks])
+    height, width = len(counts), int(counts.max(initial=0))
+    check_size(name, height, width)
 
     def column(j: int) -> Cells:
-        absent = counts <= j
-        return Cells(trimmed(cells.take(pa.array(starts + j, mask=absent if absent.any() else None))))
+        return Cells(trimmed(pa.concat_arrays([_cells_at(block, j) for block in blocks])))
 
-    top = offsets[: HEAD_ROWS + 1]
-    first = [cell or "" for cell in trimmed(cells.slice(0, int(top[-1]))).to_pylist()]
-    head = [first[a:b] + [""] * int(width - (b - a)) for a, b in itertools.pairwise(top)]
-    return Grid(name, len(rows), width, column, head, delimiter=delimiter, field_counts=counts)
+    top = pa.concat_arrays([block.slice(0, HEAD_ROWS) for block in blocks[:HEAD_ROWS]]).slice(0, HEAD_ROWS)
+    cells = [cell or "" for cell in trimmed(top.flatten()).to_pylist()]
+    head = [cells[a:b] + [""] * (width - (b - a)) for a, b in itertools.pairwise(top.offsets.to_pylist())]
+    return Grid(name, height, width, column, head, delimiter=delimiter, field_counts=counts)
+
+
+def _cells_at(block: pa.Array, j: int) -> pa.Array:
+    offsets = block.offsets.to_numpy()
+    absent = np.diff(offsets) <= j
+    return block.values.take(pa.array(offsets[:-1] + j, mask=absent if absent.any() else None))
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -85,15 +89,17 @@ def _split_at_spaces(text: str, sample: list[str]) -> pa.Array:
     return pc.ascii_split_whitespace(pc.replace_substring(lines, '"', "")).cast(_ROWS)
 
 
-def _split(text: str, delimiter: str, name: str) -> pa.Array:
+def _split(text: str, delimiter: str, name: str) -> list[pa.Array]:
     """The csv module takes the text up to the last quotation mark; Arrow splits the rest, many times faster."""
-    pieces = []
+    blocks, start = [], 0
     if '"' in text:
-        end = text.find("\n", text.rfind('"')) + 1 or len(text)
-        pieces, text = _split_quoted(text[:end], delimiter, name), text[end:]
-    if text or not pieces:
-        pieces.append(pc.split_pattern(_lines(text), delimiter).cast(_ROWS))
-    return pieces[0] if len(pieces) == 1 else pa.concat_arrays(pieces)
+        start = text.find("\n", text.rfind('"')) + 1 or len(text)
+        blocks = _split_quoted(text[:start], delimiter, name)
+    while start < len(text) or not blocks:
+        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        blocks.append(pc.split_pattern(_lines(text[start:end].removesuffix("\n")), delimiter).cast(_ROWS))
+        start = end
+    return blocks
 
 
 def _split_quoted(text: str, delimiter: str, name: str) -> list[pa.Array]:

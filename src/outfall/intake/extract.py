@@ -50,10 +50,7 @@ class Extraction:
             advice = f", with {examples(self.target)}"
             self.found.ask(self.quantity, f"{self.place}: {cause}.", address, unit=True, advice=advice)
             return None
-        self._set_aside(np.isinf(numbers.values), "too large to be a reading", numbers)
         keep = np.flatnonzero(~np.isnan(numbers.values))
-        if not len(keep):
-            return None
         side = numbers.side
         values = np.where(side < 0, numbers.values / 2, numbers.values) if self.target != "degC" else numbers.values
         origin, index = (Origin(self.table.grid.name, self.signal.title, written),), np.zeros(len(side), np.int16)
@@ -168,8 +165,7 @@ class Extraction:
                 values[cells] /= self._step_days(written, values, cells)
                 kind += "/d"
             if (unit.factor, unit.offset) != (1.0, 0.0):
-                with np.errstate(over="ignore"):
-                    values[cells] = values[cells] * unit.factor + unit.offset
+                values[cells] = values[cells] * unit.factor + unit.offset
             kinds.add(kind)
         if len(kinds) > 1:
             raise _QuestionError(f"loads and concentrations are mixed ({listed(list(known))}); keep one with `where`")

@@ -20,6 +20,7 @@ _CELL = re.compile(
     r"(?P<power>[eEdD][-+−]?\d+)?(?P<minus>-)?\s*(?P<unit>.*)",
     re.DOTALL,
 )
+_LARGEST = 1e100  # no reading, and far enough from overflow for any conversion
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])(?:\d{2,3}(?P=mark))*\d{3}")
 
@@ -124,7 +125,7 @@ def parse_numbers(
         _parse_text(text, result, decimal, table_decimal)
     for marker in filter(None, map(parse_number, missing_values)):
         result.missing = result.missing | ((values == marker.point) & (result.side == marker.side))
-    result.unread |= flags(text.is_valid()) & np.isnan(values) | np.isinf(values)
+    result.unread |= flags(text.is_valid()) & np.isnan(values) | (np.abs(values) > _LARGEST)
     values[result.unread | result.missing] = np.nan
     return result
 

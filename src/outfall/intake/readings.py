@@ -153,7 +153,7 @@ class Readings:
                     "column": series.column,
                     "unit": series.unit,
                     "n": len(series),
-                    "mean": float((series.values / len(series)).sum()),
+                    "mean": float(series.values.mean()),
                     "min": float(series.values.min()),
                     "max": float(series.values.max()),
                     "below_limit": int(series.below_limit.sum()),
