@@ -1,0 +1,35 @@
+"""The options that `recommend`, `report` and `export` share."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+Folder = Annotated[str, typer.Argument(metavar="DIR", help="A results folder: a path or URL.")]
+Run = Annotated[str | None, typer.Option(metavar="ID", help="A run's id, or -2 for the one before. Default: latest.")]
+Objective = Annotated[
+    str | None, typer.Option(metavar="cost|co2e", help="What to minimise. Default: cost; under a budget, co2e.")
+]
+CarbonPrice = Annotated[float | None, typer.Option(metavar="PRICE", help="Add this to the cost for each t of CO2e.")]
+MaxRisk = Annotated[float | None, typer.Option(metavar="RISK", help="The highest mean N2O risk allowed, from 0 to 1.")]
+Probability = Annotated[
+    float | None,
+    typer.Option(metavar="P", help="The lowest probability of keeping the permit, from 0 to 1. Needs `uncertainty`."),
+]
+Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="The most that the fleet may cost to run, a year.")]
+Co2eTarget = Annotated[
+    float | None, typer.Option("--co2e-target", metavar="TONNES", help="The most CO2e that the fleet may emit, a year.")
+]
+Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="Default: base, or else the study's first.")]
+Fix = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Hold a sweep key at one value. May repeat.")]
+
+
+def run_of(given: str | None) -> str | int | None:
+    return int(given) if given and given.removeprefix("-").isdecimal() else given
+
+
+def fixed(given: list[str] | None) -> dict[str, str] | None:
+    if any("=" not in each for each in given or ()):
+        raise typer.BadParameter("write it as KEY=VALUE, such as sludge_age=12", param_hint="--fix")
+    return {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in given or ())} or None

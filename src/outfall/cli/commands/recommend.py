@@ -1,0 +1,132 @@
+"""`outfall recommend`: the setting that each plant should run."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from outfall.cli.commands import _goal
+from outfall.cli.output import JsonFlag, plain, print_json
+from outfall.errors import OutfallError
+
+if TYPE_CHECKING:
+    from outfall.recommend.advice import Recommendation
+    from outfall.results.cases import Cases
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def recommend(
+        folder: _goal.Folder,
+        objective: _goal.Objective = None,
+        carbon_price: _goal.CarbonPrice = None,
+        max_risk: _goal.MaxRisk = None,
+        probability: _goal.Probability = None,
+        budget: _goal.Budget = None,
+        co2e_target: _goal.Co2eTarget = None,
+        scenario: _goal.Scenario = None,
+        fix: _goal.Fix = None,
+        curve: Annotated[
+            bool, typer.Option("--curve", help="Show the abatement curve, as a fleet limit does.")
+        ] = False,
+        run: _goal.Run = None,
+        as_json: JsonFlag = False,
+    ) -> None:
+        """Pick the swept setting with the lowest cost or CO2e that keeps each plant within its permit."""
+        from outfall.recommend.advice import advise
+        from outfall.recommend.goal import goal_of
+        from outfall.results.cases import Cases
+
+        given = {
+            "objective": objective and objective.lower(),
+            "carbon_price": carbon_price,
+            "max_risk": max_risk,
+            "probability": probability,
+            "budget": budget,
+            "co2e_target": co2e_target,
+            "scenario": scenario,
+            "fix": _goal.fixed(fix),
+        }
+        cases = Cases(folder, _goal.run_of(run))
+        goal = goal_of(cases.study.get("recommend"), given)
+        advice = advise(cases, goal)
+        if as_json:
+            print_json(_document(advice))
+        else:
+            if not advice.fault:
+                _print_choices(cases, advice)
+            if curve or goal.limits_fleet:
+                _print_curve(cases, advice)
+        if advice.fault:
+            raise OutfallError(advice.fault)
+
+
+def _document(advice: Recommendation) -> dict[str, Any]:
+    document = {"choices": advice.choices} | dataclasses.asdict(advice)
+    for plant in document["plants"]:
+        plant["caveats"] = [caveat._asdict() for caveat in plant["caveats"]]
+    return document
+
+
+def _print_choices(cases: Cases, advice: Recommendation) -> None:
+    from outfall.indicators.display import show
+    from outfall.recommend.words import amount, is_condition, key_words, saving_words, sentence, setting_of
+
+    money, totals = f"{advice.currency}/year", advice.totals
+    rows = []
+    for each in advice.plants:
+        advised = {"keep": "keep", "unmet": "none complies", "skipped": "not judged"}.get(each.action)
+        savings = ((each.cost_saving, each.cost_saving_range), (each.co2e_saving, each.co2e_saving_range))
+        rows.append(
+            [
+                plain(each.plant),
+                setting_of(each.present, cases.units) if each.action != "skipped" else "",
+                advised or setting_of(each.setting or {}, cases.units),
+                *(saving_words(*saving) for saving in savings),
+                amount(each.n2o_risk),
+                *([amount(100 * each.permit_probability)] if "permit_probability" in cases else []),
+            ]
+        )
+    headers = ["Plant", "Now", "Advice", f">Saves\n{money}", ">Avoids\nt CO2e/year", ">N2O risk\n0 to 1"]
+    headers += [">Keeps permit\n% of draws"] * ("permit_probability" in cases)
+    rows.append(["Fleet", "", "", amount(totals["cost_saving"]), amount(totals["co2e_saving"])])
+    keys = ", ".join(key_words(key) for key in cases.sweep if not is_condition(key))
+    which = f" in the scenario {advice.scenario}" if len(cases.scenarios) > 1 else ""
+    notes = []
+    if math.isfinite(totals["cost"]):
+        emits = f" and emits {amount(totals['co2e'])} t CO2e/year" if math.isfinite(totals["co2e"]) else ""
+        notes.append(f"So advised, the fleet costs {amount(totals['cost'])} {money}{emits}.")
+    notes += advice.notes
+    alike: dict[str, list[str]] = {}
+    for each in advice.plants:
+        for caveat in each.caveats:
+            alike.setdefault(caveat.text, []).append(each.plant)
+    notes += [f"- {', '.join(plants)}: {text}" for text, plants in alike.items()]
+    title = f"{advice.goal}, within the permit{which}. " + sentence(f"choosing: {keys}" if keys else "")
+    show(plain(title), headers, rows, map(plain, notes))
+
+
+def _print_curve(cases: Cases, advice: Recommendation) -> None:
+    from outfall.indicators.display import show
+    from outfall.recommend.words import amount, setting_of
+
+    if not advice.abatement:
+        print("\nNo change within the permit is known to lower CO2e, so there is no abatement curve.")
+        return
+    rows, total = [], 0.0
+    for step in advice.abatement:
+        total += step.co2e_saving
+        change = (setting_of(step.before, cases.units), setting_of(step.after, cases.units))
+        rows.append([plain(step.plant), *change, amount(step.price), amount(step.co2e_saving), amount(total)])
+    headers = [
+        "Plant",
+        "From",
+        "To",
+        f">Price\n{advice.currency}/t",
+        ">Avoids\nt CO2e/year",
+        ">Running total\nt CO2e/year",
+    ]
+    show("\nAbatement curve, cheapest tonne first. A negative price saves money too.", headers, rows)

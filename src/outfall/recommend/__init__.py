@@ -1,0 +1,25 @@
+"""Which swept setting each plant should run. Importing this is light, as the study file needs `Goal`."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from outfall.recommend.advice import Recommendation
+
+__all__ = ["recommend_settings"]
+
+
+def recommend_settings(folder: str | os.PathLike[str], run: str | int | None = None, **goal: Any) -> Recommendation:
+    """Choose a setting for each plant of a run, which is found as in `open_results`.
+
+    The keywords are those of the study's `recommend:`, and are laid over it: `objective`, `carbon_price`, `max_risk`,
+    `probability`, `budget`, `co2e_target`, `scenario` and `fix`.
+    """
+    from outfall.recommend.advice import advise
+    from outfall.recommend.goal import goal_of
+    from outfall.results.cases import Cases
+
+    cases = Cases(folder, run)
+    return advise(cases, goal_of(cases.study.get("recommend"), goal))

@@ -1,0 +1,118 @@
+"""What each plant may choose from, under one goal."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from outfall.errors import OutfallError
+from outfall.recommend.goal import Goal
+from outfall.recommend.words import is_condition
+from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases, position
+
+
+@dataclass(frozen=True)
+class Options:
+    """One plant in one scenario. The arrays are over the columns of `Cases`; money and tonnes are a year's."""
+
+    cases: Cases
+    goal: Goal
+    plant: int
+    scenario: int
+    held: dict[str, Any]  # the sweep keys that are not chosen, with their values
+    offered: np.ndarray  # the swept columns that agree with `held`
+    present: int
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.cases[name][self.plant, self.scenario]
+
+    @property
+    def conditions(self) -> dict[str, Any]:
+        return {key: value for key, value in self.held.items() if is_condition(key)}
+
+    @property
+    def solved(self) -> np.ndarray:
+        return self.cases.solved[self.plant, self.scenario]
+
+    @property
+    def cost(self) -> np.ndarray:
+        return self["cost"] * DAYS_A_YEAR
+
+    @property
+    def co2e(self) -> np.ndarray:
+        return self["co2e"] * DAYS_A_YEAR / 1000
+
+    @property
+    def score(self) -> np.ndarray:
+        """What is minimised."""
+        if self.goal.minimises_co2e:
+            return self.co2e
+        return self.cost + self.goal.carbon_price * self.co2e if self.goal.carbon_price else self.cost
+
+    @property
+    def complies(self) -> np.ndarray:
+        """Each test is written so that NaN fails it."""
+        passed = self.solved & (self["permit_met"] == 1)
+        if self.goal.max_risk is not None:
+            passed &= self["n2o_risk_mean"] <= self.goal.max_risk
+        if self.goal.probability is not None:
+            passed &= self["permit_probability"] >= self.goal.probability
+        return passed
+
+    def ranked(self) -> list[int]:
+        """The columns that may be chosen, best first. A tie goes to the present setting, then to less CO2e or cost."""
+        known = np.isfinite(self.co2e) if self.goal.needs_co2e else True
+        columns = np.flatnonzero(self.offered & self.complies & np.isfinite(self.cost) & known)
+        ties = (self.co2e[columns], self.cost[columns], columns != self.present)
+        return columns[np.lexsort((*ties, self.score[columns]))].tolist()
+
+    def at_present(self, values: np.ndarray) -> float:
+        return np.nan if self.present == UNKNOWN else float(values[self.present])
+
+
+def scenario_of(cases: Cases, goal: Goal) -> int:
+    if goal.scenario is None:
+        return cases.scenarios.index("base") if "base" in cases.scenarios else 0
+    if goal.scenario not in cases.scenarios:
+        raise OutfallError(f"The run has no scenario {goal.scenario!r}. It has {', '.join(cases.scenarios)}.")
+    return cases.scenarios.index(goal.scenario)
+
+
+def options_of(cases: Cases, goal: Goal) -> list[Options]:
+    if goal.probability is not None and "permit_probability" not in cases:
+        raise OutfallError(
+            "The run has no probability of compliance.\n  Add `uncertainty: 32` to the study, and run it again."
+        )
+    scenario, fixed, options = scenario_of(cases, goal), _fixed(cases, goal), []
+    for plant, own in enumerate(cases.present):
+        held = {key: _nearest(values, own[key]) for key, values in cases.sweep.items() if is_condition(key)} | fixed
+        offered = [all(point[key] == value for key, value in held.items()) for point in cases.points]
+        present = cases.present_column(plant, scenario, {key: held[key] for key in held if is_condition(key)})
+        options.append(Options(cases, goal, plant, scenario, held, np.array([*offered, False]), present))
+    return options
+
+
+def _fixed(cases: Cases, goal: Goal) -> dict[str, Any]:
+    fixed = {}
+    for key, wanted in goal.fix.items():
+        if key not in cases.sweep:
+            raise OutfallError(f"Cannot fix {key!r}: the run sweeps {', '.join(cases.sweep) or 'nothing'}.")
+        values = cases.sweep[key]
+        if isinstance(wanted, str) and wanted not in values:
+            try:
+                wanted = json.loads(wanted.lower().removesuffix("%"))
+            except ValueError:
+                wanted = goal.fix[key]
+        if (at := position(values, wanted)) is None:
+            raise OutfallError(f"Cannot fix {key} at {goal.fix[key]}: its values are {', '.join(map(str, values))}.")
+        fixed[key] = values[at]
+    return fixed
+
+
+def _nearest(values: list[Any], own: Any) -> Any:
+    if isinstance(own, int | float):
+        return min(values, key=lambda value: abs(value - own))
+    return own if own in values else values[0]

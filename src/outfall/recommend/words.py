@@ -1,0 +1,121 @@
+"""Settings, amounts and breaches in plain words, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+POLLUTANTS = {
+    "nh4": "ammonium",
+    "nox": "oxidised nitrogen",
+    "tn": "total nitrogen",
+    "cod": "COD",
+    "bod5": "BOD5",
+    "tss": "suspended solids",
+}
+_KEYS = {
+    "do_setpoint": "DO set point",
+    "mlss": "MLSS",
+    "kla_max": "highest KLa",
+    "volumes": "tank volume",
+    "influent_scale.cod": "COD scale",
+    "influent_scale.tkn": "nitrogen scale",
+    "influent_scale.flow": "flow scale",
+    "side_stream.ph": "side stream pH",
+}
+_RULES = {
+    "low_do": "too little oxygen",
+    "high_do": "too much oxygen",
+    "high_nitrite_aerated": "nitrite in an aerated tank",
+    "high_nitrite_anoxic": "nitrite in an anoxic tank",
+}
+_NONE = "–"
+# Swept to ask "what if": nobody can choose the weather, the sewage or the model.
+_CONDITIONS = ("influent_scale", "temperature_shift", "parameters", "parameter_set", "model", "benchmark_quirks")
+
+
+def is_condition(key: str) -> bool:
+    return key.partition(".")[0] in _CONDITIONS
+
+
+def key_words(key: str) -> str:
+    if key.startswith("parameters."):
+        return key.partition(".")[2]
+    return _KEYS.get(key) or re.sub(r"\bdo setpoint\b", _KEYS["do_setpoint"], re.sub(r"[._]", " ", key))
+
+
+def rule_words(rule: str) -> str:
+    return _RULES.get(rule, rule)
+
+
+def unit_words(units: str) -> str:
+    return "" if units == "1" else units.replace("m3", "m³").replace("m2", "m²").replace("degC", "°C")
+
+
+def setting_words(setting: Mapping[str, Any], units: Mapping[str, str], *, named: bool = True) -> str:
+    """With one key and `named` off, the value stands alone.
+
+    >>> setting_words({"do_setpoint": 1.5, "sludge_age": 12}, {"do_setpoint": "g/m3", "sludge_age": "d"})
+    'DO set point 1.5 g/m³, sludge age 12 d'
+    """
+    parts = []
+    for key, value in setting.items():
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        text = f"{value:,.6g} {unit_words(units[key])}".strip() if is_number else str(value).lower()
+        text = value if isinstance(value, str) else text
+        parts.append(f"{key_words(key)} {text}" if named or len(setting) > 1 else text)
+    return ", ".join(parts)
+
+
+def setting_of(setting: Mapping[str, Any], units: Mapping[str, str], *, named: bool = False) -> str:
+    """What can be chosen of a setting. A plant lacks a key where its value is None."""
+    settable = {key: value for key, value in setting.items() if not is_condition(key)}
+    own = {key: value for key, value in settable.items() if value is not None}
+    parts = ["fixed air"] if settable.get("do_setpoint", 0) is None else []
+    parts += [setting_words(own, units, named=named or len(settable) > 1)] if own else []
+    return ", ".join(parts) or "as it runs today"
+
+
+def saving_words(value: float, interval: tuple[float, float] | None) -> str:
+    return amount(value) + (f" ({amount(interval[0])} to {amount(interval[1])})" if interval else "")
+
+
+def amount(value: float) -> str:
+    """Three significant digits, or all those before the decimal mark.
+
+    >>> [amount(x) for x in (0, 0.012345, 2.5, -12345.6, 3e-9, float("nan"))]
+    ['0', '0.012', '2.50', '-12,346', '0', '–']
+    """
+    if not math.isfinite(value):
+        return _NONE
+    if abs(value) < 0.0005:
+        return "0"
+    digits = 0 if abs(value) >= 99.95 else 1 if abs(value) >= 9.995 else 2 if abs(value) >= 0.9995 else 3
+    return f"{value:,.{digits}f}"
+
+
+def risk_words(risk: float) -> str:
+    return f"{risk:.2f}" if math.isfinite(risk) else _NONE
+
+
+def breach_words(breaches: str) -> str:
+    """
+    >>> breach_words("nh4 above 4 g/m3 for 9 % of the time; tn mean 19 g/m3")
+    'ammonium above 4 g/m³ for 9 % of the time; total nitrogen mean 19 g/m³'
+    """
+    named = re.sub(rf"(^|; )({'|'.join(POLLUTANTS)}) ", lambda match: f"{match[1]}{POLLUTANTS[match[2]]} ", breaches)
+    return named.replace("g/m3", "g/m³")
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) or not text else ".")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

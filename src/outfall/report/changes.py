@@ -1,0 +1,115 @@
+"""What changed since the run before: at each plant's present setting, and in its advice."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from outfall.errors import OutfallError
+from outfall.recommend.advice import Choice, advise
+from outfall.recommend.caveats import setting_at
+from outfall.recommend.options import Options, options_of
+from outfall.recommend.words import amount, listed, sentence, setting_of
+from outfall.report.views import View
+from outfall.results.cases import UNKNOWN, Cases
+from outfall.results.reading import list_runs
+
+_NOTABLE_PCT = 1.0
+_WATCHED = {"cost": "cost", "co2e": "CO2e", "effluent_nh4": "ammonium", "effluent_tn": "total nitrogen"}
+_NOTABLE_RISK = 0.02
+
+
+def since_last_run(view: View, home: str | None) -> dict[str, Any]:
+    """`plants` has an entry for each plant that moved, the gravest first. `notes` are about the whole run."""
+    now = view.cases
+    earlier = [run for run in list_runs(home) if run < now.root.attrs["run_id"]] if home else []
+    if not home or not earlier:
+        return {"notes": ["This is the first run, so there is nothing to compare it with."]}
+    try:
+        then = Cases(home, earlier[-1])
+        goal = view.fleet[0].goal
+        can_ask = goal.probability is None or "permit_probability" in then
+        fleet = options_of(then, goal if can_ask else goal.model_copy(update={"probability": None}))
+        advice = advise(then, goal, fleet).plants if can_ask else ()
+    except OutfallError as error:
+        return {"notes": [f"The run before cannot be compared with this one. {error}"]}
+
+    before = {plant: at for at, plant in enumerate(then.plants)}
+    entries = []
+    for plant, new in zip(now.plants, view.fleet, strict=True):
+        if plant in before:
+            old = fleet[before[plant]]
+            moves = list(_moves(old, new))
+            if advice and view.advice.plants:
+                moves += _new_advice(old, new, advice[old.plant], view.advice.plants[new.plant])
+            if moves:
+                text = " ".join(sentence(words) for _, words in sorted(moves, key=lambda move: move[0]))
+                rank = min(rank for rank, _ in moves)
+                entries.append({"plant": new.plant, "name": now.names[new.plant], "rank": rank, "text": text})
+                entries[-1]["cause"] = _causes(old, new)
+    notes = []
+    for what, one, other in (("New", now, then), ("No longer in the study", then, now)):
+        if names := [name for plant, name in zip(one.plants, one.names, strict=True) if plant not in other.plants]:
+            notes.append(f"{what}: {listed(names)}.")
+    if not entries:
+        notes.append(f"No plant's permit, advice, cost, CO2e or effluent nitrogen moved by {_NOTABLE_PCT:g} % or more.")
+    entries.sort(key=lambda entry: entry["rank"])  # type: ignore[arg-type, return-value]
+    return {"plants": entries, "notes": notes, "when": datetime.fromisoformat(then.root.attrs["created"])}
+
+
+def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
+    if old.solved.any() != new.solved.any():
+        yield (1, "has results again") if new.solved.any() else (0, "has no results any more")
+    if UNKNOWN in (old.present, new.present):
+        return
+    was, now = old.at_present(old["permit_met"]), new.at_present(new["permit_met"])
+    if now == 0 and was != 0:
+        yield 0, "now breaks its permit"
+    elif now == 1 and was == 0:
+        yield 1, "is back within its permit"
+    if old.cases.sweep.keys() == new.cases.sweep.keys():
+        settings = setting_at(old, old.present, named=False), setting_at(new, new.present, named=False)
+        if settings[0] != settings[1]:
+            yield 2, f"runs at {settings[1]}, and ran at {settings[0]}"
+    shifts = []
+    for name, words in _WATCHED.items():
+        was, now = old.at_present(old[name]), new.at_present(new[name])
+        comparable = name != "cost" or old.cases.currency == new.cases.currency
+        if comparable and was and abs(share := 100 * (now - was) / abs(was)) >= _NOTABLE_PCT:
+            shifts.append(f"{words} {'up' if share > 0 else 'down'} {abs(share):,.0f} %")
+        elif math.isnan(was) != math.isnan(now):
+            shifts.append(f"{words} is {'no longer' if math.isnan(now) else 'now'} known")
+    was, now = old.at_present(old["n2o_risk_mean"]), new.at_present(new["n2o_risk_mean"])
+    if abs(now - was) >= _NOTABLE_RISK:
+        shifts.append(f"N2O risk from {amount(was)} to {amount(now)}")
+    if shifts:
+        yield 3, ", ".join(shifts)
+
+
+def _new_advice(old: Options, new: Options, was: Choice, now: Choice) -> Iterator[tuple[int, str]]:
+    def words(options: Options, choice: Choice) -> str:
+        if choice.action == "unmet":
+            return "that no setting complies"
+        setting = choice.present if choice.action == "keep" else choice.setting
+        return setting_of(setting or {}, options.cases.units, named=True)
+
+    if new.cases.sweep and "skipped" not in (was.action, now.action) and words(old, was) != words(new, now):
+        yield 2, f"the advice is now {words(new, now)}" + (f"; it was {words(old, was)}" if old.cases.sweep else "")
+
+
+def _causes(old: Options, new: Options) -> str:
+    """The three causes that `outfall diff` tells apart. It also names each setting."""
+
+    def marks(options: Options) -> dict[str, Any]:
+        cases = options.cases
+        scenario = cases.study["scenarios"][cases.scenarios[options.scenario]]
+        return {
+            "new data": cases.by_plant("input_hash")[options.plant],
+            "changed settings": (cases.study["plants"][options.plant] | {"name": ""}, scenario, cases.sweep),
+            "another version of Outfall": [cases.root.attrs[key] for key in ("model_version", "source_hash")],
+        }
+
+    was, now = marks(old), marks(new)
+    return ", ".join(cause for cause in now if was[cause] != now[cause])

@@ -1,0 +1,145 @@
+// The choice before each plant: the advice, every setting that was tried, their trade-offs, and the abatement curve.
+
+const LABELLED_POINTS = 7;
+const TRADE_OFFS = [
+  ["eqi", "Effluent pollution", "kg/d"],
+  ["co2e", "CO2e", "t/year"],
+  ["n2o_risk_mean", "N2O risk", "0 to 1"],
+];
+
+/** One plant under the chosen scenario and aim. */
+class Plant {
+  constructor(number, scenario, view) {
+    Object.assign(this, DATA.plants[number], { number, scenario, action: view.action[number] });
+    this.notes = (view.notes[number] ?? []).map((note) => note.map((each) => DATA.phrases[each]));
+    const present = view.present[number], unswept = DATA.settings.length;
+    const columns = [...(present === unswept ? [unswept] : []), ...DATA.settings.keys()];
+    this.cases = columns.map((column) => new Case(number, scenario, column));
+    this.today = this.cases.find((each) => each.column === present);
+    this.advised = this.action === "change" ? this.cases.find((each) => each.column === view.advised[number]) : undefined;
+    this.solved = this.cases.filter((each) => each.solved);
+    const offered = view.offered[number];
+    this.comparable = this.solved.filter((each) => !offered || each === this.today || offered.includes(each.column));
+  }
+}
+
+function permitTag(each) {
+  if (!each.solved) return tag("No result", "warn");
+  return { 1: tag("Met", "good"), 0: tag("Broken", "bad") }[each.value("permit_met")] ?? tag("No permit", "warn");
+}
+
+function verdict({ action, today, advised }) {
+  if (action === "keep") return DATA.settings.length > 1 ? ["Keep the present setting, ", el("b", today.setting), "."] : "It keeps its permit.";
+  if (action !== "change") return { unmet: "No setting that was tried complies.", skipped: "There is no advice for this plant." }[action];
+  const effects = [["cost", "saves", "costs", `${DATA.currency}/year`], ["co2e", "avoids", "adds", "t CO2e/year"]]
+    .map(([name, gain, loss, units]) => [(today?.value(name) ?? NaN) - advised.value(name), gain, loss, units])
+    .filter(([saving]) => Number.isFinite(saving))
+    .map(([saving, gain, loss, units], at) => [at ? " and " : " That ", saving < 0 ? loss : gain, " ", el("b", `${amount(Math.abs(saving))} ${units}`)]);
+  return ["Go ", today && `from ${today.setting} `, "to ", el("b", advised.setting), ".", effects, effects.length > 0 && "."];
+}
+
+function adviceCard(plant) {
+  const any = plant.today ?? plant.solved[0], days = any?.value("evaluated_days");
+  const facts = [
+    plant.name !== plant.id && plant.id,
+    any && `${amount(any.value("influent_flow"))} m³/d`,
+    any && (days > 0 ? `${fixed(days, 0)} days simulated` : "a steady state"),
+    DATA.scenarios.length > 1 && `scenario ${DATA.scenarios[plant.scenario]}`,
+  ];
+  const notes = plant.notes.map(([name, text]) => el("li", el("p.lines", tag(name, DATA.tones[name]), " ", text.replaceAll("`", ""))));
+  const made = card("advice", plant.name, facts.filter(Boolean).join(" · "),
+    el("p.verdict", DATA.choosing && `${capital(DATA.choosing)}: `, verdict(plant)), el("ul.entries", notes), plant.solved.length > 0 && settingsTable(plant));
+  made.firstChild.className = "plant-name";
+  return made;
+}
+
+function settingsTable(plant) {
+  const has = (name) => plant.solved.some((each) => Number.isFinite(each.value(name)));
+  const short = plant.solved.some((each) => each.value("do_setpoint_held_pct") < 90);
+  const columns = [
+    has("permit_probability") && ["permit_probability", "Keeps permit", "% of draws", (x) => fixed(100 * x, 0)],
+    ["cost", "Cost", `${DATA.currency}/year`], ["co2e", "CO2e", "t/year"],
+    ["effluent_nh4", "Ammonium", "g N/m³"], ["effluent_tn", "Total N", "g N/m³"], ["eqi", "Effluent pollution", "kg/d"],
+    ["n2o_risk_mean", "N2O risk", "0 to 1", (x) => fixed(x, 2)], ["n2o_risk_high_pct", "At high risk", "% of time", (x) => fixed(x, 0)],
+    short && ["do_setpoint_held_pct", "DO held", "% of time", (x) => fixed(x, 0)],
+  ].filter(Boolean);
+  const rows = plant.cases.map((each) => ({
+    kind: each === plant.advised ? "advised" : "",
+    cells: [
+      [each.label, " ", each === plant.today && tag("today"), each === plant.advised && tag("advised", "good")],
+      [permitTag(each), el("small", each.solved ? each.text("permit_breaches") : each.text("status").split("\n")[0])],
+      ...columns.map(([name, , , words = amount]) => words(each.value(name))),
+    ],
+  }));
+  return table(["Setting", "Permit", ...columns.map(([, title, units]) => [title, units])], rows);
+}
+
+/** The settings within the permit that no other beats on both counts, from the cheapest on. */
+function paretoFront(cases, name) {
+  const sorted = cases.filter((each) => each.value("permit_met") === 1 && Number.isFinite(each.value(name)))
+    .sort((a, b) => a.value("cost") - b.value("cost") || a.value(name) - b.value(name));
+  const front = [];
+  for (const each of sorted) if (!front.length || each.value(name) < front.at(-1).value(name)) front.push(each);
+  return front;
+}
+
+function tradeOff(plant, [name, title, units]) {
+  const cases = plant.comparable.filter((each) => Number.isFinite(each.value(name)));
+  if (!cases.length) return el("figure", el("h3", title), el("p.quiet", "Not known: this plant's model gives no N2O."));
+  const points = (label, some, marker, more = {}) => ({
+    name: label, mode: "markers", marker, cliponaxis: false, hoverinfo: "text",
+    x: some.map((each) => each.value("cost")), y: some.map((each) => each.value(name)),
+    hovertext: some.map((each) => plain(`${each.label}: ${amount(each.value("cost"))} ${DATA.currency}/year, ${amount(each.value(name))} (${units})`)),
+    ...more,
+  });
+  const only = (one) => cases.filter((each) => each === one), met = (value) => cases.filter((each) => Object.is(each.value("permit_met"), value));
+  const named = cases.length <= LABELLED_POINTS && cases.every((each) => each.setting.length < 16) ? cases.filter((each) => each.column < DATA.settings.length) : [];
+  const traces = [
+    points("front", paretoFront(cases, name), {}, { mode: "lines", line: { color: COLOUR.other, width: 2 }, hoverinfo: "skip" }),
+    points("today", only(plant.today), { symbol: "square-open", size: 16, color: COLOUR.ink, line: { width: 1.5 } }),
+    points("advised", only(plant.advised), { symbol: "circle-open", size: 19, color: COLOUR.green, line: { width: 2.5 } }),
+    points("met", met(1), { size: 8, color: COLOUR.other }),
+    points("broken", met(0), { symbol: "x", size: 9, color: COLOUR.bad }),
+    points("unjudged", met(NaN), { size: 8, color: COLOUR.today }),
+    points("labels", named, { size: 18, opacity: 0 }, { mode: "markers+text", text: named.map((each) => plain(each.setting)), textposition: "top center", textfont: { size: 10.5 } }),
+  ];
+  const rangemode = name === "n2o_risk_mean" ? "tozero" : "normal";
+  return chart(title, 250, traces, {
+    xaxis: axis(`Cost, ${DATA.currency}/year`, { nticks: 4, tickangle: 0 }), yaxis: axis(units, { rangemode }), margin: { l: 8, r: 26, t: 20, b: 8 },
+  });
+}
+
+function tradeOffCard(plant) {
+  if (plant.comparable.length < 2) return null;
+  const made = card("trade-offs", "What each setting costs, and what it buys", "Each point is a setting. Lower and further left is better.",
+    legend(["●", COLOUR.other, "Within permit"], ["✖", COLOUR.bad, "Over permit"], plant.today && ["□", COLOUR.ink, "Today"], plant.advised && ["◯", COLOUR.green, "Advised"],
+      ["━", COLOUR.other, "Pareto front: no setting within the permit is better on both counts"]),
+    el("div.charts.three", TRADE_OFFS.map((each) => tradeOff(plant, each))));
+  made.classList.add("whole");
+  return made;
+}
+
+function abatementCurve(view) {
+  let total = 0;
+  const steps = view.steps.map(([name, before, after, tonnes, price]) =>
+    ({ name: DATA.phrases[name], change: `${DATA.phrases[before]} → ${DATA.phrases[after]}`, tonnes, price, end: (total += tonnes) }));
+  if (!steps.length) return el("p.aside", "No change within the permit is known to lower CO2e.");
+  // One dear sliver would flatten all the rest, so the axis ends a little above the price of most of the tonnes.
+  const usual = Math.max(...steps.filter((step) => step.end - step.tonnes < 0.85 * total && step.end > 0.15 * total).map((step) => Math.abs(step.price)), 1);
+  const cut = (price) => Math.max(Math.min(price, 3 * usual), -3 * usual), isCut = steps.some((step) => cut(step.price) !== step.price);
+  const trace = {
+    type: "bar", x: steps.map((step) => step.end - step.tonnes / 2), width: steps.map((step) => step.tonnes), y: steps.map((step) => step.price),
+    marker: { color: steps.map((step) => (step.price <= 0 ? COLOUR.other : COLOUR.warn)), line: { color: "#fff", width: steps.length > 60 ? 0 : 1 } },
+    text: steps.map((step, at) => (step.tonnes > total / 40 ? String(at + 1) : "")), textposition: "outside", constraintext: "none", textangle: 0,
+    hovertext: steps.map((step) => plain(`${step.name}, ${step.change}: ${amount(step.tonnes)} t/year at ${amount(step.price)} ${DATA.currency}/t`)), hoverinfo: "text",
+  };
+  const [low, high] = [Math.min(cut(steps[0].price), 0), Math.max(cut(steps.at(-1).price), 0)], room = 0.12 * (high - low) || 1;
+  const figure = chart("", 250, [trace], {
+    xaxis: axis("CO2e avoided, t/year", { range: [0, total] }),
+    yaxis: axis(`${DATA.currency}/t`, { range: [low - room, high + room], zeroline: true, zerolinecolor: COLOUR.ink }),
+  }, isCut && el("p.quiet", "The tallest blocks are cut off. The table has their prices."));
+  const rows = steps.map((step, at) => ({ kind: at < 6 ? "" : "extra", cells: [`${at + 1}. ${step.name}`, step.change, amount(step.tonnes), amount(step.price)] }));
+  const list = el("div", table(["Plant", "Change", ["Avoids", "t CO2e/year"], ["Price", `${DATA.currency}/t`]], rows),
+    steps.length > 6 && el("button.more.screen", `Show all ${steps.length} changes`));
+  return el("div.charts.curve", figure, list);
+}

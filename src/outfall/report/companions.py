@@ -1,0 +1,112 @@
+"""Results that other commands publish in folders of their own: the forecast, and the risk of measured data."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from outfall.errors import OutfallError
+from outfall.recommend.words import rule_words, sentence, unit_words
+from outfall.report.packing import scaled
+from outfall.results.reading import find_run, open_results
+from outfall.results.secrets import redact
+from outfall.results.storage import Storage
+
+_PAPERS_SCENARIOS = {"higher-cod": "Stronger sewage", "cod-limit": "New COD limit", "tn-limit": "New nitrogen limit"}
+_FORECAST = ("energy_increase", "energy_change", "sludge_increase", "sludge_change", "cost_change")
+_SIMULATED = ("simulated_energy_increase", "simulated_sludge_increase")
+_MOST_NOTES = 20
+_Folder = str | os.PathLike[str]
+
+
+@dataclass
+class Companion:
+    """`kind` names the part of companions.html that shows it. `chart` goes to the browser."""
+
+    kind: str
+    title: str
+    created: datetime | None = None
+    facts: dict[str, Any] = field(default_factory=dict)
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    chart: dict[str, Any] | None = None
+
+
+def beside(folder: str) -> list[str]:
+    """The results folders `forecast`, `risk` and `risk/<any name>` inside a run's folder."""
+    storage = Storage(folder)
+    names = ["forecast", "risk", *(f"risk/{name}" for name in storage.names("risk"))]
+    return [f"{storage.url}/{name}" for name in names if storage.exists(f"{name}/LATEST")]
+
+
+def gather(folders: Sequence[_Folder], asked: Sequence[_Folder]) -> list[Companion]:
+    """A folder that was found, not `asked` for, never costs the fleet its report."""
+    found: dict[str, Companion] = {}
+    for folder in folders:
+        try:
+            url = find_run(folder)
+            found[url] = _read(url)
+        except OutfallError as error:
+            if folder in asked:
+                raise
+            found[str(folder)] = Companion("fault", "Results that could not be read", notes=[str(error)])
+    return list(found.values())
+
+
+def _read(url: str) -> Companion:
+    results = open_results(url).load()
+    if (kind := results.attrs.get("kind", "run")) not in ("forecast", "risk"):
+        raise OutfallError(f"{redact(url)} holds the results of `outfall {kind}`, not of `forecast` or `risk`.")
+    companion = _forecast(results) if kind == "forecast" else _risk(results, url)
+    companion.created = datetime.fromisoformat(results.attrs["created"])
+    findings = open_results(url, group="findings")
+    said = list(zip(findings["plant_id"].values.tolist(), findings["message"].values.tolist(), strict=True))
+    companion.notes += [
+        f"{plant}: {text}" if plant and kind == "forecast" else text for plant, text in said[:_MOST_NOTES]
+    ]
+    if len(said) > _MOST_NOTES:
+        companion.notes.append(f"And {len(said) - _MOST_NOTES} more, in the group `findings` of {redact(url)}.")
+    return companion
+
+
+def _forecast(results: xr.Dataset) -> Companion:
+    names = [plant["name"] or plant["id"] for plant in json.loads(results.attrs["study"])["plants"]]
+    arrays = {name: results[name].values for name in ("status", *_FORECAST, *_SIMULATED)}
+    rows = [
+        {"name": name, "scenario": _PAPERS_SCENARIOS.get(scenario, scenario), "first": not column}
+        | {variable: values[row, column] for variable, values in arrays.items()}
+        for row, name in enumerate(names)
+        for column, scenario in enumerate(results["scenario"].values.tolist())
+    ]
+    simulated = bool(np.isfinite(arrays[_SIMULATED[0]]).any())
+    facts = {"currency": results.attrs["currency"], "simulated": simulated}
+    return Companion("forecast", "Forecast of energy and sludge", facts=facts, rows=rows)
+
+
+def _risk(results: xr.Dataset, url: str) -> Companion:
+    tanks, daily = results["tank"].values.tolist(), open_results(url, group="daily")
+    columns = ("tank_do", "tank_no2", "n2o_risk_mean_by_tank", "n2o_risk_high_pct_by_tank", "scored_pct_by_tank")
+    rows = [
+        {"tank": tank, "rule": rule_words(str(results["n2o_risk_rule_by_tank"].values[at]))}
+        | {name: float(results[name].values[at]) for name in columns}
+        for at, tank in enumerate(tanks)
+    ]
+    facts = {name: each.values.item() for name, each in results.items() if not each.ndim}
+    facts |= {key: str(results.attrs[key])[:10] for key in ("start", "end")}
+    facts["n2o_risk_advice"] = sentence(unit_words(facts["n2o_risk_advice"]))
+    chart = {
+        "tanks": tanks,
+        "days": daily["time"].values.tolist(),
+        "start": str(daily["date"].values[0])[:10] if "date" in daily.coords else None,
+        "risk": scaled(daily["n2o_risk_mean_by_tank"].transpose("tank", "time").values, "u1", 1),
+    }
+    skipped = [f"Not scored: {rule_words(rule)}, as {why}." for rule, why in results.attrs["rules_skipped"].items()]
+    title = f"Measured N2O risk: {results.attrs['file'].replace(os.sep, '/').rpartition('/')[2]}"
+    return Companion("risk", title, facts=facts, rows=rows, notes=skipped, chart=chart)

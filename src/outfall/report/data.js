@@ -1,0 +1,107 @@
+// Reads the page's data, and makes elements. Users' text goes in as text nodes only, never as markup.
+
+const DATA = JSON.parse(document.getElementById("data").textContent);
+const UNKNOWN = -1;
+const DAY = 86400000;
+
+function unpack(packed) {
+  if (!packed.values) {
+    const text = atob(packed.data), bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+    const raw = new { f4: Float32Array, u2: Uint16Array, u1: Uint8Array }[packed.type](bytes.buffer);
+    const missing = 256 ** raw.BYTES_PER_ELEMENT - 1;
+    packed.values = packed.step ? Float64Array.from(raw, (x) => (x === missing ? NaN : x * packed.step)) : raw;
+  }
+  return packed.values;
+}
+
+/** The value at `index`, or the flat list of those below it. NaN where the run has none. */
+function pick(packed, ...index) {
+  if (!packed || index.some((at, axis) => at < 0 || at >= packed.shape[axis])) return NaN;
+  const first = index.reduce((offset, at, axis) => offset * packed.shape[axis] + at, 0);
+  const size = packed.shape.slice(index.length).reduce((a, b) => a * b, 1);
+  const values = unpack(packed);
+  return index.length === packed.shape.length ? values[first] : Array.from(values.subarray(first * size, (first + 1) * size));
+}
+
+/** One plant at one setting. Money and CO2e are a year's, as everywhere in the page. */
+class Case {
+  constructor(plant, scenario, column) {
+    this.at = [plant, scenario, column];
+    this.column = column;
+    this.solved = this.text("status") === "ok";
+    const setting = DATA.settings[column] ?? DATA.plants[plant].present, condition = DATA.conditions[column];
+    this.setting = setting;
+    this.label = condition ? `${setting} (${condition})` : setting;
+  }
+
+  value(name) {
+    const stored = pick(DATA.numbers[name], ...this.at);
+    return Array.isArray(stored) ? stored : stored * yearly(name);
+  }
+
+  text(name) {
+    const code = pick(DATA.texts[name], ...this.at);
+    return Array.isArray(code) ? code.map((each) => DATA.phrases[each]) : (DATA.phrases[code] ?? "");
+  }
+
+  /** The ensemble's 5, 50 and 95 % values, or null. */
+  band(name) {
+    const band = pick(DATA.uncertainty?.bands[name], ...this.at);
+    return Array.isArray(band) && band.every(Number.isFinite) ? band.map((each) => each * yearly(name)) : null;
+  }
+
+  get series() {
+    return DATA.series[this.at.join("-")];
+  }
+}
+
+function yearly(name) {
+  if (/^cost/.test(name)) return DATA.daysAYear;
+  return /co2e/.test(name) ? DATA.daysAYear / 1000 : 1;
+}
+
+function fixed(value, digits) {
+  if (value === null || !Number.isFinite(value)) return "–";
+  const text = Math.abs(value).toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  return (value < 0 && /[1-9]/.test(text) ? "−" : "") + text;
+}
+
+/** As `amount` in recommend/words.py. */
+function amount(value) {
+  const size = Math.abs(value);
+  return fixed(value, size >= 99.95 || size < 0.0005 ? 0 : size >= 9.995 ? 1 : size >= 0.9995 ? 2 : 3);
+}
+
+const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+const sentence = (text) => capital(text) + (/[.?…]$|^$/.test(text) ? "" : ".");
+
+/** A day of a record that began on `start`: a date, or its number if the record has no dates. */
+function dayOf(start, day) {
+  return start ? new Date(Date.parse(`${start.slice(0, 10)}T00:00Z`) + day * DAY).toISOString().slice(0, 10) : day;
+}
+
+/** `el("p.quiet", "text", child, ...)`. Children may be nested in lists, and those that are false are left out. */
+function el(kind, ...children) {
+  const [name, ...classes] = kind.split("."), made = document.createElement(name);
+  made.classList.add(...classes.filter(Boolean));
+  made.append(...children.flat(Infinity).filter((child) => child || child === 0));
+  return made;
+}
+
+const tag = (text, tone = "") => el(`span.tag.${tone}`, text);
+
+/** A heading is a title, or [title, units] for a column of numbers. A row is a list of cells, or has `cells` and `kind`. */
+function table(headings, rows) {
+  const align = (column) => (Array.isArray(headings[column]) ? ".number" : "");
+  const head = headings.map((each, column) => el(`th${align(column)}`, align(column) ? [each[0], el("small", each[1])] : each));
+  const body = rows.map((row) =>
+    el(`tr.${row.kind ?? ""}`, (row.cells ?? row).map((cell, column) => el(`${column ? "td" : "th"}${align(column)}`, cell))));
+  return el("div.scroll.tall", el("table", el("thead", el("tr", head)), el("tbody", body)));
+}
+
+function card(id, title, lead, ...content) {
+  const made = el("section.card", el("h2", title), lead && el("p.quiet", lead), content);
+  made.id = id;
+  return made;
+}

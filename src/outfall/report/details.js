@@ -1,0 +1,157 @@
+// A plant today beside one other setting: effluent, N2O risk, nitrogen, cost and CO2e. Then what the numbers rest on.
+
+const SPLITS = {
+  nitrogen: {
+    nitrogen_n2: "To air, as N2", nitrogen_effluent: "To the river", nitrogen_sludge: "In sludge", n2o_emission: "To air, as N2O",
+    nitrogen_no: "To air, as NO", nitrogen_stored: "Held in the plant",
+  },
+  entropy: { entropy_raw: "If untreated", entropy_water: "Treated: water", entropy_sludge: "Treated: sludge", entropy_air: "Treated: air" },
+  cost: {
+    cost_aeration: "Aeration", cost_pumping: "Pumping", cost_mixing: "Mixing", cost_heat: "Heat", cost_sludge: "Sludge disposal",
+    cost_carbon: "External carbon", cost_discharge: "Effluent charges", cost_biogas_credit: "Power from biogas",
+  },
+  co2e: {
+    co2e_n2o: "N2O at the plant", co2e_effluent_n2o: "N2O in the river", co2e_methane: "Methane leaks", co2e_electricity: "Electricity",
+    co2e_heat: "Heat", co2e_carbon: "External carbon", co2e_sludge: "Sludge disposal", co2e_biogas_credit: "Power from biogas",
+  },
+};
+const SIDE_STREAM = [
+  ["nitrogen_fed", "Nitrogen fed", "kg N/d"], ["nitrogen_removal", "Nitrogen removed", "%"], ["n2o_emitted", "N2O to air", "kg N/d"],
+  ["n2o_emission_factor", "N2O to air, of the nitrogen fed", "%"], ["n2o_aob", "N2O formed by ammonium oxidisers", "kg N/d"],
+  ["n2o_heterotrophs_formed", "N2O formed by denitrifiers", "kg N/d"], ["n2o_heterotrophs_removed", "N2O removed by denitrifiers", "kg N/d"],
+  ["n2o_discharged", "N2O leaving dissolved", "kg N/d"], ["energy", "Electricity", "kWh/d"], ["carbon", "External carbon", "kg COD/d"], ["volume", "Volume", "m³"],
+];
+
+/** The cases that are shown side by side, each with its name and colour. */
+function pairOf(plant, other) {
+  const today = plant.today && { at: plant.today, colour: COLOUR.today, name: DATA.choosing ? `Today, ${plant.today.label}` : "Today" };
+  const second = other && { at: other, colour: COLOUR.other, name: other === plant.advised ? `Advised, ${other.label}` : capital(other.label) };
+  const pair = [today, second].filter(Boolean);
+  if (pair.length === 1) pair[0].colour = COLOUR.other;
+  return pair;
+}
+
+const pairLegend = (pair, sign, ...more) => legend(...pair.map((each) => [sign, each.colour, each.name]), ...more);
+const daysOf = (series) => Array.from({ length: series.values.effluent_nh4.shape[0] }, (_, at) => series.first + at * series.stride);
+
+function effluentChart(plant, pair, name) {
+  const last = pair.at(-1).at, traces = [], limits = [];
+  for (const { at, colour, name: label } of pair.filter((each) => each.at.series)) {
+    const x = daysOf(at.series).map((day) => dayOf(plant.record_start, day)), { [`effluent_${name}`]: mean, [`effluent_${name}_max`]: peak } = at.series.values;
+    const line = (values, words, style) => ({ x, y: pick(values), mode: "lines", name: plain(label + words), hovertemplate: "%{y:.3r}<extra>%{fullData.name}</extra>", ...style });
+    if (peak && at === last) traces.unshift(line(peak, ", peak", { line: { width: 0 }, fill: "tozeroy", fillcolor: "rgba(0, 114, 178, 0.14)" }));
+    if (mean) traces.push(line(mean, "", { line: { color: colour, width: 1.3 } }));
+  }
+  for (const [variable, words, dash] of [["limit", "Limit", "dash"], ["mean_limit", "Limit on the mean", "dot"]]) {
+    const y = last.value(`${variable}_${name}`);
+    const label = { text: `${words} ${+y.toPrecision(6)}`, textposition: "end", yanchor: "bottom", font: { color: "#a33b00", size: 11 } };
+    if (y > 0) limits.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: COLOUR.bad, width: 1.5, dash }, label });
+  }
+  const top = Math.max(...limits.map((each) => 1.08 * each.y0), ...traces.map((each) => each.y.reduce((a, b) => (b > a ? b : a), 0)));
+  const units = /^(nh4|nox|tn)$/.test(name) ? "g N/m³" : "g/m³";
+  return traces.length > 0 && chart(capital(DATA.pollutants[name]), 190, traces, {
+    xaxis: timeAxis(plant.record_start), yaxis: axis(units, { range: [0, 1.05 * top] }), shapes: limits, hovermode: "x unified", hoverlabel: { namelength: -1 },
+  });
+}
+
+function whyNoSeries(pair) {
+  const lacking = pair.filter((each) => !each.at.series);
+  if (!lacking.length) return null;
+  if (!(lacking[0].at.value("evaluated_days") > 0)) return el("p.aside.quiet", "This is a steady state, so it has no course over time.");
+  return el("p.aside.quiet", `To keep this file small, it has no daily values for: ${lacking.map((each) => each.name).join("; ")}. They are in the stored results.`);
+}
+
+function effluentCard(plant, pair) {
+  const first = pair[0].at, series = pair.find((each) => each.at.series)?.at.series;
+  const limit = (variable) => (first.value(variable) > 0 ? String(+first.value(variable).toPrecision(6)) : "none");
+  const names = Object.keys(DATA.pollutants).filter((name) => /^(nh4|tn)$/.test(name) || first.value(`limit_${name}`) > 0 || first.value(`mean_limit_${name}`) > 0);
+  const both = (variable) => pair.map((each) => amount(each.at.value(variable))).join(" → ");
+  const rows = names.map((name) => [
+    capital(DATA.pollutants[name]), both(`effluent_${name}`), limit(`mean_limit_${name}`), limit(`limit_${name}`),
+    first.value(`limit_${name}`) > 0 ? both(`time_over_limit_${name}`) : "–",
+  ]);
+  const step = series?.stride > 1 ? `${series.stride}-day` : "daily";
+  return card("effluent", "Effluent against the limits", series && `Lines are ${step} means. Time over a limit is counted every 15 minutes, so a peak can pass a limit where the line does not.`,
+    series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks`]), whyNoSeries(pair),
+    el("div.charts", names.map((name) => effluentChart(plant, pair, name))),
+    table(["", ["Mean", "g/m³"], ["Limit on the mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"]], rows),
+    el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, `Permit: ${first.text("permit_source")}.`));
+}
+
+function riskCard(plant, pair) {
+  const parts = pair.map(({ at, name }) => {
+    const [risks, rules, oxygen] = [at.value("n2o_risk_mean_by_tank"), at.text("n2o_risk_rule_by_tank"), at.value("tank_do")];
+    const rows = DATA.tanks.map((tank, n) => Number.isFinite(oxygen[n]) && [`Tank ${tank}`, risks[n] >= 0.005 ? rules[n] : "", amount(oxygen[n]), fixed(risks[n], 2)]);
+    const pathway = at.text("n2o_risk_pathway"), map = at.series?.values.n2o_risk_mean_by_tank;
+    const words = el("p.aside", `Mean risk ${fixed(at.value("n2o_risk_mean"), 2)}, and high in some tank for ${fixed(at.value("n2o_risk_high_pct"), 0)} % of the time. `,
+      pathway && [`Worst in tank ${at.text("n2o_risk_tank") || at.value("n2o_risk_tank")}, by `, el("b", pathway), ". ", sentence(at.text("n2o_risk_advice"))]);
+    return el("div", map ? riskMap(name, DATA.tanks, plant.record_start, daysOf(at.series), map) : el("h3", name),
+      table(["", "Main cause", ["DO", "g/m³"], ["Risk", "0 to 1"]], rows.filter(Boolean)), words);
+  });
+  const partial = Number.isNaN(pair[0].at.value("n2o_emission")) && " This plant's model has no nitrite, so the risk rests on oxygen alone and may be too low.";
+  const made = card("risk", "N2O risk by tank and time", ["From 0, light, to 1, dark. The water flows from tank 1 on.", partial], el(parts.length > 1 ? "div.charts" : "div", parts));
+  made.classList.add("whole");
+  return made;
+}
+
+function split(title, units, parts, pair, ...below) {
+  const sets = pair.map((each) => ({ ...each, values: Object.keys(parts).map((name) => each.at.value(name)) }));
+  return bars(title, units, Object.values(parts), sets, el("p.quiet", below));
+}
+
+function sourceCards(pair) {
+  const both = (name) => pair.map((each) => amount(each.at.value(name))).join(" → "), first = pair[0].at;
+  const co2e = Number.isFinite(first.value("co2e"))
+    ? `In all ${both("co2e")} t/year. The N2O figure is from the ${first.text("n2o_basis").replace(/^ipcc/, "IPCC").replace(/^measured/, "measurements")}.`
+    : `The total is not known, as this plant's model gives no N2O. With the IPCC's default for N2O it would be ${both("co2e_with_ipcc_n2o")} t/year.`;
+  return [
+    card("nitrogen", "Where the nitrogen goes", null, pairLegend(pair, "■"), el("div.charts",
+      split("Nitrogen balance", "kg N/d", SPLITS.nitrogen, pair, `${amount(first.value("nitrogen_influent"))} kg N/d come in.`,
+        Number.isNaN(first.value("n2o_emission")) && " This plant's model gives no N2O."),
+      split("Statistical entropy: how widely it is spread", "bit", SPLITS.entropy, pair, "Less is better. ",
+        Number.isFinite(first.value("delta_h")) && `Treatment lowers it by ${both("delta_h")} %.`))),
+    card("sources", "Cost and CO2e by source", null, pairLegend(pair, "■"), el("div.charts",
+      split("Running cost", `${DATA.currency}/year`, SPLITS.cost, pair, `In all ${both("cost")} ${DATA.currency}/year.`),
+      split("Greenhouse gases", "t CO2e/year", SPLITS.co2e, pair, co2e))),
+  ].map((made) => (made.classList.add("whole"), made));
+}
+
+function sideStreamCard(plant, pair) {
+  const fitted = pair.find((each) => each.at.text("side_stream_reactor"))?.at, column = pair[0].at.column;
+  const measures = DATA.scenarios.map((name, scenario) => [name, new Case(plant.number, scenario, column)])
+    .filter(([, each]) => each.value("mitigation_rank") > 0).sort((a, b) => a[1].value("mitigation_rank") - b[1].value("mitigation_rank"));
+  if (!fitted && !measures.length) return null;
+  const rows = SIDE_STREAM.map(([name, words, units]) => [`${words}, ${units}`, ...pair.map((each) => amount(each.at.value(`side_stream_${name}`)))]);
+  const ranked = measures.map(([name, each]) => [
+    `${each.value("mitigation_rank")}. ${name}`, ...["n2o_cut", "co2e_cut", "effluent_tn_change"].map((what) => amount(each.value(`mitigation_${what}`)))]);
+  return card("side-stream", "Side stream", fitted && `Reactor: ${fitted.text("side_stream_reactor")}. The plant's cost and CO2e include it.`,
+    fitted && el("p.note", sentence(fitted.text("side_stream_basis"))),
+    el("div.charts", fitted && table(["", ...pair.map((each) => [each.name, ""])], rows),
+      measures.length > 0 && el("div", table(["Measure, best first", ["Cuts N2O", "%"], ["Avoids", "t CO2e/year"], ["Adds to effluent", "g N/m³"]], ranked),
+        el("p.aside.quiet", `Against the scenario ${measures[0][1].text("mitigation_baseline")}.`))));
+}
+
+function dataCard(plant) {
+  const { findings, filled } = plant, inputs = plant.inputs.map((row) => row.map((each) => DATA.phrases[each]));
+  const day = (number) => (plant.record_start ? dayOf(plant.record_start, number) : `day ${fixed(number, 0)}`);
+  const list = (title, origin, open) => {
+    const rows = inputs.filter((row) => row[2] === origin).map(([key, value, , note]) => [el("code", key), value, note]);
+    const made = el("details", el("summary", `${title}: ${rows.length}`), table(["Key in the study", "Value", "Note"], rows));
+    made.open = open;
+    return rows.length > 0 && made;
+  };
+  const said = findings.shown.map(([error, text]) => el("li", el("p.lines", error ? tag("Error", "bad") : tag("Warning", "warn"), " ", DATA.phrases[text])));
+  return card("quality", "Data quality and assumptions", null,
+    plant.influent_source && el("p", `Influent: ${plant.influent_source}. From ${plant.input_file.split(/[\\/]/).at(-1)}.`),
+    plant.assumed_pct !== null && el("p", el("b", `${fixed(plant.assumed_pct, 0)} %`), " of the plant's main values are assumed."),
+    el("h3", "Checks"), said.length ? el("ul.entries", said) : el("p", "The data and the results passed every check."),
+    findings.count > said.length && el("p.quiet", `And ${findings.count - said.length} more, in the stored results.`),
+    el("h3", "Gaps that were filled"),
+    filled ? [
+      el("p", `Days filled: ${Object.entries(filled.days).map(([name, days]) => `${name} ${fixed(days, days < 10 && days % 1 ? 1 : 0)}`).join(", ")}.`,
+        filled.count > filled.longest.length && ` These are the ${filled.longest.length} longest of ${filled.count} spans.`),
+      table(["Quantity", "From", "Until", "How", ["Filled", "days"]], filled.longest.map(([name, first, last, days, rule]) =>
+        [capital(name), day(first), day(last), DATA.phrases[rule], fixed(days, days % 1 ? 1 : 0)])),
+    ] : el("p", "None."),
+    list("Values assumed", "assumed", false), list("Values fitted to measurements", "fitted", false), list("Values given", "given", false));
+}

@@ -1,0 +1,85 @@
+"""How far the numbers can be trusted: the ensemble's bands, the inputs that matter most, and the fit."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from outfall.recommend.words import POLLUTANTS, unit_words
+from outfall.report.packing import packed, scaled
+from outfall.results.cases import Cases
+
+_BANDS = ("cost", "co2e", "eqi", "n2o_risk_mean", "effluent_nh4", "effluent_tn", "cost_change", "co2e_change")
+_EXPLAINED = {"cost": "Cost", "co2e": "CO2e", "effluent_nh4": "Effluent ammonium", "effluent_tn": "Effluent total N"}
+_MOST_SAMPLES = 60_000  # in the fit plots of all plants together, which is 1.3 MB
+_PARTS = ("fitted", "held out", "new")
+_WORDS = POLLUTANTS | {"mlss": "MLSS", "n2o": "N2O", "do": "DO", "no2": "nitrite", "no3": "nitrate", "tkn": "TKN"}
+
+
+def uncertainty(cases: Cases) -> dict[str, Any] | None:
+    if cases.group("uncertainty") is None:
+        return None
+    bands = {name: values for name in _BANDS if (values := cases.within("uncertainty", name)) is not None}
+    found = {"draws": int(cases.root.attrs["draws"]), "bands": {name: packed(each) for name, each in bands.items()}}
+    if (group := cases.group("sensitivity")) is not None and "variance_share" in group:
+        outputs = [name for name in _EXPLAINED if name in group["output"].values.tolist()]
+        shares = group["variance_share"].transpose("plant", "scenario", *cases.sweep, "output", "factor")
+        values = shares.isel(output=[group["output"].values.tolist().index(name) for name in outputs]).values
+        found |= {
+            "outputs": [_EXPLAINED[name] for name in outputs],
+            "factors": group["factor_label"].values.tolist(),
+            "shares": scaled(values.reshape(*values.shape[:2], cases.unswept, *values.shape[-2:]), "u1", 100),
+        }
+    return found
+
+
+def calibration(cases: Cases) -> list[dict[str, Any]] | None:
+    """For each plant: its status, held-out errors, fitted values, and its measurements beside the simulation."""
+    if "calibration_status" not in cases:
+        return None
+    plants = [
+        {"status": status, "errors": [], "factors": [], "fits": []} for status in cases.by_plant("calibration_status")
+    ]
+    if (group := cases.group("calibration")) is None:
+        return plants
+    group = group.load()
+    units = dict(
+        zip(group["measure"].values.tolist(), map(unit_words, group["measure_units"].values.tolist()), strict=True)
+    )
+    errors = [group[name].values for name in ("error_fit", "error_template", "error_mean", "drift_pct", "drifting")]
+    factors = [group[f"factor_{name}"].values for name in ("study", "fitted", "low", "high")]
+    statuses, labels = group["factor_status"].values, group["factor_label"].values.tolist()
+    for at, plant in enumerate(plants):
+        for column, measure in enumerate(units):
+            if any(row := [_number(each[at, column]) for each in errors]):
+                plant["errors"].append([measure_words(measure), units[measure], *row])
+        for column, label in enumerate(labels):
+            if status := str(statuses[at, column]):
+                plant["factors"].append([label, status, *(_number(each[at, column]) for each in factors)])
+    if (table := cases.group("measurements")) is not None and table.sizes.get("sample"):
+        frame = table[["plant_id", "measure", "time", "measured", "simulated", "censored", "part"]].to_dataframe()
+        every = math.ceil(len(frame) / _MOST_SAMPLES)
+        for (plant_id, measure), rows in frame.groupby(["plant_id", "measure"], sort=False):
+            rows = rows.sort_values("time").iloc[::every]
+            columns = {name: packed(rows[name].to_numpy(float)) for name in ("time", "measured", "simulated")}
+            kinds = rows["part"].map(_PARTS.index).to_numpy(float) + 3 * (rows["censored"].to_numpy(float) + 1)
+            fit = {"title": measure_words(measure), "units": units.get(measure, ""), "every": every}
+            plants[cases.plants.index(plant_id)]["fits"].append(fit | columns | {"kinds": scaled(kinds, "u1", 254)})
+    return plants
+
+
+def measure_words(measure: str) -> str:
+    """
+    >>> [measure_words(name) for name in ("effluent_nh4", "tank_no3_5", "mlss")]
+    ['Effluent ammonium', 'Tank 5 nitrate', 'MLSS']
+    """
+    parts = re.sub(r"^tank_(.*)_(\d+)$", r"tank_\2_\1", measure).split("_")
+    text = " ".join(_WORDS.get(part, part) for part in parts)
+    return text[:1].upper() + text[1:]
+
+
+def _number(value: np.floating) -> float | None:
+    return float(f"{value:.7g}") if math.isfinite(value) else None

@@ -1,0 +1,171 @@
+"""The fleet's part of the page: who needs attention, what is advised, and the table of plants."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT, setting_at
+from outfall.recommend.options import Options
+from outfall.recommend.words import breach_words, counted, listed, sentence, setting_of, unit_words
+from outfall.report.views import View
+from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases
+from outfall.results.records import Finding
+
+_SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws needs attention
+_URGENT_CHECKS = {"stale-data": "Old data", "drift": "Drifting"}
+
+
+class Column(NamedTuple):
+    variable: str
+    title: str
+    units: str
+    factor: float = 1.0
+
+
+class Alert(NamedTuple):
+    """`rank` 0 is the gravest. Ranks 0 and 1 are faults, and the others warnings."""
+
+    rank: int
+    tag: str
+    text: str
+
+
+def findings_by_plant(cases: Cases) -> dict[str, list[Finding]]:
+    found: dict[str, list[Finding]] = {}
+    if (table := cases.group("findings")) is not None:
+        names = ("plant_id", "stage", "check", "severity", "message", "occurrences", "set_aside")
+        for row in zip(*(table[name].values.tolist() for name in names), strict=True):
+            found.setdefault(row[0], []).append(Finding(*row))
+    return found
+
+
+def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any]:
+    """The fleet as it runs today, in one scenario."""
+    cases = view.cases
+    columns, assumed = _columns(cases), cases.by_plant("assumed_pct")
+    rows, attention = [], []
+    for each in view.fleet:
+        name = cases.names[each.plant]
+        rows.append(
+            {
+                "plant": each.plant,
+                "name": name,
+                "setting": setting_at(each, each.present, named=False) if each.solved.any() else "",
+                "permit": _permit(each),
+                "values": [each.at_present(each[column.variable]) * column.factor for column in columns],
+                "partial_risk": each.present != UNKNOWN and math.isnan(each.at_present(each["n2o_emission"])),
+                "assumed": assumed[each.plant],
+            }
+        )
+        if alerts := sorted(_alerts(each, findings.get(cases.plants[each.plant], []))):
+            attention.append({"plant": each.plant, "name": name, "alerts": alerts})
+    attention.sort(key=lambda entry: (entry["alerts"][0].rank, -len(entry["alerts"])))
+    verdicts = [row["permit"] for row in rows]
+    return {
+        "scenario": view.scenario,
+        "columns": columns,
+        "rows": rows,
+        "attention": attention,
+        "met": verdicts.count("Met"),
+        "broken": verdicts.count("Broken"),
+        "unjudged": len(rows) - verdicts.count("Met") - verdicts.count("Broken"),
+    }
+
+
+def advice_panel(view: View) -> dict[str, Any]:
+    cases, advice = view.cases, view.advice
+    changes = [
+        {
+            "plant": plant,
+            "name": cases.names[plant],
+            "before": setting_of(choice.present, cases.units),
+            "after": setting_of(choice.setting or {}, cases.units),
+            "choice": choice,
+            "risk_before": view.fleet[plant].at_present(view.fleet[plant]["n2o_risk_mean"]),
+            "restores": any(caveat.tag == "restores permit" for caveat in choice.caveats),
+        }
+        for plant, choice in enumerate(advice.plants)
+        if choice.action == "change"
+    ]
+    saving = "co2e_saving" if view.fleet[0].goal.minimises_co2e else "cost_saving"
+    changes.sort(key=lambda row: (not row["restores"], -np.nan_to_num(getattr(row["choice"], saving), nan=-np.inf)))
+    others = {
+        words: [cases.names[plant] for plant, choice in enumerate(advice.plants) if choice.action == action]
+        for action, words in (("keep", "Best as it is"), ("unmet", "No setting complies"), ("skipped", "Not judged"))
+    }
+    return {
+        "scenario": view.scenario,
+        "aim": view.aim,
+        "advice": advice,
+        "changes": changes,
+        "others": {words: listed(names, 8) for words, names in others.items() if names},
+    }
+
+
+def _columns(cases: Cases) -> list[Column]:
+    sure = [Column("permit_probability", "Keeps permit", "% of draws", 100)] if "permit_probability" in cases else []
+    return [
+        *sure,
+        Column("influent_flow", "Flow", "m³/d"),
+        Column("effluent_nh4", "Ammonium", "g N/m³"),
+        Column("effluent_tn", "Total N", "g N/m³"),
+        Column("delta_eq_new", "Cleaning", "%"),
+        Column("n2o_risk_mean", "N2O risk", "0 to 1"),
+        Column("co2e", "CO2e", "t/year", DAYS_A_YEAR / 1000),
+        Column("cost", "Cost", f"{cases.currency}/year", DAYS_A_YEAR),
+    ]
+
+
+def _permit(options: Options) -> str:
+    if options.present == UNKNOWN:
+        return "Held back" if str(options["status"][0]).startswith("held back") else "No result"
+    return {1.0: "Met", 0.0: "Broken"}.get(options.at_present(options["permit_met"]), "No permit")
+
+
+def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
+    cases, present = options.cases, options.present
+    if not options.solved.any():
+        kind, _, reason = str(options["status"][0]).partition(": ")
+        return [Alert(1, kind.capitalize(), _brief(reason))]
+    alerts = [
+        Alert(3, _URGENT_CHECKS[each.rule], _brief(each.message)) for each in findings if each.rule in _URGENT_CHECKS
+    ]
+    swept = options.offered & options.solved
+    within = swept & (options["permit_met"] == 1)
+    if failed := int((options.offered & ~options.solved).sum()):
+        alerts.append(
+            Alert(5, "Results missing", f"No result at {counted(failed, 'setting')} of {options.offered.sum()}.")
+        )
+    if present == UNKNOWN:
+        if not within.any() and (options["permit_met"][swept] == 0).any():
+            return [*alerts, Alert(0, "Over permit", "No setting tried keeps the permit.")]
+        return [*alerts, Alert(5, "Today unknown", "The run has no result at its present setting.")]
+
+    if options["permit_met"][present] == 0:
+        cure = " Another setting keeps the permit." if within.any() else " No setting tried keeps the permit."
+        breach = sentence(breach_words(options["permit_breaches"][present]))
+        alerts.append(Alert(0, "Over permit", breach + (cure if swept.sum() > 1 else "")))
+    elif (chance := options["permit_probability"][present]) < _SURE:
+        alerts.append(Alert(2, "Permit in doubt", f"Keeps its permit in only {100 * chance:.0f} % of the draws."))
+    elif broken := [
+        name
+        for scenario, name in enumerate(cases.scenarios)
+        if (column := cases.present_column(options.plant, scenario, options.conditions)) != UNKNOWN
+        and cases["permit_met"][options.plant, scenario, column] == 0
+    ]:
+        alerts.append(Alert(4, "Fails a what-if", f"Would break its permit in the scenario {listed(broken)}."))
+    if (high := options["n2o_risk_high_pct"][present]) >= HIGH_RISK_PCT:
+        advice = sentence(unit_words(options["n2o_risk_advice"][present]))
+        alerts.append(Alert(4, "N2O risk", f"High for {high:.0f} % of the time. {advice}"))
+    if (held := options["do_setpoint_held_pct"][present]) < HELD_PCT:
+        alerts.append(Alert(4, "Short of air", f"The DO set point is held for only {held:.0f} % of the time."))
+    return alerts
+
+
+def _brief(message: str, most: int = 220) -> str:
+    """The plant's own part of the page has it in full."""
+    first = message.strip().partition("\n")[0]
+    return sentence(first) if len(first) <= most else f"{first[:most]}…"

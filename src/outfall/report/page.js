@@ -1,0 +1,101 @@
+// What the reader can do: sort, switch scenario and aim, open a plant, and print.
+
+const byId = (id) => document.getElementById(id);
+const currentView = () => DATA.views[`${byId("scenario").value}-${byId("aim").value}`];
+
+/** Rows with no value stay last, whichever way it goes. */
+function sortBy(heading) {
+  const body = heading.closest("table").tBodies[0], isNumber = heading.classList.contains("number");
+  const order = heading.getAttribute("aria-sort");
+  const rising = order === "none" ? !isNumber : order === "descending";
+  for (const each of heading.parentNode.cells) each.setAttribute("aria-sort", "none");
+  heading.setAttribute("aria-sort", rising ? "ascending" : "descending");
+  const words = new Intl.Collator("en", { numeric: true });
+  const keyed = [...body.rows].map((row) => [isNumber ? Number(row.cells[heading.cellIndex].dataset.value) : row.cells[heading.cellIndex].textContent, row]);
+  keyed.sort(([a], [b]) => Number.isNaN(a) - Number.isNaN(b) || (rising ? 1 : -1) * (isNumber ? a - b : words.compare(a, b)) || 0);
+  body.append(...keyed.map(([, row]) => row));
+}
+
+function showPlant() {
+  const chosen = byId("plant-choice").value, body = byId("plant-body");
+  if (chosen === "") return fill(body);
+  const plant = new Plant(Number(chosen), Number(byId("scenario").value), currentView());
+  const others = plant.solved.filter((each) => each !== plant.today);
+  const choice = el("select", plant.today && new Option("Nothing", ""), others.map((each, at) => new Option(each.label, at, false, each === plant.advised)));
+  choice.id = "setting-choice";
+  const details = el("div");
+  const showDetails = () => {
+    const pair = pairOf(plant, others[choice.value]);
+    fill(details, pair.length ? [effluentCard(plant, pair), riskCard(plant, pair), ...sourceCards(pair), sideStreamCard(plant, pair), uncertaintyCard(plant, pair)].flat() : []);
+  };
+  choice.addEventListener("change", showDetails);
+  const compare = others.length > 0 && el("label.compare.screen", plant.today ? "Compare today with" : "Show the setting", choice);
+  fill(body, adviceCard(plant), tradeOffCard(plant), compare, details, calibrationCard(plant), dataCard(plant));
+  showDetails();
+}
+
+function showView() {
+  const scenario = byId("scenario").value, aim = byId("aim").value;
+  for (const panel of document.querySelectorAll("[data-scenario]")) {
+    panel.hidden = panel.dataset.scenario !== scenario || (panel.dataset.aim ?? aim) !== aim;
+  }
+  if (DATA.choosing) fill(byId("curve"), abatementCurve(currentView()));
+  showPlant();
+}
+
+/** A plant has an address of its own, such as report.html#plant-2. */
+function followAddress() {
+  const number = /^#plant-(\d+)$/.exec(location.hash)?.[1];
+  if (!DATA.plants[number]) return;
+  byId("plant-choice").value = number;
+  showPlant();
+  byId("plant").scrollIntoView();
+}
+
+function startFleet() {
+  byId("scenario").addEventListener("change", showView);
+  byId("aim").addEventListener("change", showView);
+  byId("plant-choice").addEventListener("change", () => {
+    history.replaceState(null, "", `#plant${byId("plant-choice").value && "-"}${byId("plant-choice").value}`);
+    showPlant();
+    byId("plant").scrollIntoView();
+  });
+  byId("print").addEventListener("click", () => print());
+  addEventListener("hashchange", followAddress);
+  if (DATA.plants.length === 1) byId("plant-choice").value = "0";
+  showView();
+  followAddress();
+}
+
+document.addEventListener("click", ({ target }) => {
+  const heading = target.closest(".sortable thead th");
+  if (heading) sortBy(heading);
+  if (target.matches("a.plant") && target.hash === location.hash) followAddress();
+  if (target.matches(".more")) {
+    target.parentNode.classList.add("all");
+    target.remove();
+  }
+});
+
+let folded = [];
+addEventListener("beforeprint", () => {
+  document.body.classList.add("printing");
+  folded = [...document.querySelectorAll("details:not([open])")];
+  for (const each of folded) each.open = true;
+  fitCharts();
+});
+addEventListener("afterprint", () => {
+  document.body.classList.remove("printing");
+  for (const each of folded) each.open = false;
+  fitCharts();
+});
+addEventListener("resize", fitCharts);
+
+// By now the plotting library, which comes last so that the first screen need not wait for it, has been read.
+addEventListener("DOMContentLoaded", () => {
+  DATA.companions.forEach((each, at) => {
+    if (each) fill(byId(`companion-${at}`).querySelector(".heat"), riskMap("Daily risk, from 0, light, to 1, dark", each.tanks, each.start, each.days, each.risk));
+  });
+  if (DATA.plants) startFleet();
+  document.body.dataset.ready = "true";
+});

@@ -1,0 +1,117 @@
+"""Puts the page together: the overview as HTML, the plants as data for the browser, and every script inline."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from functools import cache
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from outfall.errors import OutfallError
+from outfall.recommend import words
+from outfall.recommend.goal import goal_of
+from outfall.report import companions, overview
+from outfall.report.changes import since_last_run
+from outfall.report.plants import TONES, plant_data
+from outfall.report.views import views_of
+from outfall.results.cases import Cases
+from outfall.results.export import split_target
+from outfall.results.reading import find_run, open_results
+from outfall.results.storage import Storage
+
+_SCRIPTS = ("data.js", "charts.js", "choices.js", "details.js", "evidence.js", "page.js")
+
+
+def publish_page(
+    folder: str | os.PathLike[str],
+    run: str | int | None,
+    out: str | os.PathLike[str] | None,
+    include: Sequence[str | os.PathLike[str]],
+    goal: Mapping[str, Any],
+) -> str:
+    url = find_run(folder, run)
+    home = url.rpartition("/runs/")[0] if url.split("/")[-2] == "runs" else None
+    target = split_target(out) if out else None
+    root = open_results(url)
+    extras = companions.gather([*(companions.beside(home) if home else ()), *include], asked=include)
+    if root.attrs.get("kind", "run") == "run":
+        context = _fleet(Cases(url, root=root), home, goal)
+    else:
+        extras = companions.gather([url], asked=[url]) + extras
+        context = {"title": root.attrs.get("title") or extras[0].title, "data": {}}
+    context["data"]["companions"] = [each.chart for each in extras]
+    page = (
+        _environment()
+        .get_template("page.html")
+        .render(
+            context,
+            companions=extras,
+            run=root.attrs["run_id"],
+            created=datetime.fromisoformat(root.attrs["created"]),
+            version=json.loads(root.attrs["versions"])["outfall"],
+            style=Markup(_asset("page.css")),
+            scripts=Markup("\n".join(map(_asset, _SCRIPTS))),
+            plotly=Markup(_plotly()),
+        )
+    )
+    if target is None:
+        is_latest = home is not None and find_run(home) == url
+        name = "report.html" if is_latest else f"report-{root.attrs['run_id']}.html"
+        target = Storage(home or url.rpartition("/")[0]), name
+    target[0].write(target[1], page.encode(errors="replace"))
+    return f"{target[0].url}/{target[1]}"
+
+
+def _fleet(cases: Cases, home: str | None, given: Mapping[str, Any]) -> dict[str, Any]:
+    goal = goal_of(cases.study.get("recommend"), given)
+    views, findings = views_of(cases, goal), overview.findings_by_plant(cases)
+    main = views[0]
+    choosing = ", ".join(words.key_words(key) for key in cases.sweep if not words.is_condition(key))
+    return {
+        "title": cases.root.attrs["title"],
+        "cases": cases,
+        "main": main,
+        "aims": list(dict.fromkeys(view.advice.goal for view in views)),
+        "advice": [overview.advice_panel(view) for view in views],
+        "states": [overview.state_panel(view, findings) for view in views if view.aim == 0],
+        "since": since_last_run(main, home),
+        "study_notes": [each.message for each in findings.get("", ())],
+        "choosing": choosing,
+        "data": plant_data(views, findings) | {"choosing": choosing},
+    }
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(amount=words.amount, counted=words.counted, sentence=words.sentence)
+    environment.filters.update(risk=words.risk_words, tone=lambda tag: TONES.get(tag, ""))
+    # `tojson` writes <, > and & as escapes, so that no name can end the script that holds it.
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
+
+
+def _asset(name: str) -> str:
+    return (files("outfall.report") / name).read_text(encoding="utf-8")
+
+
+def _plotly() -> str:
+    """The library's own bundle, found without the cost of importing it."""
+    spec = find_spec("plotly")
+    bundle = Path(spec.origin).parent / "package_data" / "plotly.min.js" if spec and spec.origin else None
+    if bundle is None or not bundle.is_file():
+        raise OutfallError("The report draws with plotly.js, which was not found.\n  pip install plotly")
+    return bundle.read_text(encoding="utf-8").replace("</script", r"<\/script")

@@ -1,0 +1,123 @@
+"""Part of a run as one file for other tools: CSV, Parquet, Excel or NetCDF."""
+
+from __future__ import annotations
+
+import fnmatch
+import os
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import xarray as xr
+
+from outfall.errors import OutfallError
+from outfall.results import export_formats
+from outfall.results.history import read_history, refuse_unknown
+from outfall.results.reading import find_run, open_results
+from outfall.results.secrets import redact
+from outfall.results.storage import Storage, storage_error
+
+FORMATS = {"csv": "csv", "parquet": "parquet", "xlsx": "xlsx", "excel": "xlsx", "nc": "nc", "netcdf": "nc"}
+
+
+def export_results(
+    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    run: str | int | None = None,
+    group: str | None = None,
+    plants: Sequence[str] = (),
+    scenarios: Sequence[str] = (),
+    variables: Sequence[str] = (),
+    history: bool = False,
+    long: bool = False,
+    format: str | None = None,
+) -> str:
+    """Write a run, found as in `open_results`, to the path or URL `out`, whose ending gives the format.
+
+    A table has a row a case and a column a variable; with `long`, a row a value, beside its unit. `variables` may hold
+    patterns such as `cost_*`. `history` takes them from every run of the folder. Returns where the file is.
+    """
+    place, name = split_target(out)
+    ending = (format or PurePosixPath(name).suffix).lstrip(".").lower()
+    if ending not in FORMATS:
+        raise OutfallError(
+            f"Cannot write {redact(str(out))} as {ending!r}.\n  The formats are csv, parquet, xlsx and nc."
+        )
+    if long and FORMATS[ending] == "nc":
+        raise OutfallError("NetCDF holds arrays, not a long table.\n  Leave out --long, or write csv, parquet or xlsx.")
+    url = find_run(folder, run)
+    root = open_results(url)
+    results = root if group is None else open_results(url, group=group)
+    names = _matching(_several(variables), results)
+    if history:
+        if not names:
+            raise OutfallError("A history needs its variables named.\n  Add, for example, --variable cost.")
+        results = read_history(folder, names, run, group)
+    elif names:  # the status says why a row is blank, and the plant whose row it is
+        results = results[[*(each for each in ("status", "plant_id") if each in results and each not in names), *names]]
+    results = _filtered(results, root, _several(plants), _several(scenarios)).assign_attrs(root.attrs)
+    case = [str(dim) for dim in root["status"].dims] if "status" in root else []
+    table = export_formats.Selection(results, ["run", *case, "time"], named=bool(names), long=long)
+    with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
+        try:
+            export_formats.WRITERS[FORMATS[ending]](table, draft := Path(scratch, "export"))
+        except OSError as error:
+            raise storage_error("write", out, error) from error
+        _deliver(draft, place, name)
+    return f"{place.url}/{name}"
+
+
+def split_target(out: str | os.PathLike[str]) -> tuple[Storage, str]:
+    """The folder and the name of a file that is to be written."""
+    text = os.fspath(out)
+    folder, _, name = text.rpartition("/") if "://" in text else (str(Path(text).parent), "", Path(text).name)
+    place = Storage(folder)
+    if not name or (place.local and os.path.isdir(place.path(name))):
+        raise OutfallError(f"{redact(text)} is a folder.\n  Give the name of a file.")
+    if ".zarr/" in f"{place.url}/":
+        raise OutfallError(f"{redact(text)} is inside a run, and a run is never changed.\n  Give another place.")
+    return place, name
+
+
+def _several(given: Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(dict.fromkeys(given))
+
+
+def _matching(patterns: list[str], results: xr.Dataset) -> list[str]:
+    known, names = [str(name) for name in results.data_vars], []
+    for pattern in (part.strip() for each in patterns for part in each.split(",")):
+        if not (found := fnmatch.filter(known, pattern)):
+            refuse_unknown("variable", [pattern], known)
+        names += found
+    return list(dict.fromkeys(names))
+
+
+def _filtered(results: xr.Dataset, root: xr.Dataset, plants: list[str], scenarios: list[str]) -> xr.Dataset:
+    for dim, wanted in (("plant", plants), ("scenario", scenarios)):
+        if not wanted:
+            continue
+        labelled = results if dim in results.dims else root
+        refuse_unknown(dim, wanted, labelled[dim].values.tolist() if dim in labelled.dims else ())
+        column = dim if dim in results.dims else f"{dim}_id"
+        if column in results.variables:
+            chosen = [at for at, label in enumerate(results[column].values.tolist()) if label in wanted]
+            results = results.isel({results[column].dims[0]: np.array(chosen, int)})
+    return results
+
+
+def _deliver(draft: Path, place: Storage, name: str) -> None:
+    """A reader finds the old file or the new one, never a part."""
+
+    def move() -> None:
+        os.makedirs(place.root or "/", exist_ok=True)
+        partial = Path(place.path(f"{name}.partial"))
+        try:
+            shutil.copyfile(draft, partial)
+            partial.replace(place.path(name))
+        finally:
+            partial.unlink(missing_ok=True)
+
+    place.attempt("write", name, move if place.local else lambda: place.fs.put_file(str(draft), place.path(name)))
