@@ -107,7 +107,7 @@ def _server(port: int, folder_hash: str) -> Iterator[LocalServer | None]:
 
 @contextlib.contextmanager
 def _ending_runs(server: LocalServer | None) -> Iterator[None]:
-    """End a run that is under way when we stop. Stop if our server dies, so that a service manager starts both again."""
+    """End a run that is under way when we stop. Stop if our server dies, so that a service manager restarts both."""
     leaving, lost = threading.Event(), threading.Event()
 
     def watch() -> None:
