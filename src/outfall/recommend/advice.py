@@ -214,10 +214,20 @@ def _notes(cases: Cases, plants: list[Choice]) -> list[str]:
     if built := [key_words(key) for key in cases.sweep if key.endswith(_BUILT)]:
         notes.append(f"Costs are running costs: what it takes to build another {listed(built)} is not counted.")
     named = dict(zip(cases.plants, cases.names, strict=True))
-    for name, words in (("cost", "cost"), ("co2e", "CO2e")):
-        if absent := [named[each.plant] for each in plants if math.isnan(getattr(each, name))]:
-            notes.append(f"The fleet's {words} leaves out {listed(absent)}, for which it is not known.")
-        changed = [each for each in plants if each.action == "change" and not math.isnan(getattr(each, name))]
-        if absent := [named[each.plant] for each in changed if math.isnan(getattr(each, f"{name}_saving"))]:
-            notes.append(f"The {words} saving leaves out {listed(absent)}, with no result at the present setting.")
+    if absent := [named[each.plant] for each in plants if math.isnan(each.cost)]:
+        notes.append(f"The totals leave out {listed(absent)}, with no result.")
+    priced = [each for each in plants if not math.isnan(each.cost)]
+    if absent := [named[each.plant] for each in priced if math.isnan(each.co2e)]:
+        notes.append(f"The CO2e totals leave out {listed(absent)}, with no model of N2O.")
+    if absent := [named[each.plant] for each in priced if each.action == "change" and math.isnan(each.cost_saving)]:
+        notes.append(f"The savings leave out {listed(absent)}, with no result at the present setting.")
+    for what, marked in (
+        ("Prices are assumed", cases.assumed("tariff")),
+        (
+            "The course of the influent is generated, not measured,",
+            [each == 1 for each in cases.by_plant("influent_generated")],
+        ),
+    ):
+        if names := [name for name, holds in zip(cases.names, marked, strict=True) if holds]:
+            notes.append(f"{what} for {'every plant' if len(names) == len(marked) > 1 else listed(names)}.")
     return notes

@@ -1,6 +1,6 @@
 // The few kinds of chart that the page has. A chart is drawn once its element is in the page.
 
-const COLOUR = { today: "#8794a1", other: "#0072b2", bad: "#d55e00", warn: "#e69f00", green: "#009e73", ink: "#1b2733", grid: "#e8ecef" };
+const COLOUR = { today: "#8794a1", other: "#0072b2", bad: "#d55e00", warn: "#e69f00", pale: "#a9cde6", green: "#009e73", ink: "#1b2733", grid: "#e8ecef" };
 const RISK_SCALE = [[0, "#f6f8fa"], [0.4, "#fbd88a"], [0.8, "#d55e00"], [1, "#5e2300"]];  // lightness alone orders it
 const undrawn = new Set();
 
@@ -10,7 +10,7 @@ const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&
 function axis(title, more = {}) {
   const words = { text: plain(title), standoff: 6, font: { size: 11.5 } };
   const numbers = { separatethousands: true, exponentformat: "none" };
-  return { title: words, gridcolor: COLOUR.grid, zeroline: false, automargin: true, fixedrange: true, ...numbers, ...more };
+  return { title: words, gridcolor: COLOUR.grid, zeroline: false, automargin: true, fixedrange: true, ticks: "", ticklabelstandoff: 4, ...numbers, ...more };
 }
 
 function chart(title, height, traces, layout, ...below) {
@@ -67,7 +67,7 @@ function bars(title, units, labels, sets, ...below) {
   }));
   return chart(title, 52 + rows.length * (10 + 13 * sets.length), traces, {
     xaxis: axis(units, { range: [low ? low - room : 0, high + room], zeroline: true, zerolinecolor: "#aab6c0", nticks: 5, tickangle: 0 }),
-    yaxis: axis("", { type: "category", autorange: "reversed", showgrid: false, ticklabelstandoff: 4 }),
+    yaxis: axis("", { type: "category", autorange: "reversed", showgrid: false }),
     bargap: 0.25,
   }, below);
 }
@@ -84,6 +84,6 @@ function riskMap(title, tanks, start, days, risk, ...below) {
     zmin: 0, zmax: 1, colorscale: RISK_SCALE, ygap: 2, hoverongaps: false, hovertemplate: "%{y}, %{x}: %{z:.2f}<extra></extra>",
     colorbar: { thickness: 8, outlinewidth: 0, tickvals: [0, 0.5, 1], ypad: 0, xpad: 4 },
   };
-  const yaxis = axis("", { type: "category", autorange: "reversed", showgrid: false, ticklabelstandoff: 4 });
+  const yaxis = axis("", { type: "category", autorange: "reversed", showgrid: false });
   return chart(title, 64 + 24 * Math.max(rows.length, 2), [trace], { xaxis: { ...timeAxis(start), showgrid: false }, yaxis }, below);
 }

@@ -29,13 +29,13 @@ function permitTag(each) {
 }
 
 function verdict({ action, today, advised }) {
-  if (action === "keep") return DATA.settings.length > 1 ? ["Keep the present setting, ", el("b", today.setting), "."] : "It keeps its permit.";
+  if (action === "keep") return DATA.choosing ? ["keep the present setting, ", el("b", today.setting), "."] : "It keeps its permit.";
   if (action !== "change") return { unmet: "No setting that was tried complies.", skipped: "There is no advice for this plant." }[action];
   const effects = [["cost", "saves", "costs", `${DATA.currency}/year`], ["co2e", "avoids", "adds", "t CO2e/year"]]
     .map(([name, gain, loss, units]) => [(today?.value(name) ?? NaN) - advised.value(name), gain, loss, units])
     .filter(([saving]) => Number.isFinite(saving))
     .map(([saving, gain, loss, units], at) => [at ? " and " : " That ", saving < 0 ? loss : gain, " ", el("b", `${amount(Math.abs(saving))} ${units}`)]);
-  return ["Go ", today && `from ${today.setting} `, "to ", el("b", advised.setting), ".", effects, effects.length > 0 && "."];
+  return ["go ", today && `from ${today.setting} `, "to ", el("b", advised.setting), ".", effects, effects.length > 0 && "."];
 }
 
 function adviceCard(plant) {
@@ -48,7 +48,7 @@ function adviceCard(plant) {
   ];
   const notes = plant.notes.map(([name, text]) => el("li", el("p.lines", tag(name, DATA.tones[name]), " ", text.replaceAll("`", ""))));
   const made = card("advice", plant.name, facts.filter(Boolean).join(" · "),
-    el("p.verdict", DATA.choosing && `${capital(DATA.choosing)}: `, verdict(plant)), el("ul.entries", notes), plant.solved.length > 0 && settingsTable(plant));
+    el("p.verdict", /change|keep/.test(plant.action) && DATA.choosing && `${DATA.choosing.includes(",") ? "Advice" : capital(DATA.choosing)}: `, verdict(plant)), el("ul.entries", notes), plant.solved.length > 0 && settingsTable(plant));
   made.firstChild.className = "plant-name";
   return made;
 }
@@ -71,7 +71,7 @@ function settingsTable(plant) {
       ...columns.map(([name, , , words = amount]) => words(each.value(name))),
     ],
   }));
-  return table(["Setting", "Permit", ...columns.map(([, title, units]) => [title, units])], rows);
+  return table([DATA.choosing.includes(",") ? "Setting" : capital(DATA.choosing), "Permit", ...columns.map(([, title, units]) => [title, units])], rows);
 }
 
 /** The settings within the permit that no other beats on both counts, from the cheapest on. */
@@ -95,10 +95,10 @@ function tradeOff(plant, [name, title, units]) {
   const only = (one) => cases.filter((each) => each === one), met = (value) => cases.filter((each) => Object.is(each.value("permit_met"), value));
   const named = cases.length <= LABELLED_POINTS && cases.every((each) => each.setting.length < 16) ? cases.filter((each) => each.column < DATA.settings.length) : [];
   const traces = [
-    points("front", paretoFront(cases, name), {}, { mode: "lines", line: { color: COLOUR.other, width: 2 }, hoverinfo: "skip" }),
+    points("met", met(1), { size: 8, color: "#fff", line: { color: COLOUR.other, width: 1.5 } }),
+    points("front", paretoFront(cases, name), { size: 10, color: COLOUR.other }, { mode: "lines+markers", line: { color: COLOUR.pale, width: 2.5 } }),
     points("today", only(plant.today), { symbol: "square-open", size: 16, color: COLOUR.ink, line: { width: 1.5 } }),
     points("advised", only(plant.advised), { symbol: "circle-open", size: 19, color: COLOUR.green, line: { width: 2.5 } }),
-    points("met", met(1), { size: 8, color: COLOUR.other }),
     points("broken", met(0), { symbol: "x", size: 9, color: COLOUR.bad }),
     points("unjudged", met(NaN), { size: 8, color: COLOUR.today }),
     points("labels", named, { size: 18, opacity: 0 }, { mode: "markers+text", text: named.map((each) => plain(each.setting)), textposition: "top center", textfont: { size: 10.5 } }),
@@ -112,8 +112,8 @@ function tradeOff(plant, [name, title, units]) {
 function tradeOffCard(plant) {
   if (plant.comparable.length < 2) return null;
   const made = card("trade-offs", "What each setting costs, and what it buys", "Each point is a setting. Lower and further left is better.",
-    legend(["●", COLOUR.other, "Within permit"], ["✖", COLOUR.bad, "Over permit"], plant.today && ["□", COLOUR.ink, "Today"], plant.advised && ["◯", COLOUR.green, "Advised"],
-      ["━", COLOUR.other, "Pareto front: no setting within the permit is better on both counts"]),
+    legend(["●", COLOUR.other, "Pareto front: within permit, and unbeaten on both counts"], ["○", COLOUR.other, "Within permit"],
+      ["✖", COLOUR.bad, "Over permit"], plant.today && ["□", COLOUR.ink, "Today"], plant.advised && ["◯", COLOUR.green, "Advised"]),
     el("div.charts.three", TRADE_OFFS.map((each) => tradeOff(plant, each))));
   made.classList.add("whole");
   return made;
@@ -128,9 +128,9 @@ function abatementCurve(view) {
   const usual = Math.max(...steps.filter((step) => step.end - step.tonnes < 0.85 * total && step.end > 0.15 * total).map((step) => Math.abs(step.price)), 1);
   const cut = (price) => Math.max(Math.min(price, 3 * usual), -3 * usual), isCut = steps.some((step) => cut(step.price) !== step.price);
   const trace = {
-    type: "bar", x: steps.map((step) => step.end - step.tonnes / 2), width: steps.map((step) => step.tonnes), y: steps.map((step) => step.price),
-    marker: { color: steps.map((step) => (step.price <= 0 ? COLOUR.other : COLOUR.warn)), line: { color: "#fff", width: steps.length > 60 ? 0 : 1 } },
-    text: steps.map((step, at) => (step.tonnes > total / 40 ? String(at + 1) : "")), textposition: "outside", constraintext: "none", textangle: 0,
+    type: "bar", x: steps.map((step) => step.end - step.tonnes / 2), width: steps.map((step) => step.tonnes), y: steps.map((step) => cut(step.price)),
+    marker: { color: steps.map((step) => (step.price <= 0 ? COLOUR.other : COLOUR.warn)), line: { color: COLOUR.ink, width: steps.length > 60 ? 0 : 0.5 } },
+    text: steps.map((step, at) => (step.tonnes > total / 40 ? `${at + 1}${cut(step.price) < step.price ? "↑" : cut(step.price) > step.price ? "↓" : ""}` : "")), textposition: "outside", constraintext: "none", textangle: 0,
     hovertext: steps.map((step) => plain(`${step.name}, ${step.change}: ${amount(step.tonnes)} t/year at ${amount(step.price)} ${DATA.currency}/t`)), hoverinfo: "text",
   };
   const [low, high] = [Math.min(cut(steps[0].price), 0), Math.max(cut(steps.at(-1).price), 0)], room = 0.12 * (high - low) || 1;

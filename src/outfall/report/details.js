@@ -39,8 +39,8 @@ function effluentChart(plant, pair, name) {
   for (const { at, colour, name: label } of pair.filter((each) => each.at.series)) {
     const x = daysOf(at.series).map((day) => dayOf(plant.record_start, day)), { [`effluent_${name}`]: mean, [`effluent_${name}_max`]: peak } = at.series.values;
     const line = (values, words, style) => ({ x, y: pick(values), mode: "lines", name: plain(label + words), hovertemplate: "%{y:.3r}<extra>%{fullData.name}</extra>", ...style });
-    if (peak && at === last) traces.unshift(line(peak, ", peak", { line: { width: 0 }, fill: "tozeroy", fillcolor: "rgba(0, 114, 178, 0.14)" }));
     if (mean) traces.push(line(mean, "", { line: { color: colour, width: 1.3 } }));
+    if (peak && at === last) traces.push(line(peak, ", peak", { line: { width: 0 }, fill: "tonexty", fillcolor: "rgba(0, 114, 178, 0.2)" }));
   }
   for (const [variable, words, dash] of [["limit", "Limit", "dash"], ["mean_limit", "Limit on the mean", "dot"]]) {
     const y = last.value(`${variable}_${name}`);
@@ -63,28 +63,28 @@ function whyNoSeries(pair) {
 
 function effluentCard(plant, pair) {
   const first = pair[0].at, series = pair.find((each) => each.at.series)?.at.series;
-  const limit = (variable) => (first.value(variable) > 0 ? String(+first.value(variable).toPrecision(6)) : "none");
+  const limit = (variable, words = "") => first.value(variable) > 0 && words + +first.value(variable).toPrecision(6);
   const names = Object.keys(DATA.pollutants).filter((name) => /^(nh4|tn)$/.test(name) || first.value(`limit_${name}`) > 0 || first.value(`mean_limit_${name}`) > 0);
   const both = (variable) => pair.map((each) => amount(each.at.value(variable))).join(" → ");
   const rows = names.map((name) => [
-    capital(DATA.pollutants[name]), both(`effluent_${name}`), limit(`mean_limit_${name}`), limit(`limit_${name}`),
+    capital(DATA.pollutants[name]), both(`effluent_${name}`), [limit(`limit_${name}`), limit(`mean_limit_${name}`, "mean ")].filter(Boolean).join(", ") || "none",
     first.value(`limit_${name}`) > 0 ? both(`time_over_limit_${name}`) : "–",
   ]);
   const step = series?.stride > 1 ? `${series.stride}-day` : "daily";
   return card("effluent", "Effluent against the limits", series && `Lines are ${step} means. Time over a limit is counted every 15 minutes, so a peak can pass a limit where the line does not.`,
     series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks`]), whyNoSeries(pair),
-    el("div.charts", names.map((name) => effluentChart(plant, pair, name))),
-    table(["", ["Mean", "g/m³"], ["Limit on the mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"]], rows),
-    el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, `Permit: ${first.text("permit_source")}.`));
+    el("div.charts", names.map((name) => effluentChart(plant, pair, name)), el("div.whole",
+      table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"]], rows),
+      el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, `The permit is ${first.text("permit_source").replace(/^(?!assumed|given)/, "from: ")}.`))));
 }
 
 function riskCard(plant, pair) {
   const parts = pair.map(({ at, name }) => {
     const [risks, rules, oxygen] = [at.value("n2o_risk_mean_by_tank"), at.text("n2o_risk_rule_by_tank"), at.value("tank_do")];
-    const rows = DATA.tanks.map((tank, n) => Number.isFinite(oxygen[n]) && [`Tank ${tank}`, risks[n] >= 0.005 ? rules[n] : "", amount(oxygen[n]), fixed(risks[n], 2)]);
+    const rows = DATA.tanks.map((tank, n) => Number.isFinite(oxygen[n]) && [`Tank ${tank}`, risks[n] >= 0.05 ? rules[n] : "", amount(oxygen[n]), fixed(risks[n], 2)]);
     const pathway = at.text("n2o_risk_pathway"), map = at.series?.values.n2o_risk_mean_by_tank;
     const words = el("p.aside", `Mean risk ${fixed(at.value("n2o_risk_mean"), 2)}, and high in some tank for ${fixed(at.value("n2o_risk_high_pct"), 0)} % of the time. `,
-      pathway && [`Worst in tank ${at.text("n2o_risk_tank") || at.value("n2o_risk_tank")}, by `, el("b", pathway), ". ", sentence(at.text("n2o_risk_advice"))]);
+      pathway && [`Worst in tank ${at.text("n2o_risk_tank") || at.value("n2o_risk_tank")}, by `, el("b", pathway), ". To lower it there: ", sentence(at.text("n2o_risk_advice"))]);
     return el("div", map ? riskMap(name, DATA.tanks, plant.record_start, daysOf(at.series), map) : el("h3", name),
       table(["", "Main cause", ["DO", "g/m³"], ["Risk", "0 to 1"]], rows.filter(Boolean)), words);
   });
@@ -104,9 +104,11 @@ function sourceCards(pair) {
   const co2e = Number.isFinite(first.value("co2e"))
     ? `In all ${both("co2e")} t/year. The N2O figure is from the ${first.text("n2o_basis").replace(/^ipcc/, "IPCC").replace(/^measured/, "measurements")}.`
     : `The total is not known, as this plant's model gives no N2O. With the IPCC's default for N2O it would be ${both("co2e_with_ipcc_n2o")} t/year.`;
+  const { nitrogen_stored: _, ...leaving } = SPLITS.nitrogen;
+  const isStored = pair.some(({ at }) => Math.abs(at.value("nitrogen_stored")) > 0.001 * at.value("nitrogen_influent"));
   return [
     card("nitrogen", "Where the nitrogen goes", null, pairLegend(pair, "■"), el("div.charts",
-      split("Nitrogen balance", "kg N/d", SPLITS.nitrogen, pair, `${amount(first.value("nitrogen_influent"))} kg N/d come in.`,
+      split("Nitrogen balance", "kg N/d", isStored ? SPLITS.nitrogen : leaving, pair, `${amount(first.value("nitrogen_influent"))} kg N/d come in.`,
         Number.isNaN(first.value("n2o_emission")) && " This plant's model gives no N2O."),
       split("Statistical entropy: how widely it is spread", "bit", SPLITS.entropy, pair, "Less is better. ",
         Number.isFinite(first.value("delta_h")) && `Treatment lowers it by ${both("delta_h")} %.`))),

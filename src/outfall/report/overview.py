@@ -9,7 +9,7 @@ import numpy as np
 
 from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT, setting_at
 from outfall.recommend.options import Options
-from outfall.recommend.words import breach_words, counted, listed, sentence, setting_of, unit_words
+from outfall.recommend.words import breach_words, counted, listed, rule_words, sentence, setting_of
 from outfall.report.views import View
 from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases
 from outfall.results.records import Finding
@@ -101,8 +101,14 @@ def advice_panel(view: View) -> dict[str, Any]:
         "aim": view.aim,
         "advice": advice,
         "changes": changes,
+        "today": {name: _today(view, name) for name in ("cost", "co2e")},
         "others": {words: listed(names, 8) for words, names in others.items() if names},
     }
+
+
+def _today(view: View, name: str) -> float:
+    """The fleet's total, over the plants for which it is known."""
+    return float(np.nansum([each.at_present(getattr(each, name)) for each in view.fleet]))
 
 
 def _columns(cases: Cases) -> list[Column]:
@@ -158,8 +164,9 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
     ]:
         alerts.append(Alert(4, "Fails a what-if", f"Would break its permit in the scenario {listed(broken)}."))
     if (high := options["n2o_risk_high_pct"][present]) >= HIGH_RISK_PCT:
-        advice = sentence(unit_words(options["n2o_risk_advice"][present]))
-        alerts.append(Alert(4, "N2O risk", f"High for {high:.0f} % of the time. {advice}"))
+        tank = int(np.nanargmax(options["n2o_risk_mean_by_tank"][present]))
+        cause = f"most in tank {tank + 1}, from {rule_words(options['n2o_risk_rule_by_tank'][present][tank])}"
+        alerts.append(Alert(4, "N2O risk", f"High for {high:.0f} % of the time: {cause}."))
     if (held := options["do_setpoint_held_pct"][present]) < HELD_PCT:
         alerts.append(Alert(4, "Short of air", f"The DO set point is held for only {held:.0f} % of the time."))
     return alerts

@@ -14,9 +14,8 @@ import xarray as xr
 
 from outfall.errors import OutfallError
 from outfall.results.overview import case_dims
-from outfall.results.reading import find_run, open_results
+from outfall.results.reading import find_run, list_groups, open_results
 from outfall.results.secrets import redact
-from outfall.results.storage import Storage
 
 DAYS_A_YEAR = 365.25
 UNKNOWN = -1
@@ -84,7 +83,13 @@ class Cases:
 
     def by_plant(self, name: str) -> list[Any]:
         """A variable that has one value a plant. NaN if the run lacks it."""
-        return self.root[name].load().values.tolist() if name in self.root else [math.nan] * len(self.plants)
+        return self.root[name].values.tolist() if name in self.root else [math.nan] * len(self.plants)
+
+    def assumed(self, key: str) -> list[bool]:
+        """Whether each plant's value of a key of the study is assumed."""
+        if (inputs := self.group("inputs")) is None or key not in (keys := inputs["key"].values.tolist()):
+            return [False] * len(self.plants)
+        return (inputs["origin"].values[:, keys.index(key)] == "assumed").tolist()
 
     def present_column(self, plant: int, scenario: int, conditions: Mapping[str, Any] | None = None) -> int:
         """The column that shows the plant at its present setting, or UNKNOWN.
@@ -110,12 +115,6 @@ class Cases:
         values = np.full((*shape, *beyond), "" if is_text else np.nan, object if is_text else float)
         values[:, :, :-1] = given.reshape(*shape[:2], self.unswept, *beyond)
         return values
-
-
-def list_groups(url: str) -> list[str]:
-    """The groups of the run at `url`, which is known to open."""
-    members = json.loads(Storage(url).read("zarr.json") or b"")["consolidated_metadata"]["metadata"]
-    return sorted(name for name, member in members.items() if member["node_type"] == "group")
 
 
 def position(values: list[Any], wanted: Any) -> int | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Sequence
 
 import xarray as xr
 
@@ -14,14 +15,33 @@ from outfall.results.storage import Storage
 
 
 def open_results(
-    folder: str | os.PathLike[str], run: str | int | None = None, *, group: str | None = None
+    folder: str | os.PathLike[str],
+    run: str | int | None = None,
+    *,
+    group: str | None = None,
+    history: str | Sequence[str] | None = None,
 ) -> xr.Dataset:
     """Open a run of a results folder, which is a path or any fsspec URL. Values are read when first used.
 
     `run` is an id, or a position among the runs (-2 is the one before the newest); by default it is the latest.
     `group` picks a part other than the scores, such as "daily" or "findings". The path of one run does for `folder`.
+    `history` names scores to read from every run up to that one, along a dimension `run`.
     """
+    if history is not None:
+        from outfall.results.history import read_history
+
+        return read_history(folder, [history] if isinstance(history, str) else list(history), run, group)
     store = Storage(find_run(folder, run))
+    groups = list_groups(store.url)
+    if group is not None and group not in groups:
+        hint = "\n  Add `series: 15min` to the study and run it again." if group == "15min" else ""
+        raise OutfallError(redact(f"{store.url} has no group {group!r}. It has {', '.join(groups) or 'none'}.{hint}"))
+    return store.attempt("read", "", lambda: xr.open_zarr(store.url, group=group, chunks=None, decode_timedelta=False))
+
+
+def list_groups(url: str) -> list[str]:
+    """The groups of the run at `url`. Refuses what is not a run, or is in a newer format."""
+    store = Storage(url)
     try:
         root = json.loads(store.read("zarr.json") or b"")
         found = root["attributes"]["format_version"]
@@ -29,11 +49,7 @@ def open_results(
         raise OutfallError(redact(f"{store.url} is missing, damaged or not a run of Outfall's.")) from None
     check_format(found, store.url)
     members = (root.get("consolidated_metadata") or {}).get("metadata", {})
-    groups = sorted(name for name, member in members.items() if member["node_type"] == "group")
-    if group is not None and group not in groups:
-        hint = "\n  Add `series: 15min` to the study and run it again." if group == "15min" else ""
-        raise OutfallError(redact(f"{store.url} has no group {group!r}. It has {', '.join(groups) or 'none'}.{hint}"))
-    return store.attempt("read", "", lambda: xr.open_zarr(store.url, group=group, chunks=None, decode_timedelta=False))
+    return sorted(name for name, member in members.items() if member["node_type"] == "group")
 
 
 def list_runs(folder: str | os.PathLike[str]) -> list[str]:
