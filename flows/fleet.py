@@ -11,6 +11,7 @@ from outfall.study import load_study
 from outfall.tasks.announce import announce_run, send_notification
 from outfall.tasks.influent import check_plants, prepare_cases, read_plants
 from outfall.tasks.publish import prune_folder, publish_run
+from outfall.tasks.report import report_run
 from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
 from outfall.tasks.worker import describe_fault
@@ -41,7 +42,7 @@ def fleet_flow(
             scores = score_cases(fleet, writer.cache)
             scores = check_results(fleet, scores)
             store = publish_run(fleet, scores, writer)
-            report = None  # the report of `store` is written here, while the folder is still locked
+            report = report_run(fleet, writer) if store else None
             if store:
                 prune_folder(fleet, writer)
         summary = announce_run(fleet, store, report, notify)
