@@ -68,6 +68,10 @@ class _Plant:
     design_flow: float | None
     verdict: Verdict
     averages: Mapping[str, float] = field(default_factory=dict)
+    water: str = "sewage"
+
+    def exempt(self, breach: Breach) -> bool:
+        return breach.rule.meta.get("only_for", self.water) != self.water
 
     def add(self, breach: Breach, severity: Severity, text: str, count: int = 1, set_aside: int = 0) -> None:
         message = f"{text}. {breach.rule.mend}".strip()
@@ -87,6 +91,8 @@ def _judge(contract: Contract, plants: list[_Plant]) -> list[Verdict]:
     found += [(breach, samples) for breach in contract.check_groups(samples, groups, "samples", default=False)]
     for breach, frame in sorted(found, key=lambda pair: contract.rules.index(pair[0].rule)):
         plant = plants[breach.group]
+        if plant.exempt(breach):
+            continue
         if not len(breach.rows):
             plant.add(breach, breach.rule.severity, f"{plant.record.file}: {breach.explain(frame)}")
         elif frame is readings:
@@ -114,6 +120,8 @@ def _judge_wholes(contract: Contract, plants: list[_Plant]) -> None:
     told = set()
     for breach in contract.check_groups(wholes, np.arange(len(plants)), "plants", default=False):
         plant = plants[breach.group]
+        if plant.exempt(breach):
+            continue
         if (breach.group, breach.rule.columns) not in told:  # a wide limit and a narrow one make one message
             plant.add(breach, breach.rule.severity, f"{plant.record.file}: {breach.explain(wholes)}")
         if breach.rule.severity == "error":
@@ -123,6 +131,8 @@ def _judge_wholes(contract: Contract, plants: list[_Plant]) -> None:
     groups = np.repeat(np.arange(len(plants)), [len(own) for own in rows])
     for breach in contract.check_groups(frame, groups, "signals", default=False):
         plant = plants[breach.group]
+        if plant.exempt(breach):
+            continue
         for row in breach.rows if len(breach.rows) else [None]:
             where = plant.record.file if row is None else plant.column(frame["quantity"].iloc[row])
             plant.add(breach, breach.rule.severity, f"{where}: {breach.explain(frame, row)}")

@@ -67,18 +67,32 @@ expectations:
   - type: expect_column_values_to_be_between
     kwargs: {column: tkn, min_value: 0, strict_min: true, max_value: 2000}
     severity: critical
-    meta: {<<: *concentration, rule: tkn-range}
+    meta: {<<: *concentration, rule: tkn-range, only_for: sewage}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: tkn, min_value: 0, strict_min: true, max_value: 10000}
+    severity: critical
+    meta: {<<: *concentration, rule: tkn-range, only_for: reject water}
   - type: expect_column_values_to_be_between
     kwargs: {column: tn, min_value: 0, strict_min: true, max_value: 2000}
     severity: critical
-    meta: {<<: *concentration, rule: tn-range}
+    meta: {<<: *concentration, rule: tn-range, only_for: sewage}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: tn, min_value: 0, strict_min: true, max_value: 10000}
+    severity: critical
+    meta: {<<: *concentration, rule: tn-range, only_for: reject water}
   - type: expect_column_values_to_be_between
     kwargs: {column: nh4, min_value: 0, max_value: 1500}
     severity: critical
-    meta: &may-be-zero
-      <<: *concentration
+    meta:
+      <<: &may-be-zero
+        <<: *concentration
+        cause: "{value} is outside the possible range, {min_value} to {max_value} g/m3"
       rule: nh4-range
-      cause: "{value} is outside the possible range, {min_value} to {max_value} g/m3"
+      only_for: sewage
+  - type: expect_column_values_to_be_between
+    kwargs: {column: nh4, min_value: 0, max_value: 10000}
+    severity: critical
+    meta: {<<: *may-be-zero, rule: nh4-range, only_for: reject water}
   - type: expect_column_values_to_be_between
     kwargs: {column: nox, min_value: 0, max_value: 500}
     severity: critical
@@ -191,6 +205,7 @@ expectations:
     severity: warning
     meta: &municipal
       rule: unusual-strength
+      only_for: sewage
       table: plants
       cause: mean COD is {value} g/m3; municipal sewage has {min_value} to {max_value}
       mend: The model's parameters are for municipal sewage, so check the column and unit, and read the results with care.

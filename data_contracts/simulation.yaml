@@ -23,6 +23,18 @@ expectations:
     kwargs: {column: nitrogen_balance_error, min_value: -1, max_value: 1}
     severity: critical
     meta: {rule: nitrogen-balance, cause: "the nitrogen balance is open by {value} % of the influent's nitrogen"}
+  # A side stream's flows are integrated, not sampled, so its balance is held closer.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: side_stream_balance_error, min_value: -0.1, max_value: 0.1}
+    severity: critical
+    meta: {rule: side-stream-balance, cause: "the side stream's nitrogen balance is open by {value} % of its feed"}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: side_stream_nitrogen_removal, min_value: 50}
+    severity: warning
+    meta:
+      rule: side-stream-works
+      cause: the side stream removes only {value} % of its nitrogen
+      mend: Check its volume, temperature and alkalinity, and that anammox have enough time without air.
   # In ADM1, pH 6 is where the growth of acetate degraders has all but stopped.
   - type: expect_column_values_to_be_between
     kwargs: {column: digester_ph_min, min_value: 6}

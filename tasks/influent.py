@@ -75,7 +75,7 @@ def prepare_cases(fleet: Fleet) -> Fleet:
                 case.status = f"failed: {spec.fault}"
                 continue
             case.key, case.settings = case_key(spec, fine), spec.settings
-            case.layout = (spec.plant.model, len(spec.plant.volumes), spec.plant.primary, spec.plant.digester)
+            case.layout = spec.plant.layout
         fleet.shelve(plant, prepared.cases)
         report_progress("prepare", done, len(plants))
     return fleet

@@ -16,10 +16,12 @@ import numpy as np
 import xarray as xr
 
 from outfall.data_contracts.runner import load_contract
+from outfall.indicators.mitigation import ranked
 from outfall.process.plant import Plant
 from outfall.results import registry
 from outfall.results.secrets import redact
 from outfall.study import Study
+from outfall.study.side_stream import baselines
 from outfall.tasks.fleet import OK, Fleet
 from outfall.tasks.score import blanks
 from outfall.tasks.worker import code_version
@@ -57,6 +59,7 @@ def root(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
         for name, each in scores.items()
     }
     dataset = dataset.assign(laid_out | _present_settings(fleet, grid)).assign_coords(scores.coords)
+    dataset = ranked(dataset, baselines(fleet.study.changes))
     versions = {name: version(name) for name in _PACKAGES} | {"python": platform.python_version()}
     return dataset.assign_attrs(
         title=fleet.study.name,

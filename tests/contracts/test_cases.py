@@ -12,6 +12,7 @@ SOUND = {
         **{"status": "ok", "non_finite_samples": 0.0, "lowest_concentration": 0.0, "nitrogen_balance_error": 0.01},
         **{"lowest_concentration_of": "tank_nh4", "digester_ph_min": 7.2, "effluent_alkalinity_min": 3.0},
         **{"do_setpoint_held_pct": 99.0, "mlss_mean": 3300.0},
+        **{"side_stream_balance_error": np.nan, "side_stream_nitrogen_removal": np.nan},
     },
     "results": {
         **{"eqi": 5600.0, "iqi": 74_000.0, "oci": 9400.0, "cost": 900.0, "aeration_energy": 4000.0, "methane": 1000.0},
@@ -24,6 +25,8 @@ FAULTS = {
         "finite": ("non_finite_samples", 3, "error"),
         "not-negative": ("lowest_concentration", -5, "error"),
         "nitrogen-balance": ("nitrogen_balance_error", -2, "error"),
+        "side-stream-balance": ("side_stream_balance_error", 0.2, "error"),
+        "side-stream-works": ("side_stream_nitrogen_removal", 10, "warning"),
         "digester-alive": ("digester_ph_min", 5.1, "error"),
         "alkalinity-left": ("effluent_alkalinity_min", -1, "warning"),
         "set-point-held": ("do_setpoint_held_pct", 10, "warning"),

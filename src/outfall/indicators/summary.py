@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from outfall.indicators import exceedance, operation, risk
+from outfall.indicators import exceedance, operation, risk, side_stream
 from outfall.indicators.entropy import COMPOUNDS, esea
 from outfall.indicators.quality import Water, load, nox, reduction_pct, tkn, total_nitrogen
 from outfall.indicators.settings import POLLUTANTS, Esea, ScoreSettings
@@ -35,6 +35,7 @@ _SERIES_SCORES = (
 _SERIES_AS_SIMULATED = (
     *("influent_flow", "effluent_flow", "effluent_no2", "temperature", "aeration_energy", "n2o_emission", "methane"),
     *("sludge_solids", "tank_do", "tank_no2", "n2o_risk_mean", "n2o_risk_high_pct", "n2o_risk_mean_by_tank"),
+    "side_stream_n2o_emitted",
 )
 
 
@@ -82,18 +83,19 @@ class Summary:
 @cache
 def summary_version() -> str:
     """A hash of the code that makes a summary, for cache keys."""
-    modules = ("summary", "entropy", "exceedance", "operation", "quality", "risk")
+    modules = ("summary", "entropy", "exceedance", "operation", "quality", "risk", "side_stream")
     sources = (files("outfall.indicators").joinpath(f"{name}.py").read_text(encoding="utf-8") for name in modules)
     return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
 
 
 def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: bool = False) -> Summary:
     """Reduce what `outfall.process.series` describes. Of `settings`, only what is in its `summary_key` is used."""
+    case = side_stream.as_scored(case, series)
     time = series.variables["time"].values if "time" in series.variables else np.zeros(1)
     steps = {str(name): _time_last(series.variables[name]) for name in series.data_vars}
     # Values that are not finite are counted, for the simulation's contract to refuse.
     with np.errstate(all="ignore"):
-        health = _health(steps)
+        health = _health(steps, series.attrs)
         assessment = risk.assess(_tanks(case, steps), settings.risk)
         steps |= _derived(case, steps, assessment, settings)
         days, daily, means = _averages(time, steps)
@@ -101,6 +103,7 @@ def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: 
         values = _water_values(means, steps) | _esea_values(means, settings.esea)
         values |= _operation_values(case, means, steps, time, series.attrs)
         values |= _nitrogen_values(means, series.attrs) | assessment.values | health
+        values |= side_stream.values(case.plant, means, series.attrs)
         values |= {name: means[name] for name in ("tank_do", "tank_kla", "tank_nh4", "tank_no3")}
         for name, source in (("tank_no2", "tank_no2"), ("n2o_emission_by_tank", "tank_n2o_stripped")):
             values[name] = means.get(source, np.full(len(case.plant.volumes), np.nan))
@@ -126,10 +129,11 @@ def _water(quantities: Mapping[str, Any], side: str) -> Water:
     return {name.removeprefix(f"{side}_"): value for name, value in quantities.items() if name.startswith(side)}
 
 
-def _health(steps: Arrays) -> dict[str, Any]:
+def _health(steps: Arrays, attrs: Mapping[Any, Any]) -> dict[str, Any]:
     lowest = {name: values.min() for name, values in steps.items() if name.startswith(("effluent_", "tank_"))}
     for name in ("effluent_flow", "effluent_alkalinity", "tank_kla", "tank_n2o_stripped"):
         lowest.pop(name, None)
+    lowest["the side stream"] = attrs.get("side_stream_lowest", np.inf)
     where = min(lowest, key=lowest.__getitem__)
     return {
         "lowest_concentration": lowest[where],
@@ -160,6 +164,7 @@ def _derived(case: Case, steps: Arrays, assessment: risk.Assessment, settings: S
     }
     if "tank_n2o_stripped" in steps:
         derived["n2o_emission"] = steps["tank_n2o_stripped"].sum(axis=0)
+    derived |= side_stream.with_its_air(case.plant, derived, steps)
     if not case.plant.digester:
         derived["methane"] = np.zeros_like(steps["temperature"])
     scored = assessment.steps[~np.isnan(assessment.steps[:, 0])]
@@ -245,6 +250,7 @@ def _operation_values(
         "external_carbon": plant.carbon_dose * plant.carbon_cod / 1000,
         "methane": means["methane"],
     }
+    terms |= side_stream.with_its_terms(plant, terms, means)
     setpoint: float | np.ndarray = plant.do_setpoint
     if "do_setpoint" in case.influent.variables:
         schedule = np.atleast_1d(case.influent.variables["do_setpoint"].values)
@@ -282,6 +288,7 @@ def _nitrogen_values(means: Mapping[str, Any], attrs: Mapping[Any, Any]) -> dict
     values = fates | {name: np.nan if value is None else value for name, value in gases.items()}
     return values | {
         "nitrogen_influent": received,
+        "n2o_discharged": means["effluent_flow"] * means.get("effluent_n2o", np.nan) / 1000,
         "nitrogen_nitrified": means["nitrified"],
         "nitrogen_balance_error": reduction_pct(received, found),
         "n2o_emission_factor": 100 * values["n2o_emission"] / received,
@@ -290,12 +297,12 @@ def _nitrogen_values(means: Mapping[str, Any], attrs: Mapping[Any, Any]) -> dict
 
 def _withhold(values: dict[str, Any], case: Case, steps: Arrays, skipped: Mapping[str, list[str]]) -> list[str]:
     """Set to NaN what would pass for a whole figure while lacking a part, and give the reason for every NaN."""
-    plant, notes = case.plant, []
+    plant, notes = case.plant, side_stream.notes(case.plant)
     if "n2o_emission" not in steps:
         values["entropy_air"] = np.nan
         notes.append(
-            f"n2o_emission*, nitrogen_no, entropy_air, effluent_no2, tank_no2: NaN, as {plant.model} has no nitrite, "
-            "NO or N2O. delta_h and delta_eq_new take all oxidised N for nitrate and all gas for N2"
+            f"n2o_emission*, n2o_discharged, nitrogen_no, entropy_air, effluent_no2, tank_no2: NaN, as {plant.model} "
+            "has no nitrite, NO or N2O. delta_h and delta_eq_new take all oxidised N for nitrate and all gas for N2"
         )
     if skipped:
         for name in ("n2o_risk_mean", "n2o_risk_high_pct"):
@@ -306,7 +313,7 @@ def _withhold(values: dict[str, Any], case: Case, steps: Arrays, skipped: Mappin
         )
     if not plant.digester:
         notes.append("digester_ph*: NaN, as there is no digester")
-    if plant.aeration == "fixed":
+    if plant.aeration == "fixed" and plant.main_line:
         notes.append("do_setpoint_held_pct: NaN, as aeration is fixed")
     if np.isnan(values["evaluated_days"]):
         notes.append("evaluated_days: NaN, as this is a steady state, which has no peaks to set against a limit")

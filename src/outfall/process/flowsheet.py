@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from outfall.process import adm1, control, interfaces, primary, reactor, routing, settler, sludge, streams
@@ -44,12 +44,24 @@ def _add_to_totals(*, so_far: Fields, unit: Fields) -> Outputs:
 
 
 class Flowsheet:
-    """Builds `network`. `sewage` is a typical influent, from which the first guess of the state is taken."""
+    """Builds `network`. `sewage` is a typical influent, from which the first guess of the state is taken.
 
-    def __init__(self, plant: Plant, sewage: Mapping[str, float], lanes: int) -> None:
+    `treat` adds blocks to the reject line and gives the water that returns. They may need `more_inputs`.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        sewage: Mapping[str, float],
+        lanes: int,
+        treat: Callable[[Network, Record], Record] | None = None,
+        more_inputs: tuple[str, ...] = (),
+    ) -> None:
         self.plant, self.sewage = plant, sewage
         self.biology = biology = BIOLOGIES[plant.model]
-        self.network = net = Network((*streams.empty(biology), "do_setpoint", "wastage_factor"), lanes)
+        inputs = (*streams.empty(biology), "do_setpoint", "wastage_factor")
+        self.network = net = Network((*inputs, *more_inputs), lanes)
+        self.inputs = net.inputs.first(len(inputs))
         self.p = net.constant({name: plant.parameters[name] for name in biology.parameters})
         self.design = net.constant(self._design_values())
         self.nothing = net.signal(streams.empty(biology))
@@ -64,7 +76,7 @@ class Flowsheet:
         )
         self.dissolved = {"dissolved": self._dissolved_state()} if plant.settler_solutes == "layers" else {}
 
-        admitted = net.add(primary.inlet, biology, inputs=net.inputs, design=self.design)["admitted"]
+        admitted = net.add(primary.inlet, biology, inputs=self.inputs, design=self.design)["admitted"]
         wastage = self._wastage(admitted)
         waste = net.add(
             settler.underflow, biology, layers=self.layers, feed=self.last_tank, wastage=wastage, **self.dissolved
@@ -72,15 +84,17 @@ class Flowsheet:
         thickened, liquor = self._separate(waste, plant.thickened_tss) if plant.dewatering else (waste, self.nothing)
         settled, primary_sludge = self._primary_outlets(admitted, liquor)
         reject, returned = self._sludge_line(primary_sludge, thickened)
+        if treat:
+            returned = treat(net, returned)
         if self.clarifier:
             ports = {"admitted": admitted, "liquor": liquor, "reject": returned, "design": self.design, "p": self.p}
             self._count(net.add(primary.balance, biology, state=self.clarifier, **ports))
         ports = {"settled": settled, "liquor": liquor, "reject": returned, "waste": waste, "design": self.design}
-        through_tanks = self._tanks(net.add(routing.tank_feed, biology, inputs=net.inputs, **ports)["feed"])
+        through_tanks = self._tanks(net.add(routing.tank_feed, biology, inputs=self.inputs, **ports)["feed"])
         treated = self._settler(through_tanks, wastage)
 
         ports = {"settled": settled, "treated": treated, "design": self.design, "p": self.p}
-        net.reported["outfall"] = net.add(routing.outfall, biology, inputs=net.inputs, **ports)["report"]
+        net.reported["outfall"] = net.add(routing.outfall, biology, inputs=self.inputs, **ports)["report"]
         ports = {
             "primary_sludge": primary_sludge,
             "thickened": thickened if plant.dewatering else self.nothing,
@@ -106,6 +120,7 @@ class Flowsheet:
             "digester_volume": plant.digester_volume or math.nan,
             "area": plant.settler_area,
             "depth": plant.settler_depth,
+            "unsettleable_share": plant.unsettleable_share,
             "thickener_liquor_to_tanks": plant.thickener_liquor_to_tanks if plant.primary else 1.0,
             "reject_water_to_tanks": plant.reject_water_to_tanks if plant.primary else 1.0,
             **plant.model_dump(include={"internal_recycle", "return_sludge", "storage_volume", "storage_pump"}),
@@ -152,7 +167,7 @@ class Flowsheet:
         target = plant.sludge_age or plant.mlss or plant.wastage or 0.0
         design = net.constant({"target": target, "volume": sum(plant.volumes)})
         if plant.wastage is not None:
-            return net.add(control.wastage_by_flow, influent=influent, inputs=net.inputs, design=design)["wastage"]
+            return net.add(control.wastage_by_flow, influent=influent, inputs=self.inputs, design=design)["wastage"]
 
         inventory = net.signal({"solids": 0.0})
         for tank, volume in zip(self.tanks, plant.volumes, strict=True):
@@ -226,7 +241,7 @@ class Flowsheet:
                 feed=self.nothing if index else feed,
                 design=net.constant(self._tank_design(index)),
                 p=self.p,
-                inputs=net.inputs,
+                inputs=self.inputs,
                 **({"probed": self.tanks[probed]} if aeration == "follower" else {}),
             )
             flow, report = outputs["outflow"], self._count(outputs)["report"]

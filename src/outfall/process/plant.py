@@ -6,12 +6,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from outfall.process.sidestream.design import SideStream
+
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Oxygen = Annotated[float, Field(ge=0.05, le=7)]
 
 MAX_TANKS = 30
+SIDE_STREAM = "asmg1 and a side stream"
 MIXING_KLA = 20.0  # 1/d: below this, air does not keep a tank mixed, and BSM2 counts it as unaerated
 
 
@@ -62,6 +65,7 @@ class Plant(BaseModel):
 
     settler_area: Positive = Field(description="m2")
     settler_depth: Positive = Field(4.0, description="m")
+    unsettleable_share: float = Field(0.00228, ge=0, le=0.05, description="Of the solids that the settler is fed")
     settler_solutes: Literal["layers", "through"] = Field(
         "layers", description="Solutes pass the settler's ten layers (BSM2), or straight through"
     )
@@ -86,9 +90,12 @@ class Plant(BaseModel):
     thickener_liquor_to_tanks: Share = Field(0.0, description="Share that skips the primary clarifier")
     reject_water_to_tanks: Share = Field(0.0, description="Share that skips the primary clarifier")
 
+    side_stream: SideStream | None = Field(None, description="A reactor that treats the reject water")
+    main_line: bool = Field(True, description="False leaves only the side stream, whose feed is then the influent")
+
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        if faults := [*self._aeration_faults(), *self._unit_faults()]:
+        if faults := [*self._aeration_faults(), *self._unit_faults(), *self._side_stream_faults()]:
             raise ValueError("; ".join(faults))
         return self
 
@@ -124,6 +131,22 @@ class Plant(BaseModel):
             faults.append("a digester needs `dewatering: true`")
         return faults
 
+    def _side_stream_faults(self) -> list[str]:
+        if self.side_stream is None:
+            return [] if self.main_line else ["a plant without a main line needs a `side_stream`"]
+        if self.model != "asmg1":
+            return [f"a side stream gives nitrite and N2O, which {self.model} lacks; use `model: asmg1`"]
+        if self.main_line and not self.digester:
+            return ["a side stream treats the liquor of digested sludge, so it needs `digester: true`"]
+        return []
+
+    @property
+    def layout(self) -> tuple[str, int, bool, bool, str]:
+        """Plants that differ in this cannot run side by side. The first part is what `warm_up` takes."""
+        side = self.side_stream
+        kind = f"{side.reactor} {bool(side.anoxic_stage)} {self.main_line}" if side else ""
+        return (SIDE_STREAM if side else self.model, len(self.volumes), self.primary, self.digester, kind)
+
     @property
     def aerated(self) -> tuple[bool, ...]:
         """Per tank, whether it is an aerated zone."""
@@ -133,6 +156,12 @@ class Plant(BaseModel):
 
     def idle_keys(self) -> dict[str, str]:
         """The keys that change nothing in this plant, each with the reason. Setting or sweeping one is a mistake."""
+        of_side_stream = self.side_stream.idle_keys() if self.side_stream else {}
+        idle = {f"side_stream.{key}": reason for key, reason in of_side_stream.items()}
+        if not self.main_line:
+            used = ("side_stream", "main_line", "aeration_efficiency")
+            idle |= {key: "there is no main line" for key in type(self).model_fields if key not in used}
+            return idle | {"side_stream.temperature": "the reactor has its influent's temperature"}
         groups = [
             (self.aeration == "fixed", "aeration is fixed", "kla_ratios do_setpoint kla_max"),
             (self.aeration != "fixed", "aeration is under DO control", "kla"),
@@ -143,4 +172,4 @@ class Plant(BaseModel):
             (not self.digester, "there is no digester", "digester_volume benchmark_quirks"),
             (not self.dewatering, "there is no dewatering", "thickened_tss cake_tss storage_volume storage_pump"),
         ]
-        return {key: reason for applies, reason, keys in groups if applies for key in keys.split()}
+        return idle | {key: reason for applies, reason, keys in groups if applies for key in keys.split()}

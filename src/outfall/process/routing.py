@@ -30,7 +30,7 @@ def tank_feed(
     return {"feed": feed}
 
 
-def _analyses(place: str, biology: Biology, c: Fields, bod5: Value, p: Fields) -> dict[str, Value]:
+def analyses(place: str, biology: Biology, c: Fields, bod5: Value, p: Fields) -> dict[str, Value]:
     values = {
         "flow": c.Q,
         "cod": biology.cod(c),
@@ -55,8 +55,8 @@ def outfall(
     bod_load = BOD_TREATED * treated.Q * biology.degradable_cod(treated, p)
     bod_load += BOD_UNTREATED * untreated.Q * biology.degradable_cod(untreated, p)
 
-    report = _analyses("influent", biology, inputs, BOD_UNTREATED * biology.degradable_cod(inputs, p), p)
-    report |= _analyses("effluent", biology, effluent, bod_load / (effluent.Q + NO_FLOW), p)
+    report = analyses("influent", biology, inputs, BOD_UNTREATED * biology.degradable_cod(inputs, p), p)
+    report |= analyses("effluent", biology, effluent, bod_load / (effluent.Q + NO_FLOW), p)
     report |= {"effluent_alkalinity": effluent.S_ALK, "bypass_flow": untreated.Q}
     if biology.gases:
         report |= {"effluent_no2": effluent.S_NO2, "effluent_no": effluent.S_NO, "effluent_n2o": effluent.S_N2O}

@@ -61,3 +61,22 @@ TANK_SERIES = {
     "tank_no2": ("g/m3", "nitrite N (asmg1)"),
     "tank_n2o_stripped": ("kg/d", "N stripped as nitrous oxide (asmg1)"),
 }
+
+# With a side stream. These are means over each 15 minutes, and so is every series of a side stream that stands alone.
+# Its N2, nitrification and sludge are in the plant's series too; its N2O, air and carbon are not. More attributes are
+# `side_stream_volume` (m3), `side_stream_nitrogen_stored` (kg N/d) and `side_stream_lowest` (concentration, g/m3).
+SIDE_STREAM_SERIES = {
+    "side_stream_n2o_aob": ("kg/d", "N2O-N formed by ammonia oxidisers"),
+    "side_stream_n2o_heterotrophs_formed": ("kg/d", "N2O-N formed by heterotrophs"),
+    "side_stream_n2o_heterotrophs_removed": ("kg/d", "N2O-N reduced to N2 by heterotrophs"),
+    "side_stream_n2o_emitted": ("kg/d", "N2O-N that reaches the air"),
+    "side_stream_n2o_discharged": ("kg/d", "N2O-N dissolved in the treated water"),
+    "side_stream_nitrogen_fed": ("kg/d", "total N in the reject water"),
+    "side_stream_nitrogen_discharged": ("kg/d", "total N in the treated water"),
+    "side_stream_n2_formed": ("kg/d", "N turned into N2"),
+    "side_stream_sludge_nitrogen": ("kg/d", "N in the surplus sludge"),
+    "side_stream_carbon": ("kg/d", "COD dosed"),
+    "side_stream_aeration": ("m3/d", "volume times KLa at 15 degC"),
+    "side_stream_stirred": ("m3", "volume that mixers keep in motion"),
+    "side_stream_pumped": ("m3/d", "feed and recycle"),
+}

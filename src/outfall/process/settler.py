@@ -17,7 +17,6 @@ TOP, BOTTOM = "X_1", "X_10"
 
 V_0, V_MAX = 474.0, 250.0  # m/d
 R_HINDERED, R_FLOCCULANT = 0.000576, 0.00286  # m3/g
-NOT_SETTLING = 0.00228  # share of the feed's solids
 THRESHOLD = 3000.0  # g/m3: above the feed, a layer thinner than this does not hold back the one over it
 
 SOLIDS_VARIABLES = {f"X_{j}": Variable(floor=10.0, weight=1.0 if j in (1, 10) else 0.1) for j in LAYERS}
@@ -27,9 +26,9 @@ def solutes(biology: Biology) -> tuple[str, ...]:
     return (*biology.solubles, "T")
 
 
-def _gravity_flux(x: Value, feed_solids: Value) -> tuple[Value, Value]:
+def _gravity_flux(x: Value, unsettleable: Value) -> tuple[Value, Value]:
     """G in g/(m2 d), and dG/dX."""
-    excess = x - NOT_SETTLING * feed_solids
+    excess = x - unsettleable
     hindered, flocculant = exp(-R_HINDERED * excess), exp(-R_FLOCCULANT * excess)
     free = V_0 * (hindered - flocculant)
     velocity = clip(free, 0.0, V_MAX)
@@ -37,9 +36,9 @@ def _gravity_flux(x: Value, feed_solids: Value) -> tuple[Value, Value]:
     return x * velocity, velocity + x * where(free, V_MAX, 0.0, where(free, 0.0, steepness, 0.0))
 
 
-def _settling_flux(j: int, x: dict[int, Value], feed_solids: Value) -> Value:
+def _settling_flux(j: int, x: dict[int, Value], unsettleable: Value) -> Value:
     """From layer j into the one below."""
-    (upper, upper_slope), (lower, lower_slope) = (_gravity_flux(x[i], feed_solids) for i in (j, j + 1))
+    (upper, upper_slope), (lower, lower_slope) = (_gravity_flux(x[i], unsettleable) for i in (j, j + 1))
     limit = where(x[j + 1], THRESHOLD, lower, upper) if j < FEED_LAYER else lower
     # A plant at rest sits on the corner of this minimum, where the true slope can point against the flow of solids
     # and make an implicit step unstable. So the solver is given upwind slopes.
@@ -67,7 +66,8 @@ def solids_balance(biology: Biology, *, state: Fields, feed: Fields, flows: Fiel
     x = {j: state[f"X_{j}"] for j in LAYERS}
     feed_solids = biology.tss(feed)
     bulk = _bulk_transport(x, feed_solids, flows, design)
-    settling = {0: 0.0, LAYERS[-1]: 0.0} | {j: _settling_flux(j, x, feed_solids) for j in LAYERS[:-1]}
+    unsettleable = design.unsettleable_share * feed_solids
+    settling = {0: 0.0, LAYERS[-1]: 0.0} | {j: _settling_flux(j, x, unsettleable) for j in LAYERS[:-1]}
     return {
         "rate": {f"X_{j}": bulk[j] + (settling[j - 1] - settling[j]) * (len(LAYERS) / design.depth) for j in LAYERS}
     }

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,19 +10,16 @@ import numpy as np
 from outfall.errors import OutfallError
 from outfall.process.case import Case, Simulation
 from outfall.process.flowsheet import BIOLOGIES, MODEL_VERSION, Flowsheet
-from outfall.process.forcing import Forcing, forcing
-from outfall.process.plant import Plant
+from outfall.process.forcing import forcing
+from outfall.process.plant import SIDE_STREAM, Plant
 from outfall.process.reporting import as_series
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.process.runs import SOUR_PH as SOUR_PH
+from outfall.process.runs import TOLERANCE, Run, advance, settle
+from outfall.process.sidestream import running
 from outfall.process.streams import empty
 from outfall.solver.library import native_lanes
 from outfall.solver.steady import steady_state
-from outfall.solver.stepper import Schedule, Solution, integrate
-
-TOLERANCE = 1e-2
-# Days of ordinary steps before each search for the steady state. One is nearly always enough.
-COLD_START_DAYS = (1, 100, 400)
-SOUR_PH = 6.0
+from outfall.solver.stepper import Schedule, integrate
 
 
 def batch_size() -> int:
@@ -34,17 +30,6 @@ def batch_size() -> int:
 def model_version() -> str:
     """Changes whenever the equations or the solver do."""
     return MODEL_VERSION
-
-
-@dataclass
-class _Run:
-    index: int
-    case: Case
-    forcing: Forcing
-    sheet: Flowsheet
-    state: np.ndarray
-    solution: Solution | None = None
-    failure: str | None = None
 
 
 def simulate(cases: Sequence[Case], *, tolerance: float = TOLERANCE, lanes: int | None = None) -> list[Simulation]:
@@ -58,8 +43,13 @@ def simulate_each(
 ) -> Iterator[tuple[int, Simulation]]:
     """Like `simulate`, but each with its case's index, a batch at a time, so that few series are in memory at once."""
     lanes = lanes or (1 if len(cases) == 1 else batch_size())
-    waiting: dict[tuple[Any, ...], list[_Run]] = {}
+    yield from running.simulate_each(
+        [(i, case) for i, case in enumerate(cases) if case.plant.side_stream], tolerance, lanes
+    )
+    waiting: dict[tuple[Any, ...], list[Run]] = {}
     for index, case in enumerate(cases):
+        if case.plant.side_stream:
+            continue
         try:
             run = _prepare(index, case, lanes)
         except OutfallError as error:
@@ -73,67 +63,40 @@ def simulate_each(
         yield from _run_batch(runs, tolerance)
 
 
-def _prepare(index: int, case: Case, lanes: int) -> _Run:
+def _prepare(index: int, case: Case, lanes: int) -> Run:
     biology = BIOLOGIES[case.plant.model]
     if odd := sorted(set(biology.parameters) ^ set(case.plant.parameters)):
         raise OutfallError(f"the parameters do not fit {biology}: {', '.join(odd)} missing or unknown")
     drive = forcing(case, biology)
     sheet = Flowsheet(case.plant, drive.typical, lanes)
-    return _Run(index, case, drive, sheet, np.array(sheet.network.start))
+    return Run(index, case, drive, sheet, np.array(sheet.network.start))
 
 
-def _run_batch(runs: list[_Run], tolerance: float) -> Iterator[tuple[int, Simulation]]:
-    _settle(runs)
+def _run_batch(runs: list[Run], tolerance: float) -> Iterator[tuple[int, Simulation]]:
+    settle(runs)
     for phase in range(len(runs[0].forcing.schedules)):
         alive = [run for run in runs if not run.failure]
-        _advance(alive, [run.forcing.schedules[phase] for run in alive], tolerance, "influent")
+        advance(alive, [run.forcing.schedules[phase] for run in alive], tolerance, "influent")
     for run in runs:
         network, last = run.sheet.network, run.solution
         assert last is not None
         final = network.named(run.state.tolist())
         if run.failure:
-            soured = run.case.plant.digester and final["digester"]["pH"] < SOUR_PH
-            advice = "; the digester has soured, so raise `digester_volume`" if soured else ""
-            yield run.index, Simulation(run.failure + advice, None, last.steps, last.rejected)
+            yield run.index, Simulation(run.explained_failure(), None, last.steps, last.rejected)
         else:
             series = as_series(run.case.plant, run.forcing, last.reports)
             yield run.index, Simulation("ok", series, last.steps, last.rejected, final)
 
 
-def _advance(runs: list[_Run], schedules: list[Schedule], tolerance: float, span: str) -> None:
-    if not runs:
-        return
-    schedules = [replace(s, longest_step=run.sheet.longest_step) for s, run in zip(schedules, runs, strict=True)]
-    solutions = integrate([run.sheet.network for run in runs], schedules, [run.state for run in runs], tolerance)
-    for run, solution in zip(runs, solutions, strict=True):
-        run.state, run.solution = solution.state, solution
-        if solution.failure:
-            run.failure = f"{solution.failure} on day {solution.time:.2f} of the {span}"
-
-
-def _settle(runs: list[_Run]) -> None:
-    """Bring each plant from a cold start to its steady state on its typical influent."""
-    for days in COLD_START_DAYS:
-        times = np.arange(days * SAMPLES_PER_DAY + 1) / SAMPLES_PER_DAY
-        schedules = [Schedule(times, run.forcing.typical, report_from=len(times)) for run in runs]
-        _advance(runs, schedules, TOLERANCE, "cold start")
-        unsettled = []
-        for run in (run for run in runs if not run.failure):
-            state, found = steady_state(run.sheet.network, run.forcing.typical, run.state)
-            if found:
-                run.state = state
-            else:
-                unsettled.append(run)
-        runs = unsettled
-    # After so long, a plant that still moves is a fair start for a dynamic run, but it is no steady state.
-    for run in runs:
-        if run.forcing.steady:
-            run.failure = "the plant finds no steady state on this influent"
-
-
 def warm_up(models: Iterable[str]) -> None:
-    """Compile every kind of unit for these biologies, or load what was compiled before. Do it before workers start."""
-    for model in models:
+    """Compile every kind of unit for these biologies, or load what was compiled before. Do it before workers start.
+
+    `SIDE_STREAM` in the place of a biology takes in the side stream's units.
+    """
+    for name in models:
+        model = "asmg1" if name == SIDE_STREAM else name
+        if name == SIDE_STREAM:
+            running.warm_up((1, batch_size()))
         for plant in _plants_with_every_unit(model):
             for lanes in (1, batch_size()):
                 network = Flowsheet(plant, dict.fromkeys(empty(BIOLOGIES[model]), 1.0), lanes).network

@@ -3,7 +3,7 @@ source: The simulation, with the study's greenhouse factors
 variables:
   n2o_emission:
     units: kg/d
-    long_name: N2O-N stripped from the tanks
+    long_name: N2O-N stripped from the tanks, a side stream's included
     source: &asmg1 ASMG1 (Hiatt & Grady 2008; Guo & Vanrolleghem 2014)
     comment: &uncalibrated Unless calibrated to measured N2O, fit for comparing scenarios, not for an inventory
   n2o_emission_by_tank: {units: kg/d, dims: [tank], long_name: N2O-N stripped from the tank, source: *asmg1, comment: *uncalibrated}
