@@ -99,6 +99,7 @@ REGISTER = """
     8;South;100;600;1000|2000;no|yes;;1;;y
     8;Twin;100;600;;;;;;
     9;Bad;-3;600;;;;;;
+    Total;;597,5;;;;;;;
 """
 
 
@@ -116,6 +117,7 @@ def test_a_register_with_units_lists_and_bad_rows(load):
     assert re.search("row 4: '8' is already the id of .*row 3", twin.fault)
     assert "fleet.csv, row 5: `influent.flow`" in bad.fault
     assert study.notes[0].endswith("are not used: owner.")
+    assert "row 6: this is a row of totals" in study.notes[1]
 
 
 @pytest.mark.parametrize(

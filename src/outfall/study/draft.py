@@ -44,7 +44,7 @@ class _Drafter:
         self.ids: set[str] = set()
 
     def add(self, path: str, alone: bool) -> None:
-        source = Source(path=path)
+        source = Source.model_validate(path)
         if columns := guess_columns(source):
             if alone:
                 self._register(source, columns)

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from outfall.recommend.goal import Goal
 from outfall.study.faults import suggestion
 
 STAGES = ("influent", "simulation", "results", "forecast", "risk")
@@ -58,6 +59,7 @@ class Operation(_Section):
     schedule: Schedule = Schedule()
     notify: str | None = Field(default=None, description="A Prefect notification block, as type/name")
     keep: Keep = Keep()
+    recommend: Goal = Goal()
 
     @field_validator("notify")
     @classmethod

@@ -27,6 +27,7 @@ _SPELLINGS = {
 }
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*[\[(]([^\])]+)[\])]\s*")
 _HEADER_TYPO = 0.88
+_TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt|somme|suma|soma):?", re.IGNORECASE)
 _GUESSES = {"id": r"(code|\bid)$", "name": r"name$", "load_pe": r"load.*(enter|p\.?e)|population"}
 
 
@@ -50,6 +51,10 @@ def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, di
     with faults.under("where"):
         chosen = _chosen(given.get("where") or {}, columns, register.table, register.text)
     faults.raise_any()
+    labels = register.text[[columns[key].name for key in ("id", "name") if key in columns]].iloc[-1].dropna()
+    if any(_TOTAL.fullmatch(label.strip()) for label in labels):
+        chosen.iloc[-1] = False
+        notes.append(f"{register.name}, row {chosen.index[-1]}: this is a row of totals, and is left out.")
     if not chosen.any():
         raise invalid(f"no row of {register.name} is left. Loosen `where`, or add plants to the file.")
     cells = {
