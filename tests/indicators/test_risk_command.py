@@ -92,6 +92,8 @@ def test_a_users_rules(tmp_path):
     rules.write_text("ammonium: {quantity: nh4, zones: aerated, low: 2, high: 6, advice: Even out the load}")
     report = risk(path, "--rules", rules)
     assert (report["n2o_risk_mean"], report["n2o_risk_advice"]) == (0.5, "Even out the load")
+    rules.write_text(f"risk:\n  high: 0.5\n  rules:\n    {rules.read_text()}")
+    assert risk(path, "--rules", rules)["n2o_risk_high_pct"] == 100
     rules.write_text("\nlow_do: {hihg: 0.2}")
     with pytest.raises(OutfallError, match=r"line 2, low_do\.hihg: unknown key"):
         risk(path, "--rules", rules)

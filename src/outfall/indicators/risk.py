@@ -68,7 +68,7 @@ def assess(tanks: Sequence[Tank], settings: Risk, durations: np.ndarray | None =
         if weights is None:
             return (risk.mean(), 100 * np.count_nonzero(high) / len(risk)) if len(risk) else (np.nan, np.nan)
         total = weights.sum()
-        return ((risk * weights).sum() / total, 100 * weights[high].sum() / total) if total else (np.nan, np.nan)
+        return ((risk * weights).sum() / total, 100 * (weights[high].sum() / total)) if total else (np.nan, np.nan)
 
     steps = np.full((len(tanks), length), np.nan)
     cells = np.full((len(tanks), len(rules), 2), np.nan)

@@ -63,12 +63,14 @@ def _settings(path: str | None) -> Risk:
     from outfall.study.faults import Invalid, mapping, validated
 
     document = Document.read(path)
-    # The file is a study's `risk` section, or just the rules of one.
-    whole = isinstance(document.data, dict) and bool(document.data.keys() & Risk.model_fields.keys())
+    # The file is a study's `risk` section, with its heading or without, or just the rules of one.
+    heading = ("risk",) if isinstance(document.data, dict) and list(document.data) == ["risk"] else ()
+    given = document.data["risk"] if heading else document.data
+    whole = isinstance(given, dict) and bool(given.keys() & Risk.model_fields.keys())
     try:
-        return validated(Risk, document.data if whole else {"rules": mapping(document.data)})
+        return validated(Risk, given if whole else {"rules": mapping(given)})
     except Invalid as error:
-        faults = (fault._replace(keys=fault.keys[not whole :]) for fault in error.faults)
+        faults = (fault._replace(keys=(*heading, *fault.keys[not whole :])) for fault in error.faults)
         raise OutfallError(document.describe(faults)) from None
 
 
