@@ -42,7 +42,8 @@ def check_influent(pairs: Iterable[tuple[Site, Record]], suites: Mapping[str, st
     rows = 0
     for site, record in pairs:
         given = site.influent.averages | ({"load_pe": site.influent.load_pe} if site.influent.load_pe else {})
-        waiting.append(_Plant(record, site.design_flow, Verdict(site.id, record.table.copy()), given))
+        water = "reject water" if site.influent.reject_water else "sewage"
+        waiting.append(_Plant(record, site.design_flow, Verdict(site.id, record.table.copy()), given, water))
         rows += len(record.table) + 100  # so that many one-row plants fill a batch too
         if rows >= _ROWS_TOGETHER:
             yield from _judge(contract, waiting)

@@ -65,7 +65,8 @@ def steady(cases):
 
 def test_sized_plants_of_every_template_work_from_500_to_two_million_people(load, prepared):
     sewage = ["cod: 250, tkn: 28, temperature: 10", "cod: 1200, tkn: 100, temperature: 24"]
-    grid = itertools.product(names("templates"), (500, 2_000_000), sewage)
+    whole_plants = [name for name in names("templates") if not name.startswith("side-stream")]
+    grid = itertools.product(whole_plants, (500, 2_000_000), sewage)
     lines = [f"  - {{id: p{n}, template: {t}, influent: {{load_pe: {pe}, {s}}}}}" for n, (t, pe, s) in enumerate(grid)]
     cases = [plant.cases[0] for plant in prepared(load("\n".join(["plants:", *lines]))).values()]
     for case, series in zip(cases, steady(cases), strict=True):

@@ -15,7 +15,7 @@ from outfall.influent.generator import MAX_DAYS, Generator, days_from_averages
 from outfall.influent.options import InfluentOptions
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Samples
-from outfall.process.biology import TSS_PER_COD
+from outfall.process.biology import GRAMS_PER_MOL_N, TSS_PER_COD
 from outfall.process.case import ASM1_STATES
 
 BOD5_PER_PE = 60.0  # g/d: Directive 91/271/EEC, Article 2
@@ -23,6 +23,7 @@ FLOW_PER_PE = 0.2  # m3/d, rain and infiltration included: BSM2 takes 20,648 m3/
 TKN_PER_COD = {False: 0.095, True: 0.13}  # raw: 11 g N to 60 g BOD5 (ATV-DVWK-A 131); settled: less half the solids
 TEMPERATURE = 15.0  # degC, as in BSM1
 ALKALINITY, ALKALINITY_TKN = 7.0, 50.0  # mol/m3 as in BSM2; raised in proportion where TKN is above that many g/m3
+REJECT_ORGANIC_N, REJECT_TEMPERATURE = 0.03, 30.0  # g N/g COD, as in BSM2's reject water; degC
 
 _UNDILUTED = ("flow", "temperature", "alkalinity")
 _SET_BY = {"tss": "readily_degradable", "bod5": "particulate_inert"}  # the fraction that a measurement decides
@@ -60,6 +61,8 @@ def complete(
     else:
         averages = {name: np.array([value]) for name, value in options.averages.items()}
         columns, per_day = _kjeldahl(readings | averages, account), 0
+    if options.reject_water:
+        columns = _as_reject_water(columns, account)
     if has_states(columns):
         columns = _all_states(columns, options, account)
     else:
@@ -121,6 +124,26 @@ def _with_averages(columns: Columns, options: InfluentOptions, account: Account)
 def _constant_load(mean: float, flow: Array) -> Array:
     shape = diluted(1.0, flow)
     return shape * (mean / np.average(shape, weights=flow))
+
+
+def _as_reject_water(columns: Columns, account: Account) -> Columns:
+    """What was not measured, as it is in the liquor of digested sludge, where it decides how far a reactor gets."""
+    c = dict(columns)
+    if not ("S_NH" in c or ("cod" in c and c.keys() & {"nh4", "tkn"})):
+        raise OutfallError("reject water needs `cod`, and `nh4` or `tkn`. Name their columns, or give their averages.")
+    if "cod" in c and "tkn" not in c:
+        c["tkn"] = c["nh4"] + REJECT_ORGANIC_N * c["cod"]
+        account.assume("tkn", f"not measured: ammonium plus {REJECT_ORGANIC_N} times COD")
+    if "cod" in c and "nh4" not in c:
+        c["nh4"] = np.maximum(c["tkn"] - REJECT_ORGANIC_N * c["cod"], 0.0)
+        account.assume("nh4", f"not measured: TKN less {REJECT_ORGANIC_N} times COD")
+    if not c.keys() & {"alkalinity", "S_ALK"}:
+        c["alkalinity"] = c["S_NH" if "S_NH" in c else "nh4"] / GRAMS_PER_MOL_N
+        account.assume("alkalinity", "not measured: a mol for each mol of ammonium. It limits the nitrogen removed")
+    if "temperature" not in c:
+        c["temperature"] = np.full(len(c["flow"]), REJECT_TEMPERATURE)
+        account.assume("temperature", f"not measured: {REJECT_TEMPERATURE:g} degC")
+    return c
 
 
 def _all_states(columns: Columns, options: InfluentOptions, account: Account) -> Columns:
@@ -192,7 +215,7 @@ def _in_time(
         account.notes.append(f"`generate` has {', '.join(idle)}, not used: the file's own record takes their place.")
     if per_day > 1:
         return Samples(columns, per_day), None, "given, with its own daily cycle"
-    if asked is None and "generate" in options.model_fields_set:
+    if asked is None and ("generate" in options.model_fields_set or options.reject_water):
         return Samples(columns, 1), None, "given daily values, each held all day"
     return Samples(columns, 1), asked or Generator(), "given daily values, with a generated daily cycle"
 
@@ -224,7 +247,8 @@ def _close(account: Account, influent: Influent, options: InfluentOptions) -> No
         decided = {_SET_BY.get(measured) for measured in columns} | ({"ammonium"} if "nh4" in columns else set())
         if "cod" in columns and name not in decided:
             given = name in options.fractions.model_fields_set
-            why = "" if given else f"usual for {'settled' if options.settled else 'raw'} sewage"
+            water = "reject water" if options.reject_water else f"{'settled' if options.settled else 'raw'} sewage"
+            why = "" if given else f"usual for {water}"
             account.values[name] = Value(f"influent.fractions.{name}", share, "given" if given else "assumed", why)
     filled = sum(span.days for span in account.filled if span.quantity == "flow")
     if filled > 0.5 * influent.days > 0:

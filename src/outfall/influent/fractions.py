@@ -67,6 +67,8 @@ SETTLED = {
     "ammonium": 0.75,
     "soluble_organic_n": 0.5,
 }
+# As BSM2's reject water is at its steady state.
+REJECT_WATER = {"soluble_inert": 0.17, "readily_degradable": 0.31, "particulate_inert": 0.45, "heterotrophs": 0.0}
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from outfall.influent.filling import Rule
-from outfall.influent.fractions import SETTLED, Fractions
+from outfall.influent.fractions import REJECT_WATER, SETTLED, Fractions
 from outfall.influent.generator import MAX_DAYS, Generator
 
 Concentration = Annotated[float, Field(gt=0, le=50_000)]
@@ -28,13 +28,14 @@ class InfluentOptions(BaseModel):
     tn: Concentration | None = None
     nh4: Concentration | None = None
     nox: Annotated[float, Field(ge=0, le=1000)] | None = None
-    alkalinity: Annotated[float, Field(gt=0, le=100)] | None = None
+    alkalinity: Annotated[float, Field(gt=0, le=500)] | None = None
     temperature: Annotated[float, Field(ge=2, le=40)] | None = None
     load_pe: Annotated[float, Field(ge=10, le=5e7)] | None = Field(
         default=None, description="1 p.e. is 60 g BOD5 a day"
     )
 
     settled: bool = Field(default=False, description="Whether the sewage was sampled after primary settling")
+    reject_water: bool = Field(default=False, description="Whether it is the liquor of digested sludge; no study key")
     fractions: Fractions = Fractions()
     fill: Rule = Field(default="load", description="What is interpolated between samples")
     generate: Generator | None = Field(default=None, description="true, false, or the generator's settings")
@@ -60,5 +61,6 @@ class InfluentOptions(BaseModel):
         return {name: value for name in AVERAGES if (value := getattr(self, name)) is not None}
 
     def shares(self) -> Fractions:
-        """The fractions in force: those given, over the defaults for raw or for settled sewage."""
-        return Fractions(**(SETTLED if self.settled else {}) | self.fractions.model_dump(exclude_unset=True))
+        """The fractions in force: those given, over the defaults for this kind of water."""
+        usual = REJECT_WATER if self.reject_water else SETTLED if self.settled else {}
+        return Fractions(**usual | self.fractions.model_dump(exclude_unset=True))

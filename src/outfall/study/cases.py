@@ -17,7 +17,7 @@ from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
 from outfall.process.case import Case
 from outfall.process.plant import Plant
-from outfall.study import fit, overrides, scoring
+from outfall.study import fit, overrides, scoring, side_stream
 from outfall.study.faults import Invalid, invalid
 from outfall.study.model import Study
 from outfall.study.overrides import Values
@@ -30,6 +30,7 @@ from outfall.study.units import Percent
 _MAIN = (
     *("volumes", "settler_area", "return_sludge", "internal_recycle", "aeration_efficiency", "kla", "do_setpoint"),
     *(*overrides.WASTING, "influent.flow", "influent.cod", "influent.tkn", "influent.temperature"),
+    *("side_stream.volume", "side_stream.ph", "side_stream.do_setpoint", "side_stream.sludge_age"),
 )
 
 
@@ -163,8 +164,9 @@ def _cases(study: Study, site: Site, values: Values, base: Influent, notes: list
 
 def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> list[Value]:
     idle, template = overrides.idle_keys(plant), bundled("templates", site.template)["values"]
-    fields = plant.model_dump(exclude={"parameters", *idle}, exclude_none=True)
-    fields |= {"parameter_set": values.get("parameter_set", plant.model), "aerated": plant.aerated}
+    fields = plant.model_dump(exclude={"parameters", "side_stream", "main_line", *idle}, exclude_none=True)
+    if plant.main_line:
+        fields |= {"parameter_set": values.get("parameter_set", plant.model), "aerated": plant.aerated}
     given = set(site.given) | ({"aerated"} if site.given.keys() & {"kla", "kla_ratios"} else set())
     result = []
     for key, value in fields.items():
@@ -178,6 +180,7 @@ def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> li
                 Value(key, value, "assumed", "follows from other keys" if follows else f"template {site.template}")
             )
     result += [Value(f"parameters.{key}", value, "given") for key, value in site.given.get("parameters", {}).items()]
+    result += side_stream.provenance(plant, site.given)
     for key in ("permit", "tariff"):
         result.append(Value(key, getattr(site.settings, key).source, "given" if key in site.scoring else "assumed"))
     return result
@@ -185,6 +188,8 @@ def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> li
 
 def _present(key: str, example: Any, plant: Plant, values: Values, flow: float) -> Any:
     group, _, member = key.partition(".")
+    if group == "side_stream":
+        return side_stream.present(key, plant, values)
     others = {
         "influent_scale": 1.0,
         "temperature_shift": 0.0,

@@ -7,6 +7,7 @@ from dataclasses import replace
 from outfall.influent.completion import BOD5_PER_PE
 from outfall.influent.recipe import Influent
 from outfall.process.plant import Plant
+from outfall.study import side_stream
 from outfall.study.faults import Fault, Faults
 from outfall.study.site import Site
 from outfall.study.sizing import Load
@@ -43,6 +44,8 @@ def doubts(site: Site, plant: Plant, influent: Influent) -> list[str]:
     _refuse_mistakes(site, plant, influent, flow)
     notes = []
     built_for = bundled("templates", site.template)["design"]["flow"]
+    if not plant.main_line:
+        return side_stream.doubts(plant, flow * influent.means()["nh4"] / 1000)
     kept = [key for key in _SIZES if key not in site.given and getattr(plant, key)]
     hours = 24 * sum(plant.volumes) / flow
     if not site.auto and kept and not _TEMPLATE_FITS[0] <= flow / built_for <= _TEMPLATE_FITS[1]:
@@ -72,7 +75,7 @@ def _refuse_mistakes(site: Site, plant: Plant, influent: Influent, flow: float) 
         if key in site.given and 0 < (value := getattr(plant, key)) < min(0.02 * flow, 1000):
             mend = "For a share of the influent flow, write it as in `150 %`."
             faults.append(Fault((key,), f"{value:g} m3/d is next to nothing beside {flow:,.0f} of influent. {mend}"))
-    if (plant.wastage or 0) >= flow:
+    if plant.main_line and (plant.wastage or 0) >= flow:
         mend = "Give the plant's own, or add `size: auto`."
         faults.append(Fault(("wastage",), f"{plant.wastage:g} m3/d is more than the influent's {flow:.3g}. {mend}"))
     if site.evaluate_days and influent.steady:

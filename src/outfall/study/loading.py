@@ -12,7 +12,8 @@ from typing import Any
 from outfall.errors import OutfallError
 from outfall.indicators.settings import Tariff
 from outfall.intake.files import is_url, redact, resolve
-from outfall.study import overrides, scoring
+from outfall.study import overrides, scoring, side_stream
+from outfall.study.calibration import folder_of_fits, uncertainty_of
 from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
 from outfall.study.model import Study
@@ -47,11 +48,15 @@ def _study(document: Document, location: str) -> Study:
     faults, notes = Faults(), list[str]()
     defaults, plants, changes, sweep = Entry.of({}), list[Site](), dict[str, Change](), dict[str, tuple[Any, ...]]()
     with faults.under():
-        mapping(data, (*_KEYS, *Operation.model_fields), _ELSEWHERE)
+        mapping(data, (*_KEYS, "calibration", "uncertainty", *Operation.model_fields), _ELSEWHERE)
     with faults.under():
         operation = validated(Operation, {key: data[key] for key in Operation.model_fields if key in data})
     with faults.under():
         defaults = _defaults(data, folder)
+    with faults.under("calibration"):
+        calibration = folder_of_fits(data.get("calibration"), folder)
+    with faults.under("uncertainty"):
+        uncertainty = uncertainty_of(data.get("uncertainty"))
     with faults.under("scenarios"):
         changes = _scenarios(data.get("scenarios"), defaults)
     with faults.under("sweep"):
@@ -75,6 +80,8 @@ def _study(document: Document, location: str) -> Study:
         plants=tuple(plants),
         changes=changes,
         sweep=sweep,
+        calibration=calibration,
+        uncertainty=uncertainty,
         currency=_currency(plants, changes, notes),
         operation=operation.model_copy(update={"contracts": contracts}),
     )
@@ -101,7 +108,7 @@ def _defaults(data: dict[str, Any], folder: str) -> Entry:
 
 def _scenarios(given: Any, defaults: Entry) -> dict[str, Change]:
     faults, changes = Faults(), {}
-    for name, scenario in mapping(given or {"base": {}}).items():
+    for name, scenario in side_stream.with_mitigation(mapping(given or {"base": {}})).items():
         with faults.under(name):
             if not 0 < len(name.strip()) <= MAX_ID_LENGTH:
                 raise invalid(f"a scenario's name has 1 to {MAX_ID_LENGTH} characters.")
@@ -175,6 +182,7 @@ def _useless_changes(study: Study) -> Iterator[Fault]:
             with faults.under("defaults"):
                 overrides.refuse_idle(sites[0].nominal_plant(), [key])
             yield from faults
+    yield from side_stream.useless_measures(study, sites)
     points = study.points()
     refused = {name: _refusal(sites, [change]) for name, change in study.changes.items()}
     for name, change in study.changes.items():

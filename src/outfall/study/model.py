@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from outfall.intake.files import redact
+from outfall.study import side_stream
+from outfall.study.calibration import Uncertainty
 from outfall.study.operation import Operation
 from outfall.study.site import Site
 from outfall.study.units import UNITS, Percent
@@ -25,6 +27,8 @@ class Study:
     currency: str
     operation: Operation
     notes: tuple[str, ...] = ()
+    calibration: str | None = None  # the folder of fits
+    uncertainty: Uncertainty | None = None
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -38,6 +42,8 @@ class Study:
         """`%` is of each plant's mean influent flow. Names, switches and parameters have no unit here."""
         if isinstance(self.sweep[key][0], Percent):
             return "%"
+        if key.startswith("side_stream.") and key not in UNITS:
+            return side_stream.unit(key)
         return "" if key.startswith("parameters.") or isinstance(self.sweep[key][0], str) else UNITS.get(key, "1")
 
     def influent_scale(self, scenario: str) -> dict[str, float]:
@@ -52,6 +58,8 @@ class Study:
                 "plants": [_plant(site) for site in self.plants],
                 "scenarios": {name: _scenario(change) for name, change in self.changes.items()},
                 "sweep": self.sweep,
+                **({"calibration": redact(self.calibration)} if self.calibration else {}),
+                **({"uncertainty": self.uncertainty.model_dump()} if self.uncertainty else {}),
                 **operation,
                 "contracts": {stage: redact(path) for stage, path in operation["contracts"].items()},
             }
@@ -66,6 +74,8 @@ def _plant(site: Site) -> dict[str, Any]:
         "evaluate_days": site.evaluate_days,
         "design_flow": site.given_design_flow,
         "capacity_pe": site.capacity_pe,
+        "measurements": site.measurements and site.measurements.document(),
+        "spreads": site.spreads or None,
         "forecast": site.forecast and site.forecast.model_dump(exclude_unset=True),
     }
     return {

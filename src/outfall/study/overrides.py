@@ -9,13 +9,14 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from outfall.process.plant import MAX_TANKS, MIXING_KLA, Plant, Positive
+from outfall.study import side_stream
 from outfall.study.faults import Fault, Faults, explained, invalid, shown, suggestion, validated
 from outfall.study.templates import bundled
 from outfall.study.units import Percent, in_own_units
 
 Values = dict[str, Any]
 
-PLANT_KEYS = (*Plant.model_fields, "aerated", "parameter_set")
+PLANT_KEYS = (*(key for key in Plant.model_fields if key != "main_line"), "aerated", "parameter_set")
 WASTING = ("wastage", "sludge_age", "mlss")
 PER_TANK = ("kla", "kla_ratios", "aerated", "do_offsets")
 
@@ -27,6 +28,8 @@ _OTHER_TYPES: dict[str, Any] = {
 }
 _MAY_BE_EMPTY = ("bypass_above", "do_offsets", *WASTING)
 _MENDS = {
+    "there is no side stream": "Name its `reactor`",
+    "there is no main line": "Give the reactor's own values under `side_stream:`",
     "aeration is fixed": "Put the plant under DO control with `aeration: ratio` or `aeration: per-tank`",
     "aeration is under DO control": "Set `aeration: fixed`",
     "wastage follows a target": "Give `wastage` in place of the target",
@@ -47,6 +50,8 @@ def checked_value(key: str, given: Any) -> Any:
     if key == "parameter_set":
         bundled("parameters", given)
         return given
+    if key == "side_stream":
+        return side_stream.expanded(given)
     if given is None and key not in _MAY_BE_EMPTY:
         raise invalid("it is empty. Give a value, or remove the key.")
     if isinstance(value := in_own_units(key, given), Percent):
@@ -68,7 +73,8 @@ def checked(given: Mapping[str, Any]) -> Values:
     if "aerated" in values and (others := values.keys() & {"kla", "kla_ratios"}):
         faults.append(Fault(("aerated",), f"`{min(others)}` already says which tanks are aerated. Keep one."))
     faults.raise_any()
-    return {key: values[key] for key in given if key in values}
+    of_side_stream = values.pop("side_stream", {})
+    return {key: values[key] for key in given if key in values} | of_side_stream
 
 
 def merged(under: Values, over: Values) -> Values:
@@ -165,13 +171,15 @@ def _broken_rule(parameter: str, value: float) -> str | None:
 
 
 def plant_of(values: Values) -> Plant:
-    fields = {key: value for key, value in values.items() if key != "parameter_set"}
+    fields = {key: value for key, value in side_stream.gathered(values).items() if key != "parameter_set"}
     return validated(Plant, fields | {"parameters": parameters_of(values)})
 
 
 def idle_keys(plant: Plant) -> dict[str, str]:
     """The keys of a study that change nothing in this plant, each with the reason."""
-    idle = plant.idle_keys()
+    idle = plant.idle_keys() | side_stream.idle_keys(plant)
+    if not plant.main_line:
+        return idle | dict.fromkeys(("aerated", "parameter_set"), idle["volumes"])
     if not plant.carbon_dose:
         idle |= dict.fromkeys(("carbon_cod", "carbon_tank"), "no carbon is dosed")
     if plant.bypass_above is None:
@@ -183,7 +191,10 @@ def idle_keys(plant: Plant) -> dict[str, str]:
 
 def refuse_idle(plant: Plant, keys: Collection[str]) -> None:
     Faults(
-        Fault((key,), f"it would change nothing, since {reason}. {_MENDS.get(reason, 'Change that')}, or remove it.")
+        Fault(
+            tuple(key.split(".")),
+            f"it would change nothing, since {reason}. {_MENDS.get(reason, 'Change that')}, or remove it.",
+        )
         for key, reason in idle_keys(plant).items()
         if key in keys
     ).raise_any()

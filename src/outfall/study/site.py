@@ -14,7 +14,8 @@ from outfall.indicators.settings import ScoreSettings
 from outfall.influent.options import AVERAGES, InfluentOptions
 from outfall.intake.source import Source
 from outfall.process.plant import Plant
-from outfall.study import overrides, scoring
+from outfall.study import overrides, scoring, side_stream
+from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, checked_spreads
 from outfall.study.faults import Faults, invalid, mapping, shown, validated
 from outfall.study.overrides import PLANT_KEYS, Values
 from outfall.study.sizing import Load, sized
@@ -23,13 +24,16 @@ from outfall.study.units import in_own_units
 
 MAX_ID_LENGTH = 200
 
-OWN_KEYS = ("id", "name", "template", "size", "influent", "load_pe", "design_flow", "capacity_pe", "evaluate_days")
+OWN_KEYS = (
+    *("id", "name", "template", "size", "influent", "load_pe", "design_flow", "capacity_pe", "evaluate_days"),
+    *("measurements", "spreads"),
+)
 SITE_KEYS = (*OWN_KEYS, *PLANT_KEYS, *scoring.SECTIONS, "forecast")
-INFLUENT_KEYS = (*Source.model_fields, "files", *InfluentOptions.model_fields)
+INFLUENT_KEYS = (*Source.model_fields, "files", *(key for key in InfluentOptions.model_fields if key != "reject_water"))
 _ELSEWHERE = {
     **dict.fromkeys(INFLUENT_KEYS, "this belongs under `influent:`, one level further in."),
     **dict.fromkeys(("influent_scale", "temperature_shift"), "this belongs in a scenario or in the sweep."),
-    **dict.fromkeys(("scenarios", "sweep"), "this belongs at the top of the study, not indented."),
+    **dict.fromkeys(("scenarios", "sweep", "calibration", "uncertainty"), "this belongs at the top of the study, not indented."),
 }
 
 
@@ -53,6 +57,8 @@ class Site:
     scoring: dict[str, Any] = field(default_factory=dict)
     settings: ScoreSettings = field(default_factory=ScoreSettings)
     forecast: ForecastSettings | None = None
+    measurements: Measurements | None = None
+    spreads: dict[str, float] = field(default_factory=dict)
 
     @property
     def slug(self) -> str:
@@ -71,6 +77,8 @@ class Site:
         """The mean flow that the plant was built for [m3/d], where that is known."""
         if self.given_design_flow or self.auto or self.given.keys() & {"volumes", "settler_area"}:
             return self.given_design_flow
+        if self.influent.reject_water:  # its reactor is judged by its nitrogen load
+            return None
         return bundled("templates", self.template)["design"]["flow"]
 
     def values(self, load: Load | None = None, mean_flow: float | None = None) -> tuple[Values, set[str]]:
@@ -82,6 +90,8 @@ class Site:
         if self.auto and tanks not in (None, len(template["values"]["volumes"])):
             changes = {"volumes": 1.0} | changes  # equal tanks, of a total that is yet to be sized
         values = overrides.overlaid(template["values"], changes, mean_flow or load.flow)
+        if not values.get("main_line", True):  # a reactor without a volume is sized when it is simulated
+            return values | ({side_stream.VOLUME: None} if self.auto else {}) | self.given, set()
         new = sized(values, self.given, template["design"], load) if self.auto else {}
         return values | new, set(new)
 
@@ -122,7 +132,7 @@ class Entry:
     def over(self, under: Entry) -> Entry:
         no_forecast = self.forecast is None and under.forecast is None
         return Entry(
-            under.own | self.own,
+            scoring.deep_merged(under.own, self.own),
             overrides.merged(under.values, self.values),
             scoring.deep_merged(under.influent, self.influent),
             scoring.layered(under.scoring, self.scoring),
@@ -137,6 +147,8 @@ class Entry:
             parts["influent"] = validated(InfluentOptions, options)
         with faults.under("influent"):
             parts["sources"] = _sources({k: v for k, v in self.influent.items() if k not in options}, folder)
+        with faults.under("measurements"):
+            parts["measurements"] = _measurements(self.own["measurements"], folder) if "measurements" in self.own else None
         with faults.under():
             parts["settings"] = scoring.settings_of(self.scoring)
         with faults.under("forecast"):
@@ -168,6 +180,10 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
     if options.settled and whole.values.get("primary"):
         raise invalid("the influent is `settled`, so it would be settled twice. Remove one of the two.", "primary")
     template = own.get("template", DEFAULT_TEMPLATE)
+    if not bundled("templates", template)["values"].get("main_line", True):
+        if options.load_pe or options.settled:
+            raise invalid("a side stream's influent is reject water: give its `flow`, `nh4` and `cod`.", "influent")
+        parts["influent"] = options.model_copy(update={"reject_water": True})
     usual_size = "auto" if options.load_pe else bundled("templates", template).get("size")
     site = Site(
         *identity(given),
@@ -179,6 +195,7 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         evaluate_days=own.get("evaluate_days"),
         given_design_flow=own.get("design_flow"),
         capacity_pe=own.get("capacity_pe"),
+        spreads=own.get("spreads", {}),
         scoring=whole.scoring,
         **parts,
     )
@@ -196,6 +213,11 @@ def _own(given: Mapping[str, Any]) -> dict[str, Any]:
                 raise invalid(f"{shown(value)} cannot be used: write `auto`, or `template` to keep its size.")
             elif key in ("design_flow", "capacity_pe"):
                 own[key] = overrides.checked_value(key, value)
+            elif key == "measurements":
+                files = {"path" if isinstance(value, str) else "files": value}
+                own[key] = files if isinstance(value, str | list) else mapping(value, MEASUREMENT_KEYS)
+            elif key == "spreads":
+                own[key] = checked_spreads(value)
             elif key == "load_pe":
                 own[key] = in_own_units(key, value)
             elif key == "evaluate_days" and value is not None:
@@ -218,6 +240,12 @@ def _influent(given: Any) -> dict[str, Any]:
             result[key] = in_own_units(key, result[key])
     faults.raise_any()
     return result
+
+
+def _measurements(given: dict[str, Any], folder: str) -> Measurements:
+    options = {key: value for key, value in given.items() if key in Measurements.model_fields}
+    sources = _sources({key: value for key, value in given.items() if key not in options}, folder)
+    return validated(Measurements, options | {"sources": sources})
 
 
 def _sources(given: dict[str, Any], folder: str) -> tuple[Source, ...]:

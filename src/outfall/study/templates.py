@@ -36,7 +36,10 @@ def _document(folder: str, name: str) -> dict[str, Any]:
 
 def plant_from_template(template: str, *, parameter_set: str | None = None, **overrides: Any) -> Plant:
     """A template with some values replaced. `parameters` replaces single values of the parameter set."""
-    values = bundled("templates", template)["values"] | overrides
+    from outfall.study.side_stream import expanded, gathered  # which reads its reactors through this module
+
+    own = expanded(overrides.pop("side_stream")) if "side_stream" in overrides else {}
+    values = gathered(bundled("templates", template)["values"] | overrides | own)
     parameters = bundled("parameters", parameter_set or values.get("model", "asmg1"))["values"]
     return Plant(**values | {"parameters": parameters | overrides.get("parameters", {})})
 

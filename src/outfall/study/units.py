@@ -25,7 +25,16 @@ _KEYS = {
     "mol/m3": "alkalinity",
     "p.e.": "load_pe capacity_pe",
 }
+_OF_SIDE_STREAM = {
+    "m3": "volume",
+    "g/m3": "do_setpoint nitrite_setpoint",
+    "m": "depth headspace",
+    "d": "sludge_age anammox_age",
+    "1/d": "kla_max cover_leak",
+    "degC": "temperature",
+}
 UNITS = {key: unit for unit, keys in _KEYS.items() for key in keys.split()}
+UNITS |= {f"side_stream.{key}": unit for unit, keys in _OF_SIDE_STREAM.items() for key in keys.split()}
 # These may be given as a percentage of the mean influent flow.
 RELATIVE = ("internal_recycle", "return_sludge", "wastage", "bypass_above")
 

@@ -15,7 +15,8 @@ from outfall.study.site import OWN_KEYS, Site
 from outfall.study.units import Percent
 
 _INFLUENT = ("influent_scale", "temperature_shift")
-_GROUPS = ("influent_scale", "parameters")  # swept one member at a time, as `influent_scale.cod`
+# Swept one member at a time, as `influent_scale.cod`. Each with an example.
+_GROUPS = {"influent_scale": "cod", "parameters": "b_H", "side_stream": "reactor"}
 _LISTS = (*PER_TANK, "wastage_timer")
 _NOT_VARIED = dict.fromkeys(OWN_KEYS, "this belongs to a plant: scenarios and sweeps keep the plant and its record.")
 _FOLLOWERS = {
@@ -112,7 +113,7 @@ def _swept(key: str, listed: Any) -> tuple[Any, ...]:
     group, _, member = key.partition(".")
     listed = listed if isinstance(listed, list) else [listed]
     if key in _GROUPS:
-        raise invalid(f"name what is swept, as in `{key}.{'cod' if key == 'influent_scale' else 'b_H'}`.")
+        raise invalid(f"name what is swept, as in `{key}.{_GROUPS[key]}`.")
     if key in (*_LISTS, *scoring.SECTIONS) or any(isinstance(value, list | dict) for value in listed):
         raise invalid("a sweep takes a list of single values. Make a scenario of each list or group of keys.")
     if not listed or None in listed:

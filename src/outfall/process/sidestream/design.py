@@ -92,7 +92,6 @@ class SideStream(BaseModel):
             (not denitrifying, "it has no denitritation tank", "recycle nitrite_setpoint"),
             (denitrifying, "it keeps no anammox", "anammox_age"),
             (not self.unaerated_minutes, "its aeration is constant", "aerated_minutes"),
-            (self.equalised, "its feed is equalised", "feed_hours"),
             (not self.cover, "it has no cover", "headspace cover_leak oxygen_use"),
             (not self.anoxic_stage, "it has no anoxic stage", "anoxic_ph"),
         ]

@@ -1,0 +1,7 @@
+based_on: bsm2  # for the make-up of the solids alone: the main line is switched off
+source: Plant B of Beier et al. (2021), standing alone. The influent is reject water.
+design: {flow: 55}
+values:
+  main_line: false
+  side_stream.reactor: sbr
+  side_stream.volume: 300

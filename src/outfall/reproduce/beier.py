@@ -1,0 +1,188 @@
+"""Beier, Feldkämper & Freyschmidt (2021): the N2O of three reject-water plants, all on one parameter set."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from outfall.influent.completion import complete
+from outfall.influent.fractions import Composition
+from outfall.influent.options import InfluentOptions
+from outfall.process.case import Case
+from outfall.process.runs import TOLERANCE
+from outfall.process.sidestream.biology import BEIER, constants
+from outfall.process.sidestream.readings import Readings
+from outfall.process.sidestream.running import repeating_states
+from outfall.process.simulate import batch_size
+from outfall.reproduce.comparison import Comparison, Row
+from outfall.solver.expression import Fields
+from outfall.study.templates import plant_from_template
+
+# The middles of the paper's ranges. B's flows follow from its loads; C's flow is assumed.
+FEEDS: dict[str, dict[str, Any]] = {
+    "A": {"flow": 84, "nh4": 478, "cod": 374},
+    "B winter": {"flow": 54.5, "nh4": 1100, "cod": 766},
+    "B summer": {"flow": 37.5, "nh4": 800, "cod": 520},
+    "C": {"flow": 450, "nh4": 2200, "cod": 200},
+}
+REACTORS = {"A": "two-stage", "B": "sbr", "C": "nitritation-denitritation"}
+# B loses its flocs with its effluent, so its sludge age is taken to follow its flow.
+SUMMER = {"do_setpoint": 0.6, "sludge_age": 12}
+SEASONS = ("B winter", "B summer")
+_DEGRADABLE = {"fractions": {"readily_degradable": 0.74, "particulate_inert": 0.02}}
+_LITTLE_AIR = {"cover": True, "oxygen_use": 1.0}
+
+NOTES = (
+    "This is a reconstruction. The paper's matrix, kinetic constants and Figure 2 were not available: the kinetics are "
+    "stand-ins, and phase lengths, sludge ages, most pH values and the make-up of the COD are assumed.",
+    "The AOB's formation curve was drawn through the four rows formation_aerated, so they test nothing. The inhibition of "
+    "N2O reduction was set from the paper's laboratory threshold, and not from any row.",
+    "A: the unaerated phase makes most of the N2O, but less than was measured. Its amount follows the degradable share "
+    "of the COD, which the paper does not give. Dissolved N2O was measured in a small covered reactor, not in the tank.",
+    "B: the cover falls short of the paper's 70 to 75 %. Here all aeration air leaves through the headspace and takes "
+    "the N2O along before the next unaerated phase; the paper does not say what its cover lets out. With as little air "
+    "as the oxygen demand allows, the cut comes near the paper's.",
+    "C: denitritation turns from source to sink where HNO2 falls below 1.3 µg N/L, so the nitrite at which it does "
+    "rests on the assumed pH of 8 and is no test. In the open plant almost no N2O reaches it, and it ends near zero.",
+)
+
+
+def _case(feed: str, reject: dict[str, Any] | None = None, **side_stream: Any) -> Case:
+    own = (SUMMER if feed == "B summer" else {}) | side_stream
+    plant = plant_from_template(f"side-stream-{REACTORS[feed[0]]}", side_stream=own)
+    options = InfluentOptions(reject_water=True, **FEEDS[feed] | (reject or {}))
+    influent, _ = complete(np.zeros(1), {}, options, Composition.of(plant.parameters))
+    return Case(plant, influent.build())
+
+
+def _cases() -> dict[str, Case]:
+    return {
+        "A": _case("A"),
+        "A covered": _case("A", cover=True),
+        "A at pH 7.3": _case("A", ph=7.3),
+        "A, all solid COD degradable": _case("A", _DEGRADABLE),
+        **{season: _case(season) for season in SEASONS},
+        **{f"{season} covered": _case(season, cover=True) for season in SEASONS},
+        **{f"{season} covered, least air": _case(season, **_LITTLE_AIR) for season in SEASONS},
+        "C at 160": _case("C", nitrite_setpoint=160),
+        "C at 60": _case("C"),
+        "C at 60, pH 7.5": _case("C", second_ph=7.5),
+        "C at 15, pH 7.5": _case("C", second_ph=7.5, nitrite_setpoint=15),
+        "C at 60, covered, low-bubble": _case("C", measures="cover, low-bubble"),
+    }
+
+
+def _amount(run: Readings, counter: str, tank: int = 0) -> float:
+    return run.amounts(counter)[tank].item()
+
+
+def _mean(run: Readings, counter: str, tank: int = 0) -> float:
+    return run.by_tank(counter)[tank].item()
+
+
+def _net(run: Readings, tank: int = 0) -> float:
+    """N2O-N formed less that removed, kg/d."""
+    formed = _amount(run, "n2o_aob", tank) + _amount(run, "n2o_heterotrophs_formed", tank)
+    return formed - _amount(run, "n2o_heterotrophs_removed", tank)
+
+
+def _factor(run: Readings, formed: float) -> float:
+    return 100 * formed / _amount(run, "nitrified")
+
+
+def _aob_factor(run: Readings) -> float:
+    return _factor(run, _amount(run, "n2o_aob"))
+
+
+def _cut(before: list[Readings], after: list[Readings]) -> float:
+    open_air, abated = (sum(run.amounts("n2o_emitted").sum() for run in runs) for runs in (before, after))
+    return 100 * (1 - abated / open_air)
+
+
+def _enrichment(run: Readings) -> float:
+    """Net N2O formed per nitrite reduced by the denitritation tank's sludge, given all the N2O it can take."""
+    train = run.train
+    p = Fields(constants(train.design, train.composition, train.design.second_ph))
+    c = Fields(dict.fromkeys(BEIER.components, 100.0), T=train.feed["T"], nob_awake=0.0, S_O=0.0)
+    rates = BEIER.rates(Fields(c, S_NO2=_mean(run, "mean_S_NO2", 1)), p)
+    formed, removed = (
+        BEIER.conversion({name: rates[name]}, p).S_N2O for name in ("growth on nitrite", "growth on N2O")
+    )
+    assert isinstance(formed, float) and isinstance(removed, float)
+    return 100 * (formed + removed) / formed
+
+
+def _plant_a(runs: dict[str, Readings]) -> list[Row]:
+    a, covered, rich = runs["A"], runs["A covered"], runs["A, all solid COD degradable"]
+    dissolved = _mean(covered, "mean_S_N2O")
+    return [
+        Row("formation_aerated", "A", 5, _aob_factor(a), True, "%"),
+        Row("formation_overall", "A", 27, _factor(a, _net(a)), unit="%"),
+        Row("formation_overall", "A, all solid COD degradable", None, _factor(rich, _net(rich)), unit="%"),
+        Row("unaerated_share", "A", 81, 100 * _amount(a, "n2o_unaerated") / _net(a), unit="%", note="(27 − 5)/27"),
+        Row("ph_reduction", "A at pH 7.3", None, _cut([a], [runs["A at pH 7.3"]]), unit="%", note="paper: it falls"),
+        Row("dissolved_n2o", "A covered", 3.3, dissolved, unit="g N/m3"),
+        Row("water_over_gas", "A covered", 3.31 / 6.05, dissolved / _mean(covered, "headspace_n2o"), unit="1"),
+        Row("nitrite", "A", 184, _mean(a, "mean_S_NO2"), unit="g N/m3", note="159 to 208"),
+    ]
+
+
+def _plant_b(runs: dict[str, Readings]) -> list[Row]:
+    winter, summer = open_air = [runs[season] for season in SEASONS]
+    rows = [
+        Row("formation_aerated", "B summer", 8, _aob_factor(summer), True, "%", "low load"),
+        Row("formation_aerated", "B winter", 12, _aob_factor(winter), True, "%", "high load"),
+    ]
+    for quantity, counter, published, note in (
+        ("dissolved_n2o", "S_N2O", 0.3, ""),
+        ("ammonium", "S_NH", 124, "98 to 150"),
+    ):
+        ours = (_mean(winter, f"mean_{counter}") + _mean(summer, f"mean_{counter}")) / 2
+        rows.append(Row(quantity, "B", published, ours, unit="g N/m3", note=note))
+    for kind, label in (("covered", ""), ("covered, least air", ", least air")):
+        covered = [runs[f"{season} {kind}"] for season in SEASONS]
+        published, note = (None, "") if label else (72.5, "up to 70 to 75")
+        rows.append(Row("cover_reduction", f"B{label}", published, _cut(open_air, covered), unit="%", note=note))
+        rows += [
+            Row("cover_reduction", f"{season}{label}", None, _cut([before], [after]), unit="%")
+            for season, before, after in zip(SEASONS, open_air, covered, strict=True)
+        ]
+    return rows
+
+
+def _plant_c(runs: dict[str, Readings]) -> list[Row]:
+    high, low, abated = runs["C at 160"], runs["C at 60"], runs["C at 60, covered, low-bubble"]
+    shares = {"C at 160": 87, "C at 60": 0, "C at 60, covered, low-bubble": None}
+    # Table 4: N2O-N over the nitrate and nitrite reduced.
+    enrichments = {"C at 160": 20, "C at 60": -9.2, "C at 60, pH 7.5": None, "C at 15, pH 7.5": None}
+    return [
+        Row("formation_aerated", "C", 6, _aob_factor(high), True, "%"),
+        Row("nitrite", "C at 160", 464, _mean(high, "mean_S_NO2"), True, "g N/m3", "set the recycle"),
+        *(
+            Row("denitritation_share", name, share, 100 * _net(runs[name], 1) / _formed(runs[name]), unit="%")
+            for name, share in shares.items()
+        ),
+        *(
+            Row("denitritation_enrichment", name, published, _enrichment(runs[name]), unit="%", note="below 0: a sink")
+            for name, published in enrichments.items()
+        ),
+        Row(
+            "saving", "C at 60, covered, low-bubble", 38, _cut([low], [abated]), unit="%", note="its measures are open"
+        ),
+    ]
+
+
+def _formed(run: Readings) -> float:
+    """By the tanks that are net sources."""
+    return sum(max(_net(run, tank), 0.0) for tank in range(len(run.train.tanks)))
+
+
+def compare() -> Comparison:
+    runs = repeating_states(_cases(), TOLERANCE, batch_size())
+    return Comparison(
+        "N2O from reject-water treatment: a reconstruction",
+        "Beier, Feldkämper & Freyschmidt (2021), Water Sci. Technol. 84, 349",
+        [*_plant_a(runs), *_plant_b(runs), *_plant_c(runs)],
+        NOTES,
+    )
