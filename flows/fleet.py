@@ -9,11 +9,13 @@ from outfall.results.records import NothingPublishedError, RunSummary
 from outfall.results.storage import retrying
 from outfall.study import load_study
 from outfall.tasks.announce import announce_run, send_notification
+from outfall.tasks.drift import check_drift
 from outfall.tasks.influent import check_plants, prepare_cases, read_plants
 from outfall.tasks.publish import prune_folder, publish_run
 from outfall.tasks.report import report_run
-from outfall.tasks.score import check_results, score_cases
+from outfall.tasks.score import check_results, score_cases, score_present
 from outfall.tasks.simulate import check_simulations, simulate_cases
+from outfall.tasks.uncertainty import summarise_draws
 from outfall.tasks.worker import describe_fault
 
 from prefect import flow, get_run_logger  # isort: skip  (after `outfall.tasks`, which sets its switches)
@@ -36,12 +38,15 @@ def fleet_flow(
         with ResultsFolder(out).writer() as writer:
             fleet = read_plants(loaded, writer.scratch)
             fleet = check_plants(fleet)
-            fleet = prepare_cases(fleet)
+            fleet = prepare_cases(fleet, extras=True)
             fleet = simulate_cases(fleet, writer.cache, writer.scratch, workers, scheduler)
             fleet = check_simulations(fleet)
             scores = score_cases(fleet, writer.cache)
             scores = check_results(fleet, scores)
-            store = publish_run(fleet, scores, writer)
+            present = score_present(fleet, writer.cache) if loaded.sweep else None
+            fleet = summarise_draws(fleet, writer.cache) if loaded.uncertainty else fleet
+            fleet = check_drift(fleet, writer.cache) if loaded.calibration else fleet
+            store = publish_run(fleet, scores, writer, present)
             report = report_run(fleet, writer) if store else None
             if store:
                 prune_folder(fleet, writer)

@@ -29,7 +29,7 @@ def announce_run(fleet: Fleet, store: str | None, report: str | None, notify: st
         _leave_artifacts(fleet, summary)
     except Exception as error:  # noqa: BLE001
         fleet.note(None, "publish", "artifacts", f"Prefect did not take the run's artifacts: {error}")
-    urgent = [each for each in summary.findings if each.severity == "error" or each.rule == "stale-data"]
+    urgent = [each for each in summary.findings if each.severity == "error" or each.rule in ("stale-data", "drift")]
     if notify and store and urgent:
         lines = [f"{each.plant_id}: {each.message}" for each in urgent[:_NOTIFIED_LINES]]
         lines += [f"... and {len(urgent) - _NOTIFIED_LINES} more"] * (len(urgent) > _NOTIFIED_LINES)

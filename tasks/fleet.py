@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 import pickle
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import xarray as xr
+
+from outfall.calibration.ensemble import Draws
+from outfall.calibration.evidence import Evidence
+from outfall.calibration.fitfile import Fit
 from outfall.indicators.settings import ScoreSettings
 from outfall.results.records import Finding
 from outfall.results.secrets import redact
@@ -27,6 +34,7 @@ class CaseEntry:
     settings: ScoreSettings | None = None
     layout: tuple[Any, ...] = ()
     facts: dict[str, Any] = field(default_factory=dict)
+    fine: bool = False  # whether its 15-minute series is kept
     computed: bool = False
     span: tuple[float, float] = (0.0, 0.0)  # the first and last time of its series, in days
 
@@ -48,6 +56,19 @@ class PlantEntry:
     present: dict[str, Any] = field(default_factory=dict)
     values: list[Any] = field(default_factory=list)
     filled: list[Any] = field(default_factory=list)
+    fit: Fit | None = None
+    calibration_status: str = ""
+    evidence: Evidence | None = None
+    draws: Draws | None = None
+    acting: list[np.ndarray] = field(default_factory=list)  # by case and factor, whether it is drawn
+    unswept: list[CaseEntry] = field(default_factory=list)  # each scenario at the present setting
+    drawn: list[CaseEntry] = field(default_factory=list)  # `cases` and `unswept`, under one draw after the other
+    probe: CaseEntry | None = None  # the plant as it was measured
+
+    @property
+    def extras(self) -> list[CaseEntry]:
+        """What is simulated and cached beside `cases`."""
+        return [*self.unswept, *self.drawn, *filter(None, [self.probe])]
 
 
 class Fleet:
@@ -58,6 +79,19 @@ class Fleet:
         self.labels = [_label(study, scenario, point) for scenario in study.scenarios for point in study.points()]
         self.plants = [PlantEntry(n, site, [CaseEntry() for _ in self.labels]) for n, site in enumerate(study.plants)]
         self.findings: list[Finding] = []
+        self.variables: dict[str, Any] = {}  # for the store's root, beside the scores
+        self.groups: dict[str, xr.Dataset] = {}
+
+    def view(self, study: Study, labels: list[str], cases: Callable[[PlantEntry], list[CaseEntry]]) -> Fleet:
+        """A ledger of other cases of the same plants, with findings of its own. The entries are shared."""
+        other = copy.copy(self)
+        other.study, other.labels, other.findings, other.variables, other.groups = study, labels, [], {}, {}
+        absent = {plant.number: [CaseEntry(plant.cases[0].status)] * len(labels) for plant in self.plants}
+        other.plants = [
+            replace(plant, cases=cases(plant) or absent[plant.number], held_back=not cases(plant))
+            for plant in self.plants
+        ]
+        return other
 
     def cases(self) -> Iterator[CaseEntry]:
         return (case for plant in self.plants for case in plant.cases)
@@ -70,7 +104,7 @@ class Fleet:
         self.findings.append(Finding(plant_id, stage, rule, "error" if error else "warning", redact(message)))
 
     def hold_back(self, plant: PlantEntry, reason: str) -> None:
-        plant.held_back = True
+        plant.held_back, plant.unswept, plant.drawn, plant.probe = True, [], [], None
         for case in plant.cases:
             case.status = f"held back: {redact(reason)}"
 

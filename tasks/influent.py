@@ -13,11 +13,12 @@ from outfall.data_contracts.cases import case_contract
 from outfall.data_contracts.influent import check_influent
 from outfall.errors import OutfallError
 from outfall.results.storage import retrying
-from outfall.study import Study, prepare, read_influent
+from outfall.study import Study, read_influent
+from outfall.tasks.extras import add_extras, entry_of, with_fit
 from outfall.tasks.fleet import Fleet, PlantEntry
 from outfall.tasks.progress import report_progress
 from outfall.tasks.stage import stage
-from outfall.tasks.worker import case_key, describe_fault
+from outfall.tasks.worker import describe_fault
 
 
 @stage("read")
@@ -57,12 +58,15 @@ def check_plants(fleet: Fleet) -> Fleet:
 
 
 @stage("prepare")
-def prepare_cases(fleet: Fleet) -> Fleet:
+def prepare_cases(fleet: Fleet, *, extras: bool = False) -> Fleet:
+    """`extras` adds the cases of `outfall.tasks.extras`."""
     plants, fine = fleet.running(), fleet.study.operation.series != "daily"
     for done, plant in enumerate(plants, 1):
         record, accepted = fleet.fetch(plant)
         with _alone(fleet, plant, "plant"):
-            prepared = prepare(fleet.study, plant.site, record, accepted)
+            adopted = with_fit(fleet, plant, record, accepted)
+            prepared = adopted.prepared
+            more = add_extras(fleet, plant, adopted, record, accepted) if extras else []
         if plant.held_back:
             continue
         plant.values, plant.filled, plant.present = prepared.values, prepared.filled, prepared.present
@@ -70,13 +74,8 @@ def prepare_cases(fleet: Fleet) -> Fleet:
         plant.start, plant.assumed_share = prepared.influent.start, prepared.assumed_share
         for note in prepared.notes:
             fleet.note(plant, "influent", "plant", note)
-        for case, spec in zip(plant.cases, prepared.cases, strict=True):
-            if spec.fault or spec.plant is None:
-                case.status = f"failed: {spec.fault}"
-                continue
-            case.key, case.settings = case_key(spec, fine), spec.settings
-            case.layout = spec.plant.layout
-        fleet.shelve(plant, prepared.cases)
+        plant.cases = [entry_of(spec, fine) for spec in prepared.cases]
+        fleet.shelve(plant, [*prepared.cases, *more])
         report_progress("prepare", done, len(plants))
     return fleet
 

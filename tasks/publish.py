@@ -10,7 +10,7 @@ import xarray as xr
 from outfall.errors import OutfallError
 from outfall.process.series import SAMPLES_PER_DAY
 from outfall.results.cache import CaseCache
-from outfall.results.folder import Writer
+from outfall.results.folder import NewRun, Writer
 from outfall.results.series import Series, write_series
 from outfall.tasks import tables
 from outfall.tasks.fleet import OK, CaseEntry, Fleet
@@ -20,27 +20,39 @@ from outfall.tasks.stage import stage
 
 
 @stage("publish")
-def publish_run(fleet: Fleet, scores: xr.Dataset, writer: Writer) -> str | None:
+def publish_run(
+    fleet: Fleet, scores: xr.Dataset, writer: Writer, present: tuple[Fleet, xr.Dataset] | None = None
+) -> str | None:
     """The path or URL of the new run. With no solved case there is none, and the last run stays the latest."""
-    cases = list(fleet.cases())
-    if not (spans := [case.span for case in cases if case.status == OK]):
+    if all(case.status != OK for case in fleet.cases()):
         return None
-    series = {"daily": 1} | ({} if fleet.study.operation.series == "daily" else {"15min": SAMPLES_PER_DAY})
     with writer.new_run() as run:
         run.write(tables.root(fleet, scores))
         for name, table in tables.groups(fleet).items():
             run.write(table, name)
-        for name, per_day in series.items():
-            write_series(
-                run,
-                name,
-                grid=tables.case_coordinates(fleet.study).assign_coords(tank=scores["tank"]),
-                per_day=per_day,
-                span=(min(first for first, _ in spans), max(last for _, last in spans)),
-                starts=[plant.start for plant in fleet.plants],
-                fetch=functools.partial(_series, writer.cache, cases, per_day > 1),
-            )
+        _write_series(run, "daily", fleet, scores, writer.cache)
+        if fleet.study.operation.series != "daily":
+            _write_series(run, "15min", fleet, scores, writer.cache, SAMPLES_PER_DAY)
+        if present and present[1].sizes["case"]:
+            root = tables.root(*present)
+            by_plant = [name for name, each in root.items() if "scenario" not in each.dims]
+            run.write(root.drop_vars(by_plant).drop_attrs(deep=False), "present")
+            _write_series(run, "present_daily", *present, writer.cache)
     return run.url
+
+
+def _write_series(run: NewRun, name: str, fleet: Fleet, scores: xr.Dataset, cache: CaseCache, per_day: int = 1) -> None:
+    cases = list(fleet.cases())
+    spans = [case.span for case in cases if case.status == OK]
+    write_series(
+        run,
+        name,
+        grid=tables.case_coordinates(fleet.study).assign_coords(tank=scores["tank"]),
+        per_day=per_day,
+        span=(min(first for first, _ in spans), max(last for _, last in spans)),
+        starts=[plant.start for plant in fleet.plants],
+        fetch=functools.partial(_series, cache, cases, per_day > 1),
+    )
 
 
 @stage("prune")
@@ -49,7 +61,8 @@ def prune_folder(fleet: Fleet, writer: Writer) -> None:
     keep = fleet.study.operation.keep
     try:
         writer.prune_runs(days=keep.days, newest=keep.runs)
-        writer.cache.prune({case.key for case in fleet.cases()}, keep.cache_days)
+        in_use = {case.key for plant in fleet.plants for case in (*plant.cases, *plant.extras)}
+        writer.cache.prune(in_use, keep.cache_days)
     except OutfallError as error:
         fleet.note(None, "publish", "prune", str(error))
 

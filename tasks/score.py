@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from outfall.indicators.summary import Summary
 from outfall.results.cache import CaseCache
 from outfall.tasks.fleet import OK, CaseEntry, Fleet
 from outfall.tasks.progress import report_progress
+from outfall.tasks.simulate import judge_simulations
 from outfall.tasks.stage import stage
 
 _CASES_TOGETHER = 2000  # a case's scores take 30 kB on their own, and 3 kB once stacked
@@ -23,6 +25,10 @@ _CASES_TOGETHER = 2000  # a case's scores take 30 kB on their own, and 3 kB once
 @stage("score")
 def score_cases(fleet: Fleet, cache: CaseCache) -> xr.Dataset:
     """The scores along `case`, which is each solved case's place among all the fleet's."""
+    return _scores(fleet, cache)
+
+
+def _scores(fleet: Fleet, cache: CaseCache) -> xr.Dataset:
     solved = {index: case for index, case in enumerate(fleet.cases()) if case.status == OK}
     indices, parts = list(solved), []
     for start in range(0, len(indices), _CASES_TOGETHER):
@@ -41,6 +47,27 @@ def score_cases(fleet: Fleet, cache: CaseCache) -> xr.Dataset:
 @stage("check results")
 def check_results(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
     """The scores of the cases that pass."""
+    scores, suites = _passing(fleet, scores), fleet.study.operation.contracts
+    status = np.array([case.status for case in fleet.cases()], object)
+    expected = len(fleet.study.plants) * len(fleet.study.scenarios) * len(fleet.study.points())
+    fleet.findings += check_run(status, np.isin(np.arange(len(status)), scores["case"].values), expected, suites)
+    return scores
+
+
+@stage("score present")
+def score_present(fleet: Fleet, cache: CaseCache) -> tuple[Fleet, xr.Dataset]:
+    """Each plant and scenario with nothing swept, which is what a saving is measured against."""
+    labels = [f"scenario {name}" for name in fleet.study.scenarios]
+    present = judge_simulations(fleet.view(replace(fleet.study, sweep={}), labels, lambda plant: plant.unswept))
+    scores = _passing(present, _scores(present, cache))
+    for plant, own in zip(fleet.plants, present.plants, strict=True):
+        failed = [case.status for case in own.cases if case.status != OK]
+        if failed and all(case.status == OK for case in plant.cases):
+            fleet.note(plant, "results", "present", f"No saving can be given, as its present setting {failed[0]}")
+    return present, scores
+
+
+def _passing(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
     suites, every, per_plant = fleet.study.operation.contracts, list(fleet.cases()), len(fleet.labels)
     indices = scores["case"].values
     if len(indices):
@@ -54,10 +81,6 @@ def check_results(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
         for index, reason in judgement.failed.items():
             every[index].status = f"failed: {reason}"
         scores = scores.drop_sel(case=list(judgement.failed))
-
-    status = np.array([case.status for case in every], object)
-    expected = len(fleet.study.plants) * len(fleet.study.scenarios) * len(fleet.study.points())
-    fleet.findings += check_run(status, np.isin(np.arange(len(every)), scores["case"].values), expected, suites)
     return scores
 
 

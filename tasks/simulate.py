@@ -62,6 +62,10 @@ def simulate_cases(fleet: Fleet, cache: CaseCache, scratch: Path, workers: int |
 
 @stage("check simulations")
 def check_simulations(fleet: Fleet) -> Fleet:
+    return judge_simulations(fleet)
+
+
+def judge_simulations(fleet: Fleet) -> Fleet:
     every = list(fleet.cases())
     rows = {
         plant.number * len(fleet.labels) + position: {"plant": plant.site.id, "case": label}
@@ -82,7 +86,7 @@ def check_simulations(fleet: Fleet) -> Fleet:
 def _uncached(fleet: Fleet, cache: CaseCache) -> list[_Job]:
     jobs: dict[str, _Job] = {}
     for plant in fleet.running():
-        for position, case in enumerate(plant.cases):
+        for position, case in enumerate([*plant.cases, *plant.extras]):
             if case.key:
                 jobs.setdefault(case.key, _Job(plant, position, [])).cases.append(case)
     on_file = cache.keys()
@@ -106,7 +110,7 @@ def _batches(jobs: list[_Job]) -> deque[list[_Job]]:
     size, batches = batch_size(), deque[list[_Job]]()
 
     def layout(job: _Job) -> tuple[object, ...]:
-        return job.cases[0].layout
+        return (*job.cases[0].layout, job.cases[0].fine)
 
     for _, alike in itertools.groupby(sorted(jobs, key=layout, reverse=True), layout):
         members = list(alike)
@@ -118,7 +122,6 @@ def _compute(fleet: Fleet, cluster: Cluster, batches: deque[list[_Job]]) -> Iter
     """Each job with its outcome, as they finish."""
     from distributed import KilledWorker
 
-    fine = fleet.study.operation.series != "daily"
     specs_of = functools.lru_cache(maxsize=2)(lambda number: fleet.fetch(fleet.plants[number]))
     pending: dict[Future, list[_Job]] = {}
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
@@ -134,7 +137,7 @@ def _compute(fleet: Fleet, cluster: Cluster, batches: deque[list[_Job]]) -> Iter
             batch = waiting.popleft()
             specs = [specs_of(job.plant.number)[job.position] for job in batch]
             # Bound beforehand, so that Dask does not search the arguments for tasks of its own.
-            call = functools.partial(run_batch, specs, [job.cases[0].key for job in batch], fine)
+            call = functools.partial(run_batch, specs, [job.cases[0].key for job in batch], batch[0].cases[0].fine)
             future = cluster.client.submit(call, pure=False, priority=next(order))
             pending[future] = batch
             future.add_done_callback(finished.put)

@@ -51,7 +51,7 @@ def root(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
     }
     variables: dict[str, Any] = {name: (dims, values.reshape(shape)) for name, values in per_case.items()}
     variables |= {name: ("plant", values) for name, values in _per_plant(fleet).items()}
-    dataset = registry.annotate(xr.Dataset(variables)).assign_coords(grid.coords)
+    dataset = registry.annotate(xr.Dataset(variables | fleet.variables)).assign_coords(grid.coords)
 
     scores = scores.reindex(case=np.arange(len(cases)), fill_value=blanks(scores)).drop_vars("case")
     laid_out = {
@@ -69,6 +69,7 @@ def root(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
         source_hash=_source_hash(),
         versions=json.dumps(versions),
         study=_json(fleet.study.document()),
+        **({"draws": fleet.study.uncertainty.draws} if fleet.study.uncertainty else {}),
     )
 
 
@@ -102,7 +103,7 @@ def _present_settings(fleet: Fleet, grid: xr.Dataset) -> dict[str, Any]:
 def groups(fleet: Fleet) -> dict[str, xr.Dataset]:
     """The records beside the scores, by the name of their group."""
     tables = {"findings": findings(fleet), "contracts": contracts(fleet), "filled": _filled(fleet)}
-    return tables | {"inputs": _inputs(fleet)}
+    return tables | {"inputs": _inputs(fleet)} | fleet.groups
 
 
 def findings(fleet: Fleet) -> xr.Dataset:
@@ -178,7 +179,17 @@ def _json(document: Any) -> str:
 def _source_hash() -> str:
     """Of all code and bundled data that shapes a number, so that `diff` can tell two builds of a version apart."""
     digest = hashlib.sha256()
-    for package in ("configs", "data_contracts", "indicators", "influent", "intake", "process", "solver", "study"):
+    for package in (
+        "calibration",
+        "configs",
+        "data_contracts",
+        "indicators",
+        "influent",
+        "intake",
+        "process",
+        "solver",
+        "study",
+    ):
         folder = Path(str(files(f"outfall.{package}")))
         for path in sorted(path for path in folder.rglob("*") if path.suffix in (".py", ".yaml")):
             digest.update(path.read_bytes())

@@ -10,6 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from outfall.calibration.probe import Probe
 from outfall.errors import OutfallError
 from outfall.indicators.summary import summarise, summary_version
 from outfall.process.case import Case, Simulation
@@ -58,7 +61,7 @@ def _build(specs: Sequence[CaseSpec]) -> list[Case]:
     cases = []
     for spec in specs:
         assert spec.plant is not None
-        if (digest := spec.influent.digest()) not in built:
+        if (digest := spec.digest() if isinstance(spec, Probe) else spec.influent.digest()) not in built:
             built[digest] = spec.build()
         cases.append(dataclasses.replace(built[digest], plant=spec.plant, evaluate_days=spec.evaluate_days))
     return cases
@@ -68,8 +71,20 @@ def _outcome(spec: CaseSpec, case: Case, simulation: Simulation, fine: bool) -> 
     facts: dict[str, Any] = {"steps": int(simulation.steps), "rejected_steps": int(simulation.rejected_steps)}
     if simulation.series is None:
         return Outcome(simulation.status, facts)
+    if isinstance(spec, Probe):
+        values = spec.counterparts(simulation)
+        return (
+            Outcome(values, facts) if isinstance(values, str) else Outcome("ok", facts, values.astype("<f8").tobytes())
+        )
     summary = summarise(case, simulation.series, spec.settings, fine=fine)
     return Outcome(simulation.status, facts | {name: summary.values[name] for name in HEALTH}, summary.to_bytes())
+
+
+def counterparts(outcome: Outcome | str) -> np.ndarray | str:
+    """What a probe gave, or why it gave nothing."""
+    if isinstance(outcome, str):
+        return outcome
+    return np.frombuffer(outcome.summary, "<f8") if outcome.status == "ok" else outcome.status
 
 
 def describe_fault(error: BaseException) -> str:

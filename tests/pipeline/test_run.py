@@ -114,7 +114,10 @@ def test_plain_xarray_reads_every_group_without_a_warning(mixed):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         tree = xr.open_datatree(store, engine="zarr")
-        assert set(tree.children) == {"daily", "15min", "findings", "contracts", "filled", "inputs"}
+        assert set(tree.children) == {"daily", "15min", "findings", "contracts", "filled", "inputs"} | {
+            "present",
+            "present_daily",
+        }
         assert xr.open_zarr(f"{store}/daily")["eqi"].dims == ("plant", "scenario", "do_setpoint", "time")
     for node in tree.subtree:
         for name, variable in node.data_vars.items():

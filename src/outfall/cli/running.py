@@ -39,7 +39,7 @@ def run_and_tell(study: str, out: str, workers: int | None, scheduler: str | Non
         raise typer.BadParameter("a cluster has its own workers; give --workers or --scheduler", param_hint="--workers")
     farewell = "Stopped. Finished cases are kept, and the next run goes on from them."
     try:
-        with stoppable(farewell), _progress() as show, listening(show):
+        with stoppable(farewell), progress() as show, listening(show):
             summary = run_study(study, out, workers=workers, scheduler=scheduler)
     except NothingPublishedError as error:
         if as_json:
@@ -74,7 +74,7 @@ def stoppable(farewell: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _progress() -> Iterator[Callable[[str, int, int], None]]:
+def progress() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal. In a log, a line for each stage and each tenth of the simulations."""
     errors = console(stderr=True)
     if not errors.is_terminal:

@@ -10,7 +10,7 @@ class Value(NamedTuple):
 
     key: str
     value: Any
-    origin: Literal["given", "assumed"]
+    origin: Literal["given", "assumed", "fitted"]
     note: str = ""
 
 

@@ -46,6 +46,7 @@ def _study(document: Document, location: str) -> Study:
         raise invalid("this is not a study, which has `plants:` in it. `outfall init DIR` writes one to start from.")
     folder = posixpath.dirname(location.partition("?")[0]) if is_url(location) else os.path.dirname(location)
     faults, notes = Faults(), list[str]()
+    uncertainty = None
     defaults, plants, changes, sweep = Entry.of({}), list[Site](), dict[str, Change](), dict[str, tuple[Any, ...]]()
     with faults.under():
         mapping(data, (*_KEYS, "calibration", "uncertainty", *Operation.model_fields), _ELSEWHERE)
@@ -67,6 +68,7 @@ def _study(document: Document, location: str) -> Study:
     if "plants" in data or not faults:
         with faults.under("plants"):
             settings = len(changes) * math.prod(map(len, sweep.values()))
+            settings *= 1 + (uncertainty.draws if uncertainty else 0)
             plants = _plants(document, defaults, folder, settings, notes)
     if len(sweep) > MAX_SWEEP_KEYS:
         faults.append(Fault(("sweep",), f"it has {len(sweep)} keys, over the limit of {MAX_SWEEP_KEYS}."))
@@ -129,8 +131,8 @@ def _plants(document: Document, defaults: Entry, folder: str, settings: int, not
         entries = read_plants(given, folder, notes)
     if len(entries) * settings > MAX_CASES:
         raise invalid(
-            f"{len(entries):,} plants at {settings:,} settings each are over the limit of {MAX_CASES:,} cases. "
-            "Sweep fewer values, or split the study."
+            f"{len(entries):,} plants at {settings:,} settings and draws each are over the limit of "
+            f"{MAX_CASES:,} cases. Sweep fewer values, or split the study."
         )
     faults, sites = Faults(), dict[str, Site]()
     for number, (place, entry) in enumerate(entries):

@@ -18,7 +18,9 @@ from outfall.study.site import MAX_ID_LENGTH, OWN_KEYS, SITE_KEYS
 from outfall.study.units import UNITS, in_own_units
 
 _OF_INFLUENT = (*AVERAGES, "settled", "generate")
-_KEYS = tuple(key for key in (*OWN_KEYS, *PLANT_KEYS, "permit", "tariff", *_OF_INFLUENT) if key != "parameters")
+_KEYS = tuple(
+    key for key in (*OWN_KEYS, *PLANT_KEYS, "permit", "tariff", *_OF_INFLUENT) if key not in ("parameters", "spreads")
+)
 _TEXT = ("id", "name", "influent")
 _LISTS = ("volumes", "evaluate_days", "wastage_timer", *PER_TANK)
 _SPELLINGS = {

@@ -33,7 +33,9 @@ INFLUENT_KEYS = (*Source.model_fields, "files", *(key for key in InfluentOptions
 _ELSEWHERE = {
     **dict.fromkeys(INFLUENT_KEYS, "this belongs under `influent:`, one level further in."),
     **dict.fromkeys(("influent_scale", "temperature_shift"), "this belongs in a scenario or in the sweep."),
-    **dict.fromkeys(("scenarios", "sweep", "calibration", "uncertainty"), "this belongs at the top of the study, not indented."),
+    **dict.fromkeys(
+        ("scenarios", "sweep", "calibration", "uncertainty"), "this belongs at the top of the study, not indented."
+    ),
 }
 
 
@@ -148,7 +150,9 @@ class Entry:
         with faults.under("influent"):
             parts["sources"] = _sources({k: v for k, v in self.influent.items() if k not in options}, folder)
         with faults.under("measurements"):
-            parts["measurements"] = _measurements(self.own["measurements"], folder) if "measurements" in self.own else None
+            parts["measurements"] = (
+                _measurements(self.own["measurements"], folder) if "measurements" in self.own else None
+            )
         with faults.under():
             parts["settings"] = scoring.settings_of(self.scoring)
         with faults.under("forecast"):

@@ -1,0 +1,31 @@
+"""Fit each plant of a study to its measurements."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+
+from outfall.calibration.adoption import selected
+from outfall.calibration.fitfile import FitFolder, default_folder
+from outfall.results.storage import retrying
+from outfall.study import load_study
+from outfall.tasks.calibrate import PlantFit, fit_plants
+from outfall.tasks.influent import check_plants, read_plants
+
+from prefect import flow  # isort: skip  (after `outfall.tasks`, which sets its switches)
+
+
+@flow(name="outfall-calibrate", persist_result=False)
+def calibrate_flow(
+    study: str,
+    out: str | None = None,
+    plants: list[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> list[PlantFit]:
+    """Write a fit for each of `plants`, by default all, in the folder `out`, by default the study's `calibration`."""
+    loaded = selected(retrying(lambda: load_study(study)), plants)
+    folder = FitFolder(out or default_folder(loaded))
+    with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
+        fleet = check_plants(read_plants(loaded, Path(scratch)))
+        return fit_plants(fleet, folder, Path(scratch), workers, scheduler)

@@ -1,0 +1,142 @@
+"""A plant's cases with its fit in place."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from outfall.calibration.factors import keys_of, shifted
+from outfall.calibration.fitfile import Fit
+from outfall.errors import OutfallError
+from outfall.influent.provenance import Value
+from outfall.process.plant import Plant
+from outfall.study import CaseSpec, Prepared, Record, Site, Study, overrides, prepare
+from outfall.study.faults import suggestion
+from outfall.study.variation import Change
+
+# An operator may change these without making it another plant. The study's new value is then taken as it stands.
+OPERATING = (*overrides.WASTING, "do_setpoint", "internal_recycle", "return_sludge", "carbon_dose")
+
+
+@dataclass(frozen=True)
+class Adopted:
+    """`fit` is None for a plant that keeps its template, and `status` then says why.
+
+    `site` has the fit's sizes, and `changed` names what the study has set anew since the fit.
+    """
+
+    prepared: Prepared
+    site: Site
+    status: str
+    fit: Fit | None = None
+    changed: frozenset[str] = field(default_factory=frozenset)
+
+
+def as_it_stands(study: Study) -> Study:
+    """The study with no scenario and no sweep."""
+    return replace(study, changes={"base": Change()}, sweep={})
+
+
+def selected(study: Study, ids: Collection[str] | None) -> Study:
+    """The study as it stands, with only these plants; with none named, all."""
+    known = [site.id for site in study.plants]
+    if unknown := [name for name in ids or () if name not in known]:
+        raise OutfallError(f"The study has no plant {unknown[0]!r}. {suggestion(unknown[0], known[:50])}")
+    return replace(as_it_stands(study), plants=tuple(site for site in study.plants if not ids or site.id in ids))
+
+
+def basis_of(site: Site, prepared: Prepared) -> dict[str, Any]:
+    """What a fit takes for granted, as plain data."""
+    measured = [v.key for v in prepared.values if v.key.count(".") == 1 and v.origin == "given" and "influent" in v.key]
+    basis = {
+        **{"template": site.template, "size": "auto" if site.auto else "template"},
+        **{key: f"{value:g} %" if isinstance(value, overrides.Percent) else value for key, value in site.given.items()},
+        **site.influent.model_dump(include={"settled", "fractions"}, exclude_unset=True),
+        "influent": sorted(key.removeprefix("influent.") for key in measured),
+    }
+    return json.loads(json.dumps(basis))
+
+
+def with_values(site: Site, values: Mapping[str, Any]) -> Site:
+    """The site with a fit's values, wherever the study has none of its own."""
+    return replace(site, given=overrides.merged(overrides.checked(values), site.given))
+
+
+def decided(study: Study, case: CaseSpec) -> set[str]:
+    """The keys that the case's scenario and its point of the sweep set."""
+    return set(study.changes[case.scenario].at(case.point).flat())
+
+
+def _beyond_the_fit(study: Study, case: CaseSpec, site: Site, own: Plant) -> set[str]:
+    """Rates that were fitted in one set of parameters say nothing about another."""
+    own_set = site.given.get("parameter_set", own.model)
+    chosen = study.changes[case.scenario].at(case.point).values.get("parameter_set", own_set)
+    if case.plant is None or (case.plant.model == own.model and chosen == own_set):
+        return decided(study, case)
+    return decided(study, case) | {f"parameters.{symbol}" for symbol in case.plant.parameters}
+
+
+def adopt(study: Study, site: Site, record: Record, table: pd.DataFrame | None, fit: Fit | None) -> Adopted:
+    """`prepare`, with the fit if there is one that was adopted and still holds."""
+    if fit is None or not fit.adopted:
+        why = fit.verdict if fit else "it has no fit"
+        return Adopted(prepare(study, site, record, table), site, f"template: {why}")
+    plain = prepare(as_it_stands(study), site, record, table)
+    basis = basis_of(site, plain)
+    changed = {key for key in basis.keys() | fit.basis.keys() if basis.get(key) != fit.basis.get(key)}
+    if rebuilt := sorted(changed - (set(OPERATING) & site.given.keys()) - _displaced(changed, site)):
+        why = f"`{'`, `'.join(rebuilt)}` changed since its fit. Run `outfall calibrate` again"
+        return Adopted(prepare(study, site, record, table), site, f"template: {why}")
+
+    site = with_values(site, fit.values)
+    sized, shifts = prepare(study, site, record, table), fit.shifts()
+    own = sized.plant
+    base = shifted(CaseSpec(site.id, "", {}, own, sized.influent, None, site.settings), shifts, own, changed)
+    assert base.plant is not None
+    prepared = replace(
+        sized,
+        plant=base.plant,
+        influent=base.influent,
+        cases=[shifted(case, shifts, own, changed | _beyond_the_fit(study, case, site, own)) for case in sized.cases],
+        values=_provenance(plain, base, fit, changed),
+        present={key: _present(key, value, own, base.plant) for key, value in sized.present.items()},
+    )
+    return Adopted(prepared, site, "calibrated", fit, frozenset(changed))
+
+
+def _displaced(changed: Collection[str], site: Site) -> set[str]:
+    """One way of wasting sludge gives way to another."""
+    return set(overrides.WASTING) if site.given.keys() & set(overrides.WASTING) & set(changed) else set()
+
+
+def _own_value(key: str, plant: Plant) -> Any:
+    if key.startswith("parameters."):
+        return plant.parameters.get(key.removeprefix("parameters."))
+    return getattr(plant, key, None)
+
+
+def _present(key: str, value: Any, before: Plant, after: Plant) -> Any:
+    old, new = (sum(plant.volumes) if key == "volumes" else _own_value(key, plant) for plant in (before, after))
+    return value if old == new or value is None else value * new / old
+
+
+def _provenance(plain: Prepared, base: CaseSpec, fit: Fit, changed: Collection[str]) -> list[Value]:
+    assert base.plant is not None
+    values, means = {value.key: value for value in plain.values}, base.influent.means()
+    for key in fit.values.keys() & values.keys() - set(changed):
+        origin = ("fitted", "the mean of the measured DO") if key == "do_setpoint" else ("assumed", "sized at the fit")
+        values[key] = Value(key, getattr(base.plant, key), *origin)
+    for name in fit.mixing:
+        for key in (key for key in keys_of(name, base.plant.model) if key not in changed):
+            group, _, member = key.rpartition(".")
+            found = {
+                "influent": means.get(member),
+                "influent.fractions": getattr(base.influent.fractions, member, None),
+            }
+            if (value := found[group] if group in found else _own_value(key, base.plant)) is not None:
+                values[key] = Value(key, value, "fitted", fit.factors[name].status)
+    return list(values.values())

@@ -1,0 +1,249 @@
+"""A plant's measurements, laid on the days of its influent record."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import yaml
+
+from outfall import intake
+from outfall.errors import OutfallError
+from outfall.intake.readings import Readings, Series, SetAside
+from outfall.intake.source import Source
+from outfall.process.plant import Plant
+from outfall.process.series import SAMPLES_PER_DAY
+from outfall.study import Prepared, Record, Site
+from outfall.study.calibration import Measurements
+
+_SENSOR_READINGS_A_DAY = 2.5  # a series with more than this on the days that it has any is no composite
+_LONGEST_OXYGEN_GAP = 1.0  # d; a longer one is filled with the mean
+_OXYGEN_RANGE = (0.05, 7.0)  # g/m3: what a DO loop can be asked to hold
+
+
+@cache
+def measures() -> dict[str, dict[str, Any]]:
+    return yaml.safe_load((files("outfall.calibration") / "measures.yaml").read_text(encoding="utf-8"))
+
+
+def kind_and_tank(name: str) -> tuple[str, int | None]:
+    """
+    >>> kind_and_tank("tank_nh4_3"), kind_and_tank("effluent_no3")
+    (('tank_nh4', 3), ('effluent_no3', None))
+    """
+    numbered = re.fullmatch(r"(.+)_(\d+)", name)
+    return (numbered[1], int(numbered[2])) if numbered else (name, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """One quantity as samples: a composite, a grab sample, or the mean of a day's (or week's) readings.
+
+    `day`, `value` and `censored` go by sample; `censored` is -1 where `value` is a `<` limit and +1 for a `>` limit.
+    `time` has each reading's day, with its hour if `instant`, and `sample` says to which sample it belongs.
+    """
+
+    name: str
+    offset: float
+    instant: bool
+    day: np.ndarray
+    value: np.ndarray
+    censored: np.ndarray
+    time: np.ndarray
+    sample: np.ndarray
+
+    def before(self, day: float) -> Measured:
+        count = int(np.searchsorted(self.day, day))
+        kept = self.sample < count
+        by_sample: dict[str, Any] = {name: getattr(self, name)[:count] for name in ("day", "value", "censored")}
+        return replace(self, time=self.time[kept], sample=self.sample[kept], **by_sample)
+
+    def scaled(self, values: np.ndarray) -> np.ndarray:
+        """On the scale on which errors are about alike at high and low values."""
+        return np.log(np.maximum(values, 0.0) + self.offset)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Day 0 is `origin`: a date, or a day number of the files. `oxygen` is the measured DO every 15 minutes."""
+
+    series: tuple[Measured, ...]
+    origin: date | float = 0.0
+    oxygen: np.ndarray | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()
+
+    def moment(self, day: float) -> date | float:
+        return self.origin + timedelta(days=float(day)) if isinstance(self.origin, date) else self.origin + float(day)
+
+    def day_of(self, moment: date | float) -> float:
+        if isinstance(moment, date) and isinstance(self.origin, date):
+            return (moment - self.origin).days
+        if isinstance(moment, date) or isinstance(self.origin, date):
+            raise OutfallError("its fit and its measurements do not both have dates. Run `outfall calibrate` again.")
+        return moment - self.origin
+
+    def split(self, values: np.ndarray) -> Iterator[tuple[Measured, np.ndarray]]:
+        """Values for all samples, one series after the other, by series."""
+        ends = np.cumsum([len(each.day) for each in self.series])
+        return zip(self.series, np.split(values, ends[:-1]), strict=True)
+
+    def digest(self) -> str:
+        """Of what shapes the simulated counterparts, which the measured values do not."""
+        content = hashlib.sha256(b"" if self.oxygen is None else self.oxygen.tobytes())
+        for each in self.series:
+            content.update(f"{each.name} {each.instant}".encode() + each.time.tobytes() + each.sample.tobytes())
+        return content.hexdigest()
+
+
+def read_evidence(site: Site, record: Record, prepared: Prepared) -> Evidence:
+    """From the plant's `measurements`, or else from what its influent's files hold besides the influent."""
+    options, notes = site.measurements or Measurements(), list[str]()
+    readings = record.readings
+    if options.sources:
+        readings = _read(options.sources, site)
+        notes += [note for note in readings.notes if note not in record.warnings]
+    if readings is None:
+        return Evidence(())
+    wanted = [name for name in (*readings.series, *readings.questions) if kind_and_tank(name)[0] in measures()]
+    if unknown := sorted({*options.grab, *options.limits} - set(wanted)):
+        raise OutfallError(f"{readings.name} has no {unknown[0]}, which `grab` or `limits` names.")
+    notes += [text for name, text in readings.questions.items() if name in wanted]
+    names = [name for name in wanted if name in readings and _simulated(name, prepared.plant, notes)]
+    if not names:
+        return Evidence((), notes=tuple(notes))
+
+    origin, flow = _origin(readings, record, prepared), prepared.influent.means()["flow"]
+    end = np.inf if prepared.influent.steady else np.floor(prepared.influent.days)
+    accepted = {name: _accepted(readings[name], origin, end, flow, notes) for name in names}
+    accepted = {name: each for name, each in accepted.items() if len(each)}
+    probes = _driving(accepted, prepared.plant) if options.use_do and not prepared.influent.steady else {}
+    series = tuple(_samples(each, options, flow) for name, each in accepted.items() if name not in probes)
+    oxygen = _oxygen([(accepted[name], offset) for name, offset in probes.items()], prepared) if probes else None
+    return Evidence(series, origin, oxygen, tuple(notes))
+
+
+def _read(sources: Sequence[Source], site: Site) -> Readings:
+    """Where files of measurements alone never name the effluent, a plain `COD` or `NH4` is the effluent's."""
+    readings = intake.read(sources, needs=())
+    own = [source for source in sources if all(source.path != other.path for other in site.sources)]
+    names = {*readings.series, *readings.questions}
+    if not own or any(name.startswith("effluent_") for name in names):
+        return readings
+    if not any(f"effluent_{name}" in measures() for name in names):
+        return readings
+    again = intake.read(own, needs=(), location="effluent")
+    found = {name: each for name, each in again.series.items() if name.startswith("effluent_")}
+    notes = [f"{each.file}, column {each.column}: taken as the effluent's" for each in found.values()]
+    questions = {name: text for name, text in again.questions.items() if name.startswith("effluent_")}
+    return replace(
+        readings,
+        series=readings.series | found,
+        questions=readings.questions | questions,
+        notes=(*readings.notes, *notes),
+    )
+
+
+def _simulated(name: str, plant: Plant, notes: list[str]) -> bool:
+    kind, tank = kind_and_tank(name)
+    if kind != "mlss" and tank is not None and not 1 <= tank <= len(plant.volumes):
+        notes.append(f"{name} is not used: the plant has {len(plant.volumes)} tanks. Name its tank under `columns`.")
+    elif kind == "tank_do" and tank is not None and not plant.aerated[tank - 1]:
+        aerated = [number for number, air in enumerate(plant.aerated, 1) if air]
+        notes.append(
+            f"{name} is not used: tank {tank} is not aerated. If the probe is in one of the aerated tanks {aerated}, "
+            "say so under `columns`, as in `tank_do_3: DO_1`."
+        )
+    elif plant.model == "asm1" and kind.endswith(("no2", "n2o_emission")):
+        notes.append(f"{name} is not used: asm1 has no nitrite or N2O.")
+    else:
+        return True
+    return False
+
+
+def _origin(readings: Readings, record: Record, prepared: Prepared) -> date | float:
+    if readings.clock == "none":
+        raise OutfallError(f"{readings.name} has no dates, so no part of it can be held out. Give dated samples.")
+    if prepared.influent.steady:
+        return readings.start.astype("M8[D]").item() if readings.clock == "dates" else float(np.floor(readings.start))
+    if record.readings is None or record.readings.clock != readings.clock:
+        raise OutfallError(
+            f"the samples in {readings.name} cannot be laid on the days of the influent. Give the influent as a "
+            "record with the same kind of time, or as averages without `generate`."
+        )
+    if record.start:
+        return record.start.date()
+    # A rolling window cuts the start of a record, so its days are counted back from its end.
+    names = ["flow"] if "flow" in record.columns else [name for name in record.columns if name in record.readings]
+    last = max(record.readings[name].time[-1] for name in names)
+    return float(np.floor(last + 1e-6) - np.floor(record.table["day"].iloc[-1] + 1e-6))
+
+
+def _accepted(series: Series, origin: date | float, end: float, flow: float, notes: list[str]) -> Series:
+    """The credible readings within the influent record, with their time in its days."""
+    measure = measures()[kind_and_tank(series.quantity)[0]]
+    size = flow if measure.get("per_m3") else 1.0
+    low, high = (size * edge for edge in measure["range"])
+    start = np.datetime64(origin) if isinstance(origin, date) else None
+    time = series.time - origin if start is None else (series.time - start) / np.timedelta64(1, "D")
+    inside = (time >= 0) & (time < end)
+    # A probe at zero reads a little below it as often as above.
+    credible = (series.values >= (low or -size * measure["offset"])) & (series.values <= high)
+    if (wrong := inside & ~credible).any():
+        reason = f"outside {low:.3g} to {high:.3g} {series.unit}; if many are, check the unit"
+        notes.append(str(SetAside.of(series.file, series.column, reason, series.rows[wrong])))
+    if not inside.any():
+        notes.append(f"{series.quantity} is not used: none of its readings falls within the influent record.")
+    return replace(series, time=time + 1e-9, values=np.maximum(series.values, 0.0)).select(inside & credible)
+
+
+def _samples(series: Series, options: Measurements, flow: float) -> Measured:
+    name, measure = series.quantity, measures()[kind_and_tank(series.quantity)[0]]
+    values = np.where(series.below_limit, 2 * series.values, series.values)  # intake holds half the limit
+    censored = series.above_limit.astype(int) - series.below_limit
+    if (limit := options.limits.get(name)) is not None:
+        values, censored = np.maximum(values, limit), np.where(values <= limit, -1, censored)
+    day = np.floor(series.time)
+    instant = name in options.grab or len(day) > _SENSOR_READINGS_A_DAY * len(np.unique(day))
+    _, sample, counts = np.unique(day // measure.get("days", 1), return_inverse=True, return_counts=True)
+    # A mean is a limit only if all of its readings are; among numbers, a `<` counts as half its limit.
+    all_limits = np.trunc(np.bincount(sample, censored) / counts).astype(int)
+    values = np.where((censored < 0) & (all_limits[sample] == 0), values / 2, values)
+    return Measured(
+        name=name,
+        offset=measure["offset"] * (flow if measure.get("per_m3") else 1.0),
+        instant=instant,
+        day=day[np.cumsum(counts) - 1],
+        value=np.bincount(sample, values) / counts,
+        censored=all_limits,
+        time=series.time if instant else day,
+        sample=sample,
+    )
+
+
+def _driving(accepted: dict[str, Series], plant: Plant) -> dict[str, float]:
+    """The probes that stand for the set point, each with its tank's offset from it. Fixed aeration has none."""
+    tanks = {name: kind_and_tank(name)[1] for name in accepted if name.startswith("tank_do")}
+    if plant.aeration == "ratio":
+        return {name: 0.0 for name, tank in tanks.items() if tank in (None, plant.do_tank)}
+    offsets = plant.do_offsets if plant.aeration == "per-tank" else None
+    by_name = {name: offsets[tank - 1] if offsets and tank else 0.0 for name, tank in tanks.items()}
+    return {} if plant.aeration == "fixed" else by_name
+
+
+def _oxygen(probes: list[tuple[Series, float]], prepared: Prepared) -> np.ndarray:
+    grid = np.arange(round(prepared.influent.days * SAMPLES_PER_DAY) + 1) / SAMPLES_PER_DAY
+    total = np.zeros(len(grid))
+    for series, offset in probes:
+        _, step, counts = np.unique(np.rint(series.time * SAMPLES_PER_DAY), return_inverse=True, return_counts=True)
+        time, values = np.bincount(step, series.time) / counts, np.bincount(step, series.values) / counts
+        nearest = np.rint(np.interp(grid, time, np.arange(len(time)))).astype(int)
+        known, line = np.abs(grid - time[nearest]) <= _LONGEST_OXYGEN_GAP, np.interp(grid, time, values)
+        total += np.where(known, line, line[known].mean()) - offset
+    return np.clip(total / len(probes), *_OXYGEN_RANGE)

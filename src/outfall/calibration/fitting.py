@@ -1,0 +1,239 @@
+"""Calibrate one plant: fit the earlier part of its record, and judge the fit on the later part."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from outfall.calibration.adoption import as_it_stands, basis_of, with_values
+from outfall.calibration.estimation import Estimate, estimate
+from outfall.calibration.evidence import Evidence, Measured, kind_and_tank, measures, read_evidence
+from outfall.calibration.factors import OTHER_ENERGY, OTHER_ENERGY_PER_M3, Factor, Shifts, factors_of, shifted
+from outfall.calibration.fitfile import Errors, Fit, Fitted
+from outfall.calibration.likelihood import scatter
+from outfall.calibration.probe import Probe, Runner, run_probes
+from outfall.intake.source import unit_of
+from outfall.process.series import SAMPLES_PER_DAY
+from outfall.study import Prepared, Record, Site, Study, prepare
+
+FITTED_SHARE = 2 / 3
+LEAST_FITTED, LEAST_HELD_OUT, LEAST_DAYS = 8, 4, 28  # samples of a quantity; days from the first to the last
+IDENTIFIED = 0.6  # the most of its prior's width that an identified factor has left
+_FAR = 3.0  # prior standard deviations
+_Z90 = float(ndtri(0.95))
+
+
+def calibrate(
+    study: Study, site: Site, record: Record, table: pd.DataFrame | None = None, run: Runner = run_probes
+) -> Fit:
+    """A fit, adopted or not. `table` is as for `prepare`. Raises OutfallError for files that cannot be used."""
+    template = prepare(as_it_stands(study), site, record, table)
+    if not template.plant.main_line:
+        return Fit(plant=site.id, adopted=False, verdict="a side-stream reactor on its own cannot be calibrated")
+    found = read_evidence(site, record, template)
+    evidence, cut, notes = _usable(found)
+    if not evidence.series:
+        return Fit(plant=site.id, adopted=False, verdict=_too_little(found), notes=(*found.notes, *notes))
+
+    values = _kept_values(site, template, evidence, cut, notes)
+    prepared = replace(prepare(as_it_stands(study), with_values(site, values), record, table), values=template.values)
+    without = {OTHER_ENERGY} if all(each.name != "energy" for each in evidence.series) else set()
+    factors = factors_of(prepared, site.spreads, without | ({"do_setpoint"} if "do_setpoint" in values else set()))
+    factors = [replace(factor, value=_rounded(factor.value)) for factor in factors]
+    whole = Probe.of(site, prepared, evidence)
+    earlier = replace(whole, evidence=replace(evidence, series=tuple(each.before(cut) for each in evidence.series)))
+
+    def predict(rows: np.ndarray) -> list[np.ndarray | None]:
+        shifts = [{each.name: each.shift(z) for each, z in zip(factors, row, strict=True)} for row in rows]
+        return [None if isinstance(each, str) else each for each in _simulated(earlier, shifts, factors, run)]
+
+    as_run = Probe.of(site, template, replace(evidence, oxygen=None))
+    start, baseline = (_simulated(probe, [{}], factors, run)[0] for probe in (earlier, as_run))
+    if isinstance(start, str) or isinstance(baseline, str) or not factors:
+        reason = next((f"its template fails: {each}" for each in (start, baseline) if isinstance(each, str)), None)
+        return Fit(plant=site.id, adopted=False, verdict=reason or "`spreads` holds every factor", notes=tuple(notes))
+
+    result = estimate(factors, earlier.evidence, predict, start)
+    days = np.concatenate([each.day for each in evidence.series])
+    spans = (days.min(), days[days < cut].max()), (days[days >= cut].min(), days.max())
+    fit: dict[str, Any] = {
+        "plant": site.id,
+        **{
+            key: tuple(map(evidence.moment, span))
+            for key, span in zip(("fitted_days", "held_out_days"), spans, strict=True)
+        },
+        "factors": _factors(factors, result),
+        "mixing": _mixing(factors, result),
+        "values": values,
+        "basis": basis_of(site, template),
+    }
+    # The rounded values are judged, since those are what a run will use.
+    shifts = {each.name: each.shift_to(fit["factors"][each.name].fitted) for each in factors}
+    if isinstance(fitted := _simulated(whole, [shifts], factors, run)[0], str):
+        return Fit(adopted=False, verdict=f"the fit fails on the held-out days: {fitted}", **fit)
+    pairs = zip(evidence.split(fitted), evidence.split(baseline), strict=True)
+    errors = {each.name: _errors(each, cut, ours, theirs) for (each, ours), (_, theirs) in pairs}
+    adopted, verdict = _verdict(errors, evidence, bool(result.fitted.any()))
+    notes = [*found.notes, *notes, *_doubts(errors, factors, result)]
+    return Fit(adopted=adopted, verdict=verdict, errors=errors, notes=tuple(notes), **fit)
+
+
+def with_other_energy(evidence: Evidence, simulated: np.ndarray, energy: float) -> np.ndarray:
+    """A meter on the whole site also counts what the model has no part for."""
+    return np.concatenate([values + energy * (each.name == "energy") for each, values in evidence.split(simulated)])
+
+
+def _simulated(
+    probe: Probe, shifts: Sequence[Shifts], factors: Sequence[Factor], run: Runner
+) -> list[np.ndarray | str]:
+    assert probe.plant is not None
+    results = run([shifted(probe, each, probe.plant) for each in shifts])
+    other = next((each.value for each in factors if each.name == OTHER_ENERGY), None)
+    other = other or OTHER_ENERGY_PER_M3 * float(probe.influent.samples.columns["flow"].mean())
+    return [
+        each
+        if isinstance(each, str)
+        else with_other_energy(probe.evidence, each, other * math.exp(moved.get(OTHER_ENERGY, 0)))
+        for each, moved in zip(results, shifts, strict=True)
+    ]
+
+
+def _usable(evidence: Evidence) -> tuple[Evidence, float, list[str]]:
+    """The quantities with enough samples on both sides, the first held-out day, and why the others are left out."""
+    long = [
+        each
+        for each in evidence.series
+        if len(each.day) >= LEAST_FITTED + LEAST_HELD_OUT and np.ptp(each.day) >= LEAST_DAYS
+    ]
+    if not long:
+        return replace(evidence, series=()), 0.0, []
+    cuts = sorted(each.day[round(FITTED_SHARE * len(each.day))] for each in long)
+    cut, kept, notes = float(cuts[len(cuts) // 2]), [], []
+    for each in evidence.series:
+        before, after = np.count_nonzero(each.day < cut), np.count_nonzero(each.day >= cut)
+        if before >= LEAST_FITTED and after >= LEAST_HELD_OUT:
+            kept.append(each)
+        else:
+            notes.append(
+                f"{each.name} is not used: it has {before} samples before {evidence.moment(cut)} and {after} from "
+                f"then on, and needs {LEAST_FITTED} and {LEAST_HELD_OUT}."
+            )
+    return replace(evidence, series=tuple(kept)), cut, notes
+
+
+def _too_little(evidence: Evidence) -> str:
+    need = f"{LEAST_FITTED + LEAST_HELD_OUT} samples of one quantity over {LEAST_DAYS} days or more"
+    if not evidence.series:
+        return f"too little data: no effluent, tank, sludge or energy measurement was found, and a fit needs {need}"
+    most = max(evidence.series, key=lambda each: len(each.day))
+    has = f"{len(most.day)} of {most.name} over {np.ptp(most.day):.0f} days"
+    return f"too little data: a fit needs {need}, and the most it has is {has}"
+
+
+def _kept_values(site: Site, template: Prepared, evidence: Evidence, cut: float, notes: list[str]) -> dict[str, Any]:
+    """A plant that was sized for its load must not be built anew each night, nor run at a DO that it does not have."""
+    values = {each.key: each.value for each in template.values if each.note == "sized for the load"}
+    if evidence.oxygen is not None:
+        measured = round(float(evidence.oxygen[: int(cut * SAMPLES_PER_DAY)].mean()), 2)
+        if "do_setpoint" not in site.given:
+            values["do_setpoint"] = measured
+        elif abs(measured - template.plant.do_setpoint) > 0.2 * measured:
+            notes.append(f"The measured DO averages {measured} g/m3, but runs keep the study's `do_setpoint`.")
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+
+
+def _factors(factors: Sequence[Factor], result: Estimate) -> dict[str, Fitted]:
+    covariance = result.mixing @ result.mixing.T
+    widths, described = np.sqrt(np.diag(covariance)), {}
+    for n, (factor, score, width) in enumerate(zip(factors, result.scores, widths, strict=True)):
+        low, middle, high = (_rounded(factor.value_at(factor.shift(score + z * width))) for z in (-_Z90, 0, _Z90))
+        ties = np.abs(covariance[n]) / widths * (np.arange(len(factors)) != n)
+        if width <= IDENTIFIED:
+            note = ""
+        elif not result.fitted[n]:
+            note = "kept: " + ("the data hardly respond to it" if result.influence[n] < 1 else "others hide its effect")
+        elif ties.max() > 0.3 * width:
+            note = f"moved, but cannot be told from {factors[int(ties.argmax())].name}"
+        else:
+            note = "moved, but the data are too few or too noisy to fix it"
+        status: Any = "unidentifiable" if note else "identified"
+        described[factor.name] = Fitted(
+            status=status, study=factor.value, fitted=middle, interval=(low, high), spread=factor.spread, note=note
+        )
+    return dict(sorted(described.items(), key=lambda item: (item[1].status, item[1].note.startswith("kept"))))
+
+
+def _mixing(factors: Sequence[Factor], result: Estimate) -> dict[str, dict[str, float]]:
+    """Terms under a fiftieth of a row's own term change no draw that matters."""
+    return {
+        factors[n].name: {
+            other.name: _rounded(term, 3)
+            for other, term in zip(factors, result.mixing[n], strict=True)
+            if abs(term) > result.mixing[n, n] / 50
+        }
+        for n in np.flatnonzero(result.fitted)
+    }
+
+
+def _errors(measured: Measured, cut: float, fit: np.ndarray, template: np.ndarray) -> Errors:
+    later = measured.day >= cut
+    value, censored = measured.value[later], measured.censored[later]
+    mean = np.where(measured.censored < 0, measured.value / 2, measured.value)[~later].mean()
+
+    def rmse(predicted: np.ndarray) -> float:
+        return _rounded(math.sqrt(np.mean(beyond_limits(predicted - value, censored) ** 2)))
+
+    misses = (measured.scaled(fit) - measured.scaled(measured.value))[later]
+    bias = float(beyond_limits(misses, censored).mean())
+    return Errors(
+        unit=unit_of(measured.name),
+        samples=(np.count_nonzero(~later), np.count_nonzero(later)),
+        fit=rmse(fit[later]),
+        template=rmse(template[later]),
+        mean=rmse(mean),
+        bias=round(bias, 3),
+        scatter=round(scatter(replace(measured, censored=censored), misses - bias), 3),
+    )
+
+
+def beyond_limits(misses: np.ndarray, censored: np.ndarray) -> np.ndarray:
+    """Simulated less measured, but zero where the simulation is on the right side of a limit."""
+    return np.where(misses * censored > 0, 0.0, misses)
+
+
+def _verdict(errors: Mapping[str, Errors], evidence: Evidence, moved: bool) -> tuple[bool, str]:
+    """By the geometric mean of the error ratios. An error far under that of the measurement counts as no smaller."""
+    logs = []
+    for each in evidence.series:
+        least = measures()[kind_and_tank(each.name)[0]]["noise"] * (each.offset + np.median(each.value)) / 4
+        logs.append(math.log(max(errors[each.name].fit, least) / max(errors[each.name].template, least)))
+    ratio = math.exp(np.mean(logs))
+    if not moved:
+        return False, "too little data: the measurements say nothing about any factor"
+    compared = f"its error on the held-out days is {ratio:.2f} times the template's"
+    return (True, f"adopted: {compared}") if ratio < 1 else (False, f"the fit is not adopted: {compared}")
+
+
+def _doubts(errors: Mapping[str, Errors], factors: Sequence[Factor], result: Estimate) -> list[str]:
+    doubts = []
+    for baseline, words in (("template", "the template"), ("mean", "the plain mean of the fitted days")):
+        if worse := [name for name, each in errors.items() if each.fit > getattr(each, baseline)]:
+            doubts.append(f"On the held-out days, {words} is closer than the fit for {', '.join(worse)}.")
+    if far := [each.name for each, score in zip(factors, result.scores, strict=True) if abs(score) > _FAR]:
+        doubts.append(
+            f"Far from what is usual: {', '.join(far)}. Check the units and the plant's layout; the fit may be making "
+            "up for a wrong one."
+        )
+    if not result.converged:
+        doubts.append("The search was still gaining when its steps ran out, so the intervals are less sure than shown.")
+    return doubts
+
+
+def _rounded(value: float, digits: int = 4) -> float:
+    return float(f"{value:.{digits}g}")

@@ -1,0 +1,118 @@
+"""A case that is simulated to be set beside measurements: what each sample would have shown."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import xarray as xr
+
+from outfall.calibration.evidence import Evidence, Measured, kind_and_tank
+from outfall.indicators import operation
+from outfall.indicators.quality import nox, tkn, total_nitrogen
+from outfall.process.case import Case, Simulation
+from outfall.process.forcing import SETTLING_DAYS
+from outfall.process.plant import Plant
+from outfall.process.series import SAMPLES_PER_DAY
+from outfall.process.simulate import SOUR_PH, simulate_each
+from outfall.study import CaseSpec, Prepared, Site
+
+_LEAD_DAYS = 90  # of a long influent record, this much is run before the first sample: some sludge ages
+_SUMS = {"effluent_nox": nox, "effluent_tkn": tkn, "effluent_tn": total_nitrogen}
+
+
+@dataclass(frozen=True)
+class Probe(CaseSpec):
+    """Runs under the measured DO, if `evidence` has one, and only over the days that it has samples for."""
+
+    evidence: Evidence = field(default=Evidence(()), compare=False)
+
+    @classmethod
+    def of(cls, site: Site, prepared: Prepared, evidence: Evidence) -> Probe:
+        return cls(site.id, "", {}, prepared.plant, prepared.influent, None, site.settings, evidence=evidence)
+
+    def digest(self) -> str:
+        return hashlib.sha256(f"{super().digest()} {self.evidence.digest()} {_code_digest()}".encode()).hexdigest()
+
+    def _days(self) -> tuple[int, int]:
+        assert self.plant is not None
+        first = min(int(each.time[0]) for each in self.evidence.series)
+        last = max(int(each.time[-1]) for each in self.evidence.series)
+        start = max(first - _LEAD_DAYS, 0) if len(self.plant.wastage_timer) == 1 else 0  # a timer counts from day 0
+        return start, max(last + 1, start + SETTLING_DAYS)
+
+    def build(self) -> Case:
+        case = super().build()
+        if self.influent.steady:
+            return case
+        start, end = (day * SAMPLES_PER_DAY for day in self._days())
+        columns = {name: each.values for name, each in case.influent.variables.items()}
+        if self.evidence.oxygen is not None:
+            columns["do_setpoint"] = self.evidence.oxygen
+        kept = {name: ("time", values[start : end + 1]) for name, values in columns.items() if name != "time"}
+        time = np.arange(len(kept["flow"][1])) / SAMPLES_PER_DAY
+        return replace(case, influent=xr.Dataset(kept, {"time": time}, case.influent.attrs))
+
+    def counterparts(self, simulation: Simulation) -> np.ndarray | str:
+        """The simulated value of every sample, one series after the other, or why there are none."""
+        if (series := simulation.series) is None:
+            return simulation.status
+        if "digester_ph" in series and series.variables["digester_ph"].values.min() < SOUR_PH:
+            return "the digester sours"
+        values = np.concatenate([self._sampled(each, series) for each in self.evidence.series])
+        return values if np.isfinite(values).all() else "the simulation is not finite"
+
+    def _sampled(self, measured: Measured, series: xr.Dataset) -> np.ndarray:
+        assert self.plant is not None
+        steps = _quantity(measured.name, series, self.plant)
+        if self.influent.steady:
+            return np.full(len(measured.day), steps[0])
+        time = measured.time - self._days()[0]
+        if measured.instant:
+            readings = np.interp(time * SAMPLES_PER_DAY, np.arange(len(steps)), steps)
+        else:  # a composite sampler draws in proportion to the flow
+            by_flow = measured.name.startswith("effluent_")
+            weights = series.variables["effluent_flow"].values if by_flow else np.ones(len(steps))
+            starts = np.arange(0, len(steps), SAMPLES_PER_DAY)
+            daily = np.add.reduceat(steps * weights, starts) / np.maximum(np.add.reduceat(weights, starts), 1e-30)
+            readings = daily[time.astype(int)]
+        return np.bincount(measured.sample, readings) / np.bincount(measured.sample)
+
+
+Runner = Callable[[Sequence[Probe]], list[np.ndarray | str]]
+
+
+def run_probes(probes: Sequence[Probe]) -> list[np.ndarray | str]:
+    """In this process."""
+    runs = simulate_each([probe.build() for probe in probes])
+    done = {index: probes[index].counterparts(simulation) for index, simulation in runs}
+    return [done[index] for index in range(len(probes))]
+
+
+def _quantity(name: str, series: xr.Dataset, plant: Plant) -> np.ndarray:
+    """At every step. A tank's quantity with no number is that of the last tank, or for DO the last aerated one."""
+    steps = {str(key): np.atleast_1d(series.variables[key].values) for key in series.data_vars}
+    by_tank = {key: values.reshape(-1, len(plant.volumes)).T for key, values in steps.items() if "tank_" in key}
+    kind, tank = kind_and_tank(name)
+    if kind in _SUMS:
+        return _SUMS[kind]({key.removeprefix("effluent_"): each for key, each in steps.items() if "effluent_" in key})
+    if kind.startswith("tank_"):
+        last = [n for n, air in enumerate(plant.aerated, 1) if air or kind != "tank_do"] or [len(plant.volumes)]
+        values = by_tank["tank_no3"] + by_tank.get("tank_no2", 0.0) if kind == "tank_nox" else by_tank[kind]
+        return values[(tank or last[-1]) - 1]
+    if kind == "n2o_emission":
+        return by_tank["tank_n2o_stripped"].sum(axis=0)
+    if kind in ("aeration_energy", "energy"):
+        kla = by_tank["tank_kla"]
+        rest = operation.pumping_energy(plant, steps) + operation.mixing_energy(plant, kla) if kind == "energy" else 0.0
+        return operation.aeration_energy(plant, kla) + rest
+    return steps[kind]
+
+
+@cache
+def _code_digest() -> str:
+    return hashlib.sha256((files("outfall.calibration") / "probe.py").read_bytes()).hexdigest()

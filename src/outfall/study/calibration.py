@@ -1,0 +1,78 @@
+"""What a study says about measurements and uncertainty. `outfall.calibration` acts on it."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any
+
+import yaml
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from outfall.intake.files import redact, resolve
+from outfall.intake.source import Source
+from outfall.study.faults import Fault, Faults, invalid, mapping, shown, validated
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Measurements(_Section):
+    """With no `sources`, the measurements are in the influent's files."""
+
+    sources: tuple[Source, ...] = ()
+    use_do: bool = Field(default=True, description="Whether measured DO takes the place of the set point")
+    grab: tuple[str, ...] = Field(default=(), description="Quantities sampled at their time stamp, not over the day")
+    limits: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        default={}, description="Reporting limits that the file writes as plain numbers"
+    )
+
+    @field_validator("grab", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: Any) -> Any:
+        return (given,) if isinstance(given, str) else given
+
+    def document(self) -> dict[str, Any]:
+        files = [source.model_dump(exclude_defaults=True) | {"path": redact(source.path)} for source in self.sources]
+        return {"files": files} | self.model_dump(exclude={"sources"}, exclude_defaults=True)
+
+
+class Uncertainty(_Section):
+    """With fewer than 16 draws, the 5 and 95 % values would lie well beyond the ensemble."""
+
+    draws: Annotated[int, Field(ge=16, le=2000)] = 32
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+MEASUREMENT_KEYS = (*Source.model_fields, "files", "use_do", "grab", "limits")
+
+
+@cache
+def priors() -> dict[str, dict[str, Any]]:
+    """Each factor's spread, bounds and source."""
+    return yaml.safe_load((files("outfall.configs") / "priors.yaml").read_text(encoding="utf-8"))
+
+
+def checked_spreads(given: Any) -> dict[str, float]:
+    faults = Faults()
+    for name, spread in mapping(given, priors()).items():
+        most = 10 if name == "influent.temperature" else 3
+        if type(spread) not in (int, float) or not 0 <= spread <= most:
+            mend = f"give 0 to {most}. 0 holds the value, and 0.2 is about 20 %; the temperature's is in K."
+            faults.append(Fault((name,), f"{shown(spread)} cannot be used: {mend}"))
+    faults.raise_any()
+    return {name: float(spread) for name, spread in given.items()}
+
+
+def folder_of_fits(given: Any, base: str) -> str | None:
+    if given is not None and not (isinstance(given, str) and given.strip()):
+        raise invalid(f"expected the folder of the fits, as in `calibration: fits`, but found {shown(given)}.")
+    return None if given is None else resolve(given, base)
+
+
+def uncertainty_of(given: Any) -> Uncertainty | None:
+    """`true`, a number of draws, or the keys."""
+    if given is None or isinstance(given, bool):
+        return Uncertainty() if given else None
+    return validated(Uncertainty, given if isinstance(given, dict) else {"draws": given})

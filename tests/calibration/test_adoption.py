@@ -1,0 +1,100 @@
+"""What a fit and a draw change in a study's cases, and what they leave alone."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from outfall.calibration.adoption import adopt
+from outfall.calibration.drift import compare
+from outfall.calibration.ensemble import Draws
+from outfall.calibration.evidence import read_evidence
+from outfall.calibration.factors import factors_of, shifted
+from outfall.calibration.probe import Probe, run_probes
+from outfall.study import prepare
+from outfall.study.calibration import Uncertainty, priors
+
+
+def test_a_scenario_or_sweep_wins_over_the_fit(works, fit):
+    top = {"scenarios": {"base": {}, "blowers": {"aeration_efficiency": 2.5}}, "sweep": {"sludge_age": [8, 12]}}
+    prepared = adopt(*works.load(top), None, fit).prepared
+    fitted = {name: each.fitted for name, each in fit.factors.items()}
+    assert [case.plant.sludge_age for case in prepared.cases] == [8, 12, 8, 12]
+    efficiency = [case.plant.aeration_efficiency for case in prepared.cases[1:3]]
+    assert efficiency == pytest.approx([fitted["aeration_efficiency"], 2.5])
+    assert prepared.present == pytest.approx({"sludge_age": fitted["sludge_age"]})
+    assert {each.key for each in prepared.values if each.origin == "fitted"} == set(fit.mixing)
+
+
+def test_a_plant_is_not_sized_anew_when_its_load_changes(works, fit):
+    plain, window = (works.load(top) for top in ({}, {"window_days": 20}))
+    assert prepare(*plain).plant.return_sludge != prepare(*window).plant.return_sludge
+    before, after = (adopt(*each, None, fit).prepared.plant for each in (plain, window))
+    assert before.model_dump(exclude={*before.idle_keys()}) == after.model_dump(exclude={*after.idle_keys()})
+
+
+def test_new_operation_is_taken_as_written_but_a_rebuilt_plant_loses_its_fit(works, fit):
+    for keys in ({"sludge_age": 20.0}, {"mlss": 3000.0}, {"do_setpoint": 1.0}):
+        plant = adopt(*works.load(**keys), None, fit).prepared.plant
+        assert {key: getattr(plant, key) for key in keys} == keys
+        assert plant.aeration_efficiency == pytest.approx(fit.factors["aeration_efficiency"].fitted)
+    rebuilt = adopt(*works.load(volumes=[5000] * 5), None, fit)
+    assert rebuilt.fit is None
+    assert "`volumes` changed" in rebuilt.status
+    assert rebuilt.prepared.plant.aeration_efficiency == 1.8
+
+
+@pytest.mark.parametrize("template", ["bsm2-open-loop", "extended-aeration"])
+def test_every_factor_changes_the_case(works, template):
+    prepared = prepare(*works.load(template=template, model="asmg1", size="auto", volumes=None, settler_area=None))
+    case = prepared.cases[0]
+
+    def content(each):
+        return each.plant, [values.sum() for values in each.influent.states().values()]
+
+    for factor in factors_of(prepared, {}, {"other_energy"}):
+        assert content(shifted(case, {factor.name: 0.1}, prepared.plant)) != content(case), factor.name
+
+
+def test_draws_are_wide_where_assumed_and_narrowed_by_a_fit(works, fit):
+    def spread(fit=None, **keys):
+        draws = Draws.of(adopt(*works.load(**keys), None, fit), Uncertainty(draws=64))
+        return {name: np.log(values).std() for name, values in draws.values().items()}
+
+    assumed, given, fitted = spread(), spread(sludge_age=12), spread(fit)
+    assert assumed["sludge_age"] == pytest.approx(priors()["sludge_age"]["spread"], rel=0.1)  # the bounds bend it
+    assert given["sludge_age"] == pytest.approx(priors()["sludge_age"]["given"], rel=0.05)
+    low, high = fit.factors["sludge_age"].interval
+    assert fitted["sludge_age"] == pytest.approx(np.log(high / low) / 3.29, rel=0.1)
+    assert fitted["sludge_age"] < assumed["sludge_age"] / 5
+    assert fitted["ammonification"] == pytest.approx(assumed["ammonification"])
+
+
+def test_set_points_share_their_draws(works):
+    study, site, record = works.load({"sweep": {"do_setpoint": [1, 2]}}, spreads=None)
+    plant = adopt(study, site, record, None, None)
+    present = prepare(replace(study, sweep={}), site, record).cases
+    drawn = list(Draws.of(plant, Uncertainty()).cases(study, plant, [*plant.prepared.cases, *present]))
+    assert len({case.digest() for case in drawn}) == 2 * 32
+    for low, high, now in zip(drawn[::3], drawn[1::3], drawn[2::3], strict=True):
+        assert replace(low, plant=low.plant.model_copy(update={"do_setpoint": 2.0})).digest() == high.digest()
+        assert now.digest() == high.digest()
+
+
+def test_drift_is_flagged_where_it_is_and_noise_is_not(works, fit, true_samples):
+    def drifts(samples):
+        works.write("samples.csv", samples)
+        study, site, record = works.load()
+        prepared = adopt(study, site, record, None, fit).prepared
+        evidence = read_evidence(site, record, prepared)
+        found = compare(evidence, run_probes([Probe.of(site, prepared, evidence)])[0], fit)
+        return {each.measured.name: each for each in found}
+
+    assert not any(each.recent for each in drifts(true_samples[:86]).values())
+    fouled = true_samples.copy()
+    fouled.loc["2024-03-24":, "aeration energy"] *= 1.25
+    fouled.loc["2024-04-10", "effluent COD"] *= 8  # one upset is no drift
+    found = drifts(fouled)
+    assert [name for name, each in found.items() if each.drifting] == ["aeration_energy"]
+    assert found["aeration_energy"].excess == pytest.approx(0.25, abs=0.04)  # three standard errors, with the fit's
+    assert all(each.recent == 28 for each in found.values())

@@ -1,0 +1,105 @@
+"""`outfall calibrate`, and runs with fits and ensembles, on a real Prefect server and Dask cluster."""
+
+import json
+
+import numpy as np
+import pytest
+import yaml
+from fleets import _threads, cached, run
+from typer.testing import CliRunner
+
+from outfall.calibration.fitfile import FitFolder
+from outfall.cli import build_app
+from outfall.results.reading import open_results
+from outfall.study import load_study
+
+
+def command(*arguments):
+    scheduler = ("--scheduler", _threads().scheduler_address)
+    return CliRunner().invoke(build_app(), ["calibrate", *map(str, arguments), *scheduler], catch_exceptions=False)
+
+
+def with_others(path, *others):
+    study = yaml.safe_load(path.read_text())
+    study["plants"] += [study["plants"][0] | keys for keys in others]
+    path.write_text(yaml.safe_dump(study))
+    return path
+
+
+def test_calibrate_then_run_then_drift(works, true_samples, fit):
+    works.write("samples.csv", true_samples[:84:2])
+    works.write("few.csv", true_samples[:5])
+    path = with_others(
+        works.path(), {"id": "[few]", "measurements": "few.csv"}, {"id": "lost", "measurements": "no.csv"}
+    )
+    done = command(path, "--json")
+    assert done.exit_code == 3
+    plants = json.loads(done.stdout)["plants"]
+    assert [each["adopted"] for each in plants.values()] == [True, False, False]
+    assert "too little data" in plants["[few]"]["verdict"]
+    assert "keeps its template" in plants["[few]"]["verdict"]
+    assert "no.csv" in plants["lost"]["verdict"]
+    folder, site = FitFolder(str(works.folder / "fits")), load_study(path).plants[0]
+    assert folder.read(site) == fit  # on Dask as in one process
+
+    works.write("samples.csv", true_samples[:5])
+    assert "keeps its earlier fit" in command(path, "--plant", "north").stdout
+    assert folder.read(site) == fit
+
+    fouled = true_samples.copy()
+    fouled.loc["2024-03-24":, "aeration energy"] *= 1.25
+    works.write("samples.csv", fouled)
+    out = works.folder / "out"
+    summary = run(path, out)
+    assert [(each.plant_id, each.rule) for each in summary.findings if each.stage == "calibration"] == [
+        ("[few]", "fit"),
+        ("lost", "fit"),
+        ("north", "drift"),
+    ]
+    results = open_results(out).squeeze("scenario")
+    assert [text.split(":")[0] for text in results.calibration_status.values] == ["calibrated", "template", "template"]
+    np.testing.assert_equal(results.drift.values, [1, np.nan, np.nan])
+    true = true_samples["aeration energy"].mean()
+    assert float(results.aeration_energy[0]) == pytest.approx(true, rel=0.03)  # three standard errors of the fit
+    assert float(results.aeration_energy[1]) != pytest.approx(true, rel=0.1)
+    stored = open_results(out, group="calibration").sel(plant="north")
+    assert float(stored.error_fit.sel(measure="mlss")) == fit.errors["mlss"].fit
+    samples = open_results(out, group="measurements").to_dataframe().query("measure == 'aeration_energy'")
+    assert samples.part.value_counts().to_dict() == {"fitted": 56, "held out": 27, "new": 29}
+    assert samples.set_index("date").measured.to_dict() == pytest.approx(fouled["aeration energy"].to_dict())
+
+
+def test_an_ensemble_is_stored_compared_in_pairs_and_reused(works):
+    top = {"sweep": {"do_setpoint": [0.6, 2.0]}, "uncertainty": 16, "calibration": None, "permit": {"nh4": 2.0}}
+    keys = {"influent": {"flow": 20_000, "cod": 550, "tkn": 50}, "spreads": None, "measurements": None}
+    path, out = with_others(works.path(top, **keys), {"id": "lost", "influent": "no.csv"}), works.folder / "out"
+    assert run(path, out).computed == 2
+    files = cached(out)
+    assert len(files) == 2 * (1 + 16)  # the present setting is on the grid
+
+    root, bands, draws, causes = (
+        open_results(out, group=group).sel(plant="north", scenario="base")
+        for group in (None, "uncertainty", "draws", "sensitivity")
+    )
+    low, middle, high = bands.aeration_energy.sel(do_setpoint=2).values
+    assert low < float(root.aeration_energy.sel(do_setpoint=2)) < high
+    assert middle == pytest.approx(float(draws.aeration_energy.sel(do_setpoint=2).median()))
+    saving = bands.aeration_energy_change.sel(do_setpoint=0.6).values
+    assert saving[2] < 0 < saving[2] - saving[0] < (high - low) / 3
+    assert not bands.aeration_energy_change.sel(do_setpoint=2).any()
+    assert root.permit_probability.values.tolist() == draws.permit_met.mean("draw").values.tolist()
+    assert root.permit_probability[0] < root.permit_probability[1]
+    energy = causes.sel(output="aeration_energy", do_setpoint=2)
+    assert energy.variance_share.to_series().idxmax() == "aeration_efficiency"
+    assert energy.effect_sign.sel(factor="aeration_efficiency") == -1
+    assert np.isnan(energy.variance_share.sel(factor="do_setpoint"))
+    assert np.isnan(bands.n2o_emission).all()  # asm1 has none
+    assert np.isnan(open_results(out).permit_probability.sel(plant="lost")).all()
+    present = open_results(out, group="present").sel(scenario="base")
+    assert present.cost.sel(plant="north") == root.cost.sel(do_setpoint=2)
+    assert present.status.sel(plant="lost").item().startswith("held back")
+
+    works.path(top | {"permit": {"nh4": 50.0}, "keep": {"cache_days": 0}}, **keys)
+    run(path, out)
+    assert cached(out) == files
+    assert (open_results(out).permit_probability == 1).all()
