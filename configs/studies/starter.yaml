@@ -28,6 +28,9 @@ plants:
 sweep:                             # every plant is run at each value
   do_setpoint: [1.0, 1.5, 2.0]
 
+recommend:                         # the cheapest set point within the permit is advised
+  max_risk: 0.5                    # the highest N2O risk to accept, from 0 to 1
+
 # scenarios:                       # what-ifs, each run over the whole sweep
 #   base: {}
 #   new-factory: {influent_scale: {cod: 1.4}}

@@ -112,7 +112,7 @@ def test_plants_with_no_choice_are_named_with_the_reason(fleet):
     assert "closest is DO set point 1.5 g/m³: ammonium above 4" in plants["hopeless"].caveats[0].text
     assert "its file is empty" in plants["held"].caveats[0].text
     capped = by_plant(recommend_settings(fleet, max_risk=0.05))["on-grid"]
-    assert capped.action == "unmet" and "The lowest is 0.100, at DO set point 1.5" in capped.caveats[0].text
+    assert capped.action == "unmet" and "The lowest is 0.10, at DO set point 1.5" in capped.caveats[0].text
 
 
 @pytest.mark.parametrize("goal", [{"objective": "co2e"}, {"carbon_price": 50}, {"co2e_target": 1e6}])

@@ -221,13 +221,14 @@ def _notes(cases: Cases, plants: list[Choice]) -> list[str]:
         notes.append(f"The CO2e totals leave out {listed(absent)}, with no model of N2O.")
     if absent := [named[each.plant] for each in priced if each.action == "change" and math.isnan(each.cost_saving)]:
         notes.append(f"The savings leave out {listed(absent)}, with no result at the present setting.")
+    solved = cases.solved.any(axis=(1, 2))
     for what, marked in (
         ("Prices are assumed", cases.assumed("tariff")),
         (
-            "The course of the influent is generated, not measured,",
+            "The influent's peaks are generated, not measured,",
             [each == 1 for each in cases.by_plant("influent_generated")],
         ),
     ):
-        if names := [name for name, holds in zip(cases.names, marked, strict=True) if holds]:
-            notes.append(f"{what} for {'every plant' if len(names) == len(marked) > 1 else listed(names)}.")
+        if names := [name for name, holds, ran in zip(cases.names, marked, solved, strict=True) if holds and ran]:
+            notes.append(f"{what} for {'every plant' if len(names) == sum(solved) > 1 else listed(names)}.")
     return notes

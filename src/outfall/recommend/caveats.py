@@ -10,10 +10,10 @@ import numpy as np
 from outfall.recommend.options import Options
 from outfall.recommend.words import (
     POLLUTANTS,
-    amount,
     breach_words,
     key_words,
     listed,
+    risk_words,
     sentence,
     setting_of,
     setting_words,
@@ -71,7 +71,7 @@ def why_unmet(options: Options) -> Caveat:
     if goal.max_risk is not None:
         lowest = min(within, key=lambda column: np.nan_to_num(risk[column], nan=np.inf))
         if not len(within := within[risk[within] <= goal.max_risk]):
-            where = f"The lowest is {amount(risk[lowest])}, at {setting_at(options, lowest)}."
+            where = f"The lowest is {risk_words(risk[lowest])}, at {setting_at(options, lowest)}."
             return Caveat("over risk cap", f"No setting within the permit keeps N2O risk to {goal.max_risk:g}. {where}")
     chance = np.nan_to_num(options["permit_probability"])
     surest = max(within, key=lambda column: chance[column])
@@ -92,7 +92,7 @@ def on_choice(options: Options, column: int) -> Iterator[Caveat]:
         and options.goal.max_risk is not None
         and not options["n2o_risk_mean"][options.present] <= options.goal.max_risk
     ):
-        risk = amount(options["n2o_risk_mean"][options.present])
+        risk = risk_words(options["n2o_risk_mean"][options.present])
         yield Caveat("meets risk cap", f"The present setting has an N2O risk of {risk}, which is over the cap.")
 
     high, before = options["n2o_risk_high_pct"][column], options.at_present(options["n2o_risk_high_pct"])
@@ -100,11 +100,11 @@ def on_choice(options: Options, column: int) -> Iterator[Caveat]:
         today = "" if np.isnan(before) else f", against {before:.0f} % today"
         yield Caveat("more N2O risk", f"A tank would be at high N2O risk for {high:.0f} % of the time{today}.")
     if (held := options["do_setpoint_held_pct"][column]) < HELD_PCT:
-        text = f"The blowers hold this set point for only {held:.0f} % of the time. The figures allow for that."
+        text = f"The blowers hold this set point for {held:.0f} % of the time. The figures allow for that."
         yield Caveat("set point not held", text)
     yield from _edges(options, column) if column != cases.unswept else ()
     if np.isnan(options["n2o_emission"][column]):
-        text = "Its model has no nitrite or N2O, so its N2O risk rests on oxygen alone and may be too low."
+        text = "Its model has no nitrite or N2O, so what this setting does to N2O and CO2e is not known."
         yield Caveat("no N2O model", text)
     if broken := [
         name

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -45,6 +45,17 @@ class Goal(BaseModel):
     @property
     def needs_co2e(self) -> bool:
         return self.minimises_co2e or bool(self.carbon_price) or self.co2e_target is not None
+
+    def misfits(self, scenarios: Collection[str], sweep: Collection[str], has_ensemble: bool) -> dict[str, str]:
+        """The keys that ask for what the study does not have, so that it is refused before it runs."""
+        faults = {}
+        if self.scenario is not None and self.scenario not in scenarios:
+            faults["scenario"] = f"the study's scenarios are {', '.join(scenarios)}."
+        if strays := [key for key in self.fix if key not in sweep]:
+            faults["fix"] = f"`{strays[0]}` is not swept."
+        if self.probability is not None and not has_ensemble:
+            faults["probability"] = "it needs an ensemble. Add `uncertainty: 32` to the study."
+        return faults
 
     def in_words(self, currency: str) -> str:
         """

@@ -60,13 +60,37 @@ def setting_words(setting: Mapping[str, Any], units: Mapping[str, str], *, named
     >>> setting_words({"do_setpoint": 1.5, "sludge_age": 12}, {"do_setpoint": "g/m3", "sludge_age": "d"})
     'DO set point 1.5 g/m³, sludge age 12 d'
     """
-    parts = []
-    for key, value in setting.items():
-        is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        text = f"{value:,.6g} {unit_words(units[key])}".strip() if is_number else str(value).lower()
-        text = value if isinstance(value, str) else text
-        parts.append(f"{key_words(key)} {text}" if named or len(setting) > 1 else text)
-    return ", ".join(parts)
+    return ", ".join(
+        f"{key_words(key) if named or len(setting) > 1 else ''} {_value(value, units[key])}".strip()
+        for key, value in setting.items()
+    )
+
+
+def change_words(
+    before: Mapping[str, Any], after: Mapping[str, Any], units: Mapping[str, str]
+) -> list[tuple[str, str, str]]:
+    """Each key that moves: its name, the old value, and the new one with its unit.
+
+    >>> change_words({"do_setpoint": 2.0, "mlss": 3000}, {"do_setpoint": 1.5, "mlss": 3000}, {"do_setpoint": "g/m3"})
+    [('DO set point', '2', '1.5 g/m³')]
+    """
+    return [
+        (key_words(key), value_of(key, before[key], ""), value_of(key, value, units[key]))
+        for key, value in after.items()
+        if not is_condition(key) and _value(before[key], "") != _value(value, "")
+    ]
+
+
+def value_of(key: str, value: Any, units: str) -> str:
+    if value is None:
+        return "fixed air" if key == "do_setpoint" else "not set"
+    return _value(value, units)
+
+
+def _value(value: Any, units: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:,.8g} {unit_words(units)}".strip() if isinstance(value, int | float) else str(value)
 
 
 def setting_of(setting: Mapping[str, Any], units: Mapping[str, str], *, named: bool = False) -> str:

@@ -11,7 +11,7 @@ from outfall.errors import OutfallError
 from outfall.recommend.advice import Choice, advise
 from outfall.recommend.caveats import setting_at
 from outfall.recommend.options import Options, options_of
-from outfall.recommend.words import amount, listed, sentence, setting_of
+from outfall.recommend.words import amount, listed, risk_words, sentence, setting_of
 from outfall.report.views import View
 from outfall.results.cases import UNKNOWN, Cases
 from outfall.results.reading import list_runs
@@ -19,6 +19,7 @@ from outfall.results.reading import list_runs
 _NOTABLE_PCT = 1.0
 _WATCHED = {"cost": "cost", "co2e": "CO2e", "effluent_nh4": "ammonium", "effluent_tn": "total nitrogen"}
 _NOTABLE_RISK = 0.02
+_NOTABLE_CONCENTRATION = 0.1  # g/m3
 
 
 def since_last_run(view: View, home: str | None) -> dict[str, Any]:
@@ -54,7 +55,7 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
         if names := [name for plant, name in zip(one.plants, one.names, strict=True) if plant not in other.plants]:
             notes.append(f"{what}: {listed(names)}.")
     if not entries:
-        notes.append(f"No plant's permit, advice, cost, CO2e or effluent nitrogen moved by {_NOTABLE_PCT:g} % or more.")
+        notes.append("Nothing of note moved in any plant's permit, advice, cost, CO2e, effluent nitrogen or N2O risk.")
     entries.sort(key=lambda entry: entry["rank"])  # type: ignore[arg-type, return-value]
     return {"plants": entries, "notes": notes, "when": datetime.fromisoformat(then.root.attrs["created"])}
 
@@ -78,12 +79,15 @@ def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
         was, now = old.at_present(old[name]), new.at_present(new[name])
         comparable = name != "cost" or old.cases.currency == new.cases.currency
         if comparable and was and abs(share := 100 * (now - was) / abs(was)) >= _NOTABLE_PCT:
-            shifts.append(f"{words} {'up' if share > 0 else 'down'} {abs(share):,.0f} %")
+            if not name.startswith("effluent"):
+                shifts.append(f"{words} {'up' if share > 0 else 'down'} {abs(share):,.0f} %")
+            elif abs(now - was) >= _NOTABLE_CONCENTRATION:
+                shifts.append(f"{words} from {amount(was)} to {amount(now)} g/m³")
         elif math.isnan(was) != math.isnan(now):
             shifts.append(f"{words} is {'no longer' if math.isnan(now) else 'now'} known")
     was, now = old.at_present(old["n2o_risk_mean"]), new.at_present(new["n2o_risk_mean"])
     if abs(now - was) >= _NOTABLE_RISK:
-        shifts.append(f"N2O risk from {amount(was)} to {amount(now)}")
+        shifts.append(f"N2O risk from {risk_words(was)} to {risk_words(now)}")
     if shifts:
         yield 3, ", ".join(shifts)
 

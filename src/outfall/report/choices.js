@@ -10,7 +10,7 @@ const TRADE_OFFS = [
 /** One plant under the chosen scenario and aim. */
 class Plant {
   constructor(number, scenario, view) {
-    Object.assign(this, DATA.plants[number], { number, scenario, action: view.action[number] });
+    Object.assign(this, DATA.plants[number], { number, scenario, action: view.action[number], moves: view.moves[number] });
     this.notes = (view.notes[number] ?? []).map((note) => note.map((each) => DATA.phrases[each]));
     const present = view.present[number], unswept = DATA.settings.length;
     const columns = [...(present === unswept ? [unswept] : []), ...DATA.settings.keys()];
@@ -18,6 +18,8 @@ class Plant {
     this.today = this.cases.find((each) => each.column === present);
     this.advised = this.action === "change" ? this.cases.find((each) => each.column === view.advised[number]) : undefined;
     this.solved = this.cases.filter((each) => each.solved);
+    // Short settings label their own points in the charts. Long ones, or many, are numbered.
+    this.numbered = this.cases.length > LABELLED_POINTS || DATA.settings.some((each) => each.length > 12);
     const offered = view.offered[number];
     this.comparable = this.solved.filter((each) => !offered || each === this.today || offered.includes(each.column));
   }
@@ -28,14 +30,15 @@ function permitTag(each) {
   return { 1: tag("Met", "good"), 0: tag("Broken", "bad") }[each.value("permit_met")] ?? tag("No permit", "warn");
 }
 
-function verdict({ action, today, advised }) {
-  if (action === "keep") return DATA.choosing ? ["keep the present setting, ", el("b", today.setting), "."] : "It keeps its permit.";
+function verdict({ action, today, advised, moves }) {
+  if (action === "keep") return DATA.choosing ? ["Keep the present setting, ", el("b", today.setting), "."] : "It keeps its permit.";
   if (action !== "change") return { unmet: "No setting that was tried complies.", skipped: "There is no advice for this plant." }[action];
   const effects = [["cost", "saves", "costs", `${DATA.currency}/year`], ["co2e", "avoids", "adds", "t CO2e/year"]]
     .map(([name, gain, loss, units]) => [(today?.value(name) ?? NaN) - advised.value(name), gain, loss, units])
     .filter(([saving]) => Number.isFinite(saving))
     .map(([saving, gain, loss, units], at) => [at ? " and " : " That ", saving < 0 ? loss : gain, " ", el("b", `${amount(Math.abs(saving))} ${units}`)]);
-  return ["go ", today && `from ${today.setting} `, "to ", el("b", advised.setting), ".", effects, effects.length > 0 && "."];
+  const steps = moves.map(([key, before, after], at) => [at > 0 && " and", ` the ${key} from ${before} to `, el("b", after)]);
+  return ["Change", steps, ".", effects, effects.length > 0 && "."];
 }
 
 function adviceCard(plant) {
@@ -48,7 +51,7 @@ function adviceCard(plant) {
   ];
   const notes = plant.notes.map(([name, text]) => el("li", el("p.lines", tag(name, DATA.tones[name]), " ", text.replaceAll("`", ""))));
   const made = card("advice", plant.name, facts.filter(Boolean).join(" · "),
-    el("p.verdict", /change|keep/.test(plant.action) && DATA.choosing && `${DATA.choosing.includes(",") ? "Advice" : capital(DATA.choosing)}: `, verdict(plant)), el("ul.entries", notes), plant.solved.length > 0 && settingsTable(plant));
+    el("p.verdict", verdict(plant)), el("ul.entries", notes), plant.solved.length > 0 && settingsTable(plant));
   made.firstChild.className = "plant-name";
   return made;
 }
@@ -66,7 +69,7 @@ function settingsTable(plant) {
   const rows = plant.cases.map((each) => ({
     kind: each === plant.advised ? "advised" : "",
     cells: [
-      [each.label, " ", each === plant.today && tag("today"), each === plant.advised && tag("advised", "good")],
+      [plant.numbered && each.column < DATA.settings.length && `${each.column + 1}. `, each.label, " ", each === plant.today && tag("today"), each === plant.advised && tag("advised", "good")],
       [permitTag(each), el("small", each.solved ? each.text("permit_breaches") : each.text("status").split("\n")[0])],
       ...columns.map(([name, , , words = amount]) => words(each.value(name))),
     ],
@@ -85,7 +88,7 @@ function paretoFront(cases, name) {
 
 function tradeOff(plant, [name, title, units]) {
   const cases = plant.comparable.filter((each) => Number.isFinite(each.value(name)));
-  if (!cases.length) return el("figure", el("h3", title), el("p.quiet", "Not known: this plant's model gives no N2O."));
+  if (!cases.length) return el("figure", el("h3", title), el("p.quiet", "Not known: this plant's model has no nitrite or N2O."));
   const points = (label, some, marker, more = {}) => ({
     name: label, mode: "markers", marker, cliponaxis: false, hoverinfo: "text",
     x: some.map((each) => each.value("cost")), y: some.map((each) => each.value(name)),
@@ -93,15 +96,15 @@ function tradeOff(plant, [name, title, units]) {
     ...more,
   });
   const only = (one) => cases.filter((each) => each === one), met = (value) => cases.filter((each) => Object.is(each.value("permit_met"), value));
-  const named = cases.length <= LABELLED_POINTS && cases.every((each) => each.setting.length < 16) ? cases.filter((each) => each.column < DATA.settings.length) : [];
+  const front = paretoFront(cases, name), named = (cases.length > 20 ? front : cases).filter((each) => each.column < DATA.settings.length);
   const traces = [
     points("met", met(1), { size: 8, color: "#fff", line: { color: COLOUR.other, width: 1.5 } }),
-    points("front", paretoFront(cases, name), { size: 10, color: COLOUR.other }, { mode: "lines+markers", line: { color: COLOUR.pale, width: 2.5 } }),
+    points("front", front, { size: 10, color: COLOUR.other }, { mode: "lines+markers", line: { color: COLOUR.pale, width: 2.5 } }),
     points("today", only(plant.today), { symbol: "square-open", size: 16, color: COLOUR.ink, line: { width: 1.5 } }),
     points("advised", only(plant.advised), { symbol: "circle-open", size: 19, color: COLOUR.green, line: { width: 2.5 } }),
     points("broken", met(0), { symbol: "x", size: 9, color: COLOUR.bad }),
     points("unjudged", met(NaN), { size: 8, color: COLOUR.today }),
-    points("labels", named, { size: 18, opacity: 0 }, { mode: "markers+text", text: named.map((each) => plain(each.setting)), textposition: "top center", textfont: { size: 10.5 } }),
+    points("labels", named, { size: 18, opacity: 0 }, { mode: "markers+text", text: named.map((each) => (plant.numbered ? String(each.column + 1) : plain(each.setting))), textposition: "top center", textfont: { size: 10.5 } }),
   ];
   const rangemode = name === "n2o_risk_mean" ? "tozero" : "normal";
   return chart(title, 250, traces, {
@@ -111,7 +114,7 @@ function tradeOff(plant, [name, title, units]) {
 
 function tradeOffCard(plant) {
   if (plant.comparable.length < 2) return null;
-  const made = card("trade-offs", "What each setting costs, and what it buys", "Each point is a setting. Lower and further left is better.",
+  const made = card("trade-offs", "What each setting costs, and what it buys", `Each point is a setting${plant.numbered ? ", numbered as in the table" : ""}. Lower and further left is better.`,
     legend(["●", COLOUR.other, "Pareto front: within permit, and unbeaten on both counts"], ["○", COLOUR.other, "Within permit"],
       ["✖", COLOUR.bad, "Over permit"], plant.today && ["□", COLOUR.ink, "Today"], plant.advised && ["◯", COLOUR.green, "Advised"]),
     el("div.charts.three", TRADE_OFFS.map((each) => tradeOff(plant, each))));
@@ -121,8 +124,8 @@ function tradeOffCard(plant) {
 
 function abatementCurve(view) {
   let total = 0;
-  const steps = view.steps.map(([name, before, after, tonnes, price]) =>
-    ({ name: DATA.phrases[name], change: `${DATA.phrases[before]} → ${DATA.phrases[after]}`, tonnes, price, end: (total += tonnes) }));
+  const steps = view.steps.map(([name, change, tonnes, price]) =>
+    ({ name: DATA.phrases[name], change: DATA.phrases[change], tonnes, price, end: (total += tonnes) }));
   if (!steps.length) return el("p.aside", "No change within the permit is known to lower CO2e.");
   // One dear sliver would flatten all the rest, so the axis ends a little above the price of most of the tonnes.
   const usual = Math.max(...steps.filter((step) => step.end - step.tonnes < 0.85 * total && step.end > 0.15 * total).map((step) => Math.abs(step.price)), 1);
@@ -139,7 +142,7 @@ function abatementCurve(view) {
     yaxis: axis(`${DATA.currency}/t`, { range: [low - room, high + room], zeroline: true, zerolinecolor: COLOUR.ink }),
   }, isCut && el("p.quiet", "The tallest blocks are cut off. The table has their prices."));
   const rows = steps.map((step, at) => ({ kind: at < 6 ? "" : "extra", cells: [`${at + 1}. ${step.name}`, step.change, amount(step.tonnes), amount(step.price)] }));
-  const list = el("div", table(["Plant", "Change", ["Avoids", "t CO2e/year"], ["Price", `${DATA.currency}/t`]], rows),
+  const list = el("div", table(["Plant", DATA.choosing.includes(",") ? "Change" : capital(DATA.choosing), ["Avoids", "t CO2e/year"], ["Price", `${DATA.currency}/t`]], rows),
     steps.length > 6 && el("button.more.screen", `Show all ${steps.length} changes`));
   return el("div.charts.curve", figure, list);
 }

@@ -79,6 +79,10 @@ function effluentCard(plant, pair) {
 }
 
 function riskCard(plant, pair) {
+  if (pair.every(({ at }) => Number.isNaN(at.value("n2o_risk_mean")))) {
+    const cause = Number.isNaN(pair[0].at.value("n2o_emission")) ? "this plant's model has no nitrite. With the model ASMG1 it would be" : "no rule applies to this plant's tanks";
+    return card("risk", "N2O risk by tank and time", `Not known: ${cause}.`);
+  }
   const parts = pair.map(({ at, name }) => {
     const [risks, rules, oxygen] = [at.value("n2o_risk_mean_by_tank"), at.text("n2o_risk_rule_by_tank"), at.value("tank_do")];
     const rows = DATA.tanks.map((tank, n) => Number.isFinite(oxygen[n]) && [`Tank ${tank}`, risks[n] >= 0.05 ? rules[n] : "", amount(oxygen[n]), fixed(risks[n], 2)]);
@@ -88,8 +92,7 @@ function riskCard(plant, pair) {
     return el("div", map ? riskMap(name, DATA.tanks, plant.record_start, daysOf(at.series), map) : el("h3", name),
       table(["", "Main cause", ["DO", "g/m³"], ["Risk", "0 to 1"]], rows.filter(Boolean)), words);
   });
-  const partial = Number.isNaN(pair[0].at.value("n2o_emission")) && " This plant's model has no nitrite, so the risk rests on oxygen alone and may be too low.";
-  const made = card("risk", "N2O risk by tank and time", ["From 0, light, to 1, dark. The water flows from tank 1 on.", partial], el(parts.length > 1 ? "div.charts" : "div", parts));
+  const made = card("risk", "N2O risk by tank and time", "From 0, light, to 1, dark. The water flows from tank 1 on.", el(parts.length > 1 ? "div.charts" : "div", parts));
   made.classList.add("whole");
   return made;
 }
@@ -137,12 +140,12 @@ function dataCard(plant) {
   const { findings, filled } = plant, inputs = plant.inputs.map((row) => row.map((each) => DATA.phrases[each]));
   const day = (number) => (plant.record_start ? dayOf(plant.record_start, number) : `day ${fixed(number, 0)}`);
   const list = (title, origin, open) => {
-    const rows = inputs.filter((row) => row[2] === origin).map(([key, value, , note]) => [el("code", key), value, note]);
+    const rows = inputs.filter((row) => row[2] === origin).map(([key, value, , note]) => [el("code", key), value, note.replaceAll("`", "")]);
     const made = el("details", el("summary", `${title}: ${rows.length}`), table(["Key in the study", "Value", "Note"], rows));
     made.open = open;
     return rows.length > 0 && made;
   };
-  const said = findings.shown.map(([error, text]) => el("li", el("p.lines", error ? tag("Error", "bad") : tag("Warning", "warn"), " ", DATA.phrases[text])));
+  const said = findings.shown.map(([error, text]) => el("li", el("p.lines", error ? tag("Error", "bad") : tag("Warning", "warn"), " ", DATA.phrases[text].replaceAll("`", ""))));
   return card("quality", "Data quality and assumptions", null,
     plant.influent_source && el("p", `Influent: ${plant.influent_source}. From ${plant.input_file.split(/[\\/]/).at(-1)}.`),
     plant.assumed_pct !== null && el("p", el("b", `${fixed(plant.assumed_pct, 0)} %`), " of the plant's main values are assumed."),

@@ -7,9 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT, setting_at
+from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT
 from outfall.recommend.options import Options
-from outfall.recommend.words import breach_words, counted, listed, rule_words, sentence, setting_of
+from outfall.recommend.words import (
+    breach_words,
+    change_words,
+    counted,
+    is_condition,
+    key_words,
+    listed,
+    rule_words,
+    sentence,
+    unit_words,
+    value_of,
+)
 from outfall.report.views import View
 from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases
 from outfall.results.records import Finding
@@ -46,6 +57,11 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
     """The fleet as it runs today, in one scenario."""
     cases = view.cases
     columns, assumed = _columns(cases), cases.by_plant("assumed_pct")
+    keys = {
+        key: (sentence(key_words(key))[:-1], unit_words(cases.units[key]))
+        for key in cases.sweep
+        if not is_condition(key)
+    }
     rows, attention = [], []
     for each in view.fleet:
         name = cases.names[each.plant]
@@ -53,10 +69,14 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
             {
                 "plant": each.plant,
                 "name": name,
-                "setting": setting_at(each, each.present, named=False) if each.solved.any() else "",
+                "settings": [
+                    (own, value_of(key, own, "") if each.solved.any() else "–")
+                    for key, own in cases.present[each.plant].items()
+                    if key in keys
+                ],
                 "permit": _permit(each),
                 "values": [each.at_present(each[column.variable]) * column.factor for column in columns],
-                "partial_risk": each.present != UNKNOWN and math.isnan(each.at_present(each["n2o_emission"])),
+                "no_n2o": each.present != UNKNOWN and math.isnan(each.at_present(each["n2o_emission"])),
                 "assumed": assumed[each.plant],
             }
         )
@@ -66,6 +86,7 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
     verdicts = [row["permit"] for row in rows]
     return {
         "scenario": view.scenario,
+        "keys": list(keys.values()),
         "columns": columns,
         "rows": rows,
         "attention": attention,
@@ -81,8 +102,8 @@ def advice_panel(view: View) -> dict[str, Any]:
         {
             "plant": plant,
             "name": cases.names[plant],
-            "before": setting_of(choice.present, cases.units),
-            "after": setting_of(choice.setting or {}, cases.units),
+            "moves": change_words(choice.present, choice.setting or {}, cases.units),
+            "tags": list(dict.fromkeys(caveat.tag for caveat in choice.caveats)),
             "choice": choice,
             "risk_before": view.fleet[plant].at_present(view.fleet[plant]["n2o_risk_mean"]),
             "restores": any(caveat.tag == "restores permit" for caveat in choice.caveats),
@@ -168,11 +189,11 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
         cause = f"most in tank {tank + 1}, from {rule_words(options['n2o_risk_rule_by_tank'][present][tank])}"
         alerts.append(Alert(4, "N2O risk", f"High for {high:.0f} % of the time: {cause}."))
     if (held := options["do_setpoint_held_pct"][present]) < HELD_PCT:
-        alerts.append(Alert(4, "Short of air", f"The DO set point is held for only {held:.0f} % of the time."))
+        alerts.append(Alert(4, "Short of air", f"The DO set point is held for {held:.0f} % of the time."))
     return alerts
 
 
-def _brief(message: str, most: int = 220) -> str:
+def _brief(message: str, most: int = 160) -> str:
     """The plant's own part of the page has it in full."""
-    first = message.strip().partition("\n")[0]
+    first = message.strip().partition("\n")[0].replace("`", "")
     return sentence(first) if len(first) <= most else f"{first[:most]}…"

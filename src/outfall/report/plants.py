@@ -12,6 +12,7 @@ import numpy as np
 from outfall.recommend.words import (
     POLLUTANTS,
     breach_words,
+    change_words,
     is_condition,
     rule_words,
     setting_of,
@@ -107,17 +108,24 @@ def _view(view: View, phrases: Phrases) -> dict[str, Any]:
         "present": [each.present for each in view.fleet],
         "advised": view.advised(),
         "action": [each.action for each in advice.plants],
+        "moves": [change_words(each.present, each.setting or {}, cases.units) for each in advice.plants],
         "notes": [[[phrases(tag), phrases(text)] for tag, text in each.caveats] for each in advice.plants],
         "offered": [np.flatnonzero(each.offered).tolist() if each.held else None for each in view.fleet],
         "steps": [
             [
                 phrases(names[step.plant]),
-                *(phrases(setting_of(each, cases.units)) for each in (step.before, step.after)),
+                phrases(_change(cases, step.before, step.after)),
                 *(float(f"{each:.7g}") for each in (step.co2e_saving, step.price)),
             ]
             for step in advice.abatement
         ],
     }
+
+
+def _change(cases: Cases, before: dict[str, Any], after: dict[str, Any]) -> str:
+    several = sum(not is_condition(key) for key in cases.sweep) > 1
+    moves = change_words(before, after, cases.units)
+    return ", ".join(f"{key if several else ''} {old} → {new}".strip() for key, old, new in moves)
 
 
 def _findings(findings: list[Finding], phrases: Phrases) -> dict[str, Any]:

@@ -73,7 +73,7 @@ def _document(advice: Recommendation) -> dict[str, Any]:
 
 def _print_choices(cases: Cases, advice: Recommendation) -> None:
     from outfall.indicators.display import show
-    from outfall.recommend.words import amount, is_condition, key_words, saving_words, sentence, setting_of
+    from outfall.recommend.words import amount, is_condition, key_words, risk_words, saving_words, sentence, setting_of
 
     money, totals = f"{advice.currency}/year", advice.totals
     rows = []
@@ -86,7 +86,7 @@ def _print_choices(cases: Cases, advice: Recommendation) -> None:
                 setting_of(each.present, cases.units) if each.action != "skipped" else "",
                 advised or setting_of(each.setting or {}, cases.units),
                 *(saving_words(*saving) for saving in savings),
-                amount(each.n2o_risk),
+                risk_words(each.n2o_risk),
                 *([amount(100 * each.permit_probability)] if "permit_probability" in cases else []),
             ]
         )
