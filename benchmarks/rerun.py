@@ -87,9 +87,7 @@ def main() -> None:
         write_influent(folder / "p0.csv", size.plants, size.days)
         measure("One influent edited", folder, study)
     print(f"\nOn disk: {cache:.0f} MB of cached cases, {run:.0f} MB a run.")
-    print(
-        f"Unchanged: {unchanged:.1f} s (target {TARGET_SECONDS} s), {first / unchanged:.1f} times faster than the first."
-    )
+    print(f"Unchanged: {unchanged:.1f} s (target {TARGET_SECONDS} s), {first / unchanged:.1f} times faster.")
 
 
 if __name__ == "__main__":

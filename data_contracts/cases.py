@@ -37,7 +37,7 @@ def check_cases(stage: str, cases: pd.DataFrame, suites: Mapping[str, str] | Non
     for breach in case_contract(stage, suites).check_groups(cases, groups, "cases"):
         rule, whole = breach.rule, not len(breach.rows)
         candidates = np.flatnonzero(groups == breach.group) if whole else breach.rows
-        if not (rows := [row for row in candidates if cases.index[row] not in judgement.failed]):
+        if not (rows := [int(row) for row in candidates if cases.index[row] not in judgement.failed]):
             continue
         if rule.severity == "error":
             judgement.failed |= {cases.index[row]: f"{rule.name}: {breach.explain(cases, row)}" for row in rows}

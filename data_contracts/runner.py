@@ -169,10 +169,10 @@ class Contract:
         raise self._fault(rule.name, f"there is no column {missing[0]!r}; there are {', '.join(frame.columns)}")
 
     def _validate(self, frame: pd.DataFrame, rules: Sequence[Rule]) -> list[tuple[Rule, np.ndarray, object]]:
-        if frame.empty:
-            rules = [rule for rule in rules if not rule.row_by_row]
-        if not rules:
+        if not (rules := [rule for rule in rules if not _has_nothing_to_judge(rule, frame)]):
             return []
+        if all(rule.row_by_row and "row_condition" not in rule.kwargs for rule in rules):  # each call hashes its frame
+            frame = frame[list(dict.fromkeys(name for rule in rules for name in rule.columns))]
         suite = great_expectations().ExpectationSuite(name="contract")
         suite.expectations = [self._expectation(rule, index) for index, rule in enumerate(rules)]
         results = _batches().get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE").results
@@ -228,6 +228,13 @@ def _batches() -> Any:
     return asset.add_batch_definition_whole_dataframe("whole")
 
 
+def _has_nothing_to_judge(rule: Rule, frame: pd.DataFrame) -> bool:
+    """Most plants measure few of the quantities, and a range passes on a column of NaN."""
+    if not rule.row_by_row:
+        return False
+    return frame.empty or (rule.type.endswith("to_be_between") and bool(frame[rule.columns[0]].isna().all()))
+
+
 def _crash(info: Mapping[str, Any] | None) -> str | None:
     """The message of an exception within an expectation, which Great Expectations reports in either of two shapes."""
     for each in (info, *(info or {}).values()):
@@ -241,5 +248,5 @@ def _crash(info: Mapping[str, Any] | None) -> str | None:
 
 def _shown(value: object) -> str:
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if 1e3 <= abs(value) < 1e12 else f"{value:.3g}"
+        return f"{value:.0f}" if 1e3 <= abs(float(value)) < 1e12 else f"{value:.3g}"
     return str(value)

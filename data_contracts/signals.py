@@ -90,7 +90,7 @@ def signal_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
         at_maximum = np.count_nonzero(values == values.max())
         # Readings in coarse steps share their maximum with no sensor to blame, and then the next value is as common.
         below = values[values < values.max()]
-        pegged = len(below) and at_maximum >= max(_CEILING_READINGS, 5 * np.count_nonzero(below == below.max()))
+        pegged = len(below) and at_maximum >= max(_CEILING_READINGS, 5 * int(np.sum(below == below.max())))
         row = {"quantity": name, "readings": len(values), "maximum": values.max()}
         row["at_maximum_pct"] = 100 * at_maximum / len(values) if pegged else 0.0
         rows.append(row | _gaps(name, table, day, position))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import gc
 import os
+import sys
 from collections.abc import Iterator
 
 from outfall.errors import OutfallError
@@ -64,11 +65,13 @@ def flow_parameters(
 
 @contextlib.contextmanager
 def _importing() -> Iterator[None]:
-    """Imports make a million objects and no garbage, and the collector would take a quarter of their time."""
-    collecting = gc.isenabled()
+    """Imports make a million objects that stay for good. Left to itself, the collector spends seconds on them."""
+    collecting, first = gc.isenabled(), "great_expectations" not in sys.modules
     gc.disable()
     try:
         yield
     finally:
+        if first:
+            gc.freeze()
         if collecting:
             gc.enable()

@@ -15,6 +15,7 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 from outfall.errors import OutfallError
 from outfall.results.secrets import redact
@@ -22,6 +23,7 @@ from outfall.tasks import children
 from outfall.tasks.environment import LOOPBACK
 
 _START_SECONDS = 180
+_DRAIN_SECONDS = 10
 
 
 class LocalServer:
@@ -99,7 +101,6 @@ def prefect_server() -> Iterator[None]:
     Call `start_server` first and do slow imports in between, to have them overlap with the server's start.
     """
     server = start_server()
-    from prefect.events.worker import EventsWorker
     from prefect.settings import PREFECT_API_KEY, PREFECT_API_URL, temporary_settings
 
     with contextlib.ExitStack() as stack:
@@ -111,8 +112,16 @@ def prefect_server() -> Iterator[None]:
             check_configured_server()
         if "PREFECT_LOGGING_LEVEL" not in os.environ:
             stack.enter_context(_quiet_console())
-        stack.callback(EventsWorker.drain_all)  # now, and not at exit, where it logs that it is doing so
+        stack.callback(_send_last_events)
         yield
+
+
+def _send_last_events() -> None:
+    """Now, and not at exit, where Prefect logs that it is doing so. In a thread, as a notebook's has a running loop."""
+    from prefect.events.worker import EventsWorker
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(EventsWorker.drain_all, _DRAIN_SECONDS).result()
 
 
 def check_configured_server() -> None:

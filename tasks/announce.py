@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import re
+from typing import Any
 
 import xarray as xr
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
@@ -44,9 +45,9 @@ def send_notification(block: str, subject: str, body: str) -> str | None:
     """Call the Prefect notification block `type/name`. Gives the reason if that failed."""
     try:
         importlib.import_module("prefect.blocks.notifications")  # a block's class must be known before it is loaded
-        loaded = Block.load(block, _sync=True)  # type: ignore[call-arg]
-        with loaded.raise_on_failure():  # type: ignore[attr-defined]
-            loaded.notify(body=redact(body), subject=subject)  # type: ignore[attr-defined]
+        loaded: Any = Block.load(block, _sync=True)  # type: ignore[call-arg]
+        with loaded.raise_on_failure():
+            loaded.notify(body=redact(body), subject=subject)
     except Exception as error:  # noqa: BLE001
         # The error's text may quote the webhook's address, which is itself a secret.
         missing = isinstance(error, ValueError) and "Unable to find block" in str(error)

@@ -71,5 +71,5 @@ def _series(cache: CaseCache, cases: list[CaseEntry], fine: bool, indices: Seque
     solved = summaries(cache, [cases[index] for index in indices if cases[index].status == OK])
     for index in indices:
         summary = next(solved) if cases[index].status == OK else None
-        yield summary and (summary.fine if fine else summary.daily)
+        yield None if summary is None else summary.fine if fine else summary.daily
     report_progress("publish", indices[-1] + 1, len(cases))

@@ -43,6 +43,6 @@ def stage(name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
             report_progress(name)
             return function(*args, **kwargs)
 
-        return cast("Callable[P, T]", task(announced, name=name, cache_policy=NO_CACHE, persist_result=False))
+        return cast("Callable[P, T]", task(name=name, cache_policy=NO_CACHE, persist_result=False)(announced))
 
     return decorate

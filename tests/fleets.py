@@ -22,6 +22,7 @@ from outfall.results.reading import open_results
 from outfall.study import CaseSpec
 from outfall.tasks.progress import listening
 
+PATIENCE = 300  # seconds: only a hang takes this long, even on a busy machine that has yet to compile
 OUTFALL = (sys.executable, "-P", "-m", "outfall.cli")
 
 
@@ -76,7 +77,7 @@ def server_url():
 
 def outfall(*arguments, env=None):
     command = [*OUTFALL, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}), timeout=170)
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}), timeout=PATIENCE)
 
 
 def assert_same_numbers(one, other):
@@ -91,8 +92,8 @@ def cached(out):
     return {path.name: path.stat().st_mtime_ns for path in out.glob("cases/*/*") if not path.suffix}
 
 
-def wait_for(condition, seconds, what):
-    deadline = time.monotonic() + seconds
+def wait_for(condition, what):
+    deadline = time.monotonic() + PATIENCE
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.2)

@@ -11,7 +11,7 @@ from pathlib import Path
 import fleets
 import psutil
 import pytest
-from fleets import assert_same_numbers, cached, living, run, sewage, wait_for, write_study
+from fleets import PATIENCE, assert_same_numbers, cached, living, run, sewage, wait_for, write_study
 
 from outfall.flows import run_study
 from outfall.process.simulate import batch_size
@@ -54,7 +54,7 @@ def in_a_process():
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("PREFECT_API_URL", url)
             process.start()
-        process.join(150)
+        process.join(PATIENCE)
         process.kill()
         return process.exitcode, ours.recv() if ours.poll() else None
 
@@ -89,7 +89,7 @@ def test_kill_9_at_each_stage(nights, out, in_a_process):
             workers = []
             with contextlib.suppress(psutil.NoSuchProcess):
                 workers = [psutil.Process(pid) for pid in children]
-            wait_for(lambda: not living(workers), 30, "the workers to end with their parent")  # noqa: B023
+            wait_for(lambda: not living(workers), "the workers to end with their parent")  # noqa: B023
     assert list(out.glob(".staging/*.zarr/zarr.json")), "the last kill is meant to leave half a run"
     in_a_process(fleets.run_until_killed, nights[0], out, "prune")
     assert_same_numbers(nights[2], out)
@@ -120,7 +120,7 @@ def test_no_child_outlives_a_signal(nights, out, number):
             next(line for line in process.stderr if line.startswith("simulate: ") and " 0 of" not in line)
             children = psutil.Process(process.pid).children(recursive=True)
             os.killpg(process.pid, number)  # as a terminal does
-            process.wait(60)
+            process.wait(PATIENCE)
             left = living(children)
         finally:
             process.kill()

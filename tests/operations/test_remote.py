@@ -57,7 +57,7 @@ def dask(spawn, free_port):
     spawn("dask", "scheduler", "--host", address, *quiet, env=logs)
     options = ("--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", *quiet)
     workers = [spawn("dask", "worker", address, *options, env=logs) for _ in range(2)]
-    wait_for(lambda: all("Registered to" in each.log.read_text() for each in workers), 90, "the workers")
+    wait_for(lambda: all("Registered to" in each.log.read_text() for each in workers), "the workers")
     return address
 
 

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 import yaml
-from fleets import assert_same_numbers, living, run, sewage, wait_for, write_study
+from fleets import PATIENCE, assert_same_numbers, living, run, sewage, wait_for, write_study
 
 from outfall.errors import OutfallError
 from outfall.flows.server import prefect_server
@@ -36,7 +36,7 @@ def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
     study = write_study(tmp_path, PLANTS, schedule={"cron": "* * * * * */5", "timezone": "Europe/Lisbon"})
     env = EAGER | {"PREFECT_HOME": str(tmp_path / "prefect")}
     serve = spawn("outfall.cli", "serve", study, "--out", tmp_path / "served", "--port", 0, env=env)
-    address = wait_for(lambda: re.search(r"http://127.0.0.1:\d+", serve.log.read_text()), 90, "the server")[0]
+    address = wait_for(lambda: re.search(r"http://127.0.0.1:\d+", serve.log.read_text()), "the server")[0]
     client, env = SyncPrefectClient(f"{address}/api"), env | {"PREFECT_API_URL": f"{address}/api"}
     (served,) = client.read_deployments()
     assert served.schedules[0].schedule.timezone == "Europe/Lisbon"
@@ -47,24 +47,27 @@ def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
         ]
 
     def stop_after_the_first(deployment):
-        wait_for(lambda: runs(deployment, "Cancelled"), 90, "a run to be turned away while another is under way")
+        wait_for(lambda: runs(deployment, "Cancelled"), "a run to be turned away while another is under way")
         client.pause_deployment(deployment.id)
 
     spawn("prefect", "worker", "start", "--pool", "outfall", "--type", "process", "--install-policy", "never", env=env)
     stop_after_the_first(served)
-    wait_for(client.read_work_pools, 90, "the worker's pool")
+    wait_for(client.read_work_pools, "the worker's pool")
     places = {"OUTFALL_STUDY": str(study), "OUTFALL_OUT": str(tmp_path / "pooled")}
     bundled = files("outfall.deployments") / "prefect.yaml"
-    assert spawn("prefect", "--no-prompt", "deploy", "--all", "--prefect-file", bundled, env=env | places).wait(90) == 0
+    assert (
+        spawn("prefect", "--no-prompt", "deploy", "--all", "--prefect-file", bundled, env=env | places).wait(PATIENCE)
+        == 0
+    )
     pooled = client.read_deployment_by_name("outfall/nightly")
-    ahead = wait_for(lambda: len(found := runs(pooled, "Scheduled")) >= 3 and found, 60, "three nights to be scheduled")
+    ahead = wait_for(lambda: len(found := runs(pooled, "Scheduled")) >= 3 and found, "three nights to be scheduled")
     times = sorted(each.expected_start_time.astimezone(ZoneInfo("UTC")) for each in ahead)
     assert ({f"{each:%H:%M}" for each in times}, times[1] - times[0]) == ({"02:30"}, timedelta(days=1))
     client.update_deployment_schedule(pooled.id, pooled.schedules[0].id, schedule=CronSchedule(cron="* * * * * */5"))
     stop_after_the_first(pooled)
 
     for deployment in (served, pooled):
-        assert wait_for(lambda: runs(deployment, "Completed"), 120, deployment.name)[0].auto_scheduled  # noqa: B023
+        assert wait_for(lambda: runs(deployment, "Completed"), deployment.name)[0].auto_scheduled  # noqa: B023
         assert not runs(deployment, "Failed")
     assert open_results(tmp_path / "served")["status"].values[0, 0] == "ok"
     assert_same_numbers(tmp_path / "served", tmp_path / "pooled")
@@ -77,9 +80,9 @@ def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
 
     client.create_flow_run_from_deployment(served.id)
     client.resume_deployment(served.id)
-    children = wait_for(lambda: len(found := serve.children(recursive=True)) > 1 and found, 60, "another run to start")
+    children = wait_for(lambda: len(found := serve.children(recursive=True)) > 1 and found, "another run to start")
     serve.terminate()
-    serve.wait(60)
+    serve.wait(PATIENCE)
     assert living(children) == []
 
 

@@ -120,7 +120,7 @@ def _print_table(store: str) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for number, (title, unit) in enumerate(columns):
         table.add_column(plain(f"{title}\n{unit}"), justify="right" if number else "left", overflow="fold")
-    for above, row in zip([[None], *rows], rows, strict=False):
+    for above, row in zip([[""], *rows], rows, strict=False):
         table.add_row("" if row[0] == above[0] else plain(row[0]), *map(plain, row[1:]))
     console().print(table)
     if (hidden := results["status"].size - len(rows)) > 0:

@@ -66,7 +66,7 @@ class _Run:
         self.numbers = {str(name): _by_plant(each) for name, each in flat.items() if each.dtype.kind == "f"}
         self.status, self.hashes = _by_plant(results["status"]), results["input_hash"].values
         self.study = json.loads(results.attrs["study"])
-        self.entries = {entry["id"]: entry for entry in self.study["plants"]}
+        self.entries = dict(zip(self.plants, self.study["plants"], strict=True))
         self.versions = json.loads(results.attrs["versions"]) | {
             "model": results.attrs["model_version"],
             "source": results.attrs["source_hash"],

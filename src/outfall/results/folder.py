@@ -16,6 +16,8 @@ from pathlib import Path
 
 import xarray as xr
 import zarr
+from zarr.abc.buffer import Buffer
+from zarr.storage import MemoryStore
 
 from outfall.errors import OutfallError
 from outfall.results.cache import CaseCache
@@ -167,7 +169,13 @@ class NewRun:
             dataset.attrs = stamp | dataset.attrs
         else:
             self._groups.append(group)
-        dataset.to_zarr(self.path, group=group, mode="a", zarr_format=3, consolidated=False)
+        # By way of memory: on disk, Zarr looks for each of some 200 small arrays several times before making it.
+        contents: dict[str, Buffer] = {}
+        dataset.to_zarr(MemoryStore(contents), mode="w", zarr_format=3, consolidated=False)  # type: ignore[call-overload]
+        for name, content in contents.items():
+            path = self.path / (group or "") / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content.to_bytes())
 
     def seal(self) -> None:
         """Gather the metadata, so that the run, or any group by its own path, opens with one read."""

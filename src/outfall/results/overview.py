@@ -35,8 +35,8 @@ def overview(results: xr.Dataset, limit: int) -> tuple[list[tuple[str, str]], li
         permit = {1: "met", 0: "broken"}.get(float(values["permit_met"][place]), "-")  # type: ignore[call-overload]
         rows.append(
             [str(head[dim].values[at[dim]]) for dim in dims]
-            + [number(values[name][place]) for name in _SHOWN]
-            + [permit if status[place] == "ok" else status[place].partition(":")[0]]
+            + [number(float(values[name][place])) for name in _SHOWN]
+            + [permit if status[place] == "ok" else str(status[place]).partition(":")[0]]
         )
     columns = [(dim, "") for dim in dims] + [(title, results[name].attrs["units"]) for name, title in _SHOWN.items()]
     return [(title, "" if unit == "1" else unit) for title, unit in (*columns, ("Permit", ""))], rows

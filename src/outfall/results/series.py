@@ -59,7 +59,8 @@ def write_series(
                     beyond = (len(time), grid.sizes["tank"])[: values.ndim]
                     blocks[name] = np.full((members.size, *beyond), np.nan, np.float32)
                 offset = round(series["time"][0] * per_day) - first  # type: ignore[index]
-                blocks[name][(slot, slice(offset, offset + len(values)), *map(slice, values.shape[1:]))] = values
+                place = (slice(offset, offset + len(values)), *(slice(size) for size in values.shape[1:]))
+                blocks[name][slot][place] = values
         for name, block in blocks.items():
             beyond = block.shape[1:]
             if name not in arrays:
