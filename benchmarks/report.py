@@ -93,7 +93,7 @@ def main():
             for plants in (100, 200):
                 size, opening = measure(f"{plants} × {SET_POINTS}", scratch / str(plants), scratch, browser)
     print(
-        f"\nOf the targets for 200 plants: size {size / MOST_MEGABYTES:.2f}, opening {opening / MOST_SECONDS_TO_OPEN:.2f}"
+        f"\n200 plants, over the target: size {size / MOST_MEGABYTES:.2f}, opening {opening / MOST_SECONDS_TO_OPEN:.2f}"
     )
     return size > MOST_MEGABYTES or opening > MOST_SECONDS_TO_OPEN
 

@@ -23,6 +23,7 @@ from outfall.results.cases import UNKNOWN, position
 MOSTLY_ASSUMED_PCT = 50
 HELD_PCT = 90  # below this the air is at its limit too often for the case to stand for its set point
 HIGH_RISK_PCT = 25  # of the time with any tank at high risk
+_MORE_RISK_POINTS = 5
 _MOST_OF_A_YEAR = 330  # days
 
 
@@ -96,9 +97,10 @@ def on_choice(options: Options, column: int) -> Iterator[Caveat]:
         yield Caveat("meets risk cap", f"The present setting has an N2O risk of {risk}, which is over the cap.")
 
     high, before = options["n2o_risk_high_pct"][column], options.at_present(options["n2o_risk_high_pct"])
-    if moves and high >= HIGH_RISK_PCT and not high <= before + 5:
+    if moves and high >= HIGH_RISK_PCT:
         today = "" if np.isnan(before) else f", against {before:.0f} % today"
-        yield Caveat("more N2O risk", f"A tank would be at high N2O risk for {high:.0f} % of the time{today}.")
+        tag = "more N2O risk" if high > before + _MORE_RISK_POINTS else "high N2O risk"
+        yield Caveat(tag, f"A tank would be at high N2O risk for {high:.0f} % of the time{today}.")
     if (held := options["do_setpoint_held_pct"][column]) < HELD_PCT:
         text = f"The blowers hold this set point for {held:.0f} % of the time. The figures allow for that."
         yield Caveat("set point not held", text)

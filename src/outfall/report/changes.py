@@ -38,11 +38,13 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
         return {"notes": [f"The run before cannot be compared with this one. {error}"]}
 
     before = {plant: at for at, plant in enumerate(then.plants)}
-    entries = []
+    entries, blind = [], []
     for plant, new in zip(now.plants, view.fleet, strict=True):
         if plant in before:
             old = fleet[before[plant]]
             moves = list(_moves(old, new))
+            if UNKNOWN in (old.present, new.present) and old.solved.any() and new.solved.any():
+                blind.append(now.names[new.plant])
             if advice and view.advice.plants:
                 moves += _new_advice(old, new, advice[old.plant], view.advice.plants[new.plant])
             if moves:
@@ -50,12 +52,13 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
                 rank = min(rank for rank, _ in moves)
                 entries.append({"plant": new.plant, "name": now.names[new.plant], "rank": rank, "text": text})
                 entries[-1]["cause"] = _causes(old, new)
-    notes = []
+    notes = [f"Not compared, for want of a result at the present setting: {listed(blind)}."] if blind else []
     for what, one, other in (("New", now, then), ("No longer in the study", then, now)):
         if names := [name for plant, name in zip(one.plants, one.names, strict=True) if plant not in other.plants]:
             notes.append(f"{what}: {listed(names)}.")
     if not entries:
-        notes.append("Nothing of note moved in any plant's permit, advice, cost, CO2e, effluent nitrogen or N2O risk.")
+        nothing = "nothing of note moved in permit, advice, cost, CO2e, effluent nitrogen or N2O risk"
+        notes.append(sentence(f"otherwise {nothing}" if notes else nothing))
     entries.sort(key=lambda entry: entry["rank"])  # type: ignore[arg-type, return-value]
     return {"plants": entries, "notes": notes, "when": datetime.fromisoformat(then.root.attrs["created"])}
 

@@ -13,6 +13,9 @@ function axis(title, more = {}) {
   return { title: words, gridcolor: COLOUR.grid, zeroline: false, automargin: true, fixedrange: true, ticks: "", ticklabelstandoff: 4, ...numbers, ...more };
 }
 
+/** Long numbers would run into each other along a narrow axis. */
+const shortTicks = (values) => ({ tickangle: 0, tickformat: values.some((each) => Math.abs(each) >= 1e4) ? ".4~s" : "" });
+
 function chart(title, height, traces, layout, ...below) {
   const plot = el("div.plot");
   plot.style.height = `${height}px`;
@@ -65,8 +68,8 @@ function bars(title, units, labels, sets, ...below) {
     y: rows.map((at) => plain(labels[at])), x: rows.map((at) => set.values[at]), text: rows.map((at) => (set.digits === 0 ? fixed(set.values[at], 0) : amount(set.values[at]))),
     textposition: "outside", textfont: { size: 10.5 }, constraintext: "none", cliponaxis: false, hoverinfo: "skip",
   }));
-  return chart(title, 52 + rows.length * (10 + 13 * sets.length), traces, {
-    xaxis: axis(units, { range: [low ? low - room : 0, high + room], zeroline: true, zerolinecolor: "#aab6c0", nticks: 5, tickangle: 0 }),
+  return chart(title, 38 + rows.length * (10 + 13 * sets.length), traces, {
+    xaxis: axis(units, { range: [low ? low - room : 0, high + room], zeroline: true, zerolinecolor: "#aab6c0", showgrid: false, showticklabels: false }),
     yaxis: axis("", { type: "category", autorange: "reversed", showgrid: false }),
     bargap: 0.25,
   }, below);

@@ -10,7 +10,7 @@ const TRADE_OFFS = [
 /** One plant under the chosen scenario and aim. */
 class Plant {
   constructor(number, scenario, view) {
-    Object.assign(this, DATA.plants[number], { number, scenario, action: view.action[number], moves: view.moves[number] });
+    Object.assign(this, DATA.plants[number], { number, scenario, action: view.action[number], moves: view.moves[number], ranges: view.ranges[number] });
     this.notes = (view.notes[number] ?? []).map((note) => note.map((each) => DATA.phrases[each]));
     const present = view.present[number], unswept = DATA.settings.length;
     const columns = [...(present === unswept ? [unswept] : []), ...DATA.settings.keys()];
@@ -19,7 +19,7 @@ class Plant {
     this.advised = this.action === "change" ? this.cases.find((each) => each.column === view.advised[number]) : undefined;
     this.solved = this.cases.filter((each) => each.solved);
     // Short settings label their own points in the charts. Long ones, or many, are numbered.
-    this.numbered = this.cases.length > LABELLED_POINTS || DATA.settings.some((each) => each.length > 12);
+    this.numbered = this.cases.length > LABELLED_POINTS || (this.cases.length > 1 && DATA.settings.some((each) => each.length > 12));
     const offered = view.offered[number];
     this.comparable = this.solved.filter((each) => !offered || each === this.today || offered.includes(each.column));
   }
@@ -30,7 +30,7 @@ function permitTag(each) {
   return { 1: tag("Met", "good"), 0: tag("Broken", "bad") }[each.value("permit_met")] ?? tag("No permit", "warn");
 }
 
-function verdict({ action, today, advised, moves }) {
+function verdict({ action, today, advised, moves, ranges }) {
   if (action === "keep") return DATA.choosing ? ["Keep the present setting, ", el("b", today.setting), "."] : "It keeps its permit.";
   if (action !== "change") return { unmet: "No setting that was tried complies.", skipped: "There is no advice for this plant." }[action];
   const effects = [["cost", "saves", "costs", `${DATA.currency}/year`], ["co2e", "avoids", "adds", "t CO2e/year"]]
@@ -38,7 +38,8 @@ function verdict({ action, today, advised, moves }) {
     .filter(([saving]) => Number.isFinite(saving))
     .map(([saving, gain, loss, units], at) => [at ? " and " : " That ", saving < 0 ? loss : gain, " ", el("b", `${amount(Math.abs(saving))} ${units}`)]);
   const steps = moves.map(([key, before, after], at) => [at > 0 && " and", ` the ${key} from ${before} to `, el("b", after)]);
-  return ["Change", steps, ".", effects, effects.length > 0 && "."];
+  const spread = ranges.map((range, at) => range && `${amount(range[0])} to ${amount(range[1])} ${[`${DATA.currency}/year saved`, "t CO2e/year avoided"][at]}`).filter(Boolean);
+  return ["Change", steps, ".", effects, effects.length > 0 && ".", spread.length > 0 && el("small", `In 90 % of the draws: ${spread.join(", and ")}.`)];
 }
 
 function adviceCard(plant) {
@@ -69,7 +70,7 @@ function settingsTable(plant) {
   const rows = plant.cases.map((each) => ({
     kind: each === plant.advised ? "advised" : "",
     cells: [
-      [plant.numbered && each.column < DATA.settings.length && `${each.column + 1}. `, each.label, " ", each === plant.today && tag("today"), each === plant.advised && tag("advised", "good")],
+      [plant.numbered && each.column < DATA.settings.length && `${each.column + 1}. `, each.label, " ", each === plant.today && DATA.choosing && tag("today"), each === plant.advised && tag("advised", "good")],
       [permitTag(each), el("small", each.solved ? each.text("permit_breaches") : each.text("status").split("\n")[0])],
       ...columns.map(([name, , , words = amount]) => words(each.value(name))),
     ],
@@ -108,7 +109,7 @@ function tradeOff(plant, [name, title, units]) {
   ];
   const rangemode = name === "n2o_risk_mean" ? "tozero" : "normal";
   return chart(title, 250, traces, {
-    xaxis: axis(`Cost, ${DATA.currency}/year`, { nticks: 4, tickangle: 0 }), yaxis: axis(units, { rangemode }), margin: { l: 8, r: 26, t: 20, b: 8 },
+    xaxis: axis(`Cost, ${DATA.currency}/year`, { nticks: 4, ...shortTicks(cases.map((each) => each.value("cost"))) }), yaxis: axis(units, { rangemode }), margin: { l: 8, r: 26, t: 20, b: 8 },
   });
 }
 

@@ -79,11 +79,14 @@ def _read(url: str) -> Companion:
 def _forecast(results: xr.Dataset) -> Companion:
     names = [plant["name"] or plant["id"] for plant in json.loads(results.attrs["study"])["plants"]]
     arrays = {name: results[name].values for name in ("status", *_FORECAST, *_SIMULATED)}
+    scenarios = dict(enumerate(results["scenario"].values.tolist()))
+    unchanged = ~np.any([np.nan_to_num(arrays[name]) for name in _FORECAST], axis=(0, 1))
+    scenarios = {column: name for column, name in scenarios.items() if not (name == "base" and unchanged[column])}
     rows = [
-        {"name": name, "scenario": _PAPERS_SCENARIOS.get(scenario, scenario), "first": not column}
+        {"name": name, "scenario": _PAPERS_SCENARIOS.get(scenario, scenario), "first": column == min(scenarios)}
         | {variable: values[row, column] for variable, values in arrays.items()}
         for row, name in enumerate(names)
-        for column, scenario in enumerate(results["scenario"].values.tolist())
+        for column, scenario in scenarios.items()
     ]
     simulated = bool(np.isfinite(arrays[_SIMULATED[0]]).any())
     facts = {"currency": results.attrs["currency"], "simulated": simulated}

@@ -1,8 +1,9 @@
 // A plant today beside one other setting: effluent, N2O risk, nitrogen, cost and CO2e. Then what the numbers rest on.
 
+const NOTABLE_RISK = 0.05;
 const SPLITS = {
   nitrogen: {
-    nitrogen_n2: "To air, as N2", nitrogen_effluent: "To the river", nitrogen_sludge: "In sludge", n2o_emission: "To air, as N2O",
+    nitrogen_n2: "To air, as N2", nitrogen_effluent: "In the effluent", nitrogen_sludge: "In sludge", n2o_emission: "To air, as N2O",
     nitrogen_no: "To air, as NO", nitrogen_stored: "Held in the plant",
   },
   entropy: { entropy_raw: "If untreated", entropy_water: "Treated: water", entropy_sludge: "Treated: sludge", entropy_air: "Treated: air" },
@@ -25,7 +26,7 @@ const SIDE_STREAM = [
 /** The cases that are shown side by side, each with its name and colour. */
 function pairOf(plant, other) {
   const today = plant.today && { at: plant.today, colour: COLOUR.today, name: DATA.choosing ? `Today, ${plant.today.label}` : "Today" };
-  const second = other && { at: other, colour: COLOUR.other, name: other === plant.advised ? `Advised, ${other.label}` : capital(other.label) };
+  const second = other && { at: other, colour: COLOUR.other, name: other === plant.advised ? `Advised, ${other.label}` : other.label };
   const pair = [today, second].filter(Boolean);
   if (pair.length === 1) pair[0].colour = COLOUR.other;
   return pair;
@@ -75,7 +76,7 @@ function effluentCard(plant, pair) {
     series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks`]), whyNoSeries(pair),
     el("div.charts", names.map((name) => effluentChart(plant, pair, name)), el("div.whole",
       table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"]], rows),
-      el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, `The permit is ${first.text("permit_source").replace(/^(?!assumed|given)/, "from: ")}.`))));
+      el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, Number.isFinite(first.value("permit_met")) && `The permit is ${first.text("permit_source").replace(/^(?!assumed|given)/, "from: ")}.`))));
 }
 
 function riskCard(plant, pair) {
@@ -85,14 +86,14 @@ function riskCard(plant, pair) {
   }
   const parts = pair.map(({ at, name }) => {
     const [risks, rules, oxygen] = [at.value("n2o_risk_mean_by_tank"), at.text("n2o_risk_rule_by_tank"), at.value("tank_do")];
-    const rows = DATA.tanks.map((tank, n) => Number.isFinite(oxygen[n]) && [`Tank ${tank}`, risks[n] >= 0.05 ? rules[n] : "", amount(oxygen[n]), fixed(risks[n], 2)]);
+    const rows = DATA.tanks.map((tank, n) => Number.isFinite(oxygen[n]) && [`Tank ${tank}`, risks[n] >= NOTABLE_RISK ? rules[n] : "", amount(oxygen[n]), fixed(risks[n], 2)]);
     const pathway = at.text("n2o_risk_pathway"), map = at.series?.values.n2o_risk_mean_by_tank;
     const words = el("p.aside", `Mean risk ${fixed(at.value("n2o_risk_mean"), 2)}, and high in some tank for ${fixed(at.value("n2o_risk_high_pct"), 0)} % of the time. `,
-      pathway && [`Worst in tank ${at.text("n2o_risk_tank") || at.value("n2o_risk_tank")}, by `, el("b", pathway), ". To lower it there: ", sentence(at.text("n2o_risk_advice"))]);
+      pathway && risks.some((risk) => risk >= NOTABLE_RISK) && [`Worst in tank ${at.text("n2o_risk_tank") || at.value("n2o_risk_tank")}, by `, el("b", pathway), ". To lower it there, ", sentence(at.text("n2o_risk_advice")).replace(/^./, (first) => first.toLowerCase())]);
     return el("div", map ? riskMap(name, DATA.tanks, plant.record_start, daysOf(at.series), map) : el("h3", name),
       table(["", "Main cause", ["DO", "g/m³"], ["Risk", "0 to 1"]], rows.filter(Boolean)), words);
   });
-  const made = card("risk", "N2O risk by tank and time", "From 0, light, to 1, dark. The water flows from tank 1 on.", el(parts.length > 1 ? "div.charts" : "div", parts));
+  const made = card("risk", "N2O risk by tank and time", pair.some((each) => each.at.series) && "From 0, light, to 1, dark. The water flows from tank 1 on.", el(parts.length > 1 ? "div.charts" : "div", parts));
   made.classList.add("whole");
   return made;
 }
@@ -113,7 +114,7 @@ function sourceCards(pair) {
     card("nitrogen", "Where the nitrogen goes", null, pairLegend(pair, "■"), el("div.charts",
       split("Nitrogen balance", "kg N/d", isStored ? SPLITS.nitrogen : leaving, pair, `${amount(first.value("nitrogen_influent"))} kg N/d come in.`,
         Number.isNaN(first.value("n2o_emission")) && " This plant's model gives no N2O."),
-      split("Statistical entropy: how widely it is spread", "bit", SPLITS.entropy, pair, "Less is better. ",
+      split("Its spread: statistical entropy", "bit", SPLITS.entropy, pair, "Less is better. ",
         Number.isFinite(first.value("delta_h")) && `Treatment lowers it by ${both("delta_h")} %.`))),
     card("sources", "Cost and CO2e by source", null, pairLegend(pair, "■"), el("div.charts",
       split("Running cost", `${DATA.currency}/year`, SPLITS.cost, pair, `In all ${both("cost")} ${DATA.currency}/year.`),

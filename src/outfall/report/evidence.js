@@ -13,7 +13,7 @@ function bandChart(plant, name, title, units) {
     hovertext: bands.map((band) => `${amount(band[1])} (${amount(band[0])} to ${amount(band[2])})`),
   };
   return chart(title, 60 + 22 * cases.length, [trace], {
-    xaxis: axis(units, { zeroline: true, zerolinecolor: COLOUR.ink, nticks: 6, tickangle: 0 }),
+    xaxis: axis(units, { zeroline: true, zerolinecolor: COLOUR.ink, nticks: 6, ...shortTicks(bands.flat()) }),
     yaxis: axis("", { type: "category", autorange: "reversed", ticklabelstandoff: 4 }),
   });
 }

@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from outfall.recommend.words import POLLUTANTS, unit_words
 from outfall.report.packing import packed, scaled
@@ -51,7 +52,7 @@ def calibration(cases: Cases) -> list[dict[str, Any]] | None:
     )
     errors = [group[name].values for name in ("error_fit", "error_template", "error_mean", "drift_pct", "drifting")]
     factors = [group[f"factor_{name}"].values for name in ("study", "fitted", "low", "high")]
-    statuses, labels = group["factor_status"].values, group["factor_label"].values.tolist()
+    statuses, labels = group["factor_status"].values, _labels(group)
     for at, plant in enumerate(plants):
         for column, measure in enumerate(units):
             if any(row := [_number(each[at, column]) for each in errors]):
@@ -79,6 +80,13 @@ def measure_words(measure: str) -> str:
     parts = re.sub(r"^tank_(.*)_(\d+)$", r"tank_\2_\1", measure).split("_")
     text = " ".join(_WORDS.get(part, part) for part in parts)
     return text[:1].upper() + text[1:]
+
+
+def _labels(group: xr.Dataset) -> list[str]:
+    pairs = zip(
+        group["factor_label"].values.tolist(), map(unit_words, group["factor_units"].values.tolist()), strict=True
+    )
+    return [f"{label}, {units}" if units else label for label, units in pairs]
 
 
 def _number(value: np.floating) -> float | None:

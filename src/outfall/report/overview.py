@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases
 from outfall.results.records import Finding
 
 _SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws needs attention
+_FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
 _URGENT_CHECKS = {"stale-data": "Old data", "drift": "Drifting"}
 
 
@@ -122,9 +124,30 @@ def advice_panel(view: View) -> dict[str, Any]:
         "aim": view.aim,
         "advice": advice,
         "changes": changes,
+        "measures": _best_measures(view),
+        "at_risk": sum(
+            column != UNKNOWN and each["n2o_risk_high_pct"][column] >= HIGH_RISK_PCT
+            for each, column in zip(view.fleet, view.advised(), strict=True)
+        ),
         "today": {name: _today(view, name) for name in ("cost", "co2e")},
         "others": {words: listed(names, 8) for words, names in others.items() if names},
     }
+
+
+def _best_measures(view: View) -> list[dict[str, Any]]:
+    """For each plant with a side stream, the measure that cuts its N2O most, against this scenario."""
+    cases, best = view.cases, []
+    for each in (each for each in view.fleet if each.present != UNKNOWN and "mitigation_rank" in cases):
+        for scenario in np.flatnonzero(cases["mitigation_rank"][each.plant, :, each.present] == 1):
+            at = (each.plant, scenario, each.present)
+            if cases["mitigation_baseline"][at] == cases.scenarios[view.scenario]:
+                figures = {name: cases[f"mitigation_{name}"][at] for name in ("n2o_cut", "effluent_tn_change")}
+                figures["co2e_cut"] = cases["mitigation_co2e_cut"][at] * DAYS_A_YEAR / 1000
+                best.append(
+                    {"plant": each.plant, "name": cases.names[each.plant], "measure": cases.scenarios[scenario]}
+                    | figures
+                )
+    return best
 
 
 def _today(view: View, name: str) -> float:
@@ -194,6 +217,9 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
 
 
 def _brief(message: str, most: int = 160) -> str:
-    """The plant's own part of the page has it in full."""
-    first = message.strip().partition("\n")[0].replace("`", "")
-    return sentence(first) if len(first) <= most else f"{first[:most]}…"
+    """Its first line, with files by their names alone. The plant's own part of the page has it in full."""
+    first = _FOLDERS.sub("", message.strip().partition("\n")[0].replace("`", ""))
+    if len(first) <= most:
+        return first
+    sentences, words = first[:most].rpartition(". ")[0], first[:most].rpartition(" ")[0]
+    return f"{sentences}." if sentences else f"{words} …"

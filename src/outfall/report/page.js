@@ -39,6 +39,7 @@ function showView() {
   for (const panel of document.querySelectorAll("[data-scenario]")) {
     panel.hidden = panel.dataset.scenario !== scenario || (panel.dataset.aim ?? aim) !== aim;
   }
+  for (const button of document.querySelectorAll(".aim button")) button.closest("tr").classList.toggle("advised", button.value === aim);
   if (DATA.choosing) fill(byId("curve"), abatementCurve(currentView()));
   showPlant();
 }
@@ -71,6 +72,10 @@ document.addEventListener("click", ({ target }) => {
   const heading = target.closest(".sortable thead th");
   if (heading) sortBy(heading);
   if (target.matches("a.plant") && target.hash === location.hash) followAddress();
+  if (target.matches(".aim button")) {
+    byId("aim").value = target.value;
+    showView();
+  }
   if (target.matches(".more")) {
     target.parentNode.classList.add("all");
     target.remove();

@@ -24,6 +24,7 @@ from outfall.report.plants import TONES, plant_data
 from outfall.report.views import views_of
 from outfall.results.cases import Cases
 from outfall.results.export import split_target
+from outfall.results.folder import ResultsFolder
 from outfall.results.reading import find_run, open_results
 from outfall.results.storage import Storage
 
@@ -63,7 +64,7 @@ def publish_page(
         )
     )
     if target is None:
-        is_latest = home is not None and find_run(home) == url
+        is_latest = home is not None and ResultsFolder(home).latest() == root.attrs["run_id"]
         name = "report.html" if is_latest else f"report-{root.attrs['run_id']}.html"
         target = Storage(home or url.rpartition("/")[0]), name
     target[0].write(target[1], page.encode(errors="replace"))

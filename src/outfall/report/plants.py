@@ -46,7 +46,9 @@ _REWORDED: dict[str, Callable[[str], str]] = {
 }
 TONES = {  # of the caveats that should catch the eye
     **dict.fromkeys(("over permit", "over risk cap", "not sure enough", "held back", "failed"), "bad"),
-    **dict.fromkeys(("more N2O risk", "set point not held", "fails a what-if", "mostly assumed"), "warn"),
+    **dict.fromkeys(
+        ("more N2O risk", "high N2O risk", "set point not held", "fails a what-if", "mostly assumed"), "warn"
+    ),
     **dict.fromkeys(("restores permit", "meets risk cap"), "good"),
 }
 _MOST_FINDINGS, _MOST_SPANS, _LONGEST_MESSAGE = 30, 12, 1500
@@ -109,6 +111,7 @@ def _view(view: View, phrases: Phrases) -> dict[str, Any]:
         "advised": view.advised(),
         "action": [each.action for each in advice.plants],
         "moves": [change_words(each.present, each.setting or {}, cases.units) for each in advice.plants],
+        "ranges": [[each.cost_saving_range, each.co2e_saving_range] for each in advice.plants],
         "notes": [[[phrases(tag), phrases(text)] for tag, text in each.caveats] for each in advice.plants],
         "offered": [np.flatnonzero(each.offered).tolist() if each.held else None for each in view.fleet],
         "steps": [

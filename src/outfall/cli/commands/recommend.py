@@ -105,8 +105,8 @@ def _print_choices(cases: Cases, advice: Recommendation) -> None:
         for caveat in each.caveats:
             alike.setdefault(caveat.text, []).append(each.plant)
     notes += [f"- {', '.join(plants)}: {text}" for text, plants in alike.items()]
-    if any(caveat.tag == "more N2O risk" for each in advice.plants for caveat in each.caveats):
-        notes.append("To keep N2O risk down, cap it with --max-risk, or price it with --carbon-price.")
+    if any(caveat.tag.endswith("N2O risk") for each in advice.plants for caveat in each.caveats):
+        notes.append("To keep N2O down, cap its risk with --max-risk, or price it with --carbon-price.")
     title = f"{advice.goal}, within the permit{which}. " + sentence(f"choosing: {keys}" if keys else "")
     show(plain(title), headers, rows, map(plain, notes))
 
