@@ -55,6 +55,8 @@ def forecast_plants(fleet: Fleet) -> Forecasts:
 
 def _forecast(forecasts: Forecasts, plant: PlantEntry) -> None:
     study, site = forecasts.fleet.study, plant.site
+    if site.influent.reject_water:
+        raise OutfallError("The forecast is for whole plants, not for a side stream. Use `outfall run`.")
     settings = site.forecast or ForecastSettings()
     record, accepted = forecasts.fleet.fetch(plant)
     prepared = prepare(replace(study, changes={}), site, record, accepted)

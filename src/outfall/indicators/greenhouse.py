@@ -49,8 +49,11 @@ def greenhouse_account(values: Mapping[str, Any], settings: Greenhouse, biogas: 
     }
     energy = energy_balance(values, biogas)
     leaked = settings.methane_leak.value * values["methane"]
+    downstream = settings.n2o_effluent.value * values["nitrogen_effluent"]
+    if values["side_stream_reactor"]:  # a cover must get no credit for N2O that it only keeps in the water
+        downstream += values["n2o_discharged"]
     others = {
-        "co2e_effluent_n2o": settings.n2o_effluent.value * values["nitrogen_effluent"] * per_n2o_n,
+        "co2e_effluent_n2o": downstream * per_n2o_n,
         "co2e_methane": leaked * gwp.ch4,
         "co2e_electricity": settings.electricity.value * energy["electricity_used"],
         "co2e_biogas_credit": 0.0 - settings.electricity.value * energy["electricity_generated"],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,15 +32,16 @@ REACTORS = {"A": "two-stage", "B": "sbr", "C": "nitritation-denitritation"}
 SUMMER = {"do_setpoint": 0.6, "sludge_age": 12}
 SEASONS = ("B winter", "B summer")
 _DEGRADABLE = {"fractions": {"readily_degradable": 0.74, "particulate_inert": 0.02}}
-_LITTLE_AIR = {"cover": True, "oxygen_use": 1.0}
+_LITTLE_AIR: dict[str, Any] = {"cover": True, "oxygen_use": 1.0}
 
 NOTES = (
     "This is a reconstruction. The paper's matrix, kinetic constants and Figure 2 were not available: the kinetics are "
     "stand-ins, and phase lengths, sludge ages, most pH values and the make-up of the COD are assumed.",
-    "The AOB's formation curve was drawn through the four rows formation_aerated, so they test nothing. The inhibition of "
-    "N2O reduction was set from the paper's laboratory threshold, and not from any row.",
+    "The AOB's formation curve was drawn through the four rows formation_aerated, so they test nothing. The "
+    "inhibition of N2O reduction was set from the paper's laboratory threshold, and not from any row.",
     "A: the unaerated phase makes most of the N2O, but less than was measured. Its amount follows the degradable share "
-    "of the COD, which the paper does not give. Dissolved N2O was measured in a small covered reactor, not in the tank.",
+    "of the COD, which the paper does not give. Its dissolved N2O was measured in a small covered reactor.",
+    "Dissolved N2O is a fifth of what was measured, in A and in B. The assumed k_L and air flow may strip too fast.",
     "B: the cover falls short of the paper's 70 to 75 %. Here all aeration air leaves through the headspace and takes "
     "the N2O along before the next unaerated phase; the paper does not say what its cover lets out. With as little air "
     "as the oxygen demand allows, the cut comes near the paper's.",
@@ -142,8 +144,8 @@ def _plant_b(runs: dict[str, Readings]) -> list[Row]:
         rows.append(Row(quantity, "B", published, ours, unit="g N/m3", note=note))
     for kind, label in (("covered", ""), ("covered, least air", ", least air")):
         covered = [runs[f"{season} {kind}"] for season in SEASONS]
-        published, note = (None, "") if label else (72.5, "up to 70 to 75")
-        rows.append(Row("cover_reduction", f"B{label}", published, _cut(open_air, covered), unit="%", note=note))
+        both = Row("cover_reduction", f"B{label}", None, _cut(open_air, covered), unit="%")
+        rows.append(both if label else replace(both, published=72.5, note="both seasons; paper: up to 70 to 75"))
         rows += [
             Row("cover_reduction", f"{season}{label}", None, _cut([before], [after]), unit="%")
             for season, before, after in zip(SEASONS, open_air, covered, strict=True)

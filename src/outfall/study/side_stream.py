@@ -40,7 +40,7 @@ def _parameters() -> dict[str, float]:
 @cache
 def _adapter(member: str) -> TypeAdapter[Any]:
     field = SideStream.model_fields.get(member)
-    kind = field.rebuild_annotation() if field else Annotated[float, Field(ge=0)]
+    kind: Any = field.rebuild_annotation() if field else Annotated[float, Field(ge=0)]
     return TypeAdapter(kind, config=ConfigDict(allow_inf_nan=False))
 
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 from outfall.process import asm1
 from outfall.process.asmg1 import free_ammonia_share, free_nitrous_acid_share
-from outfall.process.biology import GRAMS_PER_MOL_N, Biology, Process, inhibition, monod
+from outfall.process.biology import GRAMS_PER_MOL_N, Biology, Process, inhibition, monod, not_negative
 from outfall.process.sidestream.design import MAX_POINTS, Curve, SideStream
 from outfall.solver.expression import Fields, Value, clip, exp, minimum, total
 
@@ -65,6 +65,14 @@ def curve(name: str, x: Value, p: Fields) -> Value:
     return p[f"{name}_first"] + total(ramps)
 
 
+def _acceptor(c: Fields, name: str, half_saturation: Value) -> Value:
+    """Monod's term, carried on as a straight line below zero.
+
+    Each phase runs some acceptor out. Where a step overshoots, the processes that took too much give it back.
+    """
+    return c.get(f"signed_{name}", c[name]) / (half_saturation + c[name])
+
+
 def _sigmoid(s: Value, half: Value) -> Value:
     return monod(s * s, half * half)
 
@@ -77,7 +85,7 @@ def nob_awakening(oxygen: Value, awake: Value, p: Fields) -> Value:
 
 def specific_oxidation(c: Fields, p: Fields) -> Value:
     """g NH4-N oxidised per g AOB COD and day."""
-    substrates = monod(c.S_NH, p.K_NH_AOB) * monod(c.S_O, p.K_O_AOB) * _sigmoid(c.S_ALK, p.K_ALK)
+    substrates = monod(c.S_NH, p.K_NH_AOB) * _acceptor(c, "S_O", p.K_O_AOB) * _sigmoid(c.S_ALK, p.K_ALK)
     inhibitions = inhibition(p.FA_share * c.S_NH, p.K_FA_AOB) * inhibition(p.FNA_share * c.S_NO2, p.K_FNA_AOB)
     return p.mu_AOB / p.Y_AOB * substrates * inhibitions
 
@@ -89,13 +97,13 @@ def formation_factor(c: Fields, p: Fields) -> Value:
 
 
 def _nob_growth(c: Fields, p: Fields) -> Value:
-    substrates = monod(c.S_NO2, p.K_NO2_NOB) * monod(c.S_O, p.K_O_NOB)
+    substrates = _acceptor(c, "S_NO2", p.K_NO2_NOB) * _acceptor(c, "S_O", p.K_O_NOB)
     inhibitions = inhibition(p.FA_share * c.S_NH, p.K_FA_NOB) * inhibition(p.FNA_share * c.S_NO2, p.K_FNA_NOB)
     return p.mu_NOB * c.nob_awake * substrates * inhibitions * _nutrient(c) * c.X_NOB
 
 
 def _anammox_growth(c: Fields, p: Fields) -> Value:
-    nitrite = c.S_NO2 / (p.K_NO2_AMX + c.S_NO2 + c.S_NO2 * c.S_NO2 / p.K_I_NO2_AMX)
+    nitrite = _acceptor(c, "S_NO2", p.K_NO2_AMX + c.S_NO2 * c.S_NO2 / p.K_I_NO2_AMX)
     return p.mu_AMX * monod(c.S_NH, p.K_NH_AMX) * nitrite * inhibition(c.S_O, p.K_O_AMX) * c.X_AMX
 
 
@@ -123,7 +131,7 @@ def _anoxic_growth(c: Fields, p: Fields) -> Value:
 
 def _n2o_reduction(c: Fields, p: Fields) -> Value:
     nitrous_acid = inhibition(p.FNA_share * c.S_NO2, p.K_FNA_N2O)
-    return p.eta_N2O * p.mu_N2O * _anoxic_growth(c, p) * monod(c.S_N2O, p.K_N2O) * nitrous_acid
+    return p.eta_N2O * p.mu_N2O * _anoxic_growth(c, p) * _acceptor(c, "S_N2O", p.K_N2O) * nitrous_acid
 
 
 def _reduction(source: str, product: str, growth_per_n: Value, p: Fields) -> Mapping[str, Value]:
@@ -185,17 +193,17 @@ PROCESSES = (
     Process("anammox growth", _anammox_growth, _anammox),
     Process(
         "aerobic growth",
-        lambda c, p: p.mu_H * monod(c.S_S, p.K_S) * monod(c.S_O, p.K_OH) * _nutrient(c) * c.X_BH,
+        lambda c, p: p.mu_H * monod(c.S_S, p.K_S) * _acceptor(c, "S_O", p.K_OH) * _nutrient(c) * c.X_BH,
         asm1.aerobic_growth,
     ),
     Process(
         "growth on nitrate",
-        lambda c, p: p.mu_NO3 * _anoxic_growth(c, p) * monod(c.S_NO3, p.K_NO3),
+        lambda c, p: p.mu_NO3 * _anoxic_growth(c, p) * _acceptor(c, "S_NO3", p.K_NO3),
         lambda p: _reduction("S_NO3", "S_NO2", p.Y_NO3, p),
     ),
     Process(
         "growth on nitrite",
-        lambda c, p: p.mu_NO2 * _anoxic_growth(c, p) * monod(c.S_NO2, p.K_NO2),
+        lambda c, p: p.mu_NO2 * _anoxic_growth(c, p) * _acceptor(c, "S_NO2", p.K_NO2),
         lambda p: _reduction("S_NO2", "S_N2O", p.Y_NO2, p),
     ),
     Process("growth on N2O", _n2o_reduction, lambda p: _reduction("S_N2O", "S_N2", p.Y_N2O, p)),
@@ -230,3 +238,10 @@ BEIER = Biology(
     gases={},
     from_asm1={},
 )
+
+
+def process_rates(c: Fields, p: Fields) -> dict[str, Value]:
+    """Of each process, at the concentrations `c`, which also has the temperature `T` and the NOB's `nob_awake`."""
+    seen = Fields(not_negative(c), **{f"signed_{name}": c[name] for name in ("S_O", *OXIDISED_NITROGEN)})
+    k = at_temperature(p, c.T)
+    return {process.name: process.rate(seen, k) for process in PROCESSES}

@@ -36,7 +36,7 @@ _SAMPLES_TOGETHER = 32 * SAMPLES_PER_DAY  # reports come at every knot, and are 
 
 @dataclass
 class SideRun:
-    """`clock` is the timer's, in seconds. `readings` and `reports` are those of the last window or of the record."""
+    """`clock` is the timer's, in seconds. `readings` are the run-in's last window, and `parts` the reports so far."""
 
     case: Case
     forcing: Forcing
@@ -114,7 +114,8 @@ def run_in(runs: list[SideRun], tolerance: float) -> None:
             feed, start = run.main.reject if run.main else run.forcing.typical, run.clock
             stretches.append(({n: feed[n] for n in STREAM}, np.array([start, start + run.train.timer.window]), True))
         _advance(runs, stretches, tolerance, "side stream's run-in")
-        if not (runs := [run for run in runs if not run.failure and not _has_run_in(run) and not run.failure]):
+        moving = [run for run in runs if not run.failure and not _close_window(run)]
+        if not (runs := [run for run in moving if not run.failure]):
             return
     # After so long, a reactor that still moves is a fair start for a record, but it is no repeating state.
     for run in runs:
@@ -122,7 +123,8 @@ def run_in(runs: list[SideRun], tolerance: float) -> None:
             run.failure = "the side stream does not settle on this feed"
 
 
-def _has_run_in(run: SideRun) -> bool:
+def _close_window(run: SideRun) -> bool:
+    """Take the window's means, hand the treated water to the main line, and say whether the reactor has run in."""
     before, run.readings = run.readings, Readings(run.train, _reports(run), run.train.timer.window / DAY)
     if run.main:
         try:

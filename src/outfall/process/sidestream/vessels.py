@@ -11,7 +11,7 @@ from outfall.process.asmg1 import ASMG1, GASES
 from outfall.process.biology import not_negative
 from outfall.process.reactor import KLA_THETA, oxygen_saturation
 from outfall.process.sidestream import gas
-from outfall.process.sidestream.biology import BEIER, nob_awakening
+from outfall.process.sidestream.biology import BEIER, nob_awakening, process_rates
 from outfall.solver.block import Outputs, Variable
 from outfall.solver.expression import Fields, Value, clip, maximum, total
 
@@ -138,7 +138,7 @@ def tank(
     """A mixed tank with an ideal settler. It also swaps `design.recycle` of mixed liquor with the tank `partner`."""
     fill, air = state.fill, design.aerated * timer.air
     c = Fields(_carried(state, 1.0), T=timer.temperature, nob_awake=state.nob_awake)
-    rates = BEIER.rates(c, p)
+    rates = process_rates(c, p)
     reaction = BEIER.conversion(rates, p)
 
     arriving = _carried(upstream, inflow.Q / design.volume, design.solids_arriving)

@@ -20,7 +20,7 @@ variables:
     comment: Biogenic CO2 is left out. See n2o_basis
   co2e_with_ipcc_n2o: {units: kg/d, long_name: The same total with the IPCC default in place of the plant's N2O}
   co2e_n2o: {units: kg/d, long_name: CO2e of N2O from the tanks}
-  co2e_effluent_n2o: {units: kg/d, long_name: CO2e of N2O formed in the receiving water from discharged N}
+  co2e_effluent_n2o: {units: kg/d, long_name: CO2e of N2O formed in the receiving water from discharged N, comment: "With a side stream, n2o_discharged is added"}
   co2e_methane: {units: kg/d, long_name: CO2e of methane that escapes from the digester}
   co2e_electricity: {units: kg/d, long_name: "CO2e of electricity for aeration, pumping and mixing"}
   co2e_biogas_credit: {units: kg/d, long_name: "CO2e avoided by electricity from biogas, as a negative number"}

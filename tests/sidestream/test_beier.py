@@ -1,0 +1,39 @@
+import pytest
+
+from outfall.reproduce import beier
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    return beier.compare()
+
+
+@pytest.fixture
+def ours(comparison):
+    return lambda quantity, case: comparison.row(quantity, case).ours
+
+
+def test_the_fitted_rows_are_marked_and_no_finding_is_among_them(comparison):
+    fitted = [row for row in comparison.rows if row.fitted]
+    assert [row.quantity for row in fitted] == ["formation_aerated"] * 4 + ["nitrite"]
+    for row in fitted[:4]:
+        assert row.ours == pytest.approx(row.published, abs=0.7)  # three heights were set for four whole percentages
+    assert "reconstruction" in comparison.title
+
+
+def test_in_a_the_unaerated_phase_makes_most_and_a_higher_ph_less(ours):
+    assert ours("unaerated_share", "A") > 50
+    assert ours("ph_reduction", "A at pH 7.3") > 1
+
+
+def test_in_b_a_cover_cuts_emission_and_its_air_decides_by_how_much(ours):
+    """The paper's 70 to 75 % is missed. These bounds hold the explanation in the docs to the model."""
+    assert 10 < ours("cover_reduction", "B winter") < ours("cover_reduction", "B") < ours("cover_reduction", "B summer")
+    assert 50 < ours("cover_reduction", "B winter, least air") < 70 < ours("cover_reduction", "B summer, least air")
+
+
+def test_in_c_denitritation_turns_from_source_to_sink_as_nitrite_falls(ours):
+    assert ours("denitritation_enrichment", "C at 160") > 0 > ours("denitritation_enrichment", "C at 60")
+    assert ours("denitritation_enrichment", "C at 60, pH 7.5") > 0 > ours("denitritation_enrichment", "C at 15, pH 7.5")
+    assert ours("denitritation_share", "C at 160") > 50
+    assert ours("denitritation_share", "C at 60, covered, low-bubble") < 0
