@@ -43,7 +43,8 @@ def measure(what: str, folder: Path, study: dict) -> float:
     command = [sys.executable, "-m", "outfall.cli", "run", "study.yaml", "--out", "out", "--json"]
     with tempfile.TemporaryFile("w+") as answer, tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
-        _, status, usage = os.wait4(subprocess.Popen(command, cwd=folder, stdout=answer, stderr=log).pid, 0)
+        with subprocess.Popen(command, cwd=folder, stdout=answer, stderr=log) as process:
+            _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         answer.seek(0)
         log.seek(0)
