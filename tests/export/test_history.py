@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from stores import write_run
 
 from outfall.errors import OutfallError
@@ -40,3 +41,9 @@ def test_a_history_can_end_at_a_past_run_and_be_exported(folder, tmp_path):
 def test_an_unknown_score_is_refused(folder):
     with pytest.raises(OutfallError, match="Did you mean cost"):
         open_results(folder, history="cots")
+
+
+def test_transposed_text_is_stored_in_its_place(tmp_path):
+    words = np.array([["a", "b", "c"], ["d", "e", "f"]], object).T
+    write_run(tmp_path, ["a"], {}, {}, groups={"words": xr.Dataset({"word": (("row", "column"), words)})})
+    assert open_results(tmp_path, group="words")["word"].values.tolist() == words.tolist()

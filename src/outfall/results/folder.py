@@ -162,7 +162,10 @@ class NewRun:
 
     def write(self, dataset: xr.Dataset, group: str | None = None) -> None:
         """Write the root, which gets the run's id, time and format version, or a group below it."""
-        text = {name: each.astype("T") for name, each in dataset.variables.items() if each.dtype.kind in "UO"}
+        # In C order: Zarr writes text as it lies in memory, so a transposed array would come back scrambled.
+        text = {
+            name: each.astype("T", order="C") for name, each in dataset.variables.items() if each.dtype.kind in "UOT"
+        }
         dataset = dataset.copy().assign(text)  # fixed-width text has no settled form in Zarr 3
         if group is None:
             stamp = {"format_version": FORMAT_VERSION, "run_id": self.id, "created": self.created.isoformat()}
