@@ -14,10 +14,12 @@ plants:
         - {path: tilburg_lab.xlsx, sheet: effluent, columns: {flow: Q}}
         - {path: tilburg_online.csv, columns: {flow: null}}
     measurements:
+      measured_do: mean  # its ammonium stays level while its DO moves, so the air follows the ammonium
       limits: {effluent_tss: 4}
       files:
         - {path: tilburg_lab.xlsx, sheet: effluent}
-        - {path: tilburg_online.csv, columns: {tank_do_3: DO_1, tank_do_4: DO_2, tank_do_5: DO_3}}
+        # The nitrate probe reads 1.7 g/m3 on days when the effluent has 5.8, so one of them is not where the model has it.
+        - {path: tilburg_online.csv, columns: {tank_do_3: DO_1, tank_do_4: DO_2, tank_do_5: DO_3, tank_no3: null}}
   - id: calumet  # battery B, the control; A has a carbon dose
     template: pre-denitrification
     influent:

@@ -1,6 +1,6 @@
 """Calibration and ensembles: whether the intervals are honest, the error on real plants, and the time they take.
 
-    python benchmarks/calibration.py coverage [--trials 60] [--first 0]
+    python benchmarks/calibration.py coverage [--trials 50] [--first 0]
     python benchmarks/calibration.py real --data FOLDER [--plant tilburg]
     python benchmarks/calibration.py fit
     python benchmarks/calibration.py ensemble
@@ -158,7 +158,7 @@ def main() -> int:
     parts = {part.__name__: part for part in (coverage, real, fit, ensemble)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help=f"Of {', '.join(parts)}. Default: all; `real` only with --data")
-    parser.add_argument("--trials", type=int, default=60)
+    parser.add_argument("--trials", type=int, default=50)
     parser.add_argument("--first", type=int, default=0, help="The first trial's seed")
     parser.add_argument("--data", type=Path, help="The folder with the real plants' files")
     parser.add_argument("--plant")

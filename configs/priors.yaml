@@ -78,12 +78,19 @@ ammonium_half_saturation:
   ratio: [0.1, 5]
   source: "Sin: 0.5 to 1.5 g N/m3"
 nitrifier_oxygen_half_saturation:
-  label: Oxygen half-saturation of nitrifiers
-  moves: {asm1: [K_OA], asmg1: [K_O_AOB, K_O_NOB]}
+  label: Oxygen half-saturation of ammonia oxidisers
+  moves: {asm1: [K_OA], asmg1: [K_O_AOB]}
   spread: 0.4
   given: 0.15
   ratio: [0.1, 4]
   source: "Sin: 0.3 to 0.5 g/m3, which is 0.16; widened by assumption, since it also stands for the size of flocs"
+nitrite_oxidiser_oxygen_half_saturation:
+  label: Oxygen half-saturation of nitrite oxidisers
+  moves: {asmg1: [K_O_NOB]}
+  spread: 0.6
+  given: 0.2
+  ratio: [0.05, 2.5]
+  source: Assumed
 heterotroph_oxygen_half_saturation:
   label: Oxygen half-saturation of heterotrophs
   moves: {asm1: [K_OH], asmg1: [K_OH, K_OH1, K_OH2, K_OH3, K_OH4, K_OH5]}

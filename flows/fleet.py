@@ -44,7 +44,7 @@ def fleet_flow(
             scores = score_cases(fleet, writer.cache)
             scores = check_results(fleet, scores)
             present = score_present(fleet, writer.cache) if loaded.sweep else None
-            fleet = summarise_draws(fleet, writer.cache) if loaded.uncertainty else fleet
+            fleet = summarise_draws(fleet, writer.cache, present) if loaded.uncertainty else fleet
             fleet = check_drift(fleet, writer.cache) if loaded.calibration else fleet
             store = publish_run(fleet, scores, writer, present)
             report = report_run(fleet, writer) if store else None

@@ -50,7 +50,7 @@ def _compared(fleet: Fleet, plant: PlantEntry, cache: CaseCache) -> list[Compari
         fleet.note(plant, "calibration", "measurements", f"Drift was not checked: {error}")
         return []
     drifts = [
-        f"{each.measured.name} is {abs(each.excess):.0%} {'above' if each.excess > 0 else 'below'} the simulation in "
+        f"{each.measured.label} is {abs(each.excess):.0%} {'above' if each.excess > 0 else 'below'} the simulation in "
         f"its last {each.recent} samples, up to {plant.evidence.moment(each.measured.day[-1])}"
         for each in comparisons
         if each.drifting
@@ -63,10 +63,10 @@ def _compared(fleet: Fleet, plant: PlantEntry, cache: CaseCache) -> list[Compari
 
 def _fits(fleet: Fleet, found: list[list[Comparison]]) -> xr.Dataset:
     fits = [None if plant.held_back else plant.fit for plant in fleet.plants]
-    errors, factors = ([getattr(fit, part) if fit else {} for fit in fits] for part in ("errors", "factors"))
+    errors, factors = [fit.errors if fit else {} for fit in fits], [fit.factors if fit else {} for fit in fits]
     drifts = [{each.measured.name: each for each in some if each.recent} for some in found]
     described = factor_coordinates({name for some in factors for name in some})
-    labels = {"measure": sorted({name for some in errors for name in some}), "factor": described["factor"].values}
+    labels = {"measure": sorted({name for some in errors for name in some}), "factor": list(described["factor"].values)}
 
     def table(rows: list[dict], dim: str, value: Any, blank: Any = np.nan) -> tuple[tuple[str, str], np.ndarray]:
         cells = [[value(row[name]) if name in row else blank for name in labels[dim]] for row in rows]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import pandas as pd
 
 from outfall.calibration.adoption import Adopted, adopt
@@ -45,14 +43,10 @@ def with_fit(fleet: Fleet, plant: PlantEntry, record: Record, accepted: pd.DataF
     return adopted
 
 
-def add_extras(
-    fleet: Fleet, plant: PlantEntry, adopted: Adopted, record: Record, accepted: pd.DataFrame
-) -> list[CaseSpec]:
+def add_extras(fleet: Fleet, plant: PlantEntry, adopted: Adopted, record: Record) -> list[CaseSpec]:
     """Enters them in the ledger, and gives them in the order of `PlantEntry.extras`."""
-    study, specs = fleet.study, list[CaseSpec]()
-    if study.sweep:
-        specs += adopt(replace(study, sweep={}), plant.site, record, accepted, adopted.fit).prepared.cases
-        plant.unswept = [entry_of(spec, study.operation.series != "daily") for spec in specs]
+    study, specs = fleet.study, list(adopted.prepared.unswept)
+    plant.unswept = [entry_of(spec, study.operation.series != "daily") for spec in specs]
     if study.uncertainty and adopted.prepared.plant.main_line:
         plant.draws, centres = Draws.of(adopted, study.uncertainty), [*adopted.prepared.cases, *specs]
         drawn = list(plant.draws.cases(study, adopted, centres))

@@ -66,7 +66,7 @@ def prepare_cases(fleet: Fleet, *, extras: bool = False) -> Fleet:
         with _alone(fleet, plant, "plant"):
             adopted = with_fit(fleet, plant, record, accepted)
             prepared = adopted.prepared
-            more = add_extras(fleet, plant, adopted, record, accepted) if extras else []
+            more = add_extras(fleet, plant, adopted, record) if extras else []
         if plant.held_back:
             continue
         plant.values, plant.filled, plant.present = prepared.values, prepared.filled, prepared.present

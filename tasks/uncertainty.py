@@ -29,7 +29,8 @@ _KEPT = (*OUTPUTS, "permit_met")
 
 
 @stage("summarise draws")
-def summarise_draws(fleet: Fleet, cache: CaseCache) -> Fleet:
+def summarise_draws(fleet: Fleet, cache: CaseCache, present: tuple[Fleet, xr.Dataset] | None) -> Fleet:
+    """`present` is what `score_present` gave. Its ledger gets the probabilities too."""
     study, grid = fleet.study, case_coordinates(fleet.study)
     assert study.uncertainty is not None
     count, cases, points = study.uncertainty.draws, len(fleet.labels), len(study.points())
@@ -39,7 +40,7 @@ def summarise_draws(fleet: Fleet, cache: CaseCache) -> Fleet:
     factors = factor_coordinates({each.name for plant in fleet.plants if plant.draws for each in plant.draws.factors})
     names = factors["factor"].values.tolist()
     values = np.full((len(_KEPT), len(fleet.plants), len(labels), count), np.nan)
-    solved = np.full((len(fleet.plants), cases), np.nan)
+    solved = np.full((len(fleet.plants), len(labels)), np.nan)
     drawn = np.full((len(fleet.plants), count, len(names)), np.nan)
     shares = np.full((len(fleet.plants), cases, len(OUTPUTS), len(names)), np.nan, np.float32)
     for plant in fleet.running():
@@ -60,15 +61,18 @@ def summarise_draws(fleet: Fleet, cache: CaseCache) -> Fleet:
     def laid_out(array: np.ndarray, *beyond: str) -> tuple[tuple, np.ndarray]:
         return (*dims, *beyond), array.reshape(*shape, *array.shape[2:])
 
-    def group(variables: dict, **coords: Sequence) -> xr.Dataset:
+    def group(variables: dict, **coords: Sequence | np.ndarray) -> xr.Dataset:
         return registry.annotate(xr.Dataset(variables, coords), study.currency).assign_coords(grid.coords)
 
     by_name = dict(zip(_KEPT, values[:, :, :cases], strict=True))
-    met = by_name["permit_met"]
+    met = values[_KEPT.index("permit_met")]
     # A plant with no permit has no verdict in any draw that was solved.
     known = (solved == 0) | np.isfinite(met).any(axis=-1)
     chance = np.where(known, np.nansum(met, axis=-1) / count, np.nan)
-    fleet.variables |= {"permit_probability": laid_out(chance), "draws_solved": laid_out(solved)}
+    for name, each in {"permit_probability": chance, "draws_solved": solved}.items():
+        fleet.variables[name] = laid_out(each[:, :cases])
+        if present:
+            present[0].variables[name] = (("plant", "scenario"), each[:, cases:])
 
     bands = group({name: laid_out(quantiles(by_name[name]), "quantile") for name in OUTPUTS}, quantile=list(QUANTILES))
     for name, each in zip(OUTPUTS if study.sweep else (), values, strict=False):
@@ -81,7 +85,7 @@ def summarise_draws(fleet: Fleet, cache: CaseCache) -> Fleet:
     fleet.groups |= {
         "uncertainty": bands,
         "draws": group(draws | {"factor_draw": (("plant", "draw", "factor"), drawn)}, draw=range(count)).merge(factors),
-        "sensitivity": group(causes_laid, output=np.array(OUTPUTS, object)).merge(factors),  # type: ignore[arg-type]
+        "sensitivity": group(causes_laid, output=np.array(OUTPUTS, object)).merge(factors),
     }
     return fleet
 
@@ -113,4 +117,4 @@ def _scored(fleet: Fleet, plant: PlantEntry, cache: CaseCache, labels: list[str]
             f"{labels[case]}, {plant.drawn[failed[0]].status}"
         )
         fleet.note(plant, "uncertainty", "draws", message)
-    return values.reshape(*solved.shape, -1).T, np.where(standing, solved.sum(axis=0), np.nan)[: len(plant.cases)]
+    return values.reshape(*solved.shape, -1).T, np.where(standing, solved.sum(axis=0), np.nan)

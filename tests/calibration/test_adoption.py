@@ -1,18 +1,22 @@
 """What a fit and a draw change in a study's cases, and what they leave alone."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from outfall.calibration.adoption import adopt
+from outfall.calibration.adoption import adopt, with_values
 from outfall.calibration.drift import compare
 from outfall.calibration.ensemble import Draws
 from outfall.calibration.evidence import read_evidence
-from outfall.calibration.factors import factors_of, shifted
+from outfall.calibration.factors import SWING, factors_of, shifted
 from outfall.calibration.probe import Probe, run_probes
 from outfall.study import prepare
 from outfall.study.calibration import Uncertainty, priors
+from outfall.study.overrides import idle_keys
+from outfall.study.templates import names
 
 
 def test_a_scenario_or_sweep_wins_over_the_fit(works, fit):
@@ -31,6 +35,29 @@ def test_a_plant_is_not_sized_anew_when_its_load_changes(works, fit):
     assert prepare(*plain).plant.return_sludge != prepare(*window).plant.return_sludge
     before, after = (adopt(*each, None, fit).prepared.plant for each in (plain, window))
     assert before.model_dump(exclude={*before.idle_keys()}) == after.model_dump(exclude={*after.idle_keys()})
+
+
+@pytest.mark.parametrize("template", [name for name in names("templates") if "side-stream" not in name])
+def test_the_sizes_that_a_fit_keeps_give_the_same_plant(works, template):
+    study, site, record = works.load(template=template, size="auto", volumes=None, settler_area=None)
+    sized = prepare(study, site, record)
+    kept = {each.key: each.value for each in sized.values if each.note == "sized for the load"}
+    again = prepare(study, with_values(site, json.loads(json.dumps(kept))), record).plant
+    idle = set(idle_keys(again))
+    assert "volumes" in kept
+    assert again.model_dump(exclude=idle) == sized.plant.model_dump(exclude=idle)
+
+
+def test_steadier_loads_keep_their_totals(works):
+    table = pd.read_csv(works.folder / "influent.csv")
+    table.loc[table.index % 7 > 0, ["cod (mg/L)", "tkn (mg/L)"]] = np.nan
+    table.to_csv(works.folder / "weekly.csv", index=False)
+    daily, weekly = (prepare(*works.load(influent=name)) for name in ("influent.csv", "weekly.csv"))
+    assert {each.name for each in factors_of(weekly, {})} - {each.name for each in factors_of(daily, {})} == {SWING}
+    steadier = shifted(weekly.cases[0], {SWING: np.log(0.2)}, weekly.plant).influent
+    before, after = (each.samples.columns["cod"] * each.samples.columns["flow"] for each in (weekly.influent, steadier))
+    assert after.sum() == pytest.approx(before.sum())
+    assert np.diff(after).std() == pytest.approx(0.2 * np.diff(before).std(), rel=0.1)  # the trend moves a little too
 
 
 def test_new_operation_is_taken_as_written_but_a_rebuilt_plant_loses_its_fit(works, fit):
@@ -73,8 +100,7 @@ def test_draws_are_wide_where_assumed_and_narrowed_by_a_fit(works, fit):
 def test_set_points_share_their_draws(works):
     study, site, record = works.load({"sweep": {"do_setpoint": [1, 2]}}, spreads=None)
     plant = adopt(study, site, record, None, None)
-    present = prepare(replace(study, sweep={}), site, record).cases
-    drawn = list(Draws.of(plant, Uncertainty()).cases(study, plant, [*plant.prepared.cases, *present]))
+    drawn = list(Draws.of(plant, Uncertainty()).cases(study, plant, [*plant.prepared.cases, *plant.prepared.unswept]))
     assert len({case.digest() for case in drawn}) == 2 * 32
     for low, high, now in zip(drawn[::3], drawn[1::3], drawn[2::3], strict=True):
         assert replace(low, plant=low.plant.model_copy(update={"do_setpoint": 2.0})).digest() == high.digest()

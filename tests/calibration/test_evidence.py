@@ -41,9 +41,10 @@ def test_measured_oxygen_drives_the_plant(works):
     )
     assert evidence.oxygen[-1] == pytest.approx(1.55, abs=0.05)  # after the probe stops, its mean
 
-    watched, _ = evidence_of(works, table, measurements={"path": "samples.csv", "use_do": False})
-    assert watched.oxygen is None
-    assert {each.name for each in watched.series} == {"tank_do_4", "tank_nh4_5"}
+    _, level = evidence_of(works, table, measurements={"path": "samples.csv", "measured_do": "mean"})
+    assert "do_setpoint" not in level.build().influent
+    fixed, _ = evidence_of(works, table, kla=[0, 0, 100, 100, 60])
+    assert {each.name for each in fixed.series} == {"tank_do_4", "tank_nh4_5"}
 
 
 def test_limits_as_written_and_as_declared(works):

@@ -3,12 +3,15 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from outfall.calibration.adoption import adopt
 from outfall.calibration.fitfile import FitFolder
 from outfall.calibration.fitting import calibrate
 from outfall.calibration.probe import run_probes
 from outfall.errors import OutfallError
+from outfall.process.simulate import simulate
 from outfall.study.calibration import priors
 
 
@@ -77,6 +80,18 @@ def test_an_influent_of_averages_is_fitted_as_a_steady_state_past_failures_and_a
     fit = calibrate(*works.load(spreads=held, **keys), run=failing)
     # The true plant has a daily cycle, and less degradable COD. A plain mean would be 45 % off.
     assert fit.factors["aeration_efficiency"].fitted == pytest.approx(1.2, rel=0.1)
+
+
+def test_unmeasured_nitrite_is_no_way_to_fit_nitrate(works, true_samples):
+    """Nitrate far below the plant's could be had by washing out the nitrite oxidisers."""
+    works.write("samples.csv", pd.DataFrame({"effluent NO3-N": 0.05 * true_samples["effluent NOx-N"][::7]}))
+    levers = {"nitrite_oxidiser_oxygen_half_saturation", "nitrite_half_saturation", "sludge_age"}
+    keys = {"model": "asmg1", "do_setpoint": 0.6, "influent": {"flow": 20_000, "cod": 550, "tkn": 50}}
+    study, site, record = works.load(spreads=dict.fromkeys(priors().keys() - levers, 0), **keys)
+    fit = calibrate(study, site, record)
+    assert fit.factors["nitrite_half_saturation"].fitted == fit.factors["nitrite_half_saturation"].study
+    (case,) = adopt(study, site, record, None, fit.model_copy(update={"adopted": True})).prepared.cases
+    assert simulate([case.build()])[0].series.effluent_no2.item() <= 1.5
 
 
 def test_the_file_is_small_and_reads_back(fit, works):

@@ -97,6 +97,7 @@ def test_an_ensemble_is_stored_compared_in_pairs_and_reused(works):
     assert np.isnan(open_results(out).permit_probability.sel(plant="lost")).all()
     present = open_results(out, group="present").sel(scenario="base")
     assert present.cost.sel(plant="north") == root.cost.sel(do_setpoint=2)
+    assert present.permit_probability.sel(plant="north") == root.permit_probability.sel(do_setpoint=2)
     assert present.status.sel(plant="lost").item().startswith("held back")
 
     works.path(top | {"permit": {"nh4": 50.0}, "keep": {"cache_days": 0}}, **keys)

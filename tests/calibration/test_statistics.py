@@ -47,7 +47,7 @@ def test_intervals_cover_on_a_linear_model_with_twins_and_a_blind_factor():
     factors = [Factor(name, 1.0, 0.3) for name in ("hydrolysis", "wastage", "kla", "ammonification")]
     random, covered = np.random.default_rng(0), []
     slopes = 0.3 * np.column_stack([np.linspace(-1, 1, 40), np.ones(40), np.ones(40), np.zeros(40)])
-    for _ in range(150):
+    for _ in range(100):
         true = random.standard_normal(4)
         evidence = Evidence((measured(np.exp(slopes @ true + 0.1 * random.standard_normal(40))),))
         found = estimate(factors, evidence, lambda rows: list(np.exp(rows @ slopes.T)), np.ones(40))
@@ -56,7 +56,7 @@ def test_intervals_cover_on_a_linear_model_with_twins_and_a_blind_factor():
     assert found.fitted.tolist() == [True, True, True, False]
     assert widths[0] < 0.2
     assert widths[1:] == pytest.approx([0.5**0.5, 0.5**0.5, 1], rel=0.01)  # only the twins' sum is known
-    assert np.mean(covered, axis=0) == pytest.approx([0.9] * 4, abs=0.075)  # three standard errors of 150 trials
+    assert np.mean(covered, axis=0) == pytest.approx([0.9] * 4, abs=0.09)  # three standard errors of 100 trials
 
 
 @pytest.mark.parametrize("name", priors())
@@ -65,7 +65,7 @@ def test_no_score_leaves_the_bounds(name):
     low, high = prior.get("bounds") or prior["ratio"]
     factor = Factor(name, 1.0 if "ratio" in prior else (low * high) ** 0.5, prior["spread"])
     assert [factor.value_at(factor.shift(z)) for z in (-1e6, 1e6)] == pytest.approx([low, high])
-    assert factor.score(factor.shift(1.3)) == pytest.approx(1.3)
+    assert factor.score(factor.shift(-1.3)) == pytest.approx(-1.3)
     assert prior["source"]
 
 

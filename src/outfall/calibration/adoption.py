@@ -97,11 +97,16 @@ def adopt(study: Study, site: Site, record: Record, table: pd.DataFrame | None, 
     own = sized.plant
     base = shifted(CaseSpec(site.id, "", {}, own, sized.influent, None, site.settings), shifts, own, changed)
     assert base.plant is not None
+
+    def fitted(cases: list[CaseSpec]) -> list[CaseSpec]:
+        return [shifted(case, shifts, own, changed | _beyond_the_fit(study, case, site, own)) for case in cases]
+
     prepared = replace(
         sized,
         plant=base.plant,
         influent=base.influent,
-        cases=[shifted(case, shifts, own, changed | _beyond_the_fit(study, case, site, own)) for case in sized.cases],
+        cases=fitted(sized.cases),
+        unswept=fitted(sized.unswept),
         values=_provenance(plain, base, fit, changed),
         present={key: _present(key, value, own, base.plant) for key, value in sized.present.items()},
     )
@@ -128,8 +133,9 @@ def _provenance(plain: Prepared, base: CaseSpec, fit: Fit, changed: Collection[s
     assert base.plant is not None
     values, means = {value.key: value for value in plain.values}, base.influent.means()
     for key in fit.values.keys() & values.keys() - set(changed):
-        origin = ("fitted", "the mean of the measured DO") if key == "do_setpoint" else ("assumed", "sized at the fit")
-        values[key] = Value(key, getattr(base.plant, key), *origin)
+        values[key] = Value(key, getattr(base.plant, key), "assumed", "sized at the fit")
+        if key == "do_setpoint":
+            values[key] = values[key]._replace(origin="fitted", note="the mean of the measured DO")
     for name in fit.mixing:
         for key in (key for key in keys_of(name, base.plant.model) if key not in changed):
             group, _, member = key.rpartition(".")

@@ -92,7 +92,7 @@ def quantiles(values: np.ndarray) -> np.ndarray:
     return np.where(count >= LEAST_SOLVED * values.shape[-1], below + position % 1 * (above - below), np.nan)
 
 
-def importance(shifts: np.ndarray, outputs: Sequence[np.ndarray]) -> np.ndarray:
+def importance(shifts: np.ndarray, outputs: np.ndarray) -> np.ndarray:
     """By output and factor: the share of the variance of the output's ranks that the factor explains, with its sign.
 
     Factors enter a linear regression on ranks one at a time, for as long as the best one left explains more than the

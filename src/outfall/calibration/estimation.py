@@ -41,13 +41,14 @@ class Estimate:
     fitted: np.ndarray
     influence: np.ndarray
     converged: bool
+    errors: np.ndarray
 
 
 def estimate(factors: Sequence[Factor], evidence: Evidence, predict: Predict, start: np.ndarray) -> Estimate:
     """`start` is the prediction with every score at zero."""
     search = _Search(factors, evidence, predict, start)
     everything, fitted, converged = np.arange(len(factors)), np.zeros(len(factors), bool), True
-    kinds = {kind_and_tank(each.name)[0] for each in evidence.series}
+    kinds = {kind_and_tank(each.name)[0] for each in evidence.series if not each.censored.all()}
     free = [not kinds.isdisjoint(priors()[each.name].get("needs", kinds)) for each in factors]
     # A template far from the plant hides what matters near it, so the screen is repeated where the fit ends.
     for screening in range(_MOST_SCREENINGS + 1):
@@ -69,7 +70,9 @@ def estimate(factors: Sequence[Factor], evidence: Evidence, predict: Predict, st
         variances, axes = np.linalg.eigh(covariance)
         mixing[np.ix_(fitted, fitted)] = axes * np.sqrt(variances) @ axes.T
         mixing[np.ix_(fitted, ~fitted)] = -covariance @ curvature[np.ix_(fitted, ~fitted)]
-    return Estimate(search.scores, mixing, fitted, np.sqrt(np.maximum(np.diag(curvature) - 1, 0)), converged)
+    return Estimate(
+        search.scores, mixing, fitted, np.sqrt(np.maximum(np.diag(curvature) - 1, 0)), converged, search.errors
+    )
 
 
 class _Search:
@@ -117,7 +120,7 @@ class _Search:
     def weigh(self, errors: np.ndarray, which: np.ndarray, *, final: bool = False) -> None:
         """Take the noise from these errors, allowing for what fitting `which` has taken out of them."""
         pairs = list(self._evidence.split(errors)) if final else self._centred(errors)
-        self._expected = np.concatenate([own for _, own in pairs])
+        self._expected = errors
         slopes, weights = self.slopes[:, which], self.noise.terms(self._expected)[2]
         covariance = np.linalg.inv(self.curvature()[np.ix_(which, which)])
         leverage = weights * np.einsum("ij,jk,ik->i", slopes, covariance, slopes)
@@ -149,7 +152,7 @@ class _Search:
             if now - self._misfit(self.scores + best, self.errors + self.slopes @ best) < _SETTLED:
                 return True
             trials = np.tile(self.scores, (len(_STEP_SHARES), 1))
-            longest, curvature = min(np.linalg.norm(best), _LONGEST_STEP), self.curvature()[np.ix_(which, which)]
+            longest, curvature = min(float(np.linalg.norm(best)), _LONGEST_STEP), self.curvature()[np.ix_(which, which)]
             trials[:, which] += [_shortened(best[which], curvature, share * longest) for share in _STEP_SHARES]
             results = zip(trials, self._predict(trials), strict=True)
             solved = [(scores, self._errors(predicted)) for scores, predicted in results if predicted is not None]

@@ -59,6 +59,11 @@ class Measured:
     time: np.ndarray
     sample: np.ndarray
 
+    @property
+    def label(self) -> str:
+        kind, tank = kind_and_tank(self.name)
+        return measures()[kind]["label"].replace("tank", f"tank {tank}" if tank else "tank")
+
     def before(self, day: float) -> Measured:
         count = int(np.searchsorted(self.day, day))
         kept = self.sample < count
@@ -78,6 +83,7 @@ class Evidence:
     origin: date | float = 0.0
     oxygen: np.ndarray | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
+    driven: bool = False  # whether `oxygen` takes the place of the set point
 
     def moment(self, day: float) -> date | float:
         return self.origin + timedelta(days=float(day)) if isinstance(self.origin, date) else self.origin + float(day)
@@ -96,7 +102,7 @@ class Evidence:
 
     def digest(self) -> str:
         """Of what shapes the simulated counterparts, which the measured values do not."""
-        content = hashlib.sha256(b"" if self.oxygen is None else self.oxygen.tobytes())
+        content = hashlib.sha256(self.oxygen.tobytes() if self.driven and self.oxygen is not None else b"")
         for each in self.series:
             content.update(f"{each.name} {each.instant}".encode() + each.time.tobytes() + each.sample.tobytes())
         return content.hexdigest()
@@ -123,10 +129,10 @@ def read_evidence(site: Site, record: Record, prepared: Prepared) -> Evidence:
     end = np.inf if prepared.influent.steady else np.floor(prepared.influent.days)
     accepted = {name: _accepted(readings[name], origin, end, flow, notes) for name in names}
     accepted = {name: each for name, each in accepted.items() if len(each)}
-    probes = _driving(accepted, prepared.plant) if options.use_do and not prepared.influent.steady else {}
+    probes = _driving(accepted, prepared.plant) if not prepared.influent.steady else {}
     series = tuple(_samples(each, options, flow) for name, each in accepted.items() if name not in probes)
     oxygen = _oxygen([(accepted[name], offset) for name, offset in probes.items()], prepared) if probes else None
-    return Evidence(series, origin, oxygen, tuple(notes))
+    return Evidence(series, origin, oxygen, tuple(notes), oxygen is not None and options.measured_do == "series")
 
 
 def _read(sources: Sequence[Source], site: Site) -> Readings:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -23,6 +23,7 @@ from outfall.study import CaseSpec, Prepared
 from outfall.study.calibration import priors
 
 Shifts = Mapping[str, float]
+Spec = TypeVar("Spec", bound=CaseSpec)
 
 TEMPERATURE, SWING, OTHER_ENERGY = "influent.temperature", "influent.swing", "other_energy"
 OTHER_ENERGY_PER_M3 = 0.15  # kWh
@@ -111,7 +112,7 @@ def _seldom_sampled(prepared: Prepared) -> bool:
     return influent.samples.per_day == 1 and filled > influent.days / 2
 
 
-def shifted(case: CaseSpec, shifts: Shifts, own: Plant, held: Collection[str] = ()) -> CaseSpec:
+def shifted(case: Spec, shifts: Shifts, own: Plant, held: Collection[str] = ()) -> Spec:
     """The case with its factors moved. `own` is the plant before any scenario.
 
     `held` names the keys that a scenario or the sweep sets. They are decisions, and stay exactly as they are.

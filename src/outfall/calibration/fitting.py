@@ -25,6 +25,7 @@ from outfall.study import Prepared, Record, Site, Study, prepare
 FITTED_SHARE = 2 / 3
 LEAST_FITTED, LEAST_HELD_OUT, LEAST_DAYS = 8, 4, 28  # samples of a quantity; days from the first to the last
 IDENTIFIED = 0.6  # the most of its prior's width that an identified factor has left
+USUAL_NITRITE = 1.0  # g N/m3 in the effluent, at most
 _FAR = 3.0  # prior standard deviations
 _Z90 = float(ndtri(0.95))
 
@@ -47,18 +48,27 @@ def calibrate(
     factors = factors_of(prepared, site.spreads, without | ({"do_setpoint"} if "do_setpoint" in values else set()))
     factors = [replace(factor, value=_rounded(factor.value)) for factor in factors]
     whole = Probe.of(site, prepared, evidence)
-    earlier = replace(whole, evidence=replace(evidence, series=tuple(each.before(cut) for each in evidence.series)))
+    series = [each.before(cut) for each in evidence.series]
+    if assumed := prepared.plant.model == "asmg1" and all("no2" not in each.name for each in series):
+        series.append(_little_nitrite(min(each.day[0] for each in series), cut))
+    earlier = replace(whole, evidence=replace(evidence, series=tuple(series)))
 
     def predict(rows: np.ndarray) -> list[np.ndarray | None]:
         shifts = [{each.name: each.shift(z) for each, z in zip(factors, row, strict=True)} for row in rows]
-        return [None if isinstance(each, str) else each for each in _simulated(earlier, shifts, factors, run)]
+        results = _simulated(earlier, shifts, factors, run)
+        # Past a wash-out of the nitrite oxidisers nothing has a slope that leads back, so no step may end there.
+        return [None if isinstance(each, str) or nitrite(each) > wall else each for each in results]
 
-    as_run = Probe.of(site, template, replace(evidence, oxygen=None))
+    def nitrite(simulated: np.ndarray) -> float:
+        return simulated[-len(series[-1].day) :].mean() if assumed else 0.0
+
+    as_run = Probe.of(site, template, replace(evidence, driven=False))
     start, baseline = (_simulated(probe, [{}], factors, run)[0] for probe in (earlier, as_run))
     if isinstance(start, str) or isinstance(baseline, str) or not factors:
         reason = next((f"its template fails: {each}" for each in (start, baseline) if isinstance(each, str)), None)
         return Fit(plant=site.id, adopted=False, verdict=reason or "`spreads` holds every factor", notes=tuple(notes))
 
+    wall = 1.5 * max(USUAL_NITRITE, nitrite(start))
     result = estimate(factors, earlier.evidence, predict, start)
     days = np.concatenate([each.day for each in evidence.series])
     spans = (days.min(), days[days < cut].max()), (days[days >= cut].min(), days.max())
@@ -81,6 +91,11 @@ def calibrate(
     errors = {each.name: _errors(each, cut, ours, theirs) for (each, ours), (_, theirs) in pairs}
     adopted, verdict = _verdict(errors, evidence, bool(result.fitted.any()))
     notes = [*found.notes, *notes, *_doubts(errors, factors, result)]
+    if nitrite(result.errors) > 0:
+        notes.append(
+            f"The fitted plant has over {USUAL_NITRITE:g} g/m3 of nitrite in its effluent, which is unusual and was "
+            "not measured. Do not trust its N2O until it is."
+        )
     return Fit(adopted=adopted, verdict=verdict, errors=errors, notes=tuple(notes), **fit)
 
 
@@ -125,6 +140,19 @@ def _usable(evidence: Evidence) -> tuple[Evidence, float, list[str]]:
                 f"then on, and needs {LEAST_FITTED} and {LEAST_HELD_OUT}."
             )
     return replace(evidence, series=tuple(kept)), cut, notes
+
+
+def _little_nitrite(first: float, cut: float) -> Measured:
+    """An assumption in the form of four samples: a plant that does not measure nitrite has little of it.
+
+    Without it, a fit may explain low nitrate by washing out the nitrite oxidisers, which multiplies the N2O.
+    """
+    time = np.arange(first, cut)
+    sample = 4 * np.arange(len(time)) // len(time)
+    day, limit = time[np.searchsorted(sample, np.arange(4))], np.full(4, USUAL_NITRITE)
+    return Measured(
+        "effluent_no2", measures()["effluent_no2"]["offset"], False, day, limit, np.full(4, -1), time, sample
+    )
 
 
 def _too_little(evidence: Evidence) -> str:
@@ -177,7 +205,7 @@ def _mixing(factors: Sequence[Factor], result: Estimate) -> dict[str, dict[str, 
             for other, term in zip(factors, result.mixing[n], strict=True)
             if abs(term) > result.mixing[n, n] / 50
         }
-        for n in np.flatnonzero(result.fitted)
+        for n in np.flatnonzero(result.fitted).tolist()
     }
 
 
@@ -193,7 +221,7 @@ def _errors(measured: Measured, cut: float, fit: np.ndarray, template: np.ndarra
     bias = float(beyond_limits(misses, censored).mean())
     return Errors(
         unit=unit_of(measured.name),
-        samples=(np.count_nonzero(~later), np.count_nonzero(later)),
+        samples=(len(later) - len(value), len(value)),
         fit=rmse(fit[later]),
         template=rmse(template[later]),
         mean=rmse(mean),

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -98,7 +99,7 @@ class Noise:
         sigmas = [scatter(each, errors, spent) for (each, errors), spent in zip(pairs, fitted, strict=True)]
         slopes = [loss(errors / sigma, each.censored)[1] for (each, errors), sigma in zip(pairs, sigmas, strict=True)]
         repeats = np.ones(len(pairs))
-        for i, j in zip(*np.triu_indices(len(pairs), 1), strict=True):
+        for i, j in combinations(range(len(pairs)), 2):
             _, here, there = np.intersect1d(pairs[i][0].day, pairs[j][0].day, return_indices=True)
             if len(here) >= _SHARED_DAYS and slopes[i][here].std() > 0 and slopes[j][there].std() > 0:
                 shared, by_chance = np.corrcoef(slopes[i][here], slopes[j][there])[0, 1] ** 2, 1 / (len(here) - 1)

@@ -27,7 +27,7 @@ _SUMS = {"effluent_nox": nox, "effluent_tkn": tkn, "effluent_tn": total_nitrogen
 
 @dataclass(frozen=True)
 class Probe(CaseSpec):
-    """Runs under the measured DO, if `evidence` has one, and only over the days that it has samples for."""
+    """Runs under the measured DO, if `evidence` says so, and only over the days that it has samples for."""
 
     evidence: Evidence = field(default=Evidence(()), compare=False)
 
@@ -51,7 +51,7 @@ class Probe(CaseSpec):
             return case
         start, end = (day * SAMPLES_PER_DAY for day in self._days())
         columns = {name: each.values for name, each in case.influent.variables.items()}
-        if self.evidence.oxygen is not None:
+        if self.evidence.driven and self.evidence.oxygen is not None:
             columns["do_setpoint"] = self.evidence.oxygen
         kept = {name: ("time", values[start : end + 1]) for name, values in columns.items() if name != "time"}
         time = np.arange(len(kept["flow"][1])) / SAMPLES_PER_DAY

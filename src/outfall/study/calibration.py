@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 from importlib.resources import files
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -22,7 +22,7 @@ class Measurements(_Section):
     """With no `sources`, the measurements are in the influent's files."""
 
     sources: tuple[Source, ...] = ()
-    use_do: bool = Field(default=True, description="Whether measured DO takes the place of the set point")
+    measured_do: Literal["series", "mean"] = Field(default="series", description="What stands for the set point")
     grab: tuple[str, ...] = Field(default=(), description="Quantities sampled at their time stamp, not over the day")
     limits: dict[str, Annotated[float, Field(gt=0)]] = Field(
         default={}, description="Reporting limits that the file writes as plain numbers"
@@ -45,7 +45,7 @@ class Uncertainty(_Section):
     seed: Annotated[int, Field(ge=0)] = 0
 
 
-MEASUREMENT_KEYS = (*Source.model_fields, "files", "use_do", "grab", "limits")
+MEASUREMENT_KEYS = (*Source.model_fields, "files", "measured_do", "grab", "limits")
 
 
 @cache

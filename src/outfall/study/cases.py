@@ -62,11 +62,12 @@ class CaseSpec:
 @dataclass(frozen=True)
 class Prepared:
     """`plant`, `influent` and `values` are before any scenario. `present` is the plant's own value of each swept key,
-    or None where it has none."""
+    or None where it has none. With a sweep, `unswept` has each scenario at those values."""
 
     plant: Plant
     influent: Influent
     cases: list[CaseSpec]
+    unswept: list[CaseSpec]
     values: list[Value]
     filled: list[Span]
     notes: list[str]
@@ -96,6 +97,7 @@ def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None
         plant=plant,
         influent=influent,
         cases=_cases(study, site, values, influent, account.notes),
+        unswept=_cases(replace(study, sweep={}), site, values, influent, []) if study.sweep else [],
         values=[*_provenance(site, plant, values, sized), *account.values.values()],
         filled=account.filled,
         notes=account.notes,

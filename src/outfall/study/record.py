@@ -82,7 +82,12 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         )
     names = [part for parts in origins.values() for part in parts]
     values, rows = readings.table(names), readings.row_numbers(names)
-    table = pd.DataFrame({name: values[list(parts)].sum(axis=1, min_count=1) for name, parts in origins.items()})
+    table = pd.DataFrame(
+        {
+            name: values[parts[0]] if len(parts) == 1 else values[list(parts)].sum(axis=1, min_count=1)
+            for name, parts in origins.items()
+        }
+    )
     rows = pd.DataFrame({name: rows[parts[0]] for name, parts in origins.items()})
     dated = readings.clock == "dates"
     day = ((table.index - table.index[0].normalize()) / pd.Timedelta(days=1) if dated else table.index).to_numpy(float)

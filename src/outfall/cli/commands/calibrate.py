@@ -53,7 +53,7 @@ def register(app: typer.Typer) -> None:
 
         farewell = "Stopped. The fits that were finished are kept."
         with stoppable(farewell), progress() as show, listening(show), prefect_server():
-            fits = calibrate_flow(**parameters | {"out": folder if out else None, "plants": plant})
+            fits = calibrate_flow(parameters["study"], folder if out else None, plant, workers, scheduler)
 
         in_use = loaded.calibration is not None and FitFolder(loaded.calibration).url == FitFolder(folder).url
         if as_json:
