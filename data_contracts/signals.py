@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from outfall.influent.completion import has_states
 from outfall.process.case import ASM1_STATES
 
 LAB = ("flow", "cod", "bod5", "tss", "tkn", "tn", "nh4", "nox", "temperature")
@@ -123,8 +124,8 @@ def plant_row(
     """
     table = table.assign(**{name: value for name, value in averages.items() if name not in table})
     values = {name: table[name].to_numpy(float) if name in table else np.full(len(table), np.nan) for name in LAB}
-    if all(name in table for name in ASM1_STATES[:7]):
-        values["cod"] = table[list(ASM1_STATES[:7])].to_numpy(float).sum(axis=1)
+    if has_states(table):  # a file leaves out the states that are zero throughout
+        values["cod"] = table.filter(ASM1_STATES[:7]).to_numpy(float).sum(axis=1)
     counts = {name: int(np.count_nonzero(~np.isnan(each))) for name, each in values.items()}
     flow = _mean(values["flow"])
     weights = np.nan_to_num(values["flow"], nan=flow)
