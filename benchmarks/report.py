@@ -59,21 +59,33 @@ def seconds(call):
     return np.min(timings, axis=0)
 
 
+def open_and_draw(path, browser):
+    """Seconds to open, on the wall clock and of the page's process; then of that process to draw a plant."""
+    page = browser.new_context(offline=True).new_page()
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable")
+
+    def cpu():
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return next(each["value"] for each in metrics if each["name"] == "ProcessTime")
+
+    page.goto(path.as_uri())
+    wall = page.evaluate("performance.getEntriesByType('navigation')[0].domContentLoadedEventEnd") / 1000
+    opened = cpu()
+    page.select_option("#plant-choice", "1")
+    drawn = cpu()
+    page.context.close()
+    return wall, opened, drawn - opened
+
+
 def measure(title, folder, scratch, browser):
     path = scratch / "report.html"
     wall, cpu = seconds(lambda: write_report(folder, out=path))
-    opening, drawing = [], []
-    for _ in range(3):
-        page = browser.new_context(offline=True).new_page()
-        page.goto(path.as_uri())
-        opening.append(page.evaluate("performance.getEntriesByType('navigation')[0].domContentLoadedEventEnd") / 1000)
-        start = time.perf_counter()
-        page.select_option("#plant-choice", "1")
-        drawing.append(time.perf_counter() - start)
-        page.context.close()
+    opening, opening_cpu, drawing = np.min([open_and_draw(path, browser) for _ in range(3)], axis=0)
     size = path.stat().st_size / 1e6
-    print(f"| {title} | {size:.1f} MB | {wall:.1f} s ({cpu:.1f} s CPU) | {min(opening):.1f} s | {min(drawing):.1f} s |")
-    return size, min(opening)
+    times = f"{wall:.1f} s ({cpu:.1f} s CPU) | {opening:.1f} s ({opening_cpu:.1f} s CPU) | {drawing:.1f} s CPU"
+    print(f"| {title} | {size:.1f} MB | {times} |", flush=True)
+    return size, opening
 
 
 def main():
@@ -95,7 +107,7 @@ def main():
     print(
         f"\n200 plants, over the target: size {size / MOST_MEGABYTES:.2f}, opening {opening / MOST_SECONDS_TO_OPEN:.2f}"
     )
-    return size > MOST_MEGABYTES or opening > MOST_SECONDS_TO_OPEN
+    return int(size > MOST_MEGABYTES or opening > MOST_SECONDS_TO_OPEN)
 
 
 if __name__ == "__main__":

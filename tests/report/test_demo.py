@@ -38,6 +38,10 @@ def stored(demo, group=None):
     return open_results(demo, group=group).sel(scenario="base")
 
 
+def total(bars):
+    return sum(base or length for base, length in zip(bars["base"], bars["x"], strict=True))
+
+
 def test_the_first_screen_has_the_answer_and_no_plant_is_drawn_yet(demo, visit):
     page, advice = visit(demo / "report.html"), recommend_settings(demo)
     for heading in ("Needs attention", "Recommended changes", "Since the last run"):
@@ -106,12 +110,10 @@ def test_a_plants_figures_equal_the_store(demo, visit):
 
     (nitrogen, entropy), (cost, co2e) = plotted(page, "#nitrogen"), plotted(page, "#sources")
     for at, case in enumerate((today, other)):
-        assert sum(cost[at]["x"]) == pytest.approx(float(case["cost"]) * YEAR, rel=FLOAT32)
-        assert sum(co2e[at]["x"]) == pytest.approx(float(case["co2e"]) * YEAR / 1000, rel=FLOAT32)
+        assert total(cost[at]) == pytest.approx(float(case["cost"]) * YEAR, rel=FLOAT32)
+        assert total(co2e[at]) == pytest.approx(float(case["co2e"]) * YEAR / 1000, rel=FLOAT32)
         assert sum(entropy[at]["x"][1:]) == pytest.approx(float(case["entropy_treated"]), rel=FLOAT32)
-        assert sum(nitrogen[at]["x"]) == pytest.approx(
-            float(case["nitrogen_influent"]), rel=0.005
-        )  # the contract's limit
+        assert total(nitrogen[at]) == pytest.approx(float(case["nitrogen_influent"]), rel=0.005)  # the contract's limit
 
 
 def test_the_pareto_front_and_the_permit_are_marked(demo, visit):

@@ -221,7 +221,7 @@ def _notes(cases: Cases, plants: list[Choice]) -> list[str]:
         notes.append(f"The CO2e totals leave out {listed(absent)}, with no model of N2O.")
     if absent := [named[each.plant] for each in priced if each.action == "change" and math.isnan(each.cost_saving)]:
         notes.append(f"The savings leave out {listed(absent)}, with no result at the present setting.")
-    solved = cases.solved.any(axis=(1, 2))
+    solved = [bool(each.any()) for each in cases.solved]
     for what, marked in (
         ("Prices are assumed", cases.assumed("tariff")),
         (

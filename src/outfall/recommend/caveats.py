@@ -62,7 +62,7 @@ def why_unmet(options: Options) -> Caveat:
     goal, judged = options.goal, np.flatnonzero(options.offered & options.solved)
     within = judged[options["permit_met"][judged] == 1]
     if not len(within):
-        closest = min(judged, key=lambda column: _distance(options, column))
+        closest = min(judged.tolist(), key=lambda column: _distance(options, column))
         breaches = breach_words(options["permit_breaches"][closest])
         if not options.cases.sweep:
             return Caveat("over permit", f"It breaks its permit: {breaches}.")

@@ -62,14 +62,17 @@ function bars(title, units, labels, sets, ...below) {
   const rows = labels.map((_, at) => at).filter((at) => sets.some((set) => Math.abs(set.values[at]) >= 0.0005));
   if (!rows.length) return null;
   const all = sets.flatMap((set) => rows.map((at) => set.values[at])).filter(Number.isFinite);
-  const [low, high] = [Math.min(0, ...all), Math.max(0, ...all)], room = 0.3 * (high - low);
+  const [low, high] = [Math.min(0, ...all), Math.max(0, ...all)], room = 0.4 * (high - low);
   const traces = sets.map((set) => ({
     type: "bar", orientation: "h", name: plain(set.name), marker: { color: set.colour },
-    y: rows.map((at) => plain(labels[at])), x: rows.map((at) => set.values[at]), text: rows.map((at) => (set.digits === 0 ? fixed(set.values[at], 0) : amount(set.values[at]))),
+    y: rows.map((at) => plain(labels[at])),
+    // A credit is drawn from its far end to zero, so that its label stands on the right with the others.
+    base: rows.map((at) => Math.min(set.values[at], 0)), x: rows.map((at) => Math.abs(set.values[at])),
+    text: rows.map((at) => (set.digits === 0 ? fixed(set.values[at], 0) : amount(set.values[at]))),
     textposition: "outside", textfont: { size: 10.5 }, constraintext: "none", cliponaxis: false, hoverinfo: "skip",
   }));
   return chart(title, 38 + rows.length * (10 + 13 * sets.length), traces, {
-    xaxis: axis(units, { range: [low ? low - room : 0, high + room], zeroline: true, zerolinecolor: "#aab6c0", showgrid: false, showticklabels: false }),
+    xaxis: axis(units, { range: [low, high + room], zeroline: true, zerolinecolor: "#aab6c0", showgrid: false, showticklabels: false }),
     yaxis: axis("", { type: "category", autorange: "reversed", showgrid: false }),
     bargap: 0.25,
   }, below);

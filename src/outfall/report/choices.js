@@ -1,6 +1,7 @@
 // The choice before each plant: the advice, every setting that was tried, their trade-offs, and the abatement curve.
 
 const LABELLED_POINTS = 7;
+const LISTED_STEPS = 8;
 const TRADE_OFFS = [
   ["eqi", "Effluent pollution", "kg/d"],
   ["co2e", "CO2e", "t/year"],
@@ -70,7 +71,7 @@ function settingsTable(plant) {
   const rows = plant.cases.map((each) => ({
     kind: each === plant.advised ? "advised" : "",
     cells: [
-      [plant.numbered && each.column < DATA.settings.length && `${each.column + 1}. `, each.label, " ", each === plant.today && DATA.choosing && tag("today"), each === plant.advised && tag("advised", "good")],
+      [plant.numbered && el("span.key", each.column < DATA.settings.length && each.column + 1), each.label, " ", each === plant.today && DATA.choosing && tag("today"), each === plant.advised && tag("advised", "good")],
       [permitTag(each), el("small", each.solved ? each.text("permit_breaches") : each.text("status").split("\n")[0])],
       ...columns.map(([name, , , words = amount]) => words(each.value(name))),
     ],
@@ -97,7 +98,7 @@ function tradeOff(plant, [name, title, units]) {
     ...more,
   });
   const only = (one) => cases.filter((each) => each === one), met = (value) => cases.filter((each) => Object.is(each.value("permit_met"), value));
-  const front = paretoFront(cases, name), named = (cases.length > 20 ? front : cases).filter((each) => each.column < DATA.settings.length);
+  const front = paretoFront(cases, name), named = (cases.length > 10 ? front : cases).filter((each) => each.column < DATA.settings.length);
   const traces = [
     points("met", met(1), { size: 8, color: "#fff", line: { color: COLOUR.other, width: 1.5 } }),
     points("front", front, { size: 10, color: COLOUR.other }, { mode: "lines+markers", line: { color: COLOUR.pale, width: 2.5 } }),
@@ -142,8 +143,9 @@ function abatementCurve(view) {
     xaxis: axis("CO2e avoided, t/year", { range: [0, total] }),
     yaxis: axis(`${DATA.currency}/t`, { range: [low - room, high + room], zeroline: true, zerolinecolor: COLOUR.ink }),
   }, isCut && el("p.quiet", "The tallest blocks are cut off. The table has their prices."));
-  const rows = steps.map((step, at) => ({ kind: at < 6 ? "" : "extra", cells: [`${at + 1}. ${step.name}`, step.change, amount(step.tonnes), amount(step.price)] }));
+  const largest = [...steps].sort((a, b) => b.tonnes - a.tonnes).slice(0, LISTED_STEPS);
+  const rows = steps.map((step, at) => ({ kind: largest.includes(step) ? "" : "extra", cells: [[el("span.key", at + 1), step.name], step.change, amount(step.tonnes), amount(step.price)] }));
   const list = el("div", table(["Plant", DATA.choosing.includes(",") ? "Change" : capital(DATA.choosing), ["Avoids", "t CO2e/year"], ["Price", `${DATA.currency}/t`]], rows),
-    steps.length > 6 && el("button.more.screen", `Show all ${steps.length} changes`));
+    steps.length > LISTED_STEPS && el("button.more", `And ${steps.length - LISTED_STEPS} smaller`));
   return el("div.charts.curve", figure, list);
 }

@@ -101,7 +101,7 @@ def _risk(results: xr.Dataset, url: str) -> Companion:
         | {name: float(results[name].values[at]) for name in columns}
         for at, tank in enumerate(tanks)
     ]
-    facts = {name: each.values.item() for name, each in results.items() if not each.ndim}
+    facts = {str(name): each.values.item() for name, each in results.items() if not each.ndim}
     facts |= {key: str(results.attrs[key])[:10] for key in ("start", "end")}
     facts["n2o_risk_advice"] = sentence(unit_words(facts["n2o_risk_advice"]))
     chart = {

@@ -64,7 +64,8 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
         for key in cases.sweep
         if not is_condition(key)
     }
-    rows, attention = [], []
+    rows: list[dict[str, Any]] = []
+    attention: list[dict[str, Any]] = []
     for each in view.fleet:
         name = cases.names[each.plant]
         rows.append(
@@ -83,8 +84,9 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
             }
         )
         if alerts := sorted(_alerts(each, findings.get(cases.plants[each.plant], []))):
-            attention.append({"plant": each.plant, "name": name, "alerts": alerts})
-    attention.sort(key=lambda entry: (entry["alerts"][0].rank, -len(entry["alerts"])))
+            high = np.nan_to_num(each.at_present(each["n2o_risk_high_pct"]))
+            attention.append({"plant": each.plant, "name": name, "alerts": alerts, "high": high})
+    attention.sort(key=lambda entry: (entry["alerts"][0].rank, -len(entry["alerts"]), -entry["high"]))
     verdicts = [row["permit"] for row in rows]
     return {
         "scenario": view.scenario,

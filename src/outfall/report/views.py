@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from outfall.recommend.advice import Recommendation, advise
 from outfall.recommend.goal import Goal
@@ -50,7 +51,7 @@ def views_of(cases: Cases, goal: Goal) -> list[View]:
 def _aims(cases: Cases, goal: Goal) -> list[Goal]:
     """The goal, and the usual other aims under the same demands on each plant."""
     plain = Goal(max_risk=goal.max_risk, probability=goal.probability, fix=goal.fix)
-    changes = [{}, {"carbon_price": goal.carbon_price or _CARBON_PRICE}, {"objective": "co2e"}]
+    changes: list[dict[str, Any]] = [{}, {"carbon_price": goal.carbon_price or _CARBON_PRICE}, {"objective": "co2e"}]
     changes += [{"max_risk": _RISK_CAP}] if goal.max_risk is None else []
     aims: dict[str, Goal] = {}
     for aim in (goal, *(plain.model_copy(update=change) for change in changes)):

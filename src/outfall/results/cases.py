@@ -14,7 +14,7 @@ import xarray as xr
 
 from outfall.errors import OutfallError
 from outfall.results.overview import case_dims
-from outfall.results.reading import find_run, list_groups, open_results
+from outfall.results.reading import find_run, list_groups, open_group, open_results
 from outfall.results.secrets import redact
 
 DAYS_A_YEAR = 365.25
@@ -53,7 +53,7 @@ class Cases:
     def group(self, name: str) -> xr.Dataset | None:
         """None if the run has no such group."""
         if name in self._groups and self._groups[name] is None:
-            self._groups[name] = open_results(self.url, group=name)
+            self._groups[name] = open_group(self.url, name)
         return self._groups.get(name)
 
     def __contains__(self, name: str) -> bool:

@@ -34,11 +34,16 @@ class Selection:
     long: bool
 
     def shapes(self) -> dict[tuple[str, ...], list[str]]:
-        """The variables, by the dimensions that they have beyond the main ones."""
+        """The variables, by the dimensions that they have beyond the main ones. The main table's come first."""
         shapes: dict[tuple[str, ...], list[str]] = {}
         for name, variable in self.results.items():
             shapes.setdefault(tuple(str(dim) for dim in variable.dims if dim not in self.main), []).append(str(name))
-        return dict(sorted(shapes.items(), key=lambda entry: len(entry[0])))
+
+        def precedence(beyond: tuple[str, ...]) -> tuple[int, int, int]:
+            main_dims = max(self.results[name].ndim for name in shapes[beyond]) - len(beyond)
+            return -main_dims, len(beyond), -len(shapes[beyond])
+
+        return {beyond: shapes[beyond] for beyond in sorted(shapes, key=precedence)}
 
     def one_table(self) -> list[str]:
         """Unless they are named, variables by tank or rule are left out: every other value would be repeated."""

@@ -72,7 +72,7 @@ def _stacked(found: dict[str, dict[str, xr.DataArray]], runs: list[str]) -> xr.D
         for dim in array.dims:
             labels.setdefault(str(dim), {}).update(dict.fromkeys(array[dim].values.tolist()))
     coords = {
-        dim: np.array(list(each), object) if isinstance(next(iter(each)), str) else np.sort(list(each))  # type: ignore[arg-type]
+        dim: np.array(list(each), object) if isinstance(next(iter(each)), str) else np.sort(list(each))
         for dim, each in labels.items()
     }
     places = {dim: {label: at for at, label in enumerate(each.tolist())} for dim, each in coords.items()}

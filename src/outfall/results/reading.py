@@ -36,7 +36,13 @@ def open_results(
     if group is not None and group not in groups:
         hint = "\n  Add `series: 15min` to the study and run it again." if group == "15min" else ""
         raise OutfallError(redact(f"{store.url} has no group {group!r}. It has {', '.join(groups) or 'none'}.{hint}"))
-    return store.attempt("read", "", lambda: xr.open_zarr(store.url, group=group, chunks=None, decode_timedelta=False))
+    return open_group(store.url, group)
+
+
+def open_group(url: str, group: str | None) -> xr.Dataset:
+    """Of a run that is known to have it. By its own path, as through the root the whole run's metadata is parsed."""
+    path = url if group is None else f"{url}/{group}"
+    return Storage(url).attempt("read", group or "", lambda: xr.open_zarr(path, chunks=None, decode_timedelta=False))
 
 
 def list_groups(url: str) -> list[str]:

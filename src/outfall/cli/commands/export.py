@@ -5,13 +5,14 @@ from __future__ import annotations
 import shutil
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from outfall.cli.commands import _goal
-from outfall.cli.output import JsonFlag, plain, print_json
+from outfall.cli.output import JsonFlag, plain, print_json, warn
 
 
 def register(app: typer.Typer) -> None:
@@ -43,7 +44,7 @@ def register(app: typer.Typer) -> None:
             raise typer.BadParameter("name a file, as only CSV goes to standard output", param_hint="--out")
         from outfall.results.export import export_results
 
-        with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="outfall-") as scratch, warnings.catch_warnings(record=True) as said:
             written = export_results(
                 folder,
                 out or Path(scratch, "results.csv"),
@@ -56,6 +57,8 @@ def register(app: typer.Typer) -> None:
                 long=long,
                 format=form,
             )
+            for each in said:
+                warn(each.message)
             if out is None:
                 _print_file(Path(written))
             elif as_json:
@@ -70,3 +73,4 @@ def _print_file(path: Path) -> None:
             sys.stdout.writelines(plain(line.decode()) for line in file)
         else:
             shutil.copyfileobj(file, sys.stdout.buffer)
+    sys.stdout.flush()

@@ -65,7 +65,7 @@ def register(app: typer.Typer) -> None:
 
 
 def _document(advice: Recommendation) -> dict[str, Any]:
-    document = {"choices": advice.choices} | dataclasses.asdict(advice)
+    document: dict[str, Any] = {"choices": advice.choices} | dataclasses.asdict(advice)
     for plant in document["plants"]:
         plant["caveats"] = [caveat._asdict() for caveat in plant["caveats"]]
     return document
