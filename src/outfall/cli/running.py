@@ -117,12 +117,17 @@ def _print_table(store: str) -> None:
 
     results = open_results(store)
     columns, rows = overview(results, _ROWS_SHOWN)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    out = console()
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, int(out.width >= 100), 0, 0))
     for number, (title, unit) in enumerate(columns):
-        table.add_column(plain(f"{title}\n{unit}"), justify="right" if number else "left", overflow="fold")
+        table.add_column(
+            plain(f"{title}\n{unit}"), justify="right" if number else "left", overflow="fold", max_width=40
+        )
     for above, row in zip([[""], *rows], rows, strict=False):
         table.add_row("" if row[0] == above[0] else plain(row[0]), *map(plain, row[1:]))
-    console().print(table)
+    # Squeezed into a narrow terminal, numbers would be cut in two. Long lines are the lesser evil.
+    out.width = max(out.width, out.measure(table, options=out.options.update_width(1000)).maximum)
+    out.print(table)
     if (hidden := results["status"].size - len(rows)) > 0:
         print(f"... and {hidden} more cases.")
 

@@ -174,7 +174,7 @@ class NewRun:
             self._groups.append(group)
         # By way of memory: on disk, Zarr looks for each of some 200 small arrays several times before making it.
         contents: dict[str, Buffer] = {}
-        dataset.to_zarr(MemoryStore(contents), mode="w", zarr_format=3, consolidated=False)  # type: ignore[call-overload]
+        dataset.to_zarr(MemoryStore(contents), mode="w", zarr_format=3, consolidated=False)
         for name, content in contents.items():
             path = self.path / (group or "") / name
             path.parent.mkdir(parents=True, exist_ok=True)
