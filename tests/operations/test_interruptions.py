@@ -29,7 +29,7 @@ CASES = 4 * batch_size()  # more batches than one worker is handed at once
 def nights(tmp_path_factory):
     """`last` has a run of one set point. `study` has many, and `undisturbed` is what it comes to."""
     folder = tmp_path_factory.mktemp("nights")
-    plants = {"north": (sewage(10), {"model": "asm1"})}
+    plants = {"north": (sewage(10), {"model": "asm1", "do_setpoint": 1.0})}  # its present setting is a swept one
     run(write_study(folder, plants, sweep={"do_setpoint": [1.0]}), folder / "last")
     study = write_study(folder, plants, sweep={"do_setpoint": [1 + step / 32 for step in range(CASES)]})
     run(study, folder / "undisturbed")
