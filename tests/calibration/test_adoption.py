@@ -13,6 +13,7 @@ from outfall.calibration.ensemble import Draws
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.factors import SWING, factors_of, shifted
 from outfall.calibration.probe import Probe, run_probes
+from outfall.process.simulate import simulate
 from outfall.study import prepare
 from outfall.study.calibration import Uncertainty, priors
 from outfall.study.overrides import idle_keys
@@ -89,12 +90,22 @@ def test_draws_are_wide_where_assumed_and_narrowed_by_a_fit(works, fit):
         return {name: np.log(values).std() for name, values in draws.values().items()}
 
     assumed, given, fitted = spread(), spread(sludge_age=12), spread(fit)
-    assert assumed["sludge_age"] == pytest.approx(priors()["sludge_age"]["spread"], rel=0.1)  # the bounds bend it
+    assert assumed["sludge_age"] == pytest.approx(
+        priors()["sludge_age"]["spread"], rel=0.25
+    )  # the settler cuts its top
     assert given["sludge_age"] == pytest.approx(priors()["sludge_age"]["given"], rel=0.05)
     low, high = fit.factors["sludge_age"].interval
     assert fitted["sludge_age"] == pytest.approx(np.log(high / low) / 3.29, rel=0.1)
     assert fitted["sludge_age"] < assumed["sludge_age"] / 5
     assert fitted["ammonification"] == pytest.approx(assumed["ammonification"])
+
+
+def test_an_assumed_plant_keeps_its_sludge_in_every_draw(works):
+    study, site, record = works.load(influent={"load_pe": 3000}, spreads=None, volumes=None, settler_area=None)
+    plant = adopt(study, site, record, None, None)
+    drawn = Draws.of(plant, Uncertainty(draws=16)).cases(study, plant, plant.prepared.cases)
+    solids = [each.series.effluent_tss.item() for each in simulate([case.build() for case in drawn])]
+    assert max(solids) < 60  # a settler that is overloaded gives hundreds
 
 
 def test_set_points_share_their_draws(works):

@@ -20,6 +20,15 @@ LEAST_SOLVED = 0.8  # of a case's draws; with fewer, those that are left are no 
 _BY_CHANCE = 0.1  # the chance that a factor without effect is named for an output
 _DECORRELATIONS = 8
 
+# The strain on a settler, as the logarithm of the MLSS that would strain it alike, by the logarithm of each factor.
+# These are rough slopes of the sludge balance and of flux theory; the tanks' volume has -1. The reserve is assumed.
+_STRAIN_AT_SET_MLSS = {"mlss": 1.0, "influent.flow": 0.5, "settler_area": -0.35}
+_STRAIN = {
+    **{"influent.flow": 1.5, "influent.cod": 1.0, "influent.fractions.particulate_inert": 0.3, "influent.bod5": -0.8},
+    **{"sludge_age": 0.75, "wastage": -0.75, "settler_area": -0.35},
+}
+_SETTLER_RESERVE = 0.2
+
 
 def standard_normals(draws: int, count: int, seed: int, plant_id: str) -> np.ndarray:
     """A Latin hypercube of shape (draws, count), reordered until its columns are all but uncorrelated.
@@ -54,8 +63,8 @@ class Draws:
             mixing, centre = np.eye(len(factors)), np.zeros(len(factors))
         order = np.argsort(np.argsort([list(priors()).index(each.name) for each in factors]))
         normals = standard_normals(options.draws, len(factors), options.seed, plant.site.id)[:, order]
-        scores = [each.score(shift) for each, shift in zip(factors, centre, strict=True)] + normals @ mixing.T
-        shifts = np.array([[each.shift(z) for each, z in zip(factors, row, strict=True)] for row in scores])
+        middle = np.array([each.score(shift) for each, shift in zip(factors, centre, strict=True)])
+        shifts = _holding_sludge(factors, middle, mixing, normals)
         fixed = {*plant.changed, OTHER_ENERGY}
         kept = [n for n, each in enumerate(factors) if each.name not in fixed]
         return cls([factors[n] for n in kept], shifts[:, kept].round(6), centre[kept])
@@ -82,6 +91,34 @@ class Draws:
         """By factor, whether it is drawn in this case."""
         held, model = self.held(study, case), plant.prepared.plant.model
         return np.array([not held.issuperset(keys_of(each.name, model)) for each in self.factors], bool)
+
+
+def _holding_sludge(
+    factors: Sequence[Factor], middle: np.ndarray, mixing: np.ndarray, normals: np.ndarray
+) -> np.ndarray:
+    """The shifts of each draw, with what was assumed of its size and wastage moved as far as its settler needs.
+
+    Drawn on their own, a high load, small tanks and a long sludge age make a plant that loses its sludge every day.
+    No such plant stays in service. A plant whose sizes and wastage are all given is left as it is drawn.
+    """
+
+    def shifts(rows: np.ndarray) -> np.ndarray:
+        scores = middle + rows @ mixing.T
+        return np.array([[each.shift(z) for each, z in zip(factors, row, strict=True)] for row in scores])
+
+    volume = sum(each.value for each in factors if each.name.endswith("_volume"))
+    strain = np.array(
+        [-each.value / volume if each.name.endswith("_volume") else _STRAIN.get(each.name, 0.0) for each in factors]
+    )
+    if any(each.name == "mlss" for each in factors):  # the operator holds the solids, whatever the load and the tanks
+        strain = np.array([_STRAIN_AT_SET_MLSS.get(each.name, 0.0) for each in factors])
+    assumed = [not each.name.startswith("influent") and each.spread > priors()[each.name]["given"] for each in factors]
+    slope = mixing.T @ (strain * [each.spread for each in factors])
+    relief, centre = slope * assumed, shifts(0 * normals[:1])
+    for _ in range(3 if relief.any() else 0):  # the bounds bend the shifts, so one step falls short
+        excess = np.maximum((shifts(normals) - centre) @ strain - _SETTLER_RESERVE, 0.0)
+        normals = np.clip(normals - np.outer(excess, relief) / (relief @ slope), -4, 4)
+    return shifts(normals)
 
 
 def quantiles(values: np.ndarray) -> np.ndarray:

@@ -91,7 +91,11 @@ def _tell(each: PlantFit, *, tables: bool) -> None:
         show(title, ("Quantity", "Unit", ">Samples", ">Fit", ">Template", ">Earlier mean"), rows)
     if moved := {name: factor for name, factor in fit.factors.items() if name in fit.mixing}:
         rows = [
-            (name, *map(_figure, (factor.study, factor.fitted, *factor.interval)), factor.note or factor.status)
+            (
+                name,
+                *map(_figure, (factor.study, factor.fitted, *factor.interval)),
+                ": ".join(filter(None, (factor.status, factor.note))),
+            )
             for name, factor in moved.items()
         ]
         kept = ", ".join(name for name in fit.factors if name not in moved)
