@@ -60,7 +60,10 @@ def seconds(call):
 
 
 def open_and_draw(path, browser):
-    """Seconds to open, on the wall clock and of the page's process; then of that process to draw a plant."""
+    """Seconds to open, on the wall clock and of the page's process; then of that process to draw the first plant.
+
+    That includes starting the plotting library, which the page does just after it has opened.
+    """
     page = browser.new_context(offline=True).new_page()
     session = page.context.new_cdp_session(page)
     session.send("Performance.enable")
@@ -98,7 +101,7 @@ def main():
             )
         for plants in (100, 200):
             enlarge(demo, scratch / str(plants), plants)
-        print("| Fleet | Size | Writing | Opening | Drawing a plant |\n| --- | --- | --- | --- | --- |")
+        print("| Fleet | Size | Writing | Opening | First plant's charts |\n| --- | --- | --- | --- | --- |")
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
             measure("The demo, 6 plants × 4 set points", demo, scratch, browser)

@@ -50,6 +50,8 @@ def visit(browser, tabs):
         page.on("dialog", lambda dialog: (faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
         page.on("request", lambda sent: sent.url.startswith((url, "data:", "blob:")) or faults.append(sent.url))
         page.goto(url)
+        if scripts:
+            page.wait_for_selector("body[data-charts]")
         if not fresh:
             pages[url, width, scripts] = page
         return page

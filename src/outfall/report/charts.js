@@ -28,7 +28,16 @@ function chart(title, height, traces, layout, ...below) {
   return el("figure", title && el("h3", title), plot, below);
 }
 
+/** Starting the library takes a second, and the first screen has no chart, so the page opens without it. */
+function startCharts() {
+  if (window.Plotly) return;
+  document.head.append(el("script", document.getElementById("library").textContent));
+  drawCharts();
+  document.body.dataset.charts = "drawn";
+}
+
 function drawCharts() {
+  if (!window.Plotly) return;
   for (const plot of undrawn) {
     const [traces, layout] = plot.figure;
     if (plot.isConnected) Plotly.newPlot(plot, traces, { ...layout, width: plot.clientWidth }, { displayModeBar: false });

@@ -1,5 +1,6 @@
 // What the reader can do: sort, switch scenario and aim, open a plant, and print.
 
+const CHARTS_AFTER_MS = 700;
 const byId = (id) => document.getElementById(id);
 const currentView = () => DATA.views[`${byId("scenario").value}-${byId("aim").value}`];
 
@@ -50,6 +51,7 @@ function followAddress() {
   if (!DATA.plants[number]) return;
   byId("plant-choice").value = number;
   showPlant();
+  startCharts();
   byId("plant").scrollIntoView();
 }
 
@@ -59,6 +61,7 @@ function startFleet() {
   byId("plant-choice").addEventListener("change", () => {
     history.replaceState(null, "", `#plant${byId("plant-choice").value && "-"}${byId("plant-choice").value}`);
     showPlant();
+    startCharts();
     byId("plant").scrollIntoView();
   });
   byId("print").addEventListener("click", () => print());
@@ -87,6 +90,7 @@ addEventListener("beforeprint", () => {
   document.body.classList.add("printing");
   folded = [...document.querySelectorAll("details:not([open])")];
   for (const each of folded) each.open = true;
+  startCharts();
   fitCharts();
 });
 addEventListener("afterprint", () => {
@@ -96,11 +100,11 @@ addEventListener("afterprint", () => {
 });
 addEventListener("resize", fitCharts);
 
-// By now the plotting library, which comes last so that the first screen need not wait for it, has been read.
 addEventListener("DOMContentLoaded", () => {
   DATA.companions.forEach((each, at) => {
     if (each) fill(byId(`companion-${at}`).querySelector(".heat"), riskMap("Daily risk, from 0, light, to 1, dark", each.tanks, each.start, each.days, each.risk));
   });
   if (DATA.plants) startFleet();
-  document.body.dataset.ready = "true";
+  addEventListener("scroll", startCharts, { once: true });
+  setTimeout(startCharts, CHARTS_AFTER_MS);
 });
