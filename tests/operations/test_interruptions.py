@@ -16,7 +16,7 @@ from fleets import PATIENCE, assert_same_numbers, cached, living, run, sewage, w
 from outfall.flows import run_study
 from outfall.process.simulate import batch_size
 from outfall.results.reading import list_runs, open_results
-from outfall.tasks import influent
+from outfall.tasks.fleet import Fleet
 from outfall.tasks.progress import listening
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -150,16 +150,17 @@ def test_a_killed_worker_is_replaced(nights, out):
 
 
 def test_a_case_that_kills_every_worker_fails_alone_and_is_tried_again_next_time(tmp_path, monkeypatch):
-    real = influent.prepare
+    real = Fleet.fetch
 
     def with_a_deadly_case(*arguments):
-        prepared = real(*arguments)
-        prepared.cases[0] = fleets.DeadlyCase(**vars(prepared.cases[0]))
-        return prepared
+        shelved = real(*arguments)
+        if isinstance(shelved, list):  # by now, the plant's cases
+            shelved[0] = fleets.DeadlyCase(**vars(shelved[0]))
+        return shelved
 
     study = write_study(tmp_path, {"a": (sewage(1), {"model": "asm1"})}, sweep={"do_setpoint": [1.0, 2.0]})
     with monkeypatch.context() as patch:
-        patch.setattr(influent, "prepare", with_a_deadly_case)
+        patch.setattr(Fleet, "fetch", with_a_deadly_case)
         patch.setenv("PYTHONPATH", str(Path(fleets.__file__).parent), prepend=os.pathsep)
         run_study(study, tmp_path / "out", workers=1)
     first, second = open_results(tmp_path / "out")["status"].values.ravel()
