@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 import sys
 import time
+from typing import Any
 
 import numpy as np
 
-YEAR = (245, 609)
+YEAR, FIRST_DAYS = (245, 609), (2, 14)
 S_NH, FLOW = 9, 14  # columns of its streams
 
 
-def measure(step_minutes: float, days: float) -> dict[str, float]:
-    """CPU seconds a simulated day and, if the run covers the evaluated year, its results."""
+def measure(step_minutes: float, days: float) -> dict[str, Any]:
+    """CPU seconds a simulated day, the first days' effluent ammonium and, if the run covers it, the year's results."""
     from bsm2_python import BSM2OL
 
     whole = days >= YEAR[1]
@@ -23,7 +24,9 @@ def measure(step_minutes: float, days: float) -> dict[str, float]:
     start = time.process_time()
     for step in range(1, steps):
         plant.step(step)
-    result = {"seconds_a_day": (time.process_time() - start) / ((steps - 1) * step_minutes / 1440)}
+    result: dict[str, Any] = {"seconds_a_day": (time.process_time() - start) / ((steps - 1) * step_minutes / 1440)}
+    samples = np.arange(*FIRST_DAYS, 1 / 96)
+    result["first_days"] = np.interp(samples, plant.simtime[1 : steps + 1], plant.y_eff_all[:steps, S_NH]).tolist()
     if whole:
         year = np.flatnonzero(plant.simtime[:steps] >= YEAR[0])
         ammonium, flow = plant.y_eff_all[year, S_NH], plant.y_eff_all[year, FLOW]

@@ -2,7 +2,7 @@
 
 python benchmarks/speed.py                  all parts, about 12 minutes on 2 cores
 python benchmarks/speed.py simulator steps  some of them
-python benchmarks/speed.py --whole-peer     bsm2-python runs all 609 days, which gives its error; an hour more
+python benchmarks/speed.py --whole-peer 15  bsm2-python runs all 609 days at that step: 5 minutes more, or an hour at 1
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    parser.add_argument("--whole-peer", action="store_true")
+    parser.add_argument("--whole-peer", type=int, choices=(15, 1), action="append", default=[], metavar="MINUTES")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - parts.keys():
         parser.error(f"no part {unknown.pop()}; choose from {', '.join(parts)}")

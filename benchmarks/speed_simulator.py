@@ -6,20 +6,23 @@ import json
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+import xarray as xr
+from peer import FIRST_DAYS
 
 from outfall.indicators.scores import evaluate
 from outfall.process.case import Case
 from outfall.process.flowsheet import BIOLOGIES, Flowsheet
-from outfall.process.forcing import forcing
+from outfall.process.forcing import SETTLING_DAYS, forcing
 from outfall.process.simulate import batch_size, simulate, warm_up
 from outfall.reproduce import bsm2, official
 from outfall.solver import block, library
@@ -29,7 +32,7 @@ from outfall.study.templates import plant_from_template
 
 DAYS = 609
 REPEATS = 5
-PEER_DAYS = {15: 30, 1: 3}  # by its step in minutes
+TIGHT = 1e-5  # 1,000 times tighter than the default
 ERRORS = ("eqi", "effluent_nh4", "time_over_limit_nh4")
 
 
@@ -65,47 +68,54 @@ def timed(cases: list[Case]) -> tuple[float, list]:
 
 def errors(ours: dict[str, float], reference: dict[str, float]) -> list[str]:
     if ERRORS[0] not in ours:
-        return ["needs --whole-peer"] * len(ERRORS)
+        return ["not run"] * len(ERRORS)
     relative = [f"{100 * (ours[name] / reference[name] - 1):+.3f} %" for name in ERRORS[:2]]
     return [*relative, f"{ours[ERRORS[2]] - reference[ERRORS[2]]:+.3f} points"]
 
 
-def peer(minutes: int, whole: bool) -> dict[str, float]:
-    command = [
-        sys.executable,
-        Path(__file__).with_name("peer.py"),
-        str(minutes),
-        str(DAYS if whole else PEER_DAYS[minutes]),
-    ]
+def peer(minutes: int, whole: bool) -> dict[str, Any]:
+    days = DAYS if whole else FIRST_DAYS[1] + 1
+    command = [sys.executable, Path(__file__).with_name("peer.py"), str(minutes), str(days)]
     return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1])
 
 
-def beside_the_peer(whole: bool) -> None:
+def first_days(case: Case, **settings: float) -> np.ndarray:
+    """Effluent ammonium as the peer's run gives it, which starts from the steady state on the constant influent."""
+    lead = SETTLING_DAYS * 96
+    constant = official.bsm2_constant_influent().isel(time=[0] * lead)
+    influent = xr.concat([constant, case.influent.isel(time=slice(96 * FIRST_DAYS[1]))], "time")
+    influent["time"] = np.arange(influent.sizes["time"]) / 96
+    window = (SETTLING_DAYS + FIRST_DAYS[0], SETTLING_DAYS + FIRST_DAYS[1])
+    return simulate([Case(case.plant, influent, window)], **settings)[0].series.effluent_nh4.values
+
+
+def beside_the_peer(whole: Collection[int]) -> None:
+    """`whole` has the steps, in minutes, at which the peer runs all 609 days."""
     warm_up(BIOLOGIES)
     published = {name: bsm2.PUBLISHED[name][bsm2.CASES.index("open_loop")] for name in ERRORS}
-    peers = {minutes: peer(minutes, whole) for minutes in PEER_DAYS}
+    exact = {model: first_days(batch(model, "bsm2-open-loop", 1)[0], tolerance=TIGHT) for model in BIOLOGIES}
+    peers = {minutes: peer(minutes, minutes in whole) for minutes in (15, 1)}
     header(
-        "Open-loop BSM2", "CPU ms a day", "× 15-minute", "× 1-minute", "EQI error", "NH4 error", "Time over NH4 limit"
+        *("Open-loop BSM2", "CPU ms a day", "× 15-minute", "× 1-minute"),
+        *("EQI error", "Mean NH4 error", "Time over NH4 limit", "NH4 RMS error, days 2 to 14"),
     )
 
-    def show(name: str, seconds_a_day: float, error: list[str]) -> None:
+    def show(name: str, seconds_a_day: float, of_the_year: list[str], misses: np.ndarray) -> None:
         ratios = (f"{result['seconds_a_day'] / seconds_a_day:,.1f}" for result in peers.values())
-        row(name, f"{1000 * seconds_a_day:,.2f}", *ratios, *error)
+        row(name, f"{1000 * seconds_a_day:,.2f}", *ratios, *of_the_year, f"{np.sqrt(np.mean(misses**2)):.4f} g/m³")
 
     for minutes, result in peers.items():
-        show(f"bsm2-python, {minutes}-minute step", result["seconds_a_day"], errors(result, published))
+        misses = result["first_days"] - exact["asm1"]
+        show(f"bsm2-python, {minutes}-minute step", result["seconds_a_day"], errors(result, published), misses)
     for model in BIOLOGIES:
+        (case,) = batch(model, "bsm2-open-loop", 1)
+        reference = published if model == "asm1" else evaluate(case, simulate([case], tolerance=TIGHT)[0].series)
         for size in (1, batch_size()):
-            cases = batch(model, "bsm2-open-loop", size)
-            seconds, (first, *_) = timed(cases)
-            reference = published
-            if model != "asm1":
-                reference = evaluate(cases[0], simulate(cases[:1], tolerance=1e-5)[0].series)
+            seconds, (first, *_) = timed(batch(model, "bsm2-open-loop", size))
             name = f"Outfall {model}, " + ("alone" if size == 1 else f"each of {size}")
-            show(name, seconds / size / DAYS, errors(evaluate(cases[0], first.series), reference))
-    print(
-        "\nASMG1 has no official result on BSM2: its errors are against our own run at a tolerance 1,000 times tighter."
-    )
+            of_the_year = errors(evaluate(case, first.series), reference)
+            show(name, seconds / size / DAYS, of_the_year, first_days(case) - exact[model])
+    print("\nThe last column, and ASMG1, have no official result: they are against Outfall at a tolerance of", TIGHT)
 
 
 @numba.njit

@@ -10,14 +10,21 @@ expectations:
     kwargs: {column: non_finite_samples, max_value: 0}
     severity: critical
     meta: {rule: finite, cause: "{value} simulated values are not finite numbers"}
-  # ASM1 lets heterotrophs take up ammonium that is not there. A tenth of a g/m3 is below what a laboratory reports.
+  # The solver's own error can leave a trace below zero. A tenth of a g/m3 is below what a laboratory reports.
   - type: expect_column_values_to_be_between
     kwargs: {column: lowest_concentration, min_value: -0.1}
     severity: critical
     meta:
       rule: not-negative
       cause: "{lowest_concentration_of} falls to {value} g/m3"
-      mend: The sewage may have too little nitrogen for its COD, which the model does not cover.
+      mend: Check any `parameters` that you have set.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: nitrogen_limited_pct, max_value: 1}
+    severity: warning
+    meta:
+      rule: nitrogen-left
+      cause: ammonium runs out and limits the sludge's growth for {value} % of the time
+      mend: The sewage has little nitrogen for its COD; check both. The model is rough there.
   # The balance is summed from 15-minute samples, which alone can leave some tenths of a percent open.
   - type: expect_column_values_to_be_between
     kwargs: {column: nitrogen_balance_error, min_value: -1, max_value: 1}

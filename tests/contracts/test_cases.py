@@ -11,7 +11,7 @@ SOUND = {
     "simulation": {
         **{"status": "ok", "non_finite_samples": 0.0, "lowest_concentration": 0.0, "nitrogen_balance_error": 0.01},
         **{"lowest_concentration_of": "tank_nh4", "digester_ph_min": 7.2, "effluent_alkalinity_min": 3.0},
-        **{"do_setpoint_held_pct": 99.0, "mlss_mean": 3300.0},
+        **{"do_setpoint_held_pct": 99.0, "mlss_mean": 3300.0, "nitrogen_limited_pct": 0.0},
         **{"side_stream_balance_error": np.nan, "side_stream_nitrogen_removal": np.nan},
     },
     "results": {
@@ -24,6 +24,7 @@ FAULTS = {
         "solved": ("status", "no steady state was found", "error"),
         "finite": ("non_finite_samples", 3, "error"),
         "not-negative": ("lowest_concentration", -5, "error"),
+        "nitrogen-left": ("nitrogen_limited_pct", 5, "warning"),
         "nitrogen-balance": ("nitrogen_balance_error", -2, "error"),
         "side-stream-balance": ("side_stream_balance_error", 0.2, "error"),
         "side-stream-works": ("side_stream_nitrogen_removal", 10, "warning"),

@@ -79,7 +79,7 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int | None = None) -> by
     except PermissionError:
         raise OutfallError(f"{name}: no permission to read it. If it is open in Excel, close it.") from None
     except ImportError:
-        raise OutfallError(f"{name}: this kind of address needs an fsspec plug-in (for S3: outfall[s3]).") from None
+        raise OutfallError(f"{name}: this kind of address needs an fsspec plug-in (for S3: s3fs).") from None
     except Exception as error:  # noqa: BLE001 - each storage library has its own errors, and they may quote secrets
         cause = error.strerror if isinstance(error, OSError) and not is_url(path) else type(error).__name__
         # A caller may retry when the cause is an OSError. This one stands in for the original and quotes nothing.

@@ -71,7 +71,7 @@ class Storage:
             else:  # `::` in a plain path is no chain of protocols
                 self.fs, root = LocalFileSystem(), Path(given).expanduser().absolute().as_posix()
         except (ImportError, ValueError) as error:
-            hint = "\n  For S3: pip install 'outfall[s3]'" if given.startswith("s3") else ""
+            hint = "\n  For S3: pip install s3fs" if given.startswith("s3") else ""
             raise OutfallError(redact(f"Cannot open {given}: {error}.{hint}")) from error
         self.local = isinstance(self.fs, LocalFileSystem)
         self.objects = bool(getattr(self.fs, "async_impl", False))  # S3 and its kin: no folders, and no renaming
