@@ -96,11 +96,11 @@ def coverage(folder: Path, options: argparse.Namespace) -> bool:
                 (each.status == "identified", covered, shift, shift - factor.shift_to(each.fitted))
             )
     print(f"{options.trials} trials of 12 fitted and 6 held-out weekly samples; {adopted} fits adopted")
-    print(f"{'factor':38}{'identified':>11}{'covered':>9}{'rms error: study':>18}{'fit':>7}")
+    print(f"{'factor':40}{'identified':>11}{'covered':>9}{'rms error: study':>18}{'fit':>7}")
     for name, trials in sorted(rows.items(), key=lambda item: -sum(trial[0] for trial in item[1])):
         identified, covered, before, after = np.array(trials, float).T
         errors = np.sqrt([np.mean(before**2), np.mean(after**2)])
-        print(f"{name:38}{identified.mean():11.0%}{covered.mean():9.0%}{errors[0]:18.3f}{errors[1]:7.3f}")
+        print(f"{name:40}{identified.mean():11.0%}{covered.mean():9.0%}{errors[0]:18.3f}{errors[1]:7.3f}")
     identified, covered = np.array([trial[:2] for trials in rows.values() for trial in trials], bool).T
     shares = {"identified": 100 * covered[identified].mean(), "unidentifiable": 100 * covered[~identified].mean()}
     for (name, share), count in zip(shares.items(), (identified.sum(), (~identified).sum()), strict=True):
