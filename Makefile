@@ -1,7 +1,11 @@
 # Needs only make and Python 3.11 or newer. Everything is installed into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+DEVELOPMENT := '.[test,lint]'
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# uv is several times faster, but does not read pip's settings, so pip takes over where it fails.
+install = ($(PIP) uv && $(BIN)/uv pip install --quiet --python .venv --compile-bytecode -c constraints.txt -e $(1)) \
+	|| $(PIP) -c constraints.txt -e $(1)
 
 .PHONY: demo test lint benchmark
 
@@ -29,10 +33,10 @@ $(BIN)/python:
 
 .venv/product: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Outfall into .venv. The first time takes a minute or two."
-	$(INSTALL) -e .
+	@$(call install,.)
 	@touch $@
 
 .venv/development: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Outfall and its test tools into .venv. The first time takes a minute or two."
-	$(INSTALL) -e '.[test,lint]'
+	@$(call install,$(DEVELOPMENT))
 	@touch $@ .venv/product
