@@ -22,7 +22,7 @@ lint: .venv/development
 	rm -rf build/lint && mkdir -p build/lint
 	cp -R src/outfall build/lint/ && cp -R configs data_contracts deployments flows tasks build/lint/outfall/
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache outfall
-	cd build/lint && PYTHONPATH=. ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/lint && PYTHONPATH=. ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 benchmark: .venv/development
 	$(BIN)/python benchmarks/speed.py

@@ -12,12 +12,9 @@ from importlib.metadata import version
 import numpy as np
 import xarray as xr
 
-from outfall.errors import OutfallError
 from outfall.results import registry
 from outfall.results.folder import ResultsFolder, Writer
-from outfall.results.reading import open_results
 from outfall.results.records import Finding
-from outfall.results.secrets import redact
 from outfall.tasks.stage import stage
 
 _PACKAGES = ("outfall", "numpy", "xarray", "prefect", "great-expectations")
@@ -40,14 +37,10 @@ class Outcome:
 
 @contextlib.contextmanager
 def workspace(kind: str, out: str | None) -> Iterator[Writer]:
-    """The locked folder `out`, or a passing one. A folder keeps to one kind of run, so that LATEST means one thing."""
+    """The locked folder `out`, or a passing one."""
     with contextlib.ExitStack() as stack:
         folder = ResultsFolder(out or stack.enter_context(tempfile.TemporaryDirectory(prefix="outfall-")))
-        if out and folder.runs() and (present := open_results(out, -1).attrs.get("kind", "run")) != kind:
-            raise OutfallError(
-                f"{redact(out)} holds the results of `outfall {present}`.\n  Give `outfall {kind}` a folder of its own."
-            )
-        yield stack.enter_context(folder.writer())
+        yield stack.enter_context(folder.writer(kind))
 
 
 @stage("publish")

@@ -12,6 +12,7 @@ from outfall.data_contracts.runner import load_contract
 from outfall.errors import OutfallError
 from outfall.indicators import aeration
 from outfall.indicators.forecast_settings import Aerator
+from outfall.results.folder import ResultsFolder
 
 # Agra I of Silva & Rosa (2021), with its biomass scaled from a COD of 910 to 900.
 AGRA = {"flow": 25439, "cod": 900, "bod5": 324, "tn": 68, "temperature": 20.4}
@@ -159,6 +160,8 @@ def test_a_folder_keeps_to_one_kind_of_result(fleet, tmp_path):
     arguments = ["risk", str(tmp_path / "do.csv"), "--out", fleet["store"].rpartition("/runs/")[0]]
     with pytest.raises(OutfallError, match="holds the results of `outfall forecast`"):
         CliRunner().invoke(build_app(), arguments, catch_exceptions=False)
+    with pytest.raises(OutfallError, match="Give `outfall run` a folder"), ResultsFolder(arguments[-1]).writer():
+        pass
 
 
 def test_the_table_needs_no_forecast_section_and_keeps_names_as_text(tmp_path):

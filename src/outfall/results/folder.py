@@ -22,6 +22,7 @@ from zarr.storage import MemoryStore
 from outfall.errors import OutfallError
 from outfall.results.cache import CaseCache
 from outfall.results.lock import write_lock
+from outfall.results.secrets import redact
 from outfall.results.storage import Storage, storage_error, sync
 
 # Raise this only for a change that an older reader would misread. A new variable or group is no such change.
@@ -55,14 +56,24 @@ class ResultsFolder:
         return f"{self.storage.url}/runs/{run}.zarr"
 
     @contextlib.contextmanager
-    def writer(self) -> Iterator[Writer]:
-        """Take the folder's lock, or refuse if another run holds it."""
+    def writer(self, kind: str = "run") -> Iterator[Writer]:
+        """Take the folder's lock for the command `kind`, or refuse if another run holds it."""
         with write_lock(self.storage) as confirm_lock:
             if (latest := self.latest()) and (root := self.storage.read(f"runs/{latest}.zarr/{_ROOT}")):
                 with contextlib.suppress(ValueError, KeyError):  # a damaged run must not stop the next one
-                    check_format(json.loads(root)["attributes"]["format_version"], self.run_url(latest))
+                    attributes = json.loads(root)["attributes"]
+                    check_format(attributes["format_version"], self.run_url(latest))
+                    self._check_kind(attributes.get("kind", "run"), kind)
             with self._staging() as staging:
                 yield Writer(self, staging, confirm_lock)
+
+    def _check_kind(self, present: str, kind: str) -> None:
+        """A folder keeps to one kind of run, so that LATEST means one thing and no kind prunes another."""
+        if present != kind:
+            raise OutfallError(
+                f"{redact(self.storage.url)} holds the results of `outfall {present}`."
+                f"\n  Give `outfall {kind}` a folder of its own."
+            )
 
     @contextlib.contextmanager
     def _staging(self) -> Iterator[Path]:
