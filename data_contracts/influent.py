@@ -23,11 +23,15 @@ _ROWS_NAMED = 5
 
 @dataclass
 class Verdict:
-    """`table` is the record's, with NaN for each reading that was set aside."""
+    """`table` is the record's, with NaN for each reading that was set aside.
+
+    `refused` has, by quantity, the rows of those that are wrong in themselves, and not just at odds with another.
+    """
 
     plant_id: str
     table: pd.DataFrame
     findings: list[Finding] = field(default_factory=list)
+    refused: dict[str, list[int]] = field(default_factory=dict)
 
     @property
     def held_back(self) -> str | None:
@@ -172,6 +176,8 @@ def _weigh(
     share = rule.meta.get("set_aside_pct", 0) if present else 0
     for name in present:  # also for a plant that is held back, so that one fault is not reported by several rules
         table[name] = table[name].mask(np.isin(np.arange(len(table)), positions))
+    if len(present) == 1:
+        plant.verdict.refused.setdefault(present[0], []).extend(positions.tolist())
     if share and count <= max(share / 100 * judged, judged >= _FEW_READINGS):
         plant.add(breach, "warning", f"{text}. {'They were' if count > 1 else 'It was'} set aside", count, count)
     else:

@@ -78,6 +78,17 @@ def test_validate_shows_how_a_file_was_read(outfall):
     assert "2652" in outfall("validate", "north.csv").stdout
 
 
+@pytest.mark.parametrize("clock", ["Date", "t (d)"])
+def test_a_refused_reading_is_in_no_mean(outfall, tmp_path, clock):
+    text = CLEAN.replace("Date", clock).replace(",482,", ",-9999,")
+    (tmp_path / "north.csv").write_text(text if clock == "Date" else text.replace("2025-03-", ""))
+    (tmp_path / "s.yaml").write_text("plants: [{id: north, influent: north.csv}]")
+    of_file, of_study = (json.loads(outfall("validate", name, "--json").stdout) for name in ("north.csv", "s.yaml"))
+    for report in (of_file, of_study["plants"]["north"]):
+        cod, flow = report["quantities"]["cod"], report["quantities"]["flow"]
+        assert (cod["n"], cod["mean"], cod["min"], flow["n"]) == (19, 502, 484, 20)
+
+
 def test_validate_asks_for_what_a_file_leaves_open(outfall, tmp_path):
     (tmp_path / "dates.csv").write_text("Date,COD (mg/L)\n01/02/2025,500\n01/03/2025,510\n")
     assert "--date-order" in str(outfall("validate", "dates.csv").exception)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from outfall.study.site import Site
 
 if TYPE_CHECKING:
     from outfall.intake import Readings
+    from outfall.intake.readings import Series
 
 STALE_AFTER_DAYS = 3.0  # for a study with a rolling window
 SAMPLES_MISSED = 3  # a lab quantity has stopped when this many of its usual samples are overdue
@@ -52,11 +54,23 @@ class Record:
         if self.readings is None:
             return f"{self.file}, {quantity}"
         series = self.readings[_origin(quantity, self.readings)[0]]
-        same = series.rows == self.row_numbers[quantity].iloc[position]
-        if self.start:  # two sheets can have a row of the same number
-            same &= series.time == self.table["time"].to_numpy()[position]
-        found = np.flatnonzero(same)
+        found = np.flatnonzero(self._among(series, quantity, [position]))
         return series.locate(int(found[0])) if len(found) else f"{series.file}, column {series.column}"
+
+    def summary(self, refused: Mapping[str, Sequence[int]]) -> dict[str, Any]:
+        """How the file was read, without each quantity's readings in those rows of `table`."""
+        assert self.readings is not None
+        kept = {
+            name: series.select(~self._among(series, name, refused[name])) if name in refused else series
+            for name, series in self.readings.series.items()
+        }
+        return replace(self.readings, series={name: each for name, each in kept.items() if len(each)}).summary()
+
+    def _among(self, series: Series, quantity: str, positions: Sequence[int]) -> np.ndarray:
+        """Which readings of a series stand in those rows of `table`."""
+        if self.start:  # by time, as two sheets can have a row of the same number
+            return np.isin(series.time, self.table["time"].to_numpy()[positions])
+        return np.isin(series.rows, self.row_numbers[quantity].to_numpy()[positions])
 
 
 def read_influent(site: Site, *, today: date | None = None) -> Record:

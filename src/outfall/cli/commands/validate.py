@@ -90,9 +90,13 @@ def _one_plant(source: Source) -> Report:
     warnings = [*readings.notes, *(text for text in readings.questions.values() if text not in errors)]
     # A file of lab results alone, or of tank probes, may be one of several: only a whole influent is judged.
     if "flow" in readings and readings.series.keys() & {"cod", "bod5", "S_S"}:
-        for finding in check_record(record_of(readings, InfluentOptions())).findings:
+        verdict = check_record(record := record_of(readings, InfluentOptions()))
+        for finding in verdict.findings:
             (errors if finding.severity == "error" else warnings).append(finding.message)
-    return {"file": readings.name, **readings.summary(), "errors": _once(errors), "warnings": _once(warnings)}
+        summary = record.summary(verdict.refused)
+    else:
+        summary = readings.summary()
+    return {"file": readings.name, **summary, "errors": _once(errors), "warnings": _once(warnings)}
 
 
 def _study(path: str, date_order: str | None) -> Report:
@@ -115,7 +119,8 @@ def _study(path: str, date_order: str | None) -> Report:
 
     for verdict in check_influent(records(), study.operation.contracts):
         (site, record), report = waiting.pop(verdict.plant_id), plants[verdict.plant_id]
-        report |= {"file": record.file, **record.readings.summary()} if record.readings else {}
+        if record.readings:
+            report |= {"file": record.file, **record.summary(verdict.refused)}
         report["warnings"] += [*record.warnings, *([record.stale] if record.stale else [])]
         for finding in verdict.findings:
             report["errors" if finding.severity == "error" else "warnings"].append(finding.message)
