@@ -32,6 +32,10 @@ def test_in_b_a_cover_cuts_emission_and_its_air_decides_by_how_much(ours):
     assert 50 < ours("cover_reduction", "B winter, least air") < 70 < ours("cover_reduction", "B summer, least air")
 
 
+def test_the_partly_covered_plant_b_lies_between_open_and_covered(ours):
+    assert ours("dissolved_n2o", "B") < 0.3 < ours("dissolved_n2o", "B covered")  # the paper's Table 5
+
+
 def test_in_c_denitritation_turns_from_source_to_sink_as_nitrite_falls(ours):
     assert ours("denitritation_enrichment", "C at 160") > 0 > ours("denitritation_enrichment", "C at 60")
     assert ours("denitritation_enrichment", "C at 60, pH 7.5") > 0 > ours("denitritation_enrichment", "C at 15, pH 7.5")

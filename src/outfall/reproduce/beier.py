@@ -41,7 +41,8 @@ NOTES = (
     "inhibition of N2O reduction was set from the paper's laboratory threshold, and not from any row.",
     "A: the unaerated phase makes most of the N2O, but less than was measured. Its amount follows the degradable share "
     "of the COD, which the paper does not give. Its dissolved N2O was measured in a small covered reactor.",
-    "Dissolved N2O is a fifth of what was measured, in A and in B. The assumed k_L and air flow may strip too fast.",
+    "Dissolved N2O is a fifth of what was measured in A. B was measured under a partial cover, and lies between our "
+    "open and covered reactors; the paper's own open model gives 0.44, so it strips more slowly than ours.",
     "B: the cover falls short of the paper's 70 to 75 %. Here all aeration air leaves through the headspace and takes "
     "the N2O along before the next unaerated phase; the paper does not say what its cover lets out. With as little air "
     "as the oxygen demand allows, the cut comes near the paper's.",
@@ -136,12 +137,13 @@ def _plant_b(runs: dict[str, Readings]) -> list[Row]:
         Row("formation_aerated", "B summer", 8, _aob_factor(summer), True, "%", "low load"),
         Row("formation_aerated", "B winter", 12, _aob_factor(winter), True, "%", "high load"),
     ]
-    for quantity, counter, published, note in (
-        ("dissolved_n2o", "S_N2O", 0.3, ""),
-        ("ammonium", "S_NH", 124, "98 to 150"),
+    for quantity, kind, counter, published, note in (
+        ("dissolved_n2o", "", "S_N2O", 0.3, "measured under a partial cover"),
+        ("dissolved_n2o", " covered", "S_N2O", 0.3, "measured under a partial cover"),
+        ("ammonium", "", "S_NH", 124, "98 to 150"),
     ):
-        ours = (_mean(winter, f"mean_{counter}") + _mean(summer, f"mean_{counter}")) / 2
-        rows.append(Row(quantity, "B", published, ours, unit="g N/m3", note=note))
+        ours = sum(_mean(runs[season + kind], f"mean_{counter}") for season in SEASONS) / len(SEASONS)
+        rows.append(Row(quantity, f"B{kind}", published, ours, unit="g N/m3", note=note))
     for kind, label in (("covered", ""), ("covered, least air", ", least air")):
         covered = [runs[f"{season} {kind}"] for season in SEASONS]
         both = Row("cover_reduction", f"B{label}", None, _cut(open_air, covered), unit="%")
