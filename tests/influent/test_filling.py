@@ -119,6 +119,7 @@ def test_an_average_beside_a_file_is_a_load_that_rain_dilutes():
 def test_a_measurement_that_cannot_be_met_is_reported():
     _, account = completed(arrays(flow=[1000], cod=[400], tkn=[40], tss=[600]))
     assert "tss averages 600 g/m3 but is simulated as 279" in account.notes[0]
+    assert "averages 600 g/m3 but is simulated as 279" in account.values["tss"].note
 
 
 def test_a_given_fraction_wins_over_the_measurement_that_would_decide_it():

@@ -232,10 +232,12 @@ def _close(account: Account, influent: Influent, options: InfluentOptions) -> No
         if name not in columns:
             account.values.setdefault(name, Value(name, None, "assumed", "not measured: from the fractions"))
         elif np.average(np.abs(reached[name] - columns[name]), weights=flow) > _NOTABLE * means[name]:
-            account.notes.append(
-                f"{name} averages {np.average(columns[name], weights=flow):.3g} g/m3 but is simulated as "
-                f"{means[name]:.3g}: the model cannot always meet it together with the other values."
+            missed = (
+                f"averages {np.average(columns[name], weights=flow):.3g} g/m3 but is simulated as {means[name]:.3g}"
             )
+            account.notes.append(f"{name} {missed}: the model cannot always meet it together with the other values.")
+            if value := account.values.get(name):
+                account.values[name] = value._replace(note=f"{value.note}; it {missed}".removeprefix("; "))
     account.values = {
         name: value._replace(
             key=f"influent.{name}", value=means[name] if name in means else float(np.average(columns[name], None, flow))
