@@ -19,7 +19,7 @@ from distributed import Client, LocalCluster
 from outfall.errors import OutfallError
 from outfall.results.secrets import redact
 from outfall.tasks import children
-from outfall.tasks.environment import LOOPBACK
+from outfall.tasks.environment import LOOPBACK, UNWATCHED
 
 CONNECT_SECONDS = 15
 WAIT_FOR_WORKERS_SECONDS = 600
@@ -58,6 +58,7 @@ def dask_cluster(address: str | None, workers: int, scratch: Path) -> Iterator[C
     with (
         # A case that kills two workers is given up.
         dask.config.set({"distributed.scheduler.allowed-failures": 1, "temporary-directory": str(scratch)}),
+        dask.config.set(UNWATCHED),
         LocalCluster(
             n_workers=0,
             host=LOOPBACK,
@@ -79,7 +80,7 @@ class _LocalWorkers:
         self._processes = [self._start() for _ in range(count)]
 
     def _start(self) -> subprocess.Popen[bytes]:
-        settings = _ONE_THREAD | {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"} | os.environ
+        settings = _ONE_THREAD | os.environ
         with self._log.open("ab") as log:
             arguments = (self._scheduler, str(self._scratch))
             return children.start("outfall.tasks.worker_process", *arguments, env=settings, stdout=log, stderr=log)

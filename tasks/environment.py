@@ -16,6 +16,12 @@ _DEFAULTS = {
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
 }
 LOOPBACK = "127.0.0.1"
+# For the cluster that we start. It has no dashboard, and what feeds one takes its time from the workers' cores.
+UNWATCHED = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+}
 
 
 def set_defaults() -> None:

@@ -8,12 +8,14 @@ import importlib
 import sys
 
 from outfall.tasks.children import end_with_parent
-from outfall.tasks.environment import LOOPBACK
+from outfall.tasks.environment import LOOPBACK, UNWATCHED
 
 
 async def work(scheduler: str, scratch: str) -> None:
+    import dask.config
     from distributed import Worker
 
+    dask.config.set(UNWATCHED)
     importlib.import_module("outfall.tasks.worker")
     gc.freeze()
     gc.enable()

@@ -39,10 +39,13 @@ def test_the_wheel_holds_every_file_and_only_one_top_level_package(wheel):
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
 
-def test_the_demo_runs_from_the_wheel(wheel, tmp_path):
+def test_the_demo_runs_from_the_wheel_and_stays_on_loopback(wheel, tmp_path):
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "PREFECT_HOME": str(tmp_path / "prefect")}
-    environment.pop("PREFECT_API_URL", None)
+    for name in [name for name in environment if name.endswith(("API_URL", "NOT_TRACK", "ANALYTICS_ENABLED"))]:
+        del environment[name]
+    shutil.copy(ROOT / "tests/loopback_guard.py", tmp_path / "site/sitecustomize.py")
+    environment["ADDRESS_LOG"] = str(tmp_path / "addresses")
 
     def python(*arguments):
         done = subprocess.run(
@@ -60,6 +63,9 @@ def test_the_demo_runs_from_the_wheel(wheel, tmp_path):
     assert results.n2o_emission.notnull().all()
     assert results.influent_generated.all()
     assert (results.aeration_energy.diff("do_setpoint") > 0).all()
+    processes, hosts = zip(*map(str.split, (tmp_path / "addresses").read_text().splitlines()), strict=True)
+    assert len(set(processes)) >= 3  # the command, its Prefect server and a worker
+    assert set(hosts) <= {"127.0.0.1", "::1", "localhost"}
 
 
 def test_help_imports_no_heavy_library():

@@ -42,6 +42,14 @@ def test_calibrate_then_run_then_drift(works, true_samples, fit):
     folder, site = FitFolder(str(works.folder / "fits")), load_study(path).plants[0]
     assert folder.read(site) == fit  # on Dask as in one process
 
+    north, _, lost = json.loads(CliRunner().invoke(build_app(), ["validate", str(path), "--json"]).stdout)[
+        "plants"
+    ].values()
+    assert (north["calibration"], north["values"]["sludge_age"]["origin"]) == ("calibrated", "fitted")
+    assert "mlss" in north["measured"]
+    assert "no.csv" in lost["warnings"][-1]
+    assert "Fitted: " in CliRunner().invoke(build_app(), ["validate", str(path)]).stdout
+
     works.write("samples.csv", true_samples[:5])
     assert "keeps its earlier fit" in command(path, "--plant", "north").stdout
     assert folder.read(site) == fit

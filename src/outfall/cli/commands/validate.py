@@ -13,8 +13,10 @@ from outfall.cli.output import JsonFlag, console, plain, print_json
 from outfall.errors import OutfallError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from outfall.intake import Source
-    from outfall.study import Prepared, Record, Site
+    from outfall.study import Prepared, Record, Site, Study
 
 Report = dict[str, Any]
 
@@ -101,7 +103,7 @@ def _one_plant(source: Source) -> Report:
 
 def _study(path: str, date_order: str | None) -> Report:
     from outfall.data_contracts.influent import check_influent
-    from outfall.study import load_study, prepare, read_influent
+    from outfall.study import load_study, read_influent
 
     study = load_study(path)
     plants: dict[str, Report] = {site.id: {"name": site.name, "errors": [], "warnings": []} for site in study.plants}
@@ -126,7 +128,7 @@ def _study(path: str, date_order: str | None) -> Report:
             report["errors" if finding.severity == "error" else "warnings"].append(finding.message)
         try:
             if not verdict.held_back:
-                _add_cases(report, prepare(study, site, record, verdict.table))
+                _add_cases(report, _as_it_would_run(report, study, site, record, verdict.table))
         except OutfallError as error:
             report["errors"].append(str(error))
     reminder = (
@@ -140,6 +142,26 @@ def _study(path: str, date_order: str | None) -> Report:
         "plants": plants,
         "warnings": [*study.notes, *reminder],
     }
+
+
+def _as_it_would_run(report: Report, study: Study, site: Site, record: Record, accepted: pd.DataFrame) -> Prepared:
+    """The plant under its fit, if it has one. Its measurements are read too, though no run fails for them."""
+    from outfall.calibration.adoption import adopt
+    from outfall.calibration.evidence import read_evidence
+    from outfall.calibration.fitfile import FitFolder
+
+    fit = FitFolder(study.calibration).read(site) if study.calibration else None
+    adopted = adopt(study, site, record, accepted, fit)
+    if fit or site.measurements:
+        report["calibration"] = adopted.status
+        try:
+            evidence = read_evidence(site, record, adopted.prepared)
+        except OutfallError as error:
+            report["warnings"].append(f"Its measurements cannot be used: {error}")
+        else:
+            report["measured"] = [each.name for each in evidence.series]
+            report["warnings"] += [note for note in evidence.notes if note not in report["warnings"]]
+    return adopted.prepared
 
 
 def _add_cases(report: Report, prepared: Prepared) -> None:
@@ -178,7 +200,10 @@ def _show_plant(plant: Report) -> None:
     _say(f"  Influent: {influent['label']}" + (f", {influent['days']:,.0f} days" if influent["days"] else ""))
     if plant["filled_days"]:
         _say("  Days filled: " + ", ".join(f"{name} {_figure(days)}" for name, days in plant["filled_days"].items()))
-    for origin in ("given", "assumed"):
+    if "calibration" in plant:
+        _say(f"  Measured: {', '.join(plant.get('measured', ())) or 'nothing'}")
+        _say(f"  Calibration: {plant['calibration']}")
+    for origin in ("given", "assumed", *(["fitted"] if plant.get("calibration") == "calibrated" else [])):
         shown = [
             f"{key.removeprefix('influent.')} {_figure(item['value'])}"
             for key, item in plant["values"].items()
