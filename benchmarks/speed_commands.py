@@ -97,7 +97,7 @@ def write_study(folder: Path, plants: int) -> Path:
 def fleet() -> None:
     header("Plants × 16 set points × 1 year, ASMG1", "Workers", "Wall s", "Wall s a case", "Peak GB, all processes")
     costs = {}
-    for plants, workers in ((10, 2), (30, 1), (30, 2), (100, 2)):
+    for plants, workers in ((10, 1), (10, 2), (100, 1), (100, 2)):
         with tempfile.TemporaryDirectory() as name:
             study = write_study(Path(name), plants)
             cost = measured(OUTFALL, "run", study, "--out", f"{name}/out", "--workers", workers, "--json")
@@ -109,9 +109,9 @@ def fleet() -> None:
             plants, workers, f"{cost.seconds:.0f}", f"{cost.seconds / summary['computed']:.3f}", f"{cost.gigabytes:.2f}"
         )
     small, large = costs[10, 2], costs[100, 2]
-    print(
-        f"\nTwo workers are {costs[30, 1].seconds / costs[30, 2].seconds:.2f} times as fast as one, start-up included."
-    )
+    whole = costs[100, 1].seconds / large.seconds
+    added = (costs[100, 1].seconds - costs[10, 1].seconds) / (large.seconds - small.seconds)
+    print(f"\nTwo workers are {whole:.2f} times as fast as one on 100 plants, and {added:.2f} on the last 90 of them.")
     print(
         f"Ten times the plants take {large.seconds / small.seconds:.1f} times as long, "
         f"and {large.gigabytes / small.gigabytes:.2f} times the memory."
