@@ -1,8 +1,8 @@
 """The speed figures of docs/performance.md, as ratios in one run. Run it on an otherwise idle machine.
 
-python benchmarks/speed.py                  all parts, about 12 minutes on 2 cores
+python benchmarks/speed.py                  all parts, about 18 minutes on 2 cores
 python benchmarks/speed.py simulator steps  some of them
-python benchmarks/speed.py --whole-peer 15  bsm2-python runs all 609 days at that step: 5 minutes more, or an hour at 1
+python benchmarks/speed.py --whole-peer 15  bsm2-python runs all 609 days at that step: 5 minutes more, or 40 at 1
 """
 
 from __future__ import annotations

@@ -124,14 +124,17 @@ def repeat(program: np.ndarray, times: int) -> None:
         run(program)
 
 
-def microseconds(work: Workspace, *kernels: str) -> float:
-    program, before, fastest = work.program(*kernels), work.memory.copy(), np.inf
-    for _ in range(200):
+def microseconds(*pieces: tuple[Workspace, tuple[str, ...]]) -> list[float]:
+    """The fastest time of each piece's kernels. They take turns, since a machine's speed drifts."""
+    programs = [(work, work.program(*kernels), work.memory.copy()) for work, kernels in pieces]
+    seconds = np.empty((3000, len(pieces)))
+    for turn, piece in np.ndindex(seconds.shape):
+        work, program, before = programs[piece]
         work.memory[:] = before
         start = time.perf_counter()
         repeat(program, 50)
-        fastest = min(fastest, time.perf_counter() - start)
-    return fastest / 50 * 1e6
+        seconds[turn, piece] = time.perf_counter() - start
+    return list(seconds.min(axis=0) / 50 * 1e6)
 
 
 @contextmanager
@@ -170,9 +173,12 @@ def anatomy_of_a_step() -> None:
         seconds, simulations = timed(cases)
         most = max(simulation.steps for simulation in simulations)
         work = at_rest(cases[0])
-        rates, whole = microseconds(work, "evaluate"), microseconds(work, "linearise")
-        with_jacobian = microseconds(at_rest(cases[0], factorised=False), "linearise")
-        solves = microseconds(work, "solve0", "solve1", "solve2", "solve3")
+        rates, with_jacobian, whole, solves = microseconds(
+            (work, ("evaluate",)),
+            (at_rest(cases[0], factorised=False), ("linearise",)),
+            (work, ("linearise",)),
+            (work, ("solve0", "solve1", "solve2", "solve3")),
+        )
         kernels, actual = 3 * rates + whole + solves, seconds / most * 1e6
         columns[model] = {
             "States": work.states,
