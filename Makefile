@@ -12,8 +12,9 @@ install = ($(PIP) uv && $(BIN)/uv pip install --quiet --python .venv --compile-b
 demo: .venv/product
 	$(BIN)/outfall demo --out demo-results
 
+# Three at a time suit two cores, as many tests wait for other processes. tests/conftest.py starts the long ones first.
 test: .venv/development
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 # mypy and import-linter cannot follow the package's folder mapping, so they get it laid out as it installs.
 lint: .venv/development

@@ -19,3 +19,9 @@ def shared():
             pytest.fail(reason)
         pytest.skip(reason)
     return SHARED
+
+
+def pytest_collection_modifyitems(items):
+    """The tests that start whole programs go first, so that no long file is left to run alone at the end."""
+    long = ("tests/operations/", "tests/pipeline/", "tests/report/", "tests/test_packaging.py")
+    items.sort(key=lambda item: not item.nodeid.startswith(long))
