@@ -42,9 +42,8 @@ def test_calibrate_then_run_then_drift(works, true_samples, fit):
     folder, site = FitFolder(str(works.folder / "fits")), load_study(path).plants[0]
     assert folder.read(site) == fit  # on Dask as in one process
 
-    north, _, lost = json.loads(CliRunner().invoke(build_app(), ["validate", str(path), "--json"]).stdout)[
-        "plants"
-    ].values()
+    checked = CliRunner().invoke(build_app(), ["validate", str(path), "--json"])
+    north, _, lost = json.loads(checked.stdout)["plants"].values()
     assert (north["calibration"], north["values"]["sludge_age"]["origin"]) == ("calibrated", "fitted")
     assert "mlss" in north["measured"]
     assert "no.csv" in lost["warnings"][-1]

@@ -160,7 +160,7 @@ def _as_it_would_run(report: Report, study: Study, site: Site, record: Record, a
             report["warnings"].append(f"Its measurements cannot be used: {error}")
         else:
             report["measured"] = [each.name for each in evidence.series]
-            report["warnings"] += [note for note in evidence.notes if note not in report["warnings"]]
+            report["warnings"] = _once([*report["warnings"], *evidence.notes])
     return adopted.prepared
 
 
