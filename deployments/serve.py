@@ -18,6 +18,7 @@ from outfall.errors import OutfallError
 from outfall.flows.launch import flow_parameters
 from outfall.flows.server import LocalServer, check_configured_server
 from outfall.results.folder import ResultsFolder
+from outfall.results.origin import Origin
 from outfall.results.secrets import redact
 from outfall.study import load_study
 
@@ -42,7 +43,9 @@ def serve_study(
     """Each run is a process of its own, and reads the study afresh. The schedule is read once, here."""
     parameters = flow_parameters(study, out, workers, scheduler)
     loaded = load_study(parameters["study"])
-    ResultsFolder(parameters["out"]).latest()  # a folder that cannot be reached is reported now, and not at night
+    folder = ResultsFolder(parameters["out"])
+    # A folder that cannot be reached, or is another study's, is reported now and not at night.
+    folder.check_owner("run", Origin.of_study(loaded.document(), loaded.path, folder.storage))
     cron, timezone = cron or loaded.operation.schedule.cron, timezone or loaded.operation.schedule.timezone
     # Named after the folder, so that serving it again updates the deployment, and two studies never share one.
     folder_hash = hashlib.sha256(parameters["out"].encode()).hexdigest()[:8]

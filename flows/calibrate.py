@@ -7,6 +7,7 @@ from pathlib import Path
 
 from outfall.calibration.adoption import selected
 from outfall.calibration.fitfile import FitFolder, default_folder
+from outfall.results.guard import refuse_inside_results
 from outfall.results.storage import retrying
 from outfall.study import load_study
 from outfall.tasks.calibrate import PlantFit, fit_plants
@@ -25,7 +26,9 @@ def calibrate_flow(
 ) -> list[PlantFit]:
     """Write a fit for each of `plants`, by default all, in the folder `out`, by default the study's `calibration`."""
     loaded = selected(retrying(lambda: load_study(study)), plants)
-    folder = FitFolder(out or default_folder(loaded))
+    out = out or default_folder(loaded)
+    refuse_inside_results(out)
+    folder = FitFolder(out)
     with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
         fleet = check_plants(read_plants(loaded, Path(scratch)))
         return fit_plants(fleet, folder, Path(scratch), workers, scheduler)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from outfall.results.folder import ResultsFolder
-from outfall.results.records import NothingPublishedError, RunSummary
+from outfall.results.records import NothingPublishedError, RunSummary, pick_gravest
 from outfall.results.storage import retrying
 from outfall.study import load_study
 from outfall.tasks.announce import announce_run, send_notification
@@ -15,6 +14,7 @@ from outfall.tasks.publish import prune_folder, publish_run
 from outfall.tasks.report import report_run
 from outfall.tasks.score import check_results, score_cases, score_present
 from outfall.tasks.simulate import check_simulations, simulate_cases
+from outfall.tasks.standalone import workspace
 from outfall.tasks.uncertainty import summarise_draws
 from outfall.tasks.worker import describe_fault
 
@@ -29,13 +29,18 @@ def _notify_of_crash(flow: Any, flow_run: Any, state: Any) -> None:
 
 @flow(name="outfall", persist_result=False, on_crashed=[_notify_of_crash])
 def fleet_flow(
-    study: str, out: str, workers: int | None = None, scheduler: str | None = None, notify: str | None = None
+    study: str,
+    out: str,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    notify: str | None = None,
+    renamed: bool = False,
 ) -> RunSummary:
     """Run a study and publish it. `notify` stands in for the study's own, for when that cannot be read."""
     try:
         loaded = retrying(lambda: load_study(study))
         notify = loaded.operation.notify or notify
-        with ResultsFolder(out).writer() as writer:
+        with workspace("run", out, loaded, renamed=renamed) as writer:
             fleet = read_plants(loaded, writer.scratch)
             fleet = check_plants(fleet)
             fleet = prepare_cases(fleet, extras=True)
@@ -58,6 +63,6 @@ def fleet_flow(
         if notify and (fault := send_notification(notify, subject, describe_fault(error))):
             get_run_logger().warning(fault)
         raise
-    for finding in summary.findings[:200]:
+    for finding in pick_gravest(summary.findings, 200):
         get_run_logger().warning("%s: %s", finding.plant_id or summary.study, finding.message)
     return summary

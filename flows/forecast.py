@@ -15,14 +15,16 @@ from prefect import flow  # isort: skip  (after `outfall.tasks`, which sets its 
 
 
 @flow(name="outfall-forecast", persist_result=False)
-def forecast_flow(study: str, out: str | None = None, simulate: bool = False, suite: str | None = None) -> Outcome:
+def forecast_flow(
+    study: str, out: str | None = None, simulate: bool = False, suite: str | None = None, renamed: bool = False
+) -> Outcome:
     """Forecast a study's plants, and publish in the folder `out` if one is given.
 
     `simulate` does for every plant what `forecast: {simulate: true}` does for one. `suite` is the path of a contract
-    to use in place of the bundled one.
+    whose rules are added to the bundled ones. `renamed` is as in `run_study`.
     """
     loaded = retrying(lambda: load_study(study))
-    with workspace("forecast", out) as writer:
+    with workspace("forecast", out, loaded, renamed=renamed, inputs=[suite]) as writer:
         fleet = check_plants(read_plants(loaded, writer.scratch))
         forecasts = check_forecasts(forecast_plants(fleet), suite)
         if beside := simulated_study(forecasts, simulate):

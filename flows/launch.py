@@ -20,11 +20,13 @@ def run_study(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    renamed: bool = False,
 ) -> RunSummary:
     """Run the study file `study`, and publish the results in the folder `out`. Either may be an fsspec URL.
 
     Cases run on `workers` local processes, by default one a core, or on the Dask cluster whose address is `scheduler`.
     The flow reports to PREFECT_API_URL if that is set, and else to a private server that ends with this process.
+    Another study's folder is refused; `renamed` says that it is this one's, under an earlier name or file.
     Raises `OutfallError` if nothing was published. Call it from one thread at a time.
     """
     parameters = flow_parameters(study, out, workers, scheduler)
@@ -43,7 +45,7 @@ def run_study(
 
         great_expectations()
     with prefect_server():
-        return fleet_flow(**parameters)
+        return fleet_flow(**parameters, renamed=renamed)
 
 
 def flow_parameters(

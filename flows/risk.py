@@ -21,11 +21,11 @@ def risk_flow(
 ) -> Outcome:
     """Score the DO and nitrite in `source`, a path or a `Source`, and publish in the folder `out`.
 
-    `anoxic` numbers the tanks without air. `suite` is the path of a contract to use in place of the bundled one.
+    `anoxic` numbers the tanks without air. `suite` is the path of a contract whose rules are added to the bundled ones.
     """
     settings = settings or Risk()
     readings = read_export(source, settings)
     probes, findings = check_export(readings, settings, anoxic, max_gap_hours, suite)
     outcome = score_export(readings, probes, settings, findings)
-    with workspace("risk", out) as writer:
+    with workspace("risk", out, inputs=[source.path, suite]) as writer:
         return publish("risk", outcome, writer)

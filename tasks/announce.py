@@ -12,7 +12,7 @@ from prefect.blocks.core import Block
 
 from outfall.results.overview import overview
 from outfall.results.reading import open_results
-from outfall.results.records import RunSummary
+from outfall.results.records import RunSummary, pick_gravest
 from outfall.results.secrets import redact
 from outfall.tasks import tables
 from outfall.tasks.fleet import OK, Fleet
@@ -32,8 +32,8 @@ def announce_run(fleet: Fleet, store: str | None, report: str | None, notify: st
         fleet.note(None, "publish", "artifacts", f"Prefect did not take the run's artifacts: {error}")
     urgent = [each for each in summary.findings if each.severity == "error" or each.rule in ("stale-data", "drift")]
     if notify and store and urgent:
-        lines = [f"{each.plant_id}: {each.message}" for each in urgent[:_NOTIFIED_LINES]]
-        lines += [f"... and {len(urgent) - _NOTIFIED_LINES} more"] * (len(urgent) > _NOTIFIED_LINES)
+        lines = [f"{each.plant_id}: {each.message}" for each in pick_gravest(urgent, _NOTIFIED_LINES)]
+        lines += [f"... and {len(urgent) - len(lines)} more"] * (len(urgent) > len(lines))
         plants = len({each.plant_id for each in urgent})
         subject = f"Outfall: {summary.study} is published, but {plants} of its plants should be looked at"
         if fault := send_notification(notify, subject, "\n".join([*lines, f"Results: {store}"])):
@@ -88,11 +88,17 @@ def _leave_artifacts(fleet: Fleet, summary: RunSummary) -> None:
     create_markdown_artifact("\n".join(lines), key="outfall-summary")
     create_table_artifact(_rows(tables.contracts(fleet)), key="outfall-contracts")
     if fleet.findings:
-        create_table_artifact(_rows(tables.findings(fleet).sortby("severity")), key="outfall-findings")
+        create_table_artifact(
+            _rows(tables.findings(pick_gravest(fleet.findings, _ARTIFACT_ROWS))), key="outfall-findings"
+        )
 
 
 def _rows(table: xr.Dataset) -> dict[str, list[object]]:
-    return {str(name): each.values[:_ARTIFACT_ROWS].tolist() for name, each in table.items()}
+    """Prefect's pages read each cell as Markdown."""
+    return {
+        str(name): [_escaped(cell) if isinstance(cell, str) else cell for cell in column.values.tolist()]
+        for name, column in table.items()
+    }
 
 
 def _escaped(text: str) -> str:

@@ -43,16 +43,20 @@ def publish_run(
 
 def _write_series(run: NewRun, name: str, fleet: Fleet, scores: xr.Dataset, cache: CaseCache, per_day: int = 1) -> None:
     cases = list(fleet.cases())
-    spans = [case.span for case in cases if case.status == OK]
     write_series(
         run,
         name,
         grid=tables.case_coordinates(fleet.study).assign_coords(tank=scores["tank"]),
         per_day=per_day,
-        span=(min(first for first, _ in spans), max(last for _, last in spans)),
+        spans=[_span(plant.cases) for plant in fleet.plants],
         starts=[plant.start for plant in fleet.plants],
         fetch=functools.partial(_series, cache, cases, per_day > 1),
     )
+
+
+def _span(cases: list[CaseEntry]) -> tuple[float, float] | None:
+    days = [day for case in cases if case.status == OK for day in case.span]
+    return (min(days), max(days)) if days else None
 
 
 @stage("prune")

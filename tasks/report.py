@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from outfall.report import write_report
+from outfall.report.page import remove_report
 from outfall.results.folder import Writer
 from outfall.tasks.fleet import Fleet
 from outfall.tasks.stage import stage
@@ -18,7 +19,7 @@ def report_run(fleet: Fleet, writer: Writer) -> str | None:
     except Exception as error:  # noqa: BLE001
         message = f"The run is published, but its report was not written: {describe_fault(error)}"
     try:
-        storage.remove(["report.html"])  # or the last run's would be taken for this one's
+        remove_report(storage, "report.html")  # or the last run's would be taken for this one's
     except Exception:  # noqa: BLE001
         message += "\n  report.html is an earlier run's."
     fleet.note(None, "publish", "report", message)

@@ -14,7 +14,10 @@ import xarray as xr
 
 from outfall.results import registry
 from outfall.results.folder import ResultsFolder, Writer
+from outfall.results.guard import refuse_inputs_in_the_way
+from outfall.results.origin import Origin
 from outfall.results.records import Finding
+from outfall.study import Study
 from outfall.tasks.stage import stage
 
 _PACKAGES = ("outfall", "numpy", "xarray", "prefect", "great-expectations")
@@ -36,11 +39,15 @@ class Outcome:
 
 
 @contextlib.contextmanager
-def workspace(kind: str, out: str | None) -> Iterator[Writer]:
-    """The locked folder `out`, or a passing one."""
+def workspace(
+    kind: str, out: str | None, study: Study | None = None, *, renamed: bool = False, inputs: Sequence[str | None] = ()
+) -> Iterator[Writer]:
+    """The locked folder `out`, or a passing one. `inputs` are the files that are read besides the study's."""
     with contextlib.ExitStack() as stack:
         folder = ResultsFolder(out or stack.enter_context(tempfile.TemporaryDirectory(prefix="outfall-")))
-        yield stack.enter_context(folder.writer(kind))
+        refuse_inputs_in_the_way(folder.storage, filter(None, inputs))
+        origin = Origin.of_study(study.document(), study.path, folder.storage) if study else None
+        yield stack.enter_context(folder.writer(kind, origin, renamed=renamed))
 
 
 @stage("publish")

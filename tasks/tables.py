@@ -19,6 +19,7 @@ from outfall.data_contracts.runner import load_contract
 from outfall.indicators.mitigation import ranked
 from outfall.process.plant import Plant
 from outfall.results import registry
+from outfall.results.records import Finding
 from outfall.results.secrets import redact
 from outfall.study import Study
 from outfall.study.side_stream import baselines
@@ -102,14 +103,14 @@ def _present_settings(fleet: Fleet, grid: xr.Dataset) -> dict[str, Any]:
 
 def groups(fleet: Fleet) -> dict[str, xr.Dataset]:
     """The records beside the scores, by the name of their group."""
-    tables = {"findings": findings(fleet), "contracts": contracts(fleet), "filled": _filled(fleet)}
+    tables = {"findings": findings(fleet.findings), "contracts": contracts(fleet), "filled": _filled(fleet)}
     return tables | {"inputs": _inputs(fleet)} | fleet.groups
 
 
-def findings(fleet: Fleet) -> xr.Dataset:
+def findings(found: Iterable[Finding]) -> xr.Dataset:
     rows = [
         (each.plant_id, each.stage, each.rule, each.severity, redact(each.message), each.count, each.set_aside)
-        for each in fleet.findings
+        for each in found
     ]
     text = dict.fromkeys(("plant_id", "stage", "check", "severity", "message"), object)
     return _table("finding", text | {"occurrences": int, "set_aside": int}, rows)

@@ -11,10 +11,19 @@ from outfall.errors import OutfallError
 if TYPE_CHECKING:
     from outfall.recommend import recommend_settings
     from outfall.report import write_report
+    from outfall.report.withdrawal import withdraw_run
     from outfall.results.export import export_results
     from outfall.results.reading import list_runs, open_results
 
-__all__ = ["OutfallError", "export_results", "list_runs", "open_results", "recommend_settings", "write_report"]
+__all__ = [
+    "OutfallError",
+    "export_results",
+    "list_runs",
+    "open_results",
+    "recommend_settings",
+    "withdraw_run",
+    "write_report",
+]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -22,6 +31,7 @@ _HOMES = {
     "list_runs": "outfall.results.reading",
     "open_results": "outfall.results.reading",
     "recommend_settings": "outfall.recommend",
+    "withdraw_run": "outfall.report.withdrawal",
     "write_report": "outfall.report",
 }
 

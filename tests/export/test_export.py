@@ -1,6 +1,7 @@
 import csv
 import functools
 import io
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -120,11 +121,18 @@ def test_names_stay_text_in_the_workbook(folder, tmp_path):
 
 
 def test_a_table_too_long_for_a_worksheet_is_refused_and_the_old_file_stays(folder, tmp_path, monkeypatch):
-    (tmp_path / "a.xlsx").write_text("old")
+    old = Path(export_results(folder, tmp_path / "a.xlsx", variables=["cost"])).read_bytes()
     monkeypatch.setattr(export_formats, "_EXCEL_ROWS", 30)
     with pytest.raises(OutfallError, match="write csv or parquet"):
         export_results(folder, tmp_path / "a.xlsx")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [old]
+
+
+def test_a_plants_message_does_not_quote_the_others(tmp_path):
+    status = np.array([['held back: no row has "west". It holds "North".'], ["ok"]], object)
+    write_run(tmp_path, ["west", "north"], {}, {}, status=status, study={"plants": [{"id": "west"}, {"id": "north"}]})
+    text = Path(export_results(tmp_path, tmp_path / "a.csv", plants=["west"])).read_text()
+    assert 'no row has ""west""' in text and "north" not in text.lower()
 
 
 def test_it_writes_to_a_url(folder):

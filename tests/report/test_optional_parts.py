@@ -1,6 +1,7 @@
 """The parts that only some studies have: a fit, an ensemble, a side stream, a forecast, and measured risk."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from typer.testing import CliRunner
 from outfall.cli import build_app
 from outfall.recommend import recommend_settings
 from outfall.report import write_report
-from outfall.results.reading import open_results
+from outfall.results.export import export_results
+from outfall.results.reading import find_run, list_groups, open_results
 from outfall.study.calibration import priors
 
 YEAR = 365.25
@@ -51,6 +53,13 @@ def out(tmp_path_factory):
         write_study(folder / "side", {"B": (sewage(1), reactor)}, scenarios=scenarios, permit={}), folder / "reactor"
     ).report
     return out
+
+
+def test_every_group_of_every_kind_can_be_exported_over_its_earlier_export(out, tmp_path):
+    for folder in (out, out / "forecast", out / "risk/north"):
+        plants = [] if folder.name == "north" else ["north"]
+        for group in (None, *list_groups(find_run(folder)), None):
+            assert Path(export_results(folder, tmp_path / "a.csv", group=group, plants=plants)).stat().st_size
 
 
 def test_bands_and_the_inputs_that_matter_equal_the_store(out, visit):

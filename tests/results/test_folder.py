@@ -99,16 +99,17 @@ def test_a_damaged_case_reads_as_missing(out, damage):
         assert list(writer.cache.get([KEY, OTHER])) == [None, outcomes[1]]
 
 
-def test_runs_are_pruned_by_age_and_count_but_never_the_latest(out):
+def test_runs_are_pruned_by_age_and_count_but_never_the_latest_or_a_withdrawn_one(out):
     folder = ResultsFolder(out)
     old = [f"{datetime.now(UTC) - timedelta(days=days):%Y%m%dT%H%M%SZ}" for days in (400, 300, 200, 20)]
     for name in (*(f"{run}.zarr/{part}" for run in old for part in ("zarr.json", "x/c/0")), "mine.zarr/zarr.json"):
         folder.storage.write(f"runs/{name}", b"{}")
-    folder.storage.write("LATEST", old[0].encode())  # someone went back to an old run
+    folder.storage.write("LATEST", old[3].encode())
+    folder.withdraw(old[0])
     with folder.writer() as writer:
         assert writer.prune_runs(days=90, newest=2) == [old[1]]
         assert writer.prune_runs(days=250, newest=1) == []
-        assert writer.prune_runs(days=0, newest=1) == [old[2]]
+        assert writer.prune_runs(days=0, newest=0) == [old[2]]
     assert folder.storage.names("runs") == [f"{old[0]}.zarr", f"{old[3]}.zarr", "mine.zarr"]
 
 

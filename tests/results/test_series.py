@@ -32,7 +32,8 @@ def test_series_are_in_place(tmp_path, monkeypatch, cases_a_chunk):
     with ResultsFolder(tmp_path).writer() as writer, writer.new_run() as run:
         run.write(xr.Dataset())
         starts = [datetime(2020, 1, 1), None, datetime(2024, 2, 27)]
-        series.write_series(run, "daily", grid=grid, per_day=1, span=(2, 11), starts=starts, fetch=fetch)
+        spans = [(2, 7), (3, 9), (4, 11)]
+        series.write_series(run, "daily", grid=grid, per_day=1, spans=spans, starts=starts, fetch=fetch)
     assert max(asked) <= cases_a_chunk
 
     daily = open_results(tmp_path, group="daily").load()
@@ -43,7 +44,8 @@ def test_series_are_in_place(tmp_path, monkeypatch, cases_a_chunk):
             continue
         for name, values in given.items():
             np.testing.assert_allclose(case.dropna("tank", subset=["tank_do"])[name], values, rtol=1e-6)  # float32
-    assert daily["date"].sel(time=2).values.astype("M8[D]").astype(str).tolist() == ["2020-01-03", "NaT", "2024-02-29"]
+    dates = daily["date"].sel(time=[2, 7, 8]).values.astype("M8[D]").astype(str).tolist()
+    assert dates == [["2020-01-03", "2020-01-08", "NaT"], ["NaT"] * 3, ["NaT", "2024-03-05", "2024-03-06"]]
 
 
 def test_no_variable_has_the_name_of_a_sweep_key():

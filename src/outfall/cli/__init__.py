@@ -14,7 +14,7 @@ from outfall.cli.output import plain
 from outfall.errors import OutfallError
 
 # The order of `--help`: a first visit, then the main job, then what reads its results. Any other command follows.
-_ORDER = ("demo", "init", "validate", "run", "serve", "report", "recommend", "export", "diff")
+_ORDER = ("demo", "init", "validate", "run", "serve", "report", "recommend", "export", "diff", "withdraw")
 
 
 def build_app() -> typer.Typer:

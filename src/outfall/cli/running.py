@@ -25,13 +25,18 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster with this scheduler, as tcp://host:8786.")
 ]
+RenamedFlag = Annotated[
+    bool, typer.Option("--renamed", help="The folder's results are this study's, under an earlier name or file.")
+]
 
 _PARTLY_PUBLISHED = 3
 _ROWS_SHOWN = 64
 _FINDINGS_SHOWN = 20
 
 
-def run_and_tell(study: str, out: str, workers: int | None, scheduler: str | None, as_json: bool) -> None:
+def run_and_tell(
+    study: str, out: str, workers: int | None, scheduler: str | None, as_json: bool, renamed: bool = False
+) -> None:
     from outfall.flows import NothingPublishedError, run_study
     from outfall.tasks.progress import listening
 
@@ -40,7 +45,7 @@ def run_and_tell(study: str, out: str, workers: int | None, scheduler: str | Non
     farewell = "Stopped. Finished cases are kept, and the next run goes on from them."
     try:
         with stoppable(farewell), progress() as show, listening(show):
-            summary = run_study(study, out, workers=workers, scheduler=scheduler)
+            summary = run_study(study, out, workers=workers, scheduler=scheduler, renamed=renamed)
     except NothingPublishedError as error:
         if as_json:
             print_json(dataclasses.asdict(error.summary))
@@ -133,12 +138,15 @@ def _print_table(store: str) -> None:
 
 
 def _print_findings(summary: RunSummary) -> None:
+    from outfall.results.records import pick_gravest
+
     errors = console(stderr=True)
-    for severity, style in (("warning", "yellow"), ("error", "red")):
+    for severity, style in (("error", "red"), ("warning", "yellow")):
         findings = [each for each in summary.findings if each.severity == severity]
-        for each in findings[:_FINDINGS_SHOWN]:
+        shown = pick_gravest(findings, _FINDINGS_SHOWN)
+        for each in shown:
             what = "Warning" if severity == "warning" else "Held back" if each.stage == "influent" else "Failed"
             text = ": ".join(filter(None, (what, each.plant_id, each.message)))
             errors.print(plain(text), style=style, soft_wrap=True)
-        if (hidden := len(findings) - _FINDINGS_SHOWN) > 0:
+        if hidden := len(findings) - len(shown):
             errors.print(f"... and {hidden} more {severity}s, in the store's group `findings`.", style=style)

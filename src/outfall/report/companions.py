@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -15,7 +16,8 @@ import xarray as xr
 from outfall.errors import OutfallError
 from outfall.recommend.words import rule_words, sentence, unit_words
 from outfall.report.packing import scaled
-from outfall.results.reading import find_run, open_results
+from outfall.results.reading import find_run, open_results, read_findings
+from outfall.results.records import pick_gravest
 from outfall.results.secrets import redact
 from outfall.results.storage import Storage
 
@@ -46,6 +48,12 @@ def beside(folder: str) -> list[str]:
     return [f"{storage.url}/{name}" for name in names if storage.exists(f"{name}/LATEST")]
 
 
+def home_of(folder: str) -> str | None:
+    """The folder whose report shows this one, being `beside` it."""
+    match = re.fullmatch(r"(.+?)/(forecast|risk|risk/[^/]+)", folder)
+    return match[1] if match else None
+
+
 def gather(folders: Sequence[_Folder], asked: Sequence[_Folder]) -> list[Companion]:
     """A folder that was found, not `asked` for, never costs the fleet its report."""
     found: dict[str, Companion] = {}
@@ -66,13 +74,13 @@ def _read(url: str) -> Companion:
         raise OutfallError(f"{redact(url)} holds the results of `outfall {kind}`, not of `forecast` or `risk`.")
     companion = _forecast(results) if kind == "forecast" else _risk(results, url)
     companion.created = datetime.fromisoformat(results.attrs["created"])
-    findings = open_results(url, group="findings")
-    said = list(zip(findings["plant_id"].values.tolist(), findings["message"].values.tolist(), strict=True))
+    said = read_findings(open_results(url, group="findings"))
+    shown = pick_gravest(said, _MOST_NOTES)
     companion.notes += [
-        f"{plant}: {text}" if plant and kind == "forecast" else text for plant, text in said[:_MOST_NOTES]
+        f"{each.plant_id}: {each.message}" if each.plant_id and kind == "forecast" else each.message for each in shown
     ]
-    if len(said) > _MOST_NOTES:
-        companion.notes.append(f"And {len(said) - _MOST_NOTES} more, in the group `findings` of {redact(url)}.")
+    if len(said) > len(shown):
+        companion.notes.append(f"And {len(said) - len(shown)} more, in the group `findings` of {redact(url)}.")
     return companion
 
 

@@ -24,6 +24,7 @@ from outfall.recommend.words import (
 )
 from outfall.report.views import View
 from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases
+from outfall.results.reading import read_findings
 from outfall.results.records import Finding
 
 _SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws needs attention
@@ -49,9 +50,8 @@ class Alert(NamedTuple):
 def findings_by_plant(cases: Cases) -> dict[str, list[Finding]]:
     found: dict[str, list[Finding]] = {}
     if (table := cases.group("findings")) is not None:
-        names = ("plant_id", "stage", "check", "severity", "message", "occurrences", "set_aside")
-        for row in zip(*(table[name].values.tolist() for name in names), strict=True):
-            found.setdefault(row[0], []).append(Finding(*row))
+        for finding in read_findings(table):
+            found.setdefault(finding.plant_id, []).append(finding)
     return found
 
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
+import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import jinja2
 from markupsafe import Markup
@@ -23,8 +25,8 @@ from outfall.report.changes import since_last_run
 from outfall.report.plants import TONES, plant_data
 from outfall.report.views import views_of
 from outfall.results.cases import Cases
-from outfall.results.export import split_target
 from outfall.results.folder import ResultsFolder
+from outfall.results.guard import writable_file
 from outfall.results.reading import find_run, open_results
 from outfall.results.storage import Storage
 
@@ -40,7 +42,7 @@ def publish_page(
 ) -> str:
     url = find_run(folder, run)
     home = url.rpartition("/runs/")[0] if url.split("/")[-2] == "runs" else None
-    target = split_target(out) if out else None
+    target = writable_file(out, "report", _is_report) if out else None
     root = open_results(url)
     extras = companions.gather([*(companions.beside(home) if home else ()), *include], asked=include)
     if root.attrs.get("kind", "run") == "run":
@@ -66,9 +68,21 @@ def publish_page(
     if target is None:
         is_latest = home is not None and ResultsFolder(home).latest() == root.attrs["run_id"]
         name = "report.html" if is_latest else f"report-{root.attrs['run_id']}.html"
-        target = Storage(home or url.rpartition("/")[0]), name
+        target = writable_file(f"{home or url.rpartition('/')[0]}/{name}", "report", _is_report)
     target[0].write(target[1], page.encode(errors="replace"))
     return f"{target[0].url}/{target[1]}"
+
+
+def remove_report(folder: Storage, name: str) -> bool:
+    """Whether there was a report of that name. Any other file stays."""
+    is_report = _is_report(io.BytesIO(folder.read(name) or b""))
+    if is_report:
+        folder.remove([name])
+    return is_report
+
+
+def _is_report(file: BinaryIO) -> bool:
+    return re.search(rb"<title>[^<]*: Outfall report, ", file.read(65_536)) is not None
 
 
 def _fleet(cases: Cases, home: str | None, given: Mapping[str, Any]) -> dict[str, Any]:

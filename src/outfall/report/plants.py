@@ -25,7 +25,7 @@ from outfall.report.packing import Phrases, packed
 from outfall.report.series import series_data
 from outfall.report.views import View
 from outfall.results.cases import DAYS_A_YEAR, Cases
-from outfall.results.records import Finding
+from outfall.results.records import Finding, pick_gravest
 
 _PER_POLLUTANT = ("effluent_{}", "limit_{}", "mean_limit_{}", "time_over_limit_{}")
 _NUMBERS = (
@@ -132,7 +132,7 @@ def _change(cases: Cases, before: dict[str, Any], after: dict[str, Any]) -> str:
 
 
 def _findings(findings: list[Finding], phrases: Phrases) -> dict[str, Any]:
-    gravest = sorted(findings, key=lambda each: each.severity != "error")[:_MOST_FINDINGS]
+    gravest = pick_gravest(findings, _MOST_FINDINGS)
     return {
         "shown": [[each.severity == "error", phrases(each.message[:_LONGEST_MESSAGE])] for each in gravest],
         "count": len(findings),

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from outfall.results.overview import case_dims
-from outfall.results.reading import open_results
+from outfall.results.reading import list_groups, open_results
 
 _ROUNDING = 1e-9  # a smaller relative change is the order of a sum, not a movement
 _Case = tuple[tuple[str, Any], ...]
@@ -65,6 +65,8 @@ class _Run:
         flat = {name: each for name, each in results.items() if list(each.dims) == dims}
         self.numbers = {str(name): _by_plant(each) for name, each in flat.items() if each.dtype.kind == "f"}
         self.status, self.hashes = _by_plant(results["status"]), results["input_hash"].values
+        if len(dims) > 2 and "present" in list_groups(url):
+            self._add_present(open_results(url, group="present"))
         self.study = json.loads(results.attrs["study"])
         self.entries = dict(zip(self.plants, self.study["plants"], strict=True))
         self.versions = json.loads(results.attrs["versions"]) | {
@@ -78,6 +80,22 @@ class _Run:
             for stage, check, severity, definition, suite in zip(*columns, strict=True)
             if suite != f"{stage}.yaml"  # the bundled ones change with the version
         }
+
+    def _add_present(self, present: xr.Dataset) -> None:
+        """A case for each scenario at the plant's own setting, named as in a run without a sweep."""
+        for scenario in self.labels["scenario"]:
+            case = (("scenario", scenario),)
+            self.cases[frozenset(case)] = (len(self.cases), case)
+        blank = np.full(present["status"].shape, np.nan)
+        self.status = np.hstack([self.status, _by_plant(present["status"])])
+        for name, swept in self.numbers.items():
+            self.numbers[name] = np.hstack([swept, _by_plant(present[name]) if name in present else blank])
+
+    def case_name(self, case: _Case) -> str:
+        scenario, *point = (f"{dim} {label}" for dim, label in case)
+        if len(self.labels) == 2:
+            return scenario
+        return ", ".join([scenario] * (len(self.labels["scenario"]) > 1) + (point or ["present setting"]))
 
     def settings(self, plant: str, scenarios: list[str]) -> dict[str, Any]:
         entry = {key: value for key, value in self.entries[plant].items() if key not in ("id", "name")}
@@ -107,9 +125,7 @@ def _compare_plant(plant: str, old: _Run, new: _Run, new_version: bool) -> Plant
     cases = [case for case in new.cases if case in old.cases]
     was = (old.plants[plant], np.array([old.cases[case][0] for case in cases], int))
     now = (new.plants[plant], np.array([new.cases[case][0] for case in cases], int))
-    names = [", ".join(f"{dim} {label}" for dim, label in new.cases[case][1]) for case in cases]
-    if len(new.labels["scenario"]) == 1:
-        names = [name.removeprefix(f"scenario {new.labels['scenario'][0]}, ") for name in names]
+    names = [new.case_name(new.cases[case][1]) for case in cases]
 
     scenarios = [name for name in new.labels["scenario"] if name in old.labels["scenario"]]
     change = PlantChange(plant, settings=_differing(old.settings(plant, scenarios), new.settings(plant, scenarios)))

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import fnmatch
 import os
+import re
 import shutil
 import tempfile
-from collections.abc import Sequence
+import uuid
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
-import numpy as np
 import xarray as xr
 
 from outfall.errors import OutfallError
 from outfall.results import export_formats
+from outfall.results.folder import ResultsFolder
+from outfall.results.guard import writable_file
 from outfall.results.history import read_history, refuse_unknown
 from outfall.results.reading import find_run, open_results
 from outfall.results.secrets import redact
+from outfall.results.selection import select, select_rules
 from outfall.results.storage import Storage, storage_error
 
 FORMATS = {"csv": "csv", "parquet": "parquet", "xlsx": "xlsx", "excel": "xlsx", "nc": "nc", "netcdf": "nc"}
@@ -40,7 +44,7 @@ def export_results(
     A table has a row a case and a column a variable; with `long`, a row a value, beside its unit. `variables` may hold
     patterns such as `cost_*`. `history` takes them from every run of the folder. Returns where the file is.
     """
-    place, name = split_target(out)
+    place, name = writable_file(out, "export", export_formats.is_export, _inputs(folder))
     ending = (format or PurePosixPath(name).suffix).lstrip(".").lower()
     if ending not in FORMATS:
         raise OutfallError(
@@ -52,13 +56,16 @@ def export_results(
     root = open_results(url)
     results = root if group is None else open_results(url, group=group)
     names = _matching(_several(variables), results)
+    plants, scenarios = _several(plants), _several(scenarios)
     if history:
         if not names:
             raise OutfallError("A history needs its variables named.\n  Add, for example, --variable cost.")
         results = read_history(folder, names, run, group)
-    elif names:  # the status says why a row is blank, and the plant whose row it is
+    if plants and group == "contracts":
+        results = select_rules(results, open_results(url, group="findings"), root, plants)
+    results = select(results, root, plants, scenarios)
+    if names:  # the status says why a row is blank, and the plant whose row it is
         results = results[[*(each for each in ("status", "plant_id") if each in results and each not in names), *names]]
-    results = _filtered(results, root, _several(plants), _several(scenarios)).assign_attrs(root.attrs)
     case = [str(dim) for dim in root["status"].dims] if "status" in root else []
     table = export_formats.Selection(results, ["run", *case, "time"], named=bool(names), long=long)
     with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
@@ -70,16 +77,10 @@ def export_results(
     return f"{place.url}/{name}"
 
 
-def split_target(out: str | os.PathLike[str]) -> tuple[Storage, str]:
-    """The folder and the name of a file that is to be written."""
-    text = os.fspath(out)
-    folder, _, name = text.rpartition("/") if "://" in text else (str(Path(text).parent), "", Path(text).name)
-    place = Storage(folder)
-    if not name or (place.local and os.path.isdir(place.path(name))):
-        raise OutfallError(f"{redact(text)} is a folder.\n  Give the name of a file.")
-    if ".zarr/" in f"{place.url}/":
-        raise OutfallError(f"{redact(text)} is inside a run, and a run is never changed.\n  Give another place.")
-    return place, name
+def _inputs(folder: str | os.PathLike[str]) -> Iterator[str]:
+    """Of every run in the folder, which may be given by the path of one of them."""
+    url = Storage(folder).url
+    yield from ResultsFolder(re.sub(r"/runs/[^/]+\.zarr$", "", url)).inputs()
 
 
 def _several(given: Sequence[str]) -> list[str]:
@@ -95,25 +96,12 @@ def _matching(patterns: list[str], results: xr.Dataset) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _filtered(results: xr.Dataset, root: xr.Dataset, plants: list[str], scenarios: list[str]) -> xr.Dataset:
-    for dim, wanted in (("plant", plants), ("scenario", scenarios)):
-        if not wanted:
-            continue
-        labelled = results if dim in results.dims else root
-        refuse_unknown(dim, wanted, labelled[dim].values.tolist() if dim in labelled.dims else ())
-        column = dim if dim in results.dims else f"{dim}_id"
-        if column in results.variables:
-            chosen = [at for at, label in enumerate(results[column].values.tolist()) if label in wanted]
-            results = results.isel({results[column].dims[0]: np.array(chosen, int)})
-    return results
-
-
 def _deliver(draft: Path, place: Storage, name: str) -> None:
     """A reader finds the old file or the new one, never a part."""
 
     def move() -> None:
         os.makedirs(place.root or "/", exist_ok=True)
-        partial = Path(place.path(f"{name}.partial"))
+        partial = Path(place.path(f"{name}.{uuid.uuid4().hex[:8]}.partial"))
         try:
             shutil.copyfile(draft, partial)
             partial.replace(place.path(name))

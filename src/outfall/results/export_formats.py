@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import math
 import re
+import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -17,11 +18,13 @@ import pyarrow.compute as pc
 import xarray as xr
 
 from outfall.errors import OutfallError
+from outfall.results import registry
 
 _VALUES_AT_ONCE = 4_000_000
 _EXCEL_ROWS, _EXCEL_CHARACTERS = 1_048_576, 32_767
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"  # what a spreadsheet would run, as OWASP lists it
 _DESCRIPTION = ("units", "long_name", "source", "comment")
+_UNDECLARED_COLUMNS = {"run", "created", "variable", "units", "tank", "rule", "compound"}
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def _table(results: xr.Dataset, dims: list[str], main: list[str]) -> pa.Table:
     flat = {str(name): results.variables[name].set_dims(sizes).values.ravel() for name in names}
     # Arrays are padded to the longest record and the most tanks. Padding is no observation.
     padded = {dim for dim in dims if dim == "time" or dim not in main} & results.coords.keys()
-    filled = [_has_value(flat[str(name)]) for name, each in results.items() if padded & set(each.dims)]
+    filled = [has_value(flat[str(name)]) for name, each in results.items() if padded & set(each.dims)]
     rows = np.logical_or.reduce(filled) if filled else slice(None)
     arrays = [_column(values[rows]) for values in flat.values()]
     fields = [
@@ -77,7 +80,7 @@ def _table(results: xr.Dataset, dims: list[str], main: list[str]) -> pa.Table:
     return pa.table(arrays, pa.schema(fields))
 
 
-def _has_value(values: np.ndarray) -> np.ndarray:
+def has_value(values: np.ndarray) -> np.ndarray:
     return values != "" if values.dtype.kind in "OTU" else ~np.isnan(values)
 
 
@@ -198,8 +201,10 @@ def _cell_text(text: str) -> str:
 
 def write_netcdf(selection: Selection, path: Path) -> None:
     results = selection.results.drop_encoding()
-    text = {name: each.astype(object) for name, each in results.variables.items() if each.dtype.kind == "T"}
-    results = results.assign(text)
+    empty = {
+        name: each.astype(str) for name, each in results.variables.items() if each.dtype == object and not each.size
+    }
+    results = results.assign(empty)  # or it would be written as numbers
     results.attrs = _about(results)
     packed = {
         name: {"zlib": True, "complevel": 1}
@@ -207,6 +212,39 @@ def write_netcdf(selection: Selection, path: Path) -> None:
         if each.dtype.kind == "f" and each.size > 1000
     }
     results.to_netcdf(path, engine="h5netcdf", encoding=packed)
+
+
+def is_export(file: BinaryIO) -> bool:
+    """Whether one of the writers above made this file."""
+    start = file.read(65_536)
+    file.seek(0)
+    try:
+        if start.startswith(b"PAR1"):
+            from pyarrow import parquet
+
+            return {b"run_id", b"format_version"} <= set(parquet.read_schema(file).metadata or ())
+        if start.startswith(b"\x89HDF"):
+            import h5netcdf
+
+            with h5netcdf.File(file, "r") as netcdf:
+                return {"run_id", "format_version"} <= set(netcdf.attrs)
+        if start.startswith(b"PK"):
+            with zipfile.ZipFile(file) as book:
+                sheets = re.findall(rb'<sheet name="([^"]*)"', book.read("xl/workbook.xml"))
+            return [sheet for sheet in sheets if not sheet.startswith(b"by ")] == [b"results", b"variables", b"about"]
+    except (ValueError, KeyError, OSError, zipfile.BadZipFile):
+        return False
+    return _is_exported_csv(start.decode(errors="replace"))
+
+
+def _is_exported_csv(start: str) -> bool:
+    """It has no room for a mark. Its header is our names, bare, and a row starts with a label in quotes."""
+    header, ended, rows = start.partition("\n")
+    names = header.split(",")
+    is_of_cases = names[:2] in (["plant", "scenario"], ["run", "plant"])  # any sweep key may follow
+    is_declared = set(names) <= {*registry.variables(), *_UNDECLARED_COLUMNS}
+    is_of_risk = any(name.startswith(("n2o_risk", "scored_")) for name in names)  # these have no label
+    return bool(ended) and (is_of_cases or is_declared) and (rows[:1] in ('"', "") or is_of_risk)
 
 
 WRITERS = {"csv": write_csv, "parquet": write_parquet, "xlsx": write_workbook, "nc": write_netcdf}

@@ -1,4 +1,4 @@
-"""A results folder: `runs/<id>.zarr`, never changed once there, and `LATEST`, which names the newest."""
+"""A results folder: `runs/<id>.zarr`, never changed once there, `LATEST`, and a mark for each withdrawn run."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 import zarr
@@ -21,7 +22,9 @@ from zarr.storage import MemoryStore
 
 from outfall.errors import OutfallError
 from outfall.results.cache import CaseCache
+from outfall.results.guard import refuse_inputs_in_the_way, refuse_inside_results
 from outfall.results.lock import write_lock
+from outfall.results.origin import Origin, refuse_another_study
 from outfall.results.secrets import redact
 from outfall.results.storage import Storage, storage_error, sync
 
@@ -29,9 +32,13 @@ from outfall.results.storage import Storage, storage_error, sync
 FORMAT_VERSION = 1
 
 _ID_FORMAT = "%Y%m%dT%H%M%SZ"
-_RUN = re.compile(r"(\d{8}T\d{6}Z)\.zarr")
+_ID = re.compile(r"\d{8}T\d{6}Z")
+_RUN = re.compile(rf"({_ID.pattern})\.zarr")
 _ROOT = "zarr.json"  # a store opens only once this is there
 _STAGING = ".staging"
+# Text with a `missing_value` is read by xarray as objects, which can hold NaN. Without one it is read as numpy's
+# StringDType, on which `where`, `reindex` and an outer `merge` fail. No stored text has this value.
+TEXT_ATTRIBUTES = {"missing_value": "\N{SYMBOL FOR NULL}"}
 
 
 class ResultsFolder:
@@ -41,12 +48,64 @@ class ResultsFolder:
         self.storage = Storage(url)
 
     def latest(self) -> str | None:
-        content = self.storage.read("LATEST")
-        return None if content is None else content.decode("utf-8-sig", errors="replace").strip()
+        """The id in `LATEST`, however an editor or a shell saved it. None if it holds none."""
+        content = (self.storage.read("LATEST") or b"").replace(b"\0", b"")  # UTF-16 has a zero beside each letter
+        match = _ID.search(content.decode("ascii", errors="replace"))
+        return match[0] if match else None
 
     def runs(self) -> list[str]:
-        """The ids of the whole runs, oldest first."""
-        return [run for run in self.begun() if self.storage.exists(f"runs/{run}.zarr/{_ROOT}")]
+        """The ids of the whole runs that are not withdrawn, oldest first."""
+        withdrawn = self.withdrawn()
+        return [run for run in self.begun() if run not in withdrawn and self._is_whole(run)]
+
+    def withdrawn(self) -> list[str]:
+        """Those with a mark, and those after the one in `LATEST`: to write an earlier id there withdraws them."""
+        marked, latest = set(filter(_ID.fullmatch, self.storage.names("withdrawn"))), self.latest()
+        if latest is None or latest in marked or not self._is_whole(latest):
+            return sorted(marked)
+        return sorted(marked | {run for run in self.begun() if run > latest and self._is_whole(run)})
+
+    def mark_withdrawn(self, *more: str) -> None:
+        """For the holder of the lock, before `LATEST` moves on: what is withdrawn stays so."""
+        for run in {*self.withdrawn(), *more} - set(self.storage.names("withdrawn")):
+            self.storage.write(f"withdrawn/{run}", datetime.now(UTC).isoformat().encode(), durable=True)
+
+    def _is_whole(self, run: str) -> bool:
+        return self.storage.exists(f"runs/{run}.zarr/{_ROOT}")
+
+    def withdraw(self, run: str) -> None:
+        """For the holder of the lock. `LATEST` moves first, so that it never names a withdrawn run."""
+        self.mark_withdrawn()
+        others = [each for each in self.runs() if each != run]
+        if not others:
+            self.storage.remove(["LATEST"])
+        elif self.latest() not in others:
+            self.storage.write("LATEST", others[-1].encode(), durable=True)
+        self.mark_withdrawn(run)
+
+    def restore(self, run: str) -> None:
+        """For the holder of the lock: undo `withdraw`."""
+        if run not in (withdrawn := self.withdrawn()):
+            raise OutfallError(f"The run {run} is not withdrawn.\n  Withdrawn are: {', '.join(withdrawn) or 'none'}.")
+        if not self._is_whole(run):
+            raise OutfallError(f"{redact(self.run_url(run))} has been deleted, and cannot be put back.")
+        self.mark_withdrawn()
+        self.storage.remove([f"withdrawn/{run}"])
+        if run > (self.latest() or ""):
+            self.storage.write("LATEST", run.encode(), durable=True)
+
+    def attributes(self, run: str) -> dict[str, Any]:
+        """Those of a run's root. Empty if it is missing or damaged."""
+        root = self.storage.read(f"runs/{run}.zarr/{_ROOT}")
+        try:
+            return dict(json.loads(root or b"")["attributes"])
+        except (ValueError, KeyError, TypeError):
+            return {}
+
+    def inputs(self) -> Iterator[str]:
+        """The files that any run here is known to have read."""
+        origins = {Origin.of_run(self.attributes(run)) for run in self.begun()}
+        yield from {path for origin in origins for path in origin.inputs_near(self.storage)}
 
     def begun(self) -> list[str]:
         """The ids under `runs`, those of interrupted uploads included."""
@@ -56,16 +115,27 @@ class ResultsFolder:
         return f"{self.storage.url}/runs/{run}.zarr"
 
     @contextlib.contextmanager
-    def writer(self, kind: str = "run") -> Iterator[Writer]:
-        """Take the folder's lock for the command `kind`, or refuse if another run holds it."""
+    def writer(self, kind: str = "run", study: Origin | None = None, *, renamed: bool = False) -> Iterator[Writer]:
+        """Take the folder's lock for the command `kind`. Refuses a folder that is busy, or another kind's or study's.
+
+        `renamed` is the user's word that `study` is the folder's own, under another name or in another file.
+        """
+        refuse_inside_results(self.storage.url)
+        refuse_inputs_in_the_way(self.storage, study.inputs if study else ())
         with write_lock(self.storage) as confirm_lock:
-            if (latest := self.latest()) and (root := self.storage.read(f"runs/{latest}.zarr/{_ROOT}")):
-                with contextlib.suppress(ValueError, KeyError):  # a damaged run must not stop the next one
-                    attributes = json.loads(root)["attributes"]
-                    check_format(attributes["format_version"], self.run_url(latest))
-                    self._check_kind(attributes.get("kind", "run"), kind)
+            self.check_owner(kind, None if renamed else study)
             with self._staging() as staging:
-                yield Writer(self, staging, confirm_lock)
+                yield Writer(self, staging, confirm_lock, study)
+
+    def check_owner(self, kind: str, study: Origin | None) -> None:
+        """Refuse a folder whose newest run is of a newer format, another kind or another study."""
+        for run in reversed(self.runs()):
+            if attributes := self.attributes(run):  # a damaged run must not stop the next one
+                check_format(attributes.get("format_version"), self.run_url(run))
+                self._check_kind(attributes.get("kind", "run"), kind)
+                if study:
+                    refuse_another_study(study, Origin.of_run(attributes), self.storage, run, kind)
+                return
 
     def _check_kind(self, present: str, kind: str) -> None:
         """A folder keeps to one kind of run, so that LATEST means one thing and no kind prunes another."""
@@ -100,9 +170,11 @@ def check_format(found: object, url: str) -> None:
 class Writer:
     """What the holder of the lock may do. `scratch` is a local folder that is removed afterwards."""
 
-    def __init__(self, folder: ResultsFolder, scratch: Path, confirm_lock: Callable[[], None]) -> None:
+    def __init__(
+        self, folder: ResultsFolder, scratch: Path, confirm_lock: Callable[[], None], study: Origin | None
+    ) -> None:
         self.folder, self.scratch, self.cache = folder, scratch, CaseCache(folder.storage)
-        self._storage, self._confirm_lock = folder.storage, confirm_lock
+        self._storage, self._confirm_lock, self._study = folder.storage, confirm_lock, study
 
     @contextlib.contextmanager
     def new_run(self) -> Iterator[NewRun]:
@@ -111,7 +183,7 @@ class Writer:
         # Ids must rise, even twice in a second or after the clock was set back.
         stamp = max([created, *(run_time(run) + timedelta(seconds=1) for run in self.folder.begun()[-1:])])
         name = stamp.strftime(_ID_FORMAT)
-        run = NewRun(name, self.folder.run_url(name), self.scratch / f"{name}.zarr", created)
+        run = NewRun(name, self.folder.run_url(name), self.scratch / f"{name}.zarr", created, self._study)
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
@@ -119,6 +191,7 @@ class Writer:
                 run.seal()
         except OSError as error:
             raise storage_error("write", run.path, error) from error
+        self.folder.mark_withdrawn()
         self._place(run)
         self._confirm_lock()
         self._storage.write("LATEST", run.id.encode(), durable=True)
@@ -152,11 +225,12 @@ class Writer:
         storage.write(f"{target}/{_ROOT}", (run.path / _ROOT).read_bytes())
 
     def prune_runs(self, *, days: float, newest: int) -> list[str]:
-        """Remove the runs that are both older than `days` and not among the `newest`. The latest always stays."""
+        """Remove the runs that are both older than `days` and before the `newest`. The latest and withdrawn stay."""
         self._confirm_lock()
-        whole, cutoff = self.folder.runs(), datetime.now(UTC) - timedelta(days=min(days, 365_000))
-        kept = {self.folder.latest(), *whole[-max(newest, 1) :], *(run for run in whole if run_time(run) > cutoff)}
-        old = [run for run in self.folder.begun() if run not in kept]
+        cutoff = datetime.now(UTC) - timedelta(days=min(days, 365_000))
+        first_kept = min(self.folder.runs()[-max(newest, 1) :], default="")
+        kept = {self.folder.latest(), *self.folder.withdrawn()}
+        old = [run for run in self.folder.begun() if run < first_kept and run_time(run) <= cutoff and run not in kept]
         for run in old:
             # The root goes first: a store that lacks only chunks would open, and read as NaN.
             self._storage.remove([f"runs/{run}.zarr/{_ROOT}"])
@@ -167,9 +241,10 @@ class Writer:
 class NewRun:
     """A run being written on the local disk at `path`. It will be found at `url`."""
 
-    def __init__(self, run_id: str, url: str, path: Path, created: datetime) -> None:
+    def __init__(self, run_id: str, url: str, path: Path, created: datetime, study: Origin | None) -> None:
         self.id, self.url, self.path, self.created = run_id, url, path, created
         self._groups: list[str] = []
+        self._origin = study.attributes() if study else {}
 
     def write(self, dataset: xr.Dataset, group: str | None = None) -> None:
         """Write the root, which gets the run's id, time and format version, or a group below it."""
@@ -178,9 +253,12 @@ class NewRun:
             name: each.astype("T", order="C") for name, each in dataset.variables.items() if each.dtype.kind in "UOT"
         }
         dataset = dataset.copy().assign(text)  # fixed-width text has no settled form in Zarr 3
+        for name in text:
+            dataset.variables[name].attrs.update(TEXT_ATTRIBUTES)
+            dataset.variables[name].encoding.pop("missing_value", None)
         if group is None:
             stamp = {"format_version": FORMAT_VERSION, "run_id": self.id, "created": self.created.isoformat()}
-            dataset.attrs = stamp | dataset.attrs
+            dataset.attrs = stamp | dataset.attrs | self._origin
         else:
             self._groups.append(group)
         # By way of memory: on disk, Zarr looks for each of some 200 small arrays several times before making it.

@@ -13,6 +13,7 @@ import xarray as xr
 from outfall.errors import OutfallError
 from outfall.results.folder import run_time
 from outfall.results.reading import find_run, list_runs, open_results
+from outfall.results.storage import StorageError
 
 
 def read_history(
@@ -33,6 +34,8 @@ def read_history(
     for each in runs:
         try:
             results = open_results(folder, each, group=group)
+        except StorageError:
+            raise
         except OutfallError:
             unlike.append(each)
             continue

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import asyncio
 import json
 import os
 from collections.abc import Sequence
 
 import xarray as xr
+from zarr.abc.buffer import Buffer, BufferPrototype
+from zarr.abc.store import ByteRequest, Store
+from zarr.storage import FsspecStore, LocalStore, WrapperStore
 
 from outfall.errors import OutfallError
-from outfall.results.folder import ResultsFolder, check_format
+from outfall.results.folder import TEXT_ATTRIBUTES, ResultsFolder, check_format
+from outfall.results.records import Finding
 from outfall.results.secrets import redact
 from outfall.results.storage import Storage
 
@@ -41,8 +46,49 @@ def open_results(
 
 def open_group(url: str, group: str | None) -> xr.Dataset:
     """Of a run that is known to have it. By its own path, as through the root the whole run's metadata is parsed."""
-    path = url if group is None else f"{url}/{group}"
-    return Storage(url).attempt("read", group or "", lambda: xr.open_zarr(path, chunks=None, decode_timedelta=False))
+    run = Storage(url)
+    path = run.url if group is None else f"{run.url}/{group}"
+
+    def read() -> xr.Dataset:
+        store = LocalStore(path, read_only=True) if run.local else FsspecStore.from_url(path, read_only=True)
+        stored = xr.open_zarr(_WholeRun(store, run.url), chunks=None, decode_cf=False, zarr_format=3)
+        for variable in stored.variables.values():
+            if variable.dtype.kind == "T":
+                variable.attrs.update(TEXT_ATTRIBUTES)  # not every store has them
+        results = xr.decode_cf(stored, decode_timedelta=False)
+        for variable in results.variables.values():
+            if variable.dtype == object:
+                variable.encoding = {}
+        # xarray's `where` fails on a single object, such as the name of one selected plant, but not on plain text.
+        short = [each for each in results.values() if each.ndim <= 1 and set(each.dims) <= results.indexes.keys()]
+        return results.assign({each.name: each.variable.astype(str) for each in short if each.dtype == object})
+
+    return run.attempt("read", group or "", read)
+
+
+class _WholeRun(WrapperStore[Store]):
+    """Zarr reads a missing chunk as zeros or NaN. That holds only while the run is there, and its root goes first."""
+
+    def __init__(self, store: Store, url: str) -> None:
+        super().__init__(store)
+        self._url = url
+
+    def _with_store(self, store: Store) -> _WholeRun:
+        return _WholeRun(store, self._url)
+
+    async def get(self, key: str, prototype: BufferPrototype, byte_range: ByteRequest | None = None) -> Buffer | None:
+        content = await super().get(key, prototype, byte_range)
+        if content is None and not await asyncio.to_thread(Storage(self._url).exists, "zarr.json"):
+            raise OutfallError(
+                f"{redact(self._url)} was removed after it was opened."
+                "\n  Open the results again. To hold a run for longer than the study's `keep`, call `.load()`."
+            )
+        return content
+
+
+def read_findings(table: xr.Dataset) -> list[Finding]:
+    names = ("plant_id", "stage", "check", "severity", "message", "occurrences", "set_aside")
+    return [Finding(*row) for row in zip(*(table[name].values.tolist() for name in names), strict=True)]
 
 
 def list_groups(url: str) -> list[str]:
@@ -59,7 +105,7 @@ def list_groups(url: str) -> list[str]:
 
 
 def list_runs(folder: str | os.PathLike[str]) -> list[str]:
-    """The ids of a results folder's runs, oldest first. An id is the run's time in UTC."""
+    """The ids of a results folder's runs, oldest first, but for those withdrawn. An id is the run's time in UTC."""
     return ResultsFolder(folder).runs()
 
 
@@ -69,9 +115,14 @@ def find_run(folder: str | os.PathLike[str], run: str | int | None = None) -> st
     latest = results.latest()
     if latest is None and run is None and results.storage.exists("zarr.json"):
         return results.storage.url
+    where, wanted = redact(results.storage.url), str(latest if run is None else run).removesuffix(".zarr")
+    if wanted in results.withdrawn():
+        raise OutfallError(
+            f"The run {wanted} is withdrawn.\n  To put it back: outfall withdraw {where} {wanted} --undo"
+        )
     if run is None and latest and results.storage.exists(f"runs/{latest}.zarr/zarr.json"):
         return results.run_url(latest)
-    runs, where = results.runs(), redact(results.storage.url)
+    runs = results.runs()
     if not runs:
         raise OutfallError(f"{where} holds no published run.\n  Give the folder that `outfall run` had as --out.")
     if isinstance(run, int) and -len(runs) <= run < len(runs):

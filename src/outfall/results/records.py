@@ -2,12 +2,33 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Literal
 
 from outfall.errors import OutfallError
 
 Severity = Literal["error", "warning"]
+
+
+class Gravity(IntEnum):
+    """What a finding means for the results, the gravest first."""
+
+    NO_RESULT = 0
+    NOT_CURRENT = 1  # the results, or what was published of them, may not describe the plant as it is
+    ASSUMED = 2
+    SET_ASIDE = 3
+    DOUBTFUL = 4
+    AS_READ = 5  # how a file was read
+
+
+_GRAVITY = {
+    **dict.fromkeys(("stale-data", "drift", "present", "fit", "report", "notify", "prune"), Gravity.NOT_CURRENT),
+    **dict.fromkeys(("study", "plant", "export-price"), Gravity.ASSUMED),
+    **dict.fromkeys(("reading", "cache", "artifacts"), Gravity.AS_READ),
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +45,30 @@ class Finding:
     message: str
     count: int = 1
     set_aside: int = 0
+
+    @property
+    def gravity(self) -> Gravity:
+        if self.severity == "error":
+            return Gravity.NO_RESULT
+        gravity = _GRAVITY.get(self.rule, Gravity.DOUBTFUL)
+        return min(gravity, Gravity.SET_ASIDE) if self.set_aside else gravity
+
+
+def pick_gravest(findings: Iterable[Finding], limit: int) -> list[Finding]:
+    """The `limit` gravest, in that order, and the first of every other rule. Equally grave, the plants take turns."""
+    turns: Counter[tuple[str, str]] = Counter()
+    ranked = []
+    for finding in findings:
+        turns[finding.plant_id, finding.rule] += 1
+        ranked.append((finding.gravity, turns[finding.plant_id, finding.rule], len(ranked), finding))
+    picked: list[Finding] = []
+    kinds = set()
+    for *_, finding in sorted(ranked):
+        kind = (finding.stage, finding.rule, finding.severity)
+        if len(picked) < limit or kind not in kinds:
+            picked.append(finding)
+        kinds.add(kind)
+    return picked
 
 
 @dataclass(frozen=True)

@@ -28,21 +28,23 @@ def write_series(
     *,
     grid: xr.Dataset,
     per_day: int,
-    span: tuple[float, float],
+    spans: Sequence[tuple[float, float] | None],
     starts: Sequence[datetime | None],
     fetch: Callable[[Sequence[int]], Iterator[Series | None]],
 ) -> None:
-    """`grid` has the coordinates of the cases, in order, and then `tank`. `span` is the first and last day of any case.
+    """`grid` has the coordinates of the cases, in order, and then `tank`.
 
+    `spans` has the first and last day of each plant's series, or None for a plant that has none.
     `fetch` gives the series of cases by their flat index, each with its `time` in days, or None for a failed one.
     """
-    first, last = (math.floor(day * per_day + 0.5 / 96) for day in span)
+    steps = np.floor(np.array([span or (np.nan, np.nan) for span in spans]) * per_day + 0.5 / 96)
+    first, last = int(np.nanmin(steps)), int(np.nanmax(steps))
     time = np.arange(first, last + 1) / per_day
     dims = [str(name) for name in grid.coords if name != "tank"]
     shape = tuple(grid.sizes[name] for name in dims)
     run.write(grid.assign_coords(time=("time", time, registry.attributes("time"))), group)
     target = zarr.open_group(run.path, path=group, mode="r+", use_consolidated=False)
-    _write_dates(target, time, starts)
+    _write_dates(target, time, starts, steps / per_day)
 
     chunk = _chunk(shape, len(time))
     arrays: dict[str, zarr.Array] = {}
@@ -86,8 +88,8 @@ def _chunk(shape: tuple[int, ...], samples: int) -> tuple[int, ...]:
     return tuple(reversed(chunk))
 
 
-def _write_dates(group: zarr.Group, time: np.ndarray, starts: Sequence[datetime | None]) -> None:
-    """The plants' records begin on different dates, so the date depends on the plant."""
+def _write_dates(group: zarr.Group, time: np.ndarray, starts: Sequence[datetime | None], spans: np.ndarray) -> None:
+    """The date depends on the plant, as records begin on different dates. Outside a plant's span it has none."""
     (step,) = _chunk((len(starts),), len(time))
     dates = group.create_array(
         "date",
@@ -101,4 +103,6 @@ def _write_dates(group: zarr.Group, time: np.ndarray, starts: Sequence[datetime 
     )
     seconds = np.array([np.nan if start is None else (start - _EPOCH).total_seconds() for start in starts])
     for top in range(0, len(starts), step):
-        dates[top : top + step] = np.round(seconds[top : top + step, np.newaxis] + time * 86_400)
+        some = slice(top, top + step)
+        within = (spans[some, :1] <= time) & (time <= spans[some, 1:])
+        dates[some] = np.where(within, np.round(seconds[some, np.newaxis] + time * 86_400), np.nan)

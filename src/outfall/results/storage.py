@@ -28,6 +28,10 @@ _PASSING = {
 _FULL = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}
 
 
+class StorageError(OutfallError):
+    """The storage failed, which says nothing about whether a file is there."""
+
+
 def is_passing(error: BaseException | None) -> bool:
     """Whether the same call may work in a moment: a dropped connection may, a missing file or a full disk will not."""
     if error is None:
@@ -53,11 +57,11 @@ def retrying(call: Callable[[], T]) -> T:
     return call()
 
 
-def storage_error(action: str, place: object, error: BaseException) -> OutfallError:
+def storage_error(action: str, place: object, error: BaseException) -> StorageError:
     cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
     full = getattr(error, "errno", None) in _FULL
     mend = "\n  Make room and run again: published runs and finished cases are kept." if full else ""
-    return OutfallError(redact(f"Cannot {action} {place}: {cause}.{mend}"))
+    return StorageError(redact(f"Cannot {action} {place}: {cause}.{mend}"))
 
 
 class Storage:
@@ -105,7 +109,7 @@ class Storage:
             else:
                 found = [_caught(self.fs.cat_file, path) for path in paths]
             for each in found:
-                if isinstance(each, Exception) and not isinstance(each, FileNotFoundError):
+                if isinstance(each, Exception) and not _says_absent(each):
                     raise each
             return [None if isinstance(each, Exception) else each for each in found]
 
@@ -135,7 +139,9 @@ class Storage:
             raise
 
     def exists(self, name: str) -> bool:
-        return bool(self.attempt("read", name, lambda: self.fs.exists(self.path(name))))
+        """Not fsspec's `exists`, which answers False to any fault."""
+        found = self.attempt("read", name, lambda: _caught(self.fs.info, self.path(name)))
+        return not isinstance(found, Exception)
 
     def names(self, folder: str) -> list[str]:
         """What lies directly in `folder`, sorted."""
@@ -144,8 +150,18 @@ class Storage:
 
     def files(self, folder: str) -> dict[str, float]:
         """Every file below `folder`, with when it was written, in seconds since 1970."""
-        found = self.attempt("list", folder, lambda: self.fs.find(self.path(folder), detail=True))
+        found = self.attempt("list", folder, lambda: self._find(self.path(folder)))
         return {f"{folder}/{path.rpartition(f'/{folder}/')[2]}": _written(info) for path, info in found.items()}
+
+    def _find(self, path: str) -> dict[str, dict[str, object]]:
+        """Where there are folders, fsspec's `find` leaves out those that it fails to list."""
+        if self.objects:
+            return self.fs.find(path, detail=True)
+        listing = _caught(self.fs.ls, path, detail=True)
+        found: dict[str, dict[str, object]] = {}
+        for info in [] if isinstance(listing, Exception) else listing:
+            found |= self._find(info["name"]) if info["type"] == "directory" else {info["name"]: info}
+        return found
 
     def remove(self, names: Sequence[str]) -> None:
         """Files only, and by their exact names: fsspec's `rm` would take brackets in the path for a pattern."""
@@ -168,11 +184,19 @@ def sync(path: str | Path) -> None:
         os.fsync(file.fileno())
 
 
-def _caught(call: Callable[..., T], path: str, **options: object) -> T | FileNotFoundError:
+def _caught(call: Callable[..., T], path: str, **options: object) -> T | OSError:
+    """The error, if it says that nothing is at `path`. Any other is raised."""
     try:
         return call(path, **options)
-    except FileNotFoundError as error:
+    except OSError as error:
+        if not _says_absent(error):
+            raise
         return error
+
+
+def _says_absent(error: Exception) -> bool:
+    """Some file systems report a lost connection as a missing file, with the cause attached."""
+    return isinstance(error, FileNotFoundError | NotADirectoryError) and not is_passing(error.__cause__)
 
 
 def _written(info: dict[str, object]) -> float:

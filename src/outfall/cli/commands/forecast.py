@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from outfall.cli.output import JsonFlag, console, plain, print_json, warn
-from outfall.cli.running import StudyArgument, stoppable
+from outfall.cli.running import RenamedFlag, StudyArgument, stoppable
 
 if TYPE_CHECKING:
     from outfall.tasks.standalone import Outcome
@@ -28,7 +28,8 @@ def forecast(
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Show the dynamic simulation of the study's scenarios beside it.")
     ] = False,
-    suite: Annotated[str | None, typer.Option(metavar="FILE", help="A contract to replace the bundled one.")] = None,
+    suite: Annotated[str | None, typer.Option(metavar="FILE", help="Rules to add to the bundled contract.")] = None,
+    renamed: RenamedFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Forecast oxygen, aeration energy, sludge and cost for a stronger influent and for stricter limits.
@@ -50,14 +51,14 @@ def forecast(
 
         great_expectations()
         with prefect_server():
-            outcome = forecast_flow(study, out, simulate, suite)
+            outcome = forecast_flow(study, out, simulate, suite, renamed)
 
     report = _report(outcome)
     if as_json:
         print_json(report)
     else:
         _show(report)
-    for finding in outcome.findings:
+    for finding in sorted(outcome.findings, key=lambda finding: finding.gravity):
         text = ": ".join(filter(None, (finding.plant_id, finding.message)))
         if finding.severity == "error":
             console(stderr=True).print(f"Error: {plain(text)}", style="red", soft_wrap=True)

@@ -21,8 +21,10 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented study to start from, with a plant for each data file."""
+    from outfall.results.guard import refuse_inside_results
     from outfall.study.draft import draft
 
+    refuse_inside_results(folder)
     if folder.is_file():
         raise OutfallError(f"{folder} is a file. Name the study's folder first, as in `outfall init DIR FILES...`.")
     study = folder / "study.yaml"

@@ -34,7 +34,7 @@ def risk(
         typer.Option(metavar="HOURS", help="A longer step is a gap. Default: 1 hour or 3 median steps, if longer."),
     ] = None,
     rules: Annotated[str | None, typer.Option(metavar="FILE", help="A YAML file of rules to add or change.")] = None,
-    suite: Annotated[str | None, typer.Option(metavar="FILE", help="A contract to replace the bundled one.")] = None,
+    suite: Annotated[str | None, typer.Option(metavar="FILE", help="Rules to add to the bundled contract.")] = None,
     date_order: DateOrderOption = None,
     read: ReadOption = None,
     out: Annotated[str | None, typer.Option(metavar="DIR", help="Also publish the results in this folder.")] = None,
@@ -44,7 +44,7 @@ def risk(
     source, settings = source_of(file, date_order, read), _settings(rules)
     with advice_as_options():
         results, findings, store = _score(source, settings, tuple(anoxic or ()), max_gap, suite, out)
-    warnings = [as_option(finding.message) for finding in findings]
+    warnings = [as_option(finding.message) for finding in sorted(findings, key=lambda each: each.gravity)]
     report = _report(results, settings) | {"warnings": warnings, "store": store}
     if as_json:
         print_json(report)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import typer
 
 from outfall.cli.output import JsonFlag
-from outfall.cli.running import OutOption, SchedulerOption, StudyArgument, WorkersOption, run_and_tell
+from outfall.cli.running import OutOption, RenamedFlag, SchedulerOption, StudyArgument, WorkersOption, run_and_tell
 
 
 def register(app: typer.Typer) -> None:
@@ -15,6 +15,7 @@ def register(app: typer.Typer) -> None:
         out: OutOption,
         workers: WorkersOption = None,
         scheduler: SchedulerOption = None,
+        renamed: RenamedFlag = False,
         as_json: JsonFlag = False,
     ) -> None:
         """Simulate and score a study, and publish the results.
@@ -22,4 +23,4 @@ def register(app: typer.Typer) -> None:
         Only cases whose data, settings or model changed are simulated. Exit code 0: all done. 1: nothing published.
         3: published, with some plants held back or failed.
         """
-        run_and_tell(study, out, workers, scheduler, as_json)
+        run_and_tell(study, out, workers, scheduler, as_json, renamed)
