@@ -6,8 +6,11 @@ not come from several threads at once: Great Expectations then gives wrong resul
 
 from __future__ import annotations
 
+import difflib
+import json
 import os
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -17,7 +20,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import yaml
 
 from outfall.errors import OutfallError
 from outfall.intake.files import read_bytes
@@ -25,6 +27,7 @@ from outfall.intake.text import decode
 from outfall.results.records import Severity
 from outfall.results.secrets import redact
 from outfall.results.storage import retrying
+from outfall.study.document import Document
 
 _MAX_SUITE_BYTES = 1_000_000
 _SEVERITIES: dict[str, Severity] = {"critical": "error", "error": "error", "warning": "warning", "info": "warning"}
@@ -36,13 +39,14 @@ _ROW_BY_ROW = re.compile(
 
 @dataclass(frozen=True)
 class Rule:
-    """One expectation. `cause` may name `{value}` and any of `kwargs` in braces."""
+    """One expectation. `cause` may name `{value}` and any of `kwargs` in braces. `source` is its file."""
 
     name: str
     severity: Severity
     type: str
     kwargs: Mapping[str, Any]
     meta: Mapping[str, Any]
+    source: str
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -68,6 +72,16 @@ class Rule:
     @property
     def row_by_row(self) -> bool:
         return bool(_ROW_BY_ROW.fullmatch(self.type)) and self.kwargs.get("mostly", 1) == 1
+
+    def replaces(self, other: Rule) -> bool:
+        """By its name, unless it is for another water. A mere copy under a new name would give each finding twice."""
+        if self.meta.get("only_for") not in (None, other.meta.get("only_for")):
+            return False
+        own, theirs = ((r.type, r.kwargs, r.table, r.severity, r.meta.get("set_aside_pct")) for r in (self, other))
+        return self.name == other.name or own == theirs
+
+    def fault(self, cause: str) -> OutfallError:
+        return OutfallError(f"{self.source}, rule {self.name}: {cause}.")
 
     def explain(self, **values: object) -> str:
         """The cause, with its braces filled in."""
@@ -96,11 +110,22 @@ class Breach:
 class Contract:
     """A suite. A rule belongs to the table that its `meta.table` names, or else to the first table of its stage."""
 
-    def __init__(self, source: str, document: Any) -> None:
+    def __init__(self, source: str, document: Any, bundled: Contract | None = None) -> None:
+        """The rules of `document`, added to those of `bundled` that it neither drops nor replaces."""
         self.source = source
-        if not isinstance(document, dict) or not isinstance(document.get("expectations"), list):
-            raise OutfallError(f"{source} is not a suite: it needs a list under `expectations`.")
-        self.rules = [self._rule(number, entry) for number, entry in enumerate(document["expectations"], 1)]
+        entries = document.get("expectations", [] if "drop" in document else None) if isinstance(document, dict) else 0
+        if not isinstance(entries, list):
+            raise OutfallError(f"{source} is not a suite: it needs a list under `expectations`, or under `drop`.")
+        own = [self._rule(number, entry) for number, entry in enumerate(entries, 1)]
+        base = bundled.rules if bundled else []
+        dropped = self._dropped(document, [rule.name for rule in base])
+        # Rules act in order, so one that replaces another takes its place.
+        self.rules: list[Rule] = []
+        for rule in (rule for rule in base if rule.name not in dropped):
+            self.rules += [each for each in own if each.replaces(rule)] or [rule]
+        self.rules = list({id(rule): rule for rule in (*self.rules, *own)}.values())
+        if bundled:
+            self.source = f"{bundled.source} with {source}"
 
     def check(self, frame: pd.DataFrame, table: str | None = None, *, default: bool = True) -> list[Breach]:
         """The rules of `table` that `frame` breaks, in the suite's order. `default` takes in those that name none."""
@@ -129,7 +154,20 @@ class Contract:
         """Refuse a rule on a table that is never checked: it would pass for a rule that holds."""
         for rule in self.rules:
             if rule.table not in (None, *known):
-                raise self._fault(rule.name, f"there is no table {rule.table!r}; choose one of {', '.join(known)}")
+                raise rule.fault(f"there is no table {rule.table!r}; choose one of {', '.join(known)}")
+
+    def _dropped(self, document: Mapping[str, Any], known: list[str]) -> list[str]:
+        for key in document:
+            if key != "drop" and difflib.get_close_matches(key.lower(), ["drop"]):
+                raise OutfallError(f"{self.source}: unknown key {key!r}. Did you mean `drop`?")
+        given = document.get("drop") or []
+        names = given if isinstance(given, list) else [given]
+        if unknown := [name for name in names if name not in known]:
+            raise OutfallError(
+                f"{self.source}, drop: there is no bundled rule {unknown[0]!r}. "
+                f"There are {', '.join(dict.fromkeys(known))}."
+            )
+        return names
 
     def _rule(self, number: int, entry: Any) -> Rule:
         where = f"number {number}"
@@ -144,7 +182,7 @@ class Contract:
             raise self._fault(where, f"severity is {entry['severity']!r}; use critical or warning")
         if not isinstance(meta.get("set_aside_pct", 0), int | float):
             raise self._fault(where, "`set_aside_pct` must be a number")
-        rule = Rule(str(meta.get("rule", entry["type"])), severity, entry["type"], kwargs, meta)
+        rule = Rule(str(meta.get("rule", entry["type"])), severity, entry["type"], kwargs, meta, self.source)
         self._expectation(rule)
         return rule
 
@@ -154,11 +192,11 @@ class Contract:
         try:
             kind = gx.expectations.registry.get_expectation_impl(rule.type)
         except gx.exceptions.ExpectationNotFoundError:
-            raise self._fault(rule.name, f"Great Expectations has no {rule.type}") from None
+            raise rule.fault(f"Great Expectations has no {rule.type}") from None
         try:
             return kind(**rule.kwargs, meta={"index": index})
         except (ValueError, TypeError, gx.exceptions.GreatExpectationsError) as error:
-            raise self._fault(rule.name, " ".join(str(error).split())) from None
+            raise rule.fault(" ".join(str(error).split())) from None
 
     def _applies(self, rule: Rule, frame: pd.DataFrame) -> bool:
         missing = [name for name in rule.columns if name not in frame.columns]
@@ -166,7 +204,7 @@ class Contract:
             return True
         if rule.meta.get("optional"):
             return False
-        raise self._fault(rule.name, f"there is no column {missing[0]!r}; there are {', '.join(frame.columns)}")
+        raise rule.fault(f"there is no column {missing[0]!r}; there are {', '.join(frame.columns)}")
 
     def _validate(self, frame: pd.DataFrame, rules: Sequence[Rule]) -> list[tuple[Rule, np.ndarray, object]]:
         if not (rules := [rule for rule in rules if not _has_nothing_to_judge(rule, frame)]):
@@ -181,7 +219,7 @@ class Contract:
         for index, rule in enumerate(rules):
             result = by_index.get(index)
             if result is None or (not result.success and (crash := _crash(result.exception_info))):
-                raise self._fault(rule.name, f"it could not be run: {crash if result else 'it repeats another'}")
+                raise rule.fault(f"it could not be run: {crash if result else 'it repeats another'}")
             if not result.success:
                 rows = np.array(sorted(result.result.get("unexpected_index_list") or ()), int)
                 found.append((rule, rows, result.result.get("observed_value")))
@@ -192,21 +230,31 @@ class Contract:
 
 
 def load_contract(name: str, suites: Mapping[str, str] | None = None) -> Contract:
-    """The suite of the stage `name`: the user's file if `suites` has one for it, or else the bundled one."""
-    return _read(suites[name]) if suites and suites.get(name) else _bundled(name)
+    """The bundled suite of the stage `name`, with the user's file if `suites` has one for it."""
+    if not (url := (suites or {}).get(name)):
+        return _bundled(name)
+    source = redact(url)
+    text = decode(retrying(lambda: read_bytes(url, _MAX_SUITE_BYTES)), source)
+    document = _parse_json(text, source) if source.lower().endswith(".json") else Document(text, source).data
+    return Contract(source, document, _bundled(name))
 
 
 @cache
 def _bundled(name: str) -> Contract:
-    return Contract(f"{name}.yaml", yaml.safe_load((files(__package__) / f"{name}.yaml").read_text(encoding="utf-8")))
+    source = f"{name}.yaml"
+    return Contract(source, Document((files(__package__) / source).read_text(encoding="utf-8"), source).data)
 
 
-def _read(url: str) -> Contract:
-    source = redact(url)
+def _parse_json(text: str, source: str) -> Any:
+    def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if repeated := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+            raise OutfallError(f"{source}: `{repeated[0]}` is given twice. Keep one of the two.")
+        return dict(pairs)
+
     try:
-        return Contract(source, yaml.safe_load(decode(retrying(lambda: read_bytes(url, _MAX_SUITE_BYTES)), source)))
-    except (yaml.YAMLError, RecursionError) as error:
-        raise OutfallError(f"{source} is not valid YAML: {error}") from None
+        return json.loads(text, object_pairs_hook=refuse_repeats)
+    except (ValueError, RecursionError) as error:
+        raise OutfallError(f"{source} is not valid JSON: {error}.") from None
 
 
 @cache

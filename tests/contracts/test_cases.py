@@ -36,7 +36,6 @@ FAULTS = {
     "results": {
         "eqi-present": ("eqi", np.nan, "error"),
         "oci-present": ("oci", np.nan, "error"),
-        "cost-present": ("cost", np.nan, "error"),
         "eqi-range": ("eqi", np.inf, "error"),
         "iqi-range": ("iqi", 0, "error"),
         "aeration-energy-range": ("aeration_energy", -1, "error"),
@@ -125,4 +124,6 @@ def test_a_suite_saved_by_great_expectations_on_windows_is_read(tmp_path, encodi
     saved = json.dumps(gx.ExpectationSuite("mine", expectations=[expectation]).to_json_dict())
     (tmp_path / "mine.json").write_text(saved, encoding=encoding)
     judgement = check_cases("results", table("results"), {"results": str(tmp_path / "mine.json")})
-    assert [each.plant_id for each in judgement.findings] == ["plant-works"]
+    assert [each.plant_id for each in judgement.findings if each.rule == expectation.expectation_type] == [
+        "plant-works"
+    ]

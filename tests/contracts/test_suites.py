@@ -1,0 +1,73 @@
+"""A user's suite adds to the bundled one."""
+
+import json
+from importlib.resources import files
+
+import pytest
+import yaml
+
+from outfall.data_contracts.runner import load_contract
+from outfall.errors import OutfallError
+
+STAGES = ("influent", "simulation", "results", "risk", "forecast")
+RULE = "{type: expect_column_values_to_be_between, kwargs: {column: cod, max_value: 1800}, meta: {rule: %s}}"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(stage, text, name="mine.yaml"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return load_contract(stage, {stage: str(tmp_path / name)})
+
+    return load
+
+
+def names(contract):
+    return [rule.name for rule in contract.rules]
+
+
+def bundled_text(stage):
+    return (files("outfall.data_contracts") / f"{stage}.yaml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_suite_adds_replaces_and_drops_by_name(load, stage):
+    bundled = names(load_contract(stage))
+    assert names(load(stage, f"expectations: [{RULE % 'mine'}]")) == [*bundled, "mine"]
+    assert names(load(stage, f"drop: [{bundled[0]}]")) == bundled[1:]
+    replaced = load(stage, f"expectations: [{RULE % bundled[1]}]")
+    assert (names(replaced), replaced.rules[1].kwargs["max_value"]) == (bundled, 1800)
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_full_copy_has_each_rule_once(load, stage):
+    bundled, text = names(load_contract(stage)), bundled_text(stage)
+    assert names(load(stage, text)) == bundled
+    assert names(load(stage, json.dumps(yaml.safe_load(text), indent="\t"), "mine.json")) == bundled
+    assert names(load(stage, text.replace(f"rule: {bundled[0]}", "rule: ours"))) == ["ours", *bundled[1:]]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_suite_reads_as_plain_yaml_does(stage):
+    plain = yaml.safe_load(bundled_text(stage))["expectations"]
+    assert [(r.kwargs, r.meta) for r in load_contract(stage).rules] == [(e["kwargs"], e["meta"]) for e in plain]
+
+
+def test_a_rule_for_sewage_leaves_that_for_reject_water(load):
+    rules = load("influent", f"expectations: [{RULE % 'tkn-range, only_for: sewage'}]").rules
+    assert [rule.kwargs["max_value"] for rule in rules if rule.name == "tkn-range"] == [1800, 10_000]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("mine.yaml", "drop: [flow-rang]", "no bundled rule 'flow-rang'.*flow-range"),
+        ("mine.yaml", "expectations: []\ndrops: [gap]", "Did you mean `drop`"),
+        ("mine.yaml", f"expectations: [{RULE % 'a'}]\nexpectations: []", "line 2: `expectations` is already given"),
+        ("mine.json", '{"expectations": [], "expectations": []}', "given twice"),
+        ("mine.json", '{"expectations": [}', "not valid JSON.*line 1"),
+    ],
+)
+def test_an_unclear_suite_is_refused(load, name, text, message):
+    with pytest.raises(OutfallError, match=f"{name}.*{message}"):
+        load("influent", text, name)
