@@ -92,7 +92,7 @@ def _judge(contract: Contract, plants: list[_Plant]) -> list[Verdict]:
     """First the single readings; then, on those that were accepted, each signal and the plant as a whole."""
     readings, groups = _joined([signals.readings_table(plant.record.table) for plant in plants])
     found = [(breach, readings) for breach in contract.check_groups(readings, groups, "readings")]
-    samples, groups = _joined([signals.samples_table(plant.record.table) for plant in plants])
+    samples, groups = _joined([signals.samples_table(plant.record.table, plant.record.outliers) for plant in plants])
     found += [(breach, samples) for breach in contract.check_groups(samples, groups, "samples", default=False)]
     for breach, frame in sorted(found, key=lambda pair: contract.rules.index(pair[0].rule)):
         plant = plants[breach.group]

@@ -120,14 +120,16 @@ expectations:
       set_aside_pct: 5
       cause: "{reading} is {value} times the readings around it"
       mend: Look for a slipped decimal mark or a change of unit.
+  # What is left of a reading's leap, up or down, once rain and the rest of its row have explained what they can.
   - type: expect_column_values_to_be_between
-    kwargs: {column: spike_ratio, max_value: 6}
-    severity: warning
+    kwargs: {column: outlier_factor, max_value: 4}
+    severity: critical
     meta:
-      rule: spike
+      rule: tenfold
       table: samples
-      cause: "{reading} is {value} times the readings around it"
-      mend: It is used as it is; empty the cell if it is wrong.
+      set_aside_pct: 10
+      cause: "{reading} is many times above or below the readings around it, and the rest of its row does not explain it"
+      mend: Look for a slipped decimal mark. A row appended with the same time corrects it.
 
   # ---- A part cannot exceed its whole. Nobody can tell which of the two is wrong, so both are set aside.
   - type: expect_column_pair_values_a_to_be_greater_than_b

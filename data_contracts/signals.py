@@ -22,6 +22,7 @@ SIGNAL_COLUMNS = (
     "gap_pct",
 )
 
+_SAMPLED = (*LAB, "alkalinity", *ASM1_STATES)
 _NEIGHBOURS = 11  # so a spike is at most 5 readings long
 _STUCK_READINGS = 6  # fewer equal readings in a row occur by chance
 _STUCK_TEMPERATURE_HOURS = 30 * 24  # sewage read to a whole degree does stay the same for weeks
@@ -36,28 +37,26 @@ def readings_table(table: pd.DataFrame) -> pd.DataFrame:
     return table.reindex(columns=["day", *LAB]).astype(float).assign(step_days=table["day"].diff())
 
 
-def samples_table(table: pd.DataFrame) -> pd.DataFrame:
+def samples_table(table: pd.DataFrame, outliers: pd.DataFrame) -> pd.DataFrame:
     """A row for each reading of each quantity. `position` is its row in `table`."""
     day, parts = table["day"].to_numpy(float), []
-    names = [name for name in (*LAB, *ASM1_STATES) if name in table]
+    names = [name for name in _SAMPLED if name in table]
     for name in names:
         position = np.flatnonzero(table[name].notna())
         values = table[name].to_numpy(float)[position]
         part = dict.fromkeys(("state", "spike_ratio", "zero_hours", "stuck_hours"), np.full(len(values), np.nan, "f4"))
         if name in ASM1_STATES:  # computed, not measured: constants and zeros are normal
             part["state"] = values.astype("f4")
-        elif len(values) > 1:
+        elif len(values) > 1 and name in LAB:
             part |= _sensor_signs(name, day[position], values)
+        part["outlier_factor"] = outliers[name].to_numpy()[position] if name in outliers else np.ones(len(values), "f4")
         parts.append(
-            part | {"position": position, "reading": values, "quantity": np.full(len(values), _code(name), "i1")}
+            part
+            | {"position": position, "reading": values, "quantity": np.full(len(values), _SAMPLED.index(name), "i1")}
         )
-    columns = ("quantity", "position", "reading", "state", "spike_ratio", "zero_hours", "stuck_hours")
+    columns = ("quantity", "position", "reading", "state", "outlier_factor", "spike_ratio", "zero_hours", "stuck_hours")
     joined = {key: np.concatenate([part[key] for part in parts] or [np.zeros(0, int)]) for key in columns}
-    return pd.DataFrame(joined | {"quantity": pd.Categorical.from_codes(joined["quantity"], (*LAB, *ASM1_STATES))})
-
-
-def _code(name: str) -> int:
-    return (*LAB, *ASM1_STATES).index(name)
+    return pd.DataFrame(joined | {"quantity": pd.Categorical.from_codes(joined["quantity"], _SAMPLED)})
 
 
 def _sensor_signs(name: str, day: np.ndarray, values: np.ndarray) -> dict[str, np.ndarray]:

@@ -94,3 +94,9 @@ def test_dated_samples_need_a_dated_influent(works):
 def test_bad_keys_are_refused(works, top, keys, message):
     with pytest.raises(OutfallError, match=message):
         works.load(top, **keys)
+
+
+def test_a_high_effluent_sample_is_refused_and_not_dropped(works):
+    table = pd.DataFrame({"effluent NH4-N": [1.0, 350.0, 1.0]}, works.dates[[3, 10, 17]])
+    with pytest.raises(OutfallError, match=r"samples.csv, row 3 .* 350 g/m3 is not credible"):
+        evidence_of(works, table)

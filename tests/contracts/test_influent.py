@@ -45,7 +45,7 @@ FAULTS = {
     "nox-range": (edited([7], nox=-1), SET_ASIDE),
     "temperature-range": (edited([7], temperature=85), SET_ASIDE),
     "wild-spike": (edited([7], flow=2_000_000), SET_ASIDE),
-    "spike": (edited([7], tss=3700), WARNS),
+    "tenfold": (edited([7], tss=3700), SET_ASIDE),
     "nh4-within-tkn": (edited([7], nh4=70), SET_ASIDE),
     "nh4-within-tn": (with_tn([7], nh4=70), SET_ASIDE),
     "bod5-within-cod": (edited([7], bod5=800), SET_ASIDE),
@@ -161,7 +161,7 @@ def test_averages_beside_a_file_count_as_given(tmp_path):
     assert judge(tmp_path, {"a": (sewage()[["date", "flow"]], own)})["a"].findings == []
 
 
-def test_a_users_suite_replaces_ours_and_judges_each_plant_alone(tmp_path):
+def test_a_users_suite_adds_to_ours_and_judges_each_plant_alone(tmp_path):
     suite = tmp_path / "mine.yaml"
     suite.write_text(
         "expectations:\n"
@@ -170,6 +170,6 @@ def test_a_users_suite_replaces_ours_and_judges_each_plant_alone(tmp_path):
     )
     plants = {"long": edited([7], days=1000, flow=-1), "strong": scaled(cod=2), "solids": edited(slice(20), tss=600)}
     found = judge(tmp_path, plants, {"influent": str(suite)})
-    assert found["long"].findings == []
+    assert [(each.rule, each.set_aside) for each in found["long"].findings] == [("flow-range", 1)]
     assert "expect_column_mean_to_be_between" in found["strong"].held_back
     assert "row 2" in found["solids"].held_back

@@ -200,7 +200,8 @@ def _accepted(series: Series, origin: date | float, end: float, flow: float, not
     time = series.time - origin if start is None else (series.time - start) / np.timedelta64(1, "D")
     inside = (time >= 0) & (time < end)
     # A probe at zero reads a little below it as often as above.
-    credible = (series.values >= (low or -size * measure["offset"])) & (series.values <= high)
+    credible = inside.copy()
+    credible[inside] = series.select(inside).possible(low or -size * measure["offset"], high)
     if (wrong := inside & ~credible).any():
         reason = f"outside {low:.3g} to {high:.3g} {series.unit}; if many are, check the unit"
         notes.append(str(SetAside.of(series.file, series.column, reason, series.rows[wrong])))

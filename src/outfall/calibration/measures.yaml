@@ -2,7 +2,7 @@
 #
 #   offset  added before the logarithm is taken, so that a value near zero does not outweigh the others
 #   noise   the usual relative error of one measurement; the scatter of a fit is never taken as less than half of it
-#   range   a reading outside it is set aside
+#   range   a reading outside it is set aside; an effluent sample above it is refused
 #   per_m3  `offset` and `range` are per m3 of mean influent flow
 #   days    readings are averaged over this many days before they are compared
 effluent_nh4: {label: effluent ammonium, offset: 0.5, noise: 0.15, range: [0, 300]}

@@ -22,7 +22,7 @@ _NITRIFYING_EFFLUENT = (1.0, 10.0)  # g/m3 of ammonium and nitrate N
 _COD_LIMIT = 125.0  # g/m3, as in the EU's directive on urban wastewater
 _ANOXIC_DO = 0.2  # g/m3: a tank that averages less is not among the aerated ones
 _SEASON_READINGS = 3
-# What else a history may hold, with the ceiling above which a reading marks a gap.
+# What else a history may hold, with the ceiling above which a reading is not possible.
 _MONITORED = {
     **{"mlvss": 30_000, "mlss": 30_000, "tank_do": 20, "aeration_energy": 1e8, "sludge_solids": 1e8},
     **{"effluent_cod": 2000, "effluent_nh4": 500, "effluent_no3": 500, "effluent_nox": 500},
@@ -63,10 +63,10 @@ def monitored_means(readings: Readings | None, table: pd.DataFrame) -> dict[str,
     for name, series in readings.series.items() if readings else ():
         if (quantity := re.sub(r"_\d+$", "", name)) not in _MONITORED:
             continue
-        kept = (series.values >= 0) & (series.values <= _MONITORED[quantity])
         if series.time.dtype.kind == "M":
             day, (first, last) = series.time.astype("M8[D]"), table["time"].to_numpy()[[0, -1]].astype("M8[D]")
-            kept &= (day >= first) & (day <= last)
+            series = series.select((day >= first) & (day <= last))
+        kept = series.possible(0, _MONITORED[quantity])
         if kept.any() and (mean := series.values[kept].mean()) > (_ANOXIC_DO if quantity == "tank_do" else 0):
             found.setdefault(quantity, []).append(mean)
     return {quantity: float(np.mean(means)) for quantity, means in found.items()}

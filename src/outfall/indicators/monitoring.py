@@ -14,7 +14,9 @@ from outfall.errors import OutfallError
 from outfall.indicators.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
 from outfall.indicators.quality import load, total_nitrogen
 from outfall.indicators.settings import Esea, Greenhouse
-from outfall.intake.readings import Readings
+from outfall.influent.outliers import TENFOLD, outlier_factors
+from outfall.intake.readings import Readings, SetAside
+from outfall.intake.source import is_effluent_sample
 
 _REST = ("tss", "cod", "bod5")
 _LAB = ("flow", *_REST, "tkn", "tn", "nh4", "no3", "no2", "nox")
@@ -26,7 +28,9 @@ NEEDED = tuple(name for name in QUANTITIES if not name.endswith(("flow", *_REST)
 _AMMONIUM_SHARE = 0.52  # of the influent's TKN
 _SOLUBLE_SHARE = {"influent": 0.26, "effluent": 0.98}  # of the organic N
 _EFFLUENT_ORGANIC_N = 1.9  # g/m3
-_CEILING = {"nitrogen": 2_000.0, "rest": 25_000.0}  # g/m3, far above any sewage
+# g/m3, far above any sewage
+_CEILING = dict.fromkeys(QUANTITIES, 2000.0) | {"flow": np.inf, "effluent_flow": np.inf}
+_CEILING |= dict.fromkeys(_REST, 25_000.0) | {f"effluent_{name}": 5_000.0 for name in _REST}
 _FLOWS_AGREE = 0.1
 
 
@@ -50,7 +54,7 @@ def score_monitoring(
     """Score flow-weighted means. The shares of influent N that leave in sludge and as N2O are assumed unless given."""
     notes: list[str] = []
     days = _days(readings, notes)
-    means = _means(days)
+    means = _means(pd.concat([days, *_misdated_effluent(readings, _means(days), notes)]))
     if "flow" in means and "effluent_flow" in means and abs(means["flow"] / means["effluent_flow"] - 1) > _FLOWS_AGREE:
         notes.append(
             f"The influent's flow is {means['flow'] / means['effluent_flow']:.2f} times the effluent's. The effluent's "
@@ -83,13 +87,13 @@ def _days(readings: Readings, notes: list[str]) -> pd.DataFrame:
     table = readings.table(QUANTITIES)
     for name in table:
         series = readings[name]
-        ceiling = np.inf if name.endswith("flow") else _CEILING["rest" if name.endswith(_REST) else "nitrogen"]
-        if len(bad := np.flatnonzero((series.values < 0) | (series.values > ceiling))):
+        if len(bad := np.flatnonzero(~series.possible(0, _CEILING[name]))):
             where = f"{series.locate(bad[0])}: {series.values[bad[0]]:g} is not possible"
             if 2 * len(bad) > len(series):
                 raise OutfallError(f"{where}, nor are most of its readings.\n  Check the column and its unit.")
             notes.append(f"{where}. {len(bad)} such reading(s) of this column were left out.")
-            table[name] = table[name].where(table[name].between(0, ceiling))
+            table[name] = table[name].where(table[name].between(0, _CEILING[name]))
+    _mask_tenfold(table, readings, notes)
     day = table.index.normalize() if readings.clock == "dates" else np.floor(table.index)
     days = table.groupby(day).mean()
 
@@ -103,14 +107,43 @@ def _days(readings: Readings, notes: list[str]) -> pd.DataFrame:
     return days
 
 
+def _mask_tenfold(table: pd.DataFrame, readings: Readings, notes: list[str]) -> None:
+    """Among the influent's readings and the flows. An effluent may well be ten times worse for a day."""
+    day = (table.index - table.index.min()) / (pd.Timedelta(days=1) if readings.clock == "dates" else 1)
+    influent = [name for name in table if name in _LAB]
+    factors = outlier_factors(day.to_numpy(), table[influent])
+    if "effluent_flow" in table:
+        outflow = table[[name for name in influent if name != "flow"]].assign(flow=table["effluent_flow"])
+        factors["effluent_flow"] = outlier_factors(day.to_numpy(), outflow)["flow"]
+    for name in factors:
+        if (wrong := factors[name].to_numpy() > TENFOLD).any():
+            series, rows = readings[name], readings.row_numbers(table.columns)[name].to_numpy()[wrong]
+            reason = "many times above or below the readings around it. Look for a slipped decimal mark"
+            notes.append(str(SetAside.of(series.file, series.column, reason, rows)))
+            table[name] = table[name].mask(wrong)
+
+
+def _misdated_effluent(readings: Readings, means: Mapping[str, float], notes: list[str]) -> list[pd.DataFrame]:
+    """A wrong date keeps a sample out of the periods, but must not make the whole record look better."""
+    found = []
+    for series in readings.misdated:
+        if series.quantity in means and is_effluent_sample(series.quantity) and series.unit == "g/m3":
+            worse = series.possible(means[series.quantity], _CEILING[series.quantity])
+            if worse.any():
+                found.append(pd.DataFrame({series.quantity: series.values[worse]}, series.time[worse]))
+                notes.append(f"{series.locate(int(worse.argmax()))}: it is high, so the whole record counts it.")
+    return found
+
+
 def _means(days: pd.DataFrame) -> dict[str, float]:
     """Each concentration weighs by its own day's flow, at its own place if that was measured."""
     means = {}
     for name, values in days.dropna(axis=1, how="all").items():
         order = ("effluent_flow", "flow") if name.startswith("effluent_") else ("flow", "effluent_flow")
         flow = next((days[each] for each in order if each in days and days[each].sum() > 0), pd.Series(1.0, days.index))
-        weights = flow.fillna(flow.mean())[values.notna()]
-        plain = name.endswith("flow") or not weights.sum()
+        flow = flow.where(flow > 0)  # a sample was taken of something, so that day's meter had failed
+        weights = flow.fillna(flow.mean()).to_numpy()[values.notna()]
+        plain = name.endswith("flow")
         means[name] = float(values.mean() if plain else np.average(values.dropna(), weights=weights))
     return {name: mean for name, mean in means.items() if mean or not name.endswith("flow")}
 

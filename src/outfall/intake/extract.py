@@ -11,7 +11,7 @@ from outfall.intake.layout import Table
 from outfall.intake.numbers import AmbiguousNumberError, Numbers, parse_numbers
 from outfall.intake.readings import Origin, Series, SetAside
 from outfall.intake.signals import Signal
-from outfall.intake.source import Source, substance_of, unit_of
+from outfall.intake.source import Source, is_effluent_sample, substance_of, unit_of
 from outfall.intake.timeline import ambiguous_number
 from outfall.intake.units import Unit, conversion, examples
 from outfall.intake.vocabulary import squeeze, vocabulary
@@ -34,6 +34,7 @@ class Extraction:
         self.rows, self.time = signal.pick(table.rows), signal.pick(signal.line.time)
         self.place = f"{table.grid.name}, column {signal.title}"
         self.target = unit_of(quantity)
+        self.misdated: list[Series] = []
 
     def series(self, address: str) -> Series | None:
         """None if there are no readings, or a question. A load keeps the unit kg/d until the flow is known."""
@@ -50,11 +51,18 @@ class Extraction:
             advice = f", with {examples(self.target)}"
             self.found.ask(self.quantity, f"{self.place}: {cause}.", address, unit=True, advice=advice)
             return None
-        keep = np.flatnonzero(~np.isnan(numbers.values))
         side = numbers.side
         values = np.where(side < 0, numbers.values / 2, numbers.values) if self.target != "degC" else numbers.values
         origin, index = (Origin(self.table.grid.name, self.signal.title, written),), np.zeros(len(side), np.int16)
         whole = Series(self.quantity, unit, self.time, values, self.rows, side < 0, side > 0, origin, index)
+        kept = ~np.isnan(values)
+        for reason, positions in self.signal.line.strays.items():
+            if (stray := kept & np.isin(self.rows, self.table.rows[positions])).any():
+                self._set_aside(stray, reason)
+                self.misdated.append(whole.select(stray))
+                kept &= ~stray
+        if not len(keep := np.flatnonzero(kept)):
+            return None
         if len(keep) == len(side) and (self.time[1:] > self.time[:-1]).all():
             return whole
         keep = keep[np.argsort(self.time[keep], kind="stable")]
@@ -211,38 +219,65 @@ class Extraction:
         return step
 
     def _one_value_a_time(self, series: Series, positions: np.ndarray) -> Series:
+        """The reading that was entered last corrects the others of its time, unless all of them are true."""
+        if (series.time[1:] != series.time[:-1]).all():
+            return series
+        entered, reached = self._order_of_entry(series, positions)
+        order = np.lexsort((entered, series.values, series.time))
+        copies = np.zeros(len(series), bool)
+        copies[order[:-1]] = (series.time[order][1:] == series.time[order][:-1]) & (np.diff(series.values[order]) == 0)
+        where = self.table.grid.name, self.signal.title
+        if copies.any():
+            self.table.set_aside.append(SetAside.of(*where, "another row says the same", series.rows[copies]))
+        order = np.lexsort((entered, series.time))
+        order = order[~copies[order]]
+        series, positions, reached = series.select(order), positions[order], reached[order]
         new = np.concatenate(([True], series.time[1:] != series.time[:-1]))
         if new.all():
             return series
-        order = np.lexsort((series.values, series.time))
-        copies = np.zeros(len(series), bool)
-        copies[order[1:]] = ~new[1:] & (np.diff(series.values[order]) == 0)
-        if copies.any():
-            where = self.table.grid.name, self.signal.title
-            self.table.set_aside.append(SetAside.of(*where, "repeats an earlier row", series.rows[copies]))
-            series, positions, new = series.select(~copies), positions[~copies], new[~copies]
-        if new.all():
-            return series
         self._check_not_stacked(series, positions, new)
+
         starts = np.flatnonzero(new)
-        merged = series.select(starts)
-        merged.values[:] = np.add.reduceat(series.values, starts) / np.diff([*starts, len(series)])
-        merged.below_limit[:] = np.logical_and.reduceat(series.below_limit, starts)
-        second = int((~new).argmax())
-        hint = (
-            "; if the clock went back there, name the `timezone`"
-            if (~new).mean() < 0.02 and self._at_night(series, second)
-            else ""
-        )
-        self.found.notes.append(
-            f"{series.locate(second)}: repeats the time of row {series.rows[second - 1]} with another value. "
-            f"{np.count_nonzero(~new)} such readings were averaged with their twins{hint}"
-        )
+        counts = np.diff(starts, append=len(series))
+        lasts = starts + counts - 1
+        merged, means = series.select(lasts), np.add.reduceat(series.values, starts) / counts
+        hour = (merged.time - merged.time.astype("M8[D]")) / DAY * 24 if self.signal.line.clock == "dates" else 0
+        together = reached[lasts] - reached[starts] <= 1.001 / 24
+        clock_change = together & (hour >= 1) & (hour <= 4)
+        second_sample = together & (merged.values < means) & is_effluent_sample(self.quantity)
+        pooled = any(isinstance(wanted, tuple) and len(wanted) > 1 for wanted in self.source.where.values())
+        averaged = (counts > 1) & (clock_change | second_sample | pooled)
+        merged.values[averaged] = means[averaged]
+        merged.below_limit[averaged] = np.logical_and.reduceat(series.below_limit, starts)[averaged]
+        if averaged.any():
+            first = int(averaged.argmax())
+            self.found.notes.append(
+                f"{merged.locate(first)}: repeats the time of row {series.rows[starts[first]]} with another value. "
+                f"{(counts - 1)[averaged].sum()} such readings were averaged with their twins"
+                + "; if the clock went back there, name the `timezone`"
+                * bool(clock_change[first])
+            )
+        corrected = np.repeat(~averaged, counts)
+        corrected[lasts] = False
+        if corrected.any():
+            old = int(corrected.argmax())
+            last = lasts[np.searchsorted(lasts, old)]
+            reason = f"row {series.rows[last]} corrects {series.values[old]:g} to {series.values[last]:g}"
+            reason += ", and so on" * bool(corrected.sum() > 1)
+            self.table.set_aside.append(SetAside.of(*where, reason, series.rows[corrected]))
         return merged
 
-    def _at_night(self, series: Series, index: int) -> bool:
-        time = series.time[index]
-        return self.signal.line.clock == "dates" and 1 <= (time - time.astype("datetime64[D]")) / DAY * 24 <= 4
+    def _order_of_entry(self, series: Series, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each reading's rank in the order of entry, and how many days into the file its row stands."""
+        in_file = np.argsort(positions)
+        day = ((series.time - series.time[0]) / (DAY if self.signal.line.clock == "dates" else 1.0))[in_file]
+        newest_first = np.sign(np.diff(day)).sum() < 0
+        along = -day if newest_first else day
+        reached = np.maximum.accumulate(along)
+        # Where the newest row is on top, so is the last entry, unless a row was appended out of its order.
+        rank = np.arange(len(day)) * np.where(newest_first & (reached - along <= 1.001 / 24), -1, 1)
+        back = np.argsort(in_file)
+        return rank[back], reached[back]
 
     def _check_not_stacked(self, series: Series, positions: np.ndarray, new: np.ndarray) -> None:
         """Many repeated times mean several plants, lines or points in one table. Their mean would be nobody's."""

@@ -5,6 +5,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from fnmatch import fnmatchcase
 from itertools import pairwise
 
@@ -16,11 +17,20 @@ from outfall.intake.extract import Extraction
 from outfall.intake.files import read_bytes, redact
 from outfall.intake.formats import load_grids
 from outfall.intake.grid import Grid, listed, quoted
-from outfall.intake.layout import NoTableError, lay_out
+from outfall.intake.layout import NoTableError, Table, lay_out
 from outfall.intake.readings import Clock, Readings, Series, SetAside, union
-from outfall.intake.signals import check_one_plant, check_one_table, plants_of, select_rows, shape_of, signals_of
-from outfall.intake.source import INFLUENT, STRUCTURE, Location, Source, unit_of
-from outfall.intake.timeline import timelines
+from outfall.intake.signals import (
+    Signal,
+    check_one_plant,
+    check_one_table,
+    plants_of,
+    select_rows,
+    shape_of,
+    signals_of,
+)
+from outfall.intake.source import INFLUENT, STRUCTURE, Location, Source, is_effluent_sample, unit_of
+from outfall.intake.strays import strays
+from outfall.intake.timeline import Timeline, timelines
 
 SourceLike = Source | str | os.PathLike[str]
 
@@ -38,10 +48,15 @@ class _Part:
     set_aside: list[SetAside]
     titles: list[str]
     mapped: set[str]  # quantities that the study's `columns` placed here
+    misdated: list[Series]
 
 
 def read(
-    source: SourceLike | Sequence[SourceLike], *, needs: Iterable[str] = INFLUENT, location: Location = "influent"
+    source: SourceLike | Sequence[SourceLike],
+    *,
+    needs: Iterable[str] = INFLUENT,
+    location: Location = "influent",
+    today: date | None = None,
 ) -> Readings:
     """Read all that can be read from one source, or from several that describe one plant.
 
@@ -52,6 +67,7 @@ def read(
     sources = [Source.model_validate(item) for item in given]
     if not sources:
         raise OutfallError("No data file is named. Give a `path`.")
+    today = today or date.today()
     parts, digest, found = [], hashlib.sha256(), Findings()
     for item in sources:
         data = read_bytes(item.path)
@@ -60,8 +76,8 @@ def read(
         )
         grids = load_grids(data, item)
         del data
-        parts += _read_sheets(grids, item, location, found)
-    readings = _combine(parts, found, ", ".join(dict.fromkeys(redact(item.path) for item in sources)))
+        parts += _read_sheets(grids, item, location, found, today)
+    readings = _combine(parts, found, ", ".join(dict.fromkeys(redact(item.path) for item in sources)), today)
     patterns = [needs] if isinstance(needs, str) else list(needs)
     open_questions = [text for name, text in readings.questions.items() if any(fnmatchcase(name, p) for p in patterns)]
     if open_questions:
@@ -87,7 +103,7 @@ def split_plants(source: SourceLike) -> dict[str, Source]:
     return plants if len(plants) > 1 else {}
 
 
-def _read_sheet(grid: Grid, source: Source, location: str, *, alone: bool) -> _Part:
+def _read_sheet(grid: Grid, source: Source, location: str, today: date, *, alone: bool) -> _Part:
     table = lay_out(grid, source)
     select_rows(table, source)
     if not len(table.body):
@@ -104,23 +120,37 @@ def _read_sheet(grid: Grid, source: Source, location: str, *, alone: bool) -> _P
     check_one_table(table, lines)
     signals = signals_of(table, shape, lines, source)
     found = Findings(notes=[f"{grid.name}: {note}" for line in lines for note in line.notes])
-    series, mapped, used_lines = {}, set(), {}
-    for quantity, (signal, meaning) in choose(table, signals, source, location, found, alone=alone).items():
-        result = Extraction(table, signal, meaning, quantity, source, found).series(address(signal, signals))
+    chosen = choose(table, signals, source, location, found, alone=alone)
+    for line in lines:
+        _mark_strays(table, line, [signal for signal, _ in chosen.values() if signal.line is line], today)
+    series, mapped, used_lines, misdated = {}, set(), {}, []
+    for quantity, (signal, meaning) in chosen.items():
+        extraction = Extraction(table, signal, meaning, quantity, source, found)
+        result = extraction.series(address(signal, signals))
+        misdated += extraction.misdated
         if result is not None:
             series[quantity], used_lines[id(signal.line)] = result, signal.line
         if source.columns.get(quantity):
             mapped.add(quantity)
-    times = union([line.time[line.known] for line in used_lines.values() or lines[:1]])
+    times = union([line.accepted for line in used_lines.values() or lines[:1]])
     titles = [signal.title for signal in signals]
-    return _Part(grid.name, grid.sheet, lines[0].clock, times, series, found, table.set_aside, titles, mapped)
+    return _Part(grid.name, grid.sheet, lines[0].clock, times, series, found, table.set_aside, titles, mapped, misdated)
 
 
-def _read_sheets(grids: list[Grid], source: Source, location: str, found: Findings) -> list[_Part]:
+def _mark_strays(table: Table, line: Timeline, signals: list[Signal], today: date) -> None:
+    """Only rows with a reading make the record: a form may hold the dates of a whole year in advance."""
+    filled = np.zeros(len(line.time), bool)
+    for signal in signals:
+        filled[slice(None) if signal.rows is None else signal.rows] |= signal.own_cells(table).filled()
+    rows = np.flatnonzero(filled & line.known)
+    line.strays = {reason: rows[wrong] for reason, wrong in strays(line.time[rows], today).items() if wrong.any()}
+
+
+def _read_sheets(grids: list[Grid], source: Source, location: str, found: Findings, today: date) -> list[_Part]:
     parts, refusals = [], []
     for grid in grids:
         try:
-            parts.append(_read_sheet(grid, source, location, alone=len(grids) == 1))
+            parts.append(_read_sheet(grid, source, location, today, alone=len(grids) == 1))
         except NoTableError as error:
             refusals.append(str(error))
             found.unused[f"sheet {grid.sheet}"] = str(error).removeprefix(grid.name).lstrip(":, ")
@@ -178,7 +208,7 @@ def _agree(first: Series, second: Series) -> bool:
     return len(a) > 0 and bool(np.allclose(first.values[a], second.values[b]))
 
 
-def _combine(parts: list[_Part], found: Findings, name: str) -> Readings:
+def _combine(parts: list[_Part], found: Findings, name: str, today: date) -> Readings:
     if len({part.clock for part in parts}) > 1:
         kinds = "; ".join(f"{part.grid_name}: {part.clock}" for part in parts)
         raise OutfallError(f"These tables do not count time alike ({kinds}). Give all of them dates.")
@@ -197,7 +227,9 @@ def _combine(parts: list[_Part], found: Findings, name: str) -> Readings:
             continue
         found.settled |= rivals[0].found.settled & {quantity}
         pieces = [part.series[quantity] for part in rivals]
-        series[quantity] = _join([piece for piece in pieces if piece.unit == unit_of(quantity)] or pieces, set_aside)
+        series[quantity] = _join(
+            [piece for piece in pieces if piece.unit == unit_of(quantity)] or pieces, set_aside, today
+        )
     for quantity in [name for name, item in series.items() if item.unit != unit_of(name)]:
         _load_to_concentration(quantity, series, parts, found, set_aside)
     assumed = [item.column for item in series.values() if item.file_unit.endswith("(assumed)")]
@@ -211,18 +243,25 @@ def _combine(parts: list[_Part], found: Findings, name: str) -> Readings:
     return Readings(
         name, series, parts[0].clock, len(times), start, end, "", notes,
         found.questions, found.suggested, tuple(set_aside), found.unused, bool(found.settled & {"cod", "bod5"}),
+        tuple(each for part in parts for each in part.misdated),
     )  # fmt: skip
 
 
-def _join(pieces: list[Series], set_aside: list[SetAside]) -> Series:
-    """Each table adds the times before and after those above it, so daily means never mix with minute values."""
+def _join(pieces: list[Series], set_aside: list[SetAside], today: date) -> Series:
+    """Each table adds the times before and after those above it, so daily means never mix with minute values.
+
+    Effluent samples are also added on the days between.
+    """
     if len(pieces) == 1:
         return pieces[0]
     kept: list[Series] = []
     for piece in pieces:
         covered = np.zeros(len(piece), bool)
         for earlier in pieces[: len(kept)]:
-            covered |= (piece.time >= earlier.time[0]) & (piece.time <= earlier.time[-1])
+            within = (piece.time >= earlier.time[0]) & (piece.time <= earlier.time[-1])
+            if is_effluent_sample(piece.quantity) and piece.time.dtype.kind == "M":
+                within &= np.isin(piece.time.astype("M8[D]"), earlier.time.astype("M8[D]"))
+            covered |= within
         if covered.any():
             set_aside.append(
                 SetAside.of(piece.file, piece.column, "an earlier table covers this time", piece.rows[covered])
@@ -235,7 +274,13 @@ def _join(pieces: list[Series], set_aside: list[SetAside]) -> Series:
     index = np.repeat(np.arange(len(kept)), [len(piece) for piece in kept])
     origins = tuple(piece.origins[0] for piece in kept)
     whole = Series(kept[0].quantity, kept[0].unit, time, values, rows, below, above, origins, index)
-    return whole.select(np.argsort(time, kind="stable"))
+    order = np.argsort(time, kind="stable")
+    for reason, wrong in strays(time, today).items():  # a table of a row or two cannot show its own
+        for number in np.unique(index[wrong]):
+            origin = origins[number]
+            set_aside.append(SetAside.of(origin.file, origin.column, reason, rows[wrong & (index == number)]))
+        order = order[~wrong[order]]
+    return whole.select(order)
 
 
 def _load_to_concentration(

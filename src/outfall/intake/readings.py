@@ -6,10 +6,15 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
+from outfall.errors import OutfallError
+from outfall.intake.source import is_effluent_sample
+
 if TYPE_CHECKING:
     import pandas as pd
 
 Clock = Literal["dates", "days", "none"]
+
+GAP_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 999_999, 9_999_999)  # typed for "no reading"
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,17 @@ class Series:
             when = f" (day {time:g})" if len(self) > 1 else ""
         return f"{origin.file}, row {self.rows[index]}{when}, column {origin.column}"
 
+    def possible(self, low: float, high: float) -> np.ndarray:
+        """Which values lie in that range. Too high an effluent sample raises, as leaving it out would flatter."""
+        over = np.flatnonzero((self.values > high) | np.isin(self.values, GAP_CODES))
+        if is_effluent_sample(self.quantity) and len(over):
+            value = f"{self.values[over[0]]:g}"
+            raise OutfallError(
+                f"{self.locate(over[0])}: {value} {self.unit} is not credible in an effluent. "
+                f"Correct it or its unit; if it marks a missing sample, add `missing_values: [{value}]` to the study."
+            )
+        return (self.values >= low) & (self.values <= high)
+
     def select(self, index: np.ndarray) -> "Series":
         arrays = (self.time, self.values, self.rows, self.below_limit, self.above_limit)
         time, values, rows, below, above = (array[index] for array in arrays)
@@ -108,6 +124,7 @@ class Readings:
     set_aside: tuple[SetAside, ...] = ()
     unused: dict[str, str] = field(default_factory=dict)
     settled: bool = False  # the headers say that the organics were sampled after the primary clarifiers
+    misdated: tuple[Series, ...] = ()  # the readings that were set aside for their time alone
 
     def __getitem__(self, quantity: str) -> Series:
         return self.series[quantity]

@@ -62,6 +62,11 @@ def substance_of(quantity: str) -> str:
     return re.sub(r"^(effluent|tank)_|_\d+$", "", quantity)
 
 
+def is_effluent_sample(quantity: str) -> bool:
+    """Whether it is a concentration in the effluent, which is never left out in the plant's favour."""
+    return quantity.startswith("effluent_") and unit_of(quantity) == "g/m3"
+
+
 class ColumnSpec(BaseModel):
     """The column (or, in a long table, the tag) that holds a quantity, and its unit. Either may be left out."""
 

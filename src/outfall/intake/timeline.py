@@ -30,10 +30,18 @@ class Timeline:
     time: np.ndarray  # NaT or NaN where a row has none
     columns: list[Column] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    strays: dict[str, np.ndarray] = field(default_factory=dict)  # by reason, the positions of times that are wrong
 
     @property
     def known(self) -> np.ndarray:
         return ~np.isnan(self.time)
+
+    @property
+    def accepted(self) -> np.ndarray:
+        kept = self.known
+        for positions in self.strays.values():
+            kept[positions] = False
+        return self.time[kept]
 
 
 def timelines(table: Table, source: Source, *, stacked: bool) -> list[Timeline]:

@@ -15,6 +15,7 @@ from outfall import intake
 from outfall.errors import OutfallError
 from outfall.influent.completion import BOD5_PER_PE, FLOW_PER_PE, has_states
 from outfall.influent.options import AVERAGES, InfluentOptions
+from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.intake.source import INFLUENT
 from outfall.process.case import ASM1_STATES
 from outfall.study.site import Site
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 STALE_AFTER_DAYS = 3.0  # for a study with a rolling window
 SAMPLES_MISSED = 3  # a lab quantity has stopped when this many of its usual samples are overdue
 _COD_PER_BOD5 = 2.0
+_LEAST_OF_WINDOW = 0.25  # as in the contract's rule `mostly-gap`
+_SHORTEST_RECORD = 28  # d: a record that is younger than its window must fill that share of this
 
 # A quantity that the file does not have under its own name is the sum of these.
 _PARTS = {"nox": ("no3", "no2"), "X_BA": ("X_AOB", "X_NOB"), "nh4": ("S_NH",)}
@@ -37,6 +40,7 @@ class Record:
 
     Quantities are in m3/d, g/m3, mol/m3 and degC, and NaN where they were not measured. `row_numbers` has each
     reading's row in its file. An influent given by its averages is one row, and has no `readings`.
+    `outliers` has each reading's outlier factor, found before the window was cut.
     """
 
     table: pd.DataFrame
@@ -48,6 +52,7 @@ class Record:
     warnings: tuple[str, ...] = ()
     stale: str | None = None
     readings: Readings | None = field(default=None, repr=False)
+    outliers: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
     def locate(self, quantity: str, position: int) -> str:
         """Where the reading in that row of `table` stands: file, row and column."""
@@ -80,7 +85,7 @@ def read_influent(site: Site, *, today: date | None = None) -> Record:
     if site.source is None:
         return _from_averages(site)
     given = set(site.influent.averages) | ({"tkn", "tn"} if site.influent.tkn or site.influent.tn else set())
-    readings = intake.read(site.source, needs=tuple(name for name in INFLUENT if name not in given))
+    readings = intake.read(site.source, needs=tuple(name for name in INFLUENT if name not in given), today=today)
     return record_of(readings, site.influent, today=today)
 
 
@@ -110,8 +115,17 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
     with_flow = whole_day[table["flow"].notna()] if "flow" in table else whole_day
     first = max(with_flow[0], with_flow[-1] + 1 - (options.window_days or np.inf))
     kept = (whole_day >= first) & (whole_day <= with_flow[-1])
+    if options.window_days:
+        numbers = rows["flow"][table["flow"].notna()] if "flow" in table else rows.max(axis=1)
+        _check_window(with_flow, numbers.to_numpy(), options.window_days, readings.name)
+    outliers = outlier_factors(day, table)
+    sound = ((table > 0) | (table == 0) & table.columns.isin(("nox", *ASM1_STATES))) & (outliers.to_numpy() <= TENFOLD)
     warnings = [*readings.notes, *(text for name, text in readings.questions.items() if name in wanted)]
-    stale = _stale(table, options, today or date.today(), readings.name) if dated else None
+    stale = (
+        _stale(table.where(sound).dropna(axis=1, how="all"), options, today or date.today(), readings.name)
+        if dated
+        else None
+    )
     table, rows, day = table[kept], rows[kept], day[kept]
     for name in table.columns[table.isna().all()]:
         warnings.append(f"{readings.name}: {name} has no reading within the days that are simulated, and is not used.")
@@ -133,7 +147,18 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         warnings=tuple(warnings),
         stale=stale,
         readings=readings,
+        outliers=outliers[kept].reset_index(drop=True),
     )
+
+
+def _check_window(days: np.ndarray, rows: np.ndarray, window: int, file: str) -> None:
+    first = np.searchsorted(days, days[-1] + 1 - window)
+    covered = days[-1] + 1 - days[first]
+    if covered < _LEAST_OF_WINDOW * min(max(days[-1] + 1 - days[0], _SHORTEST_RECORD), window):
+        raise OutfallError(
+            f"{file}, row {rows[first]}: the window of {window} days is nearly empty, as its readings begin here "
+            f"and span only {covered:g} of them. Look for a mistyped date, add readings, or shorten `window_days`."
+        )
 
 
 def _origin(name: str, readings: Readings) -> tuple[str, ...]:
