@@ -57,7 +57,7 @@ class Finding:
 def pick_gravest(findings: Iterable[Finding], limit: int) -> list[Finding]:
     """The `limit` gravest, in that order, and the first of every other rule. Equally grave, the plants take turns."""
     turns: Counter[tuple[str, str]] = Counter()
-    ranked = []
+    ranked: list[tuple[Gravity, int, int, Finding]] = []
     for finding in findings:
         turns[finding.plant_id, finding.rule] += 1
         ranked.append((finding.gravity, turns[finding.plant_id, finding.rule], len(ranked), finding))
