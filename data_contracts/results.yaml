@@ -19,10 +19,6 @@ expectations:
     kwargs: {column: oci}
     severity: critical
     meta: {rule: oci-present, cause: the operating cost index is missing}
-  - type: expect_column_values_to_not_be_null
-    kwargs: {column: cost}
-    severity: critical
-    meta: {rule: cost-present, cause: the cost is missing}
 
   - type: expect_column_values_to_be_between
     kwargs: {column: eqi, min_value: 0, strict_min: true, max_value: 1.0e+9}

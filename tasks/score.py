@@ -11,32 +11,67 @@ import xarray as xr
 
 from outfall.data_contracts.cases import check_cases, check_run
 from outfall.errors import OutfallError
+from outfall.indicators.cost import ASK_EXPORT_PRICE
+from outfall.indicators.greenhouse import Reference
 from outfall.indicators.scores import score, stack
 from outfall.indicators.summary import Summary
 from outfall.results.cache import CaseCache
-from outfall.tasks.fleet import OK, CaseEntry, Fleet
+from outfall.study.model import AsMeasured
+from outfall.tasks.fleet import OK, CaseEntry, Fleet, PlantEntry
 from outfall.tasks.progress import report_progress
 from outfall.tasks.simulate import judge_simulations
 from outfall.tasks.stage import stage
 
 _CASES_TOGETHER = 2000  # a case's scores take 30 kB on their own, and 3 kB once stacked
+_NO_REFERENCE = Reference()
 
 
 @stage("score")
 def score_cases(fleet: Fleet, cache: CaseCache) -> xr.Dataset:
     """The scores along `case`, which is each solved case's place among all the fleet's."""
-    return _scores(fleet, cache)
+    scores = _scores(fleet, cache, _references(fleet, cache, slice(len(fleet.labels))))
+    _ask_for_prices(fleet, fleet, scores)
+    return scores
 
 
-def _scores(fleet: Fleet, cache: CaseCache) -> xr.Dataset:
+def _references(fleet: Fleet, cache: CaseCache, part: slice) -> list[Reference]:
+    """For that part of each plant's cases and present settings, one plant after the other."""
+    wanted = fleet.study.as_measured()
+    count = len(wanted) - len(fleet.labels)
+    return [each for plant in fleet.plants for each in find_references(wanted, plant.unswept[count:], cache)[part]]
+
+
+def find_references(wanted: Sequence[AsMeasured], entries: Sequence[CaseEntry], cache: CaseCache) -> list[Reference]:
+    """`entries` are the distinct cases of `wanted`, or none for a plant without a measured N2O factor."""
+    solved = {name: case for name, case in zip(dict.fromkeys(wanted), entries, strict=False) if case.status == OK}
+    read = summaries(cache, list(solved.values())) if solved else ()
+    found = {name: Reference.of(summary.values) for name, summary in zip(solved, read, strict=True)}
+    return [found.get(name, _NO_REFERENCE) for name in wanted]
+
+
+def _ask_for_prices(fleet: Fleet, scored: Fleet, scores: xr.Dataset) -> None:
+    """Warn in `fleet` of the plants that lack a cost among the cases of `scored`."""
+    if scores.sizes["case"]:
+        unpriced = scores["case"].values[np.isnan(scores["cost_biogas_credit"].values)]
+        ask_export_price(fleet, [fleet.plants[number] for number in np.unique(unpriced // len(scored.labels))])
+
+
+def ask_export_price(fleet: Fleet, plants: Sequence[PlantEntry]) -> None:
+    asked = {each.plant_id for each in fleet.findings if each.rule == "export-price"}
+    for plant in plants:
+        if plant.site.id not in asked:
+            fleet.note(plant, "results", "export-price", ASK_EXPORT_PRICE)
+
+
+def _scores(fleet: Fleet, cache: CaseCache, references: Sequence[Reference]) -> xr.Dataset:
     solved = {index: case for index, case in enumerate(fleet.cases()) if case.status == OK}
     indices, parts = list(solved), []
     for start in range(0, len(indices), _CASES_TOGETHER):
         some = indices[start : start + _CASES_TOGETHER]
         cases, scores = [solved[index] for index in some], []
-        for case, summary in zip(cases, summaries(cache, cases), strict=True):
+        for index, case, summary in zip(some, cases, summaries(cache, cases), strict=True):
             assert case.settings is not None
-            scores.append(score(summary, case.settings))
+            scores.append(score(summary, case.settings, references[index]))
             time = (summary.fine or summary.daily)["time"]
             case.span = (float(time[0]), float(time[-1]))
         parts.append(stack(scores).assign_coords(case=some))
@@ -58,8 +93,10 @@ def check_results(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
 def score_present(fleet: Fleet, cache: CaseCache) -> tuple[Fleet, xr.Dataset]:
     """Each plant and scenario with nothing swept, which is what a saving is measured against."""
     labels = [f"scenario {name}" for name in fleet.study.scenarios]
-    present = judge_simulations(fleet.view(replace(fleet.study, sweep={}), labels, lambda plant: plant.unswept))
-    scores = _passing(present, _scores(present, cache))
+    present = fleet.view(replace(fleet.study, sweep={}), labels, lambda plant: plant.unswept[: len(labels)])
+    references = _references(fleet, cache, slice(len(fleet.labels), None))
+    scores = _passing(present, _scores(judge_simulations(present), cache, references))
+    _ask_for_prices(fleet, present, scores)
     for plant, own in zip(fleet.plants, present.plants, strict=True):
         failed = [case.status for case in own.cases if case.status != OK]
         if failed and all(case.status == OK for case in plant.cases):

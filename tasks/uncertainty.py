@@ -13,9 +13,9 @@ from outfall.indicators.settings import POLLUTANTS
 from outfall.results import registry
 from outfall.results.cache import CaseCache
 from outfall.study.calibration import priors
-from outfall.tasks.fleet import OK, Fleet, PlantEntry
+from outfall.tasks.fleet import OK, CaseEntry, Fleet, PlantEntry
 from outfall.tasks.progress import report_progress
-from outfall.tasks.score import summaries
+from outfall.tasks.score import ask_export_price, find_references, summaries
 from outfall.tasks.simulate import judge_simulations
 from outfall.tasks.stage import stage
 from outfall.tasks.tables import case_coordinates
@@ -35,7 +35,11 @@ def summarise_draws(fleet: Fleet, cache: CaseCache, present: tuple[Fleet, xr.Dat
     assert study.uncertainty is not None
     count, cases, points = study.uncertainty.draws, len(fleet.labels), len(study.points())
     labels = [*fleet.labels, *(f"scenario {name} at the present setting" for name in study.scenarios if study.sweep)]
-    judge_simulations(fleet.view(study, labels * count, lambda plant: plant.drawn))
+
+    def compared(plant: PlantEntry) -> list[CaseEntry]:
+        return [case for draw in _by_draw(plant) for case in draw[: len(labels)]]
+
+    judge_simulations(fleet.view(study, labels * count, compared))
 
     factors = factor_coordinates({each.name for plant in fleet.plants if plant.draws for each in plant.draws.factors})
     names = factors["factor"].values.tolist()
@@ -99,22 +103,35 @@ def factor_coordinates(present: set[str]) -> xr.Dataset:
     return registry.annotate(xr.Dataset(described, {"factor": np.array(names, object)}))
 
 
+def _by_draw(plant: PlantEntry) -> list[list[CaseEntry]]:
+    size = len(plant.cases) + len(plant.unswept)
+    return [plant.drawn[start : start + size] for start in range(0, len(plant.drawn), size)]
+
+
 def _scored(fleet: Fleet, plant: PlantEntry, cache: CaseCache, labels: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """The outputs by name, case and draw, and how many draws of each case were solved. A failed case has neither."""
-    standing = np.array([case.status == OK for case in (*plant.cases, *plant.unswept)])
-    solved = np.array([case.status == OK for case in plant.drawn]).reshape(-1, len(labels))
+    standing = np.array([case.status == OK for case in (*plant.cases, *plant.unswept)][: len(labels)])
+    draws, as_measured = _by_draw(plant), fleet.study.as_measured()
+    drawn = [case for draw in draws for case in draw[: len(labels)]]
+    # Each draw is scaled to a measured N2O factor by its own present setting.
+    references = [each for draw in draws for each in find_references(as_measured, draw[len(labels) :], cache)]
+    solved = np.array([case.status == OK for case in drawn]).reshape(-1, len(labels))
     wanted = np.flatnonzero(solved & standing)
-    values, entries = np.full((solved.size, len(_KEPT)), np.nan), [plant.drawn[index] for index in wanted]
+    values, entries = np.full((solved.size, len(_KEPT)), np.nan), [drawn[index] for index in wanted]
     for index, entry, summary in zip(wanted, entries, summaries(cache, entries), strict=True):
         assert entry.settings is not None
-        scores = score(summary, entry.settings).values
+        scores = score(summary, entry.settings, references[index]).values
         values[index] = [scores[name] for name in _KEPT]
+    costs = values.reshape(*solved.shape, -1)[..., _KEPT.index("cost")]
+    if (unpriced := (np.isnan(costs) & solved & standing).any(axis=0)).any():
+        costs[:, unpriced] = np.nan  # the draws with no surplus are no fair sample
+        ask_export_price(fleet, [plant])
     if len(failed := np.flatnonzero(~solved & standing)):
         draw, case = divmod(int(failed[0]), len(labels))
         message = (
             f"{len(failed)} of its {len(solved) * standing.sum()} draws failed, and count as breaches of the permit. "
             f"A case with more than {1 - LEAST_SOLVED:.0%} of them has no interval. The first is draw {draw} of "
-            f"{labels[case]}, {plant.drawn[failed[0]].status}"
+            f"{labels[case]}, {drawn[failed[0]].status}"
         )
         fleet.note(plant, "uncertainty", "draws", message)
     return values.reshape(*solved.shape, -1).T, np.where(standing, solved.sum(axis=0), np.nan)

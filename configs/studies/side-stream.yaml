@@ -13,7 +13,7 @@ plants:
     template: side-stream-nitritation-denitritation
     influent: {flow: 450, nh4: 2200, cod: 200}   # the flow is assumed
     side_stream: {nitrite_setpoint: 160}         # as in the first campaign
-permit: {}   # they discharge to a main line, not to a river
+permit: none   # they discharge to a main line, not to a river
 scenarios:
   base: {}
   mitigation: all

@@ -36,4 +36,4 @@ recommend:                         # the cheapest set point within the permit is
 #   new-factory: {influent_scale: {cod: 1.4}}
 
 # permit: eu-2024-n10              # or your own: {nh4: 4, tn: {annual_mean: 10}, cod: 125}
-# tariff: {currency: EUR, electricity: 0.20, sludge: 250}   # per kWh, and per tonne of dry solids
+# tariff: {currency: EUR, electricity: 0.20, sludge: 250}   # per kWh and dry tonne; with biogas, add electricity_export

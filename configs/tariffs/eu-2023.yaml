@@ -1,4 +1,2 @@
-source: >-
-  Electricity at Eurostat's EU average for non-household consumers, second half of 2023, without VAT. The other
-  prices are assumed.
+source: Eurostat's EU average for non-household consumers, second half of 2023, without VAT
 values: {currency: EUR, electricity: 0.20}

@@ -31,6 +31,15 @@ def test_a_scenario_or_sweep_wins_over_the_fit(works, fit):
     assert {each.key for each in prepared.values if each.origin == "fitted"} == set(fit.mixing)
 
 
+def test_a_fit_made_with_the_templates_carbon_dose_is_not_used_without_it(works, fit):
+    def adopted(basis, **keys):
+        basis = fit.basis | {"template": "bsm2"} | basis
+        return adopt(*works.load(template="bsm2", size="auto", **keys), None, fit.model_copy(update={"basis": basis}))
+
+    assert adopted({}).fit is None and "`carbon_dose` changed" in adopted({}).status
+    assert adopted({"carbon_dose": 0.0}).status == adopted({"carbon_dose": 0.0}, carbon_dose=1).status == "calibrated"
+
+
 def test_a_plant_is_not_sized_anew_when_its_load_changes(works, fit):
     plain, window = (works.load(top) for top in ({}, {"window_days": 20}))
     assert prepare(*plain).plant.return_sludge != prepare(*window).plant.return_sludge

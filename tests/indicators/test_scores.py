@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 from outfall.errors import OutfallError
+from outfall.indicators.greenhouse import Reference, scale_n2o
 from outfall.indicators.operation import operating_cost_index
 from outfall.indicators.scores import evaluate, score, stack
 from outfall.indicators.settings import ScoreSettings
@@ -127,6 +128,18 @@ def test_greenhouse_account_by_hand(made_up):
     assert own["co2e_sludge"] == pytest.approx(271)
     sources = [value for name, value in own.items() if name.startswith("co2e_") and "with" not in name]
     assert len(sources) == 8 and own["co2e"] == pytest.approx(sum(sources))
+
+
+def test_a_measured_factor_scales_the_model_but_not_a_new_side_stream():
+    values = {
+        "n2o_emission": 9.0,
+        "nitrogen_influent": 1000.0,
+        "side_stream_reactor": "sbr",
+        "side_stream_n2o_emitted": 6.0,
+    }
+    assert scale_n2o(values, 0.004, Reference(0.002, has_side_stream=True)) == pytest.approx(18)
+    assert scale_n2o(values, 0.004, Reference(0.002)) == pytest.approx(2 * 3 + 6)
+    assert all(math.isnan(scale_n2o(values, 0.004, Reference(none))) for none in (0, -1e-6, 1e-6, math.nan))
 
 
 def test_cost_by_hand(made_up):

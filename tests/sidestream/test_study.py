@@ -132,6 +132,7 @@ def test_only_measures_that_help_are_ranked():
     names = ("n2o_emission", "n2o_discharged", "side_stream_nitrogen_removal")
     columns = dict(zip(names, np.transpose(list(by_scenario.values())), strict=True))
     columns |= {"co2e": 400 * columns["n2o_emission"], "effluent_tn": 100 - columns[names[2]]}
+    columns |= {"co2e_n2o": columns["co2e"], "n2o_emission_measured": 2 * columns["n2o_emission"]}
     results = xr.Dataset(
         {name: (("plant", "scenario"), [values, values]) for name, values in columns.items()},
         {"plant": ["with", "without"], "scenario": list(by_scenario)},
@@ -141,3 +142,6 @@ def test_only_measures_that_help_are_ranked():
     good = results.sel(plant="with", scenario="good")
     assert (good.mitigation_n2o_cut, good.mitigation_co2e_cut, good.mitigation_effluent_tn_change) == (40, 1600, 1)
     assert good.mitigation_baseline == "base" and results.mitigation_n2o_cut.sel(plant="without").isnull().all()
+    fixed = xr.ones_like(results.co2e)  # a measured factor, where the model has too little N2O to scale
+    unscaled = ranked(results.assign(co2e_n2o=fixed, n2o_emission_measured=fixed), {"good": "base"})
+    assert unscaled.mitigation_co2e_cut.isnull().all()

@@ -153,19 +153,16 @@ def test_scoring_is_layered_study_then_plant_then_scenario(load, prepared):
     """)
     (a, _), (b, dear) = (plant.cases for plant in prepared(study).values())
     assert (a.settings.permit.tn.annual_mean, a.settings.permit.tn.removal_pct) == (10, 80)
-    assert (b.settings.permit.tn, b.settings.permit.nh4.limit) == (None, 2)
+    assert (b.settings.permit.tn, b.settings.permit.nh4.limit) == (a.settings.permit.tn, 2)
     assert b.settings.greenhouse.electricity.source != "the grid"
     assert (dear.settings.tariff.electricity, dear.settings.tariff.sludge) == (0.6, 50)
     assert (dear.settings.permit.tn.annual_mean, dear.settings.permit.nh4.limit) == (8, 1)
     assert dear.digest() == b.digest()
 
 
-def test_default_prices_in_another_currency_are_pointed_out(load):
-    assert "meant as EUR, are used as JPY" in load(PLANT + "tariff: {currency: JPY, electricity: 25}").notes[0]
-
-
 def test_every_bundled_preset_and_template_is_valid():
-    for key in ("permit", "tariff"):
-        for name in names(f"{key}s"):
-            assert len(getattr(settings_of(sections({key: name})), key).source) > 30
+    for name in names("permits"):
+        assert len(settings_of(sections({"permit": name})).permit.source) > 30
+    for name in names("tariffs"):
+        assert len(settings_of(sections({"tariff": name})).tariff.origin("electricity").source) > 30
     assert all(plant_from_template(name).aerated[-1] for name in names("templates"))

@@ -54,6 +54,7 @@ def basis_of(site: Site, prepared: Prepared) -> dict[str, Any]:
     measured = [v.key for v in prepared.values if v.key.count(".") == 1 and v.origin == "given" and "influent" in v.key]
     basis = {
         **{"template": site.template, "size": "auto" if site.auto else "template"},
+        **({"carbon_dose": 0.0} if "carbon_dose" in site.dropped_habits() else {}),
         **{key: f"{value:g} %" if isinstance(value, overrides.Percent) else value for key, value in site.given.items()},
         **site.influent.model_dump(include={"settled", "fractions"}, exclude_unset=True),
         "influent": sorted(key.removeprefix("influent.") for key in measured),
@@ -68,13 +69,13 @@ def with_values(site: Site, values: Mapping[str, Any]) -> Site:
 
 def decided(study: Study, case: CaseSpec) -> set[str]:
     """The keys that the case's scenario and its point of the sweep set."""
-    return set(study.changes[case.scenario].at(case.point).flat())
+    return set(study.change(case.scenario, case.point).flat())
 
 
 def _beyond_the_fit(study: Study, case: CaseSpec, site: Site, own: Plant) -> set[str]:
     """Rates that were fitted in one set of parameters say nothing about another."""
     own_set = site.given.get("parameter_set", own.model)
-    chosen = study.changes[case.scenario].at(case.point).values.get("parameter_set", own_set)
+    chosen = study.change(case.scenario, case.point).values.get("parameter_set", own_set)
     if case.plant is None or (case.plant.model == own.model and chosen == own_set):
         return decided(study, case)
     return decided(study, case) | {f"parameters.{symbol}" for symbol in case.plant.parameters}

@@ -33,19 +33,49 @@ CO2_PER_COD_OF_BIOMASS = 220 / 160  # biomass as C5H7NO2
 BASIS_LABELS = {
     "model": "model: unless calibrated to measured N2O, fit for comparing scenarios, not for an inventory",
     "ipcc": "ipcc: a default factor on influent N, which no set point changes",
-    "measured": "measured: the plant's own factor on influent N, which no set point changes",
+    "measured": "measured: the plant's own factor at its present setting, and the model's response scaled to it",
 }
+_MEASURED_AND_FIXED = "measured: the plant's own factor on influent N in every case, as the model has no N2O to scale"
+_MOST_SCALING = 100.0  # published parameter sets lie this far apart; a model that is further off has missed the source
 
 
-def greenhouse_account(values: Mapping[str, Any], settings: Greenhouse, biogas: Biogas) -> dict[str, Any]:
+class Reference(NamedTuple):
+    """The simulated plant as it ran when its N2O was measured."""
+
+    emission_factor: float = math.nan  # the model's, kg N2O-N per kg influent N
+    has_side_stream: bool = False
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Reference:
+        return cls(values["n2o_emission_factor"] / 100, bool(values["side_stream_reactor"]))
+
+
+def scale_n2o(values: Mapping[str, Any], measured: float, reference: Reference) -> float:
+    """The model's N2O [kg N/d], times the `measured` factor over the model's own. NaN if it has none to scale.
+
+    The measurement says nothing of a side stream that the plant did not have, so that is added as modelled.
+    """
+    if not reference.emission_factor > measured / _MOST_SCALING or math.isnan(values["n2o_emission"]):
+        return math.nan
+    is_new = values["side_stream_reactor"] and not reference.has_side_stream
+    added = values["side_stream_n2o_emitted"] if is_new else 0.0
+    scaled = (values["n2o_emission"] - added) * measured / reference.emission_factor
+    return min(max(scaled + added, 0.0), values["nitrogen_influent"])
+
+
+def greenhouse_account(
+    values: Mapping[str, Any], settings: Greenhouse, biogas: Biogas, reference: Reference
+) -> dict[str, Any]:
     """CO2e by source and in total, from a summary's values. Biogenic CO2 stands apart and is in no total."""
     gwp = GWP[settings.gwp]
     per_n2o_n = N2O_PER_N * gwp.n2o
     measured = settings.n2o_measured.value if settings.n2o_measured else math.nan
+    scaled = scale_n2o(values, measured, reference)
+    labels = BASIS_LABELS | ({"measured": _MEASURED_AND_FIXED} if math.isnan(scaled) else {})
     n2o = {
         "model": values["n2o_emission"],
         "ipcc": settings.n2o_ipcc.value * values["nitrogen_influent"],
-        "measured": measured * values["nitrogen_influent"],
+        "measured": measured * values["nitrogen_influent"] if math.isnan(scaled) else scaled,
     }
     energy = energy_balance(values, biogas)
     leaked = settings.methane_leak.value * values["methane"]
@@ -73,7 +103,7 @@ def greenhouse_account(values: Mapping[str, Any], settings: Greenhouse, biogas: 
         "co2_biogenic": respired + values["biogas_co2"] + CO2_PER_CH4 * (values["methane"] - leaked),
         "n2o_emission_ipcc": n2o["ipcc"],
         "n2o_emission_measured": n2o["measured"],
-        "n2o_basis": BASIS_LABELS[settings.basis],
+        "n2o_basis": labels[settings.basis],
     }
 
 

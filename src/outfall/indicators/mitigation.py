@@ -31,6 +31,8 @@ def ranked(results: xr.Dataset, baselines: Mapping[str, str]) -> xr.Dataset:
     helps = cut.where((cut >= LEAST_CUT) & (removal >= before(removal) - MOST_REMOVAL_LOST))
     rivals = xr.DataArray(against[:, np.newaxis] == against, dims=("scenario", "rival"))
     better = ((helps.drop_vars("scenario").rename(scenario="rival") > helps) & rivals).sum("rival")
+    measured = results["n2o_emission_measured"]
+    n2o_is_fixed = (before(measured) == measured) & (before(results["co2e_n2o"]) == results["co2e_n2o"]) & (cut != 0)
     variables = {
         "mitigation_baseline": xr.DataArray(
             np.array([baselines.get(n, "") for n in scenarios], object), dims="scenario"
@@ -39,7 +41,7 @@ def ranked(results: xr.Dataset, baselines: Mapping[str, str]) -> xr.Dataset:
         .copy(),
         "mitigation_rank": (1.0 + better).where(helps.notnull()),
         "mitigation_n2o_cut": cut,
-        "mitigation_co2e_cut": before(results["co2e"]) - results["co2e"],
+        "mitigation_co2e_cut": (before(results["co2e"]) - results["co2e"]).where(~n2o_is_fixed),
         "mitigation_effluent_tn_change": results["effluent_tn"] - before(results["effluent_tn"]),
     }
     return results.assign(

@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from outfall.errors import OutfallError
-from outfall.indicators.cost import running_cost
+from outfall.indicators.cost import cost_notes, running_cost
 from outfall.indicators.entropy import COMPOUNDS
-from outfall.indicators.greenhouse import greenhouse_account, greenhouse_notes
+from outfall.indicators.greenhouse import Reference, greenhouse_account, greenhouse_notes
 from outfall.indicators.permit import judge, permit_notes
 from outfall.indicators.settings import ScoreSettings
 from outfall.indicators.summary import Summary, summarise
@@ -29,13 +29,16 @@ class Scores:
     currency: str
 
 
-def score(summary: Summary, settings: ScoreSettings) -> Scores:
+def score(summary: Summary, settings: ScoreSettings, reference: Reference | None = None) -> Scores:
+    """`reference` is the plant as a measured N2O factor found it. By default that is this case."""
     values = summary.values
+    costs = running_cost(values, settings.tariff, settings.biogas)
     notes = [*summary.notes, *greenhouse_notes(values, settings.greenhouse), *permit_notes(settings.permit)]
+    notes += cost_notes(costs)
     return Scores(
         values
-        | running_cost(values, settings.tariff, settings.biogas)
-        | greenhouse_account(values, settings.greenhouse, settings.biogas)
+        | costs
+        | greenhouse_account(values, settings.greenhouse, settings.biogas, reference or Reference.of(values))
         | judge(values, summary.distributions, settings.permit)
         | {"score_notes": "\n".join(notes)},
         summary.rules,

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
+import math
 from functools import cache
 from importlib.resources import files
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -17,7 +18,11 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 Pollutant = Literal["nh4", "nox", "tn", "cod", "bod5", "tss"]
 POLLUTANTS: tuple[Pollutant, ...] = get_args(Pollutant)
 
+Price = Literal["electricity", "electricity_export", "heat", "sludge", "carbon"]
+PRICES: tuple[Price, ...] = get_args(Price)
+
 FROM_STUDY = "given in the study"
+EURO = "EUR"
 
 
 class Section(BaseModel):
@@ -75,10 +80,29 @@ BSM2_PERMIT = Permit.model_validate(
 )
 
 
+def currency_code(given: str) -> str:
+    """One spelling for a currency.
+
+    >>> [currency_code(each) for each in ("€", "Euros", "EUR (€)", " huf", "kr", "kEUR")]
+    ['EUR', 'EUR', 'EUR', 'HUF', 'kr', 'kEUR']
+    """
+    text = given.strip()
+    if text and text.casefold().strip("€(). ") in ("", "eur", "euro", "euros", "euroa", "evro", "евро", "ευρώ"):
+        return EURO
+    return text.upper() if len(text) == 3 and text.isascii() else text
+
+
+class Origin(NamedTuple):
+    """Where a price comes from. A preset's is an average of other people's, and so is assumed."""
+
+    kind: Literal["given", "assumed"]
+    source: str
+
+
 class Tariff(Section):
     """Prices. The defaults are round assumptions in euros, not anybody's contract."""
 
-    currency: Annotated[str, Field(min_length=1, max_length=12)] = "EUR"
+    currency: Annotated[str, Field(min_length=1, max_length=12)] = EURO
     electricity: NotNegative = Field(default=0.15, description="Bought, per kWh")
     electricity_export: NotNegative = Field(
         default=0.05, description="Paid for surplus electricity from biogas, per kWh"
@@ -87,7 +111,31 @@ class Tariff(Section):
     sludge: NotNegative = Field(default=250.0, description="Disposal, per tonne of dry solids")
     carbon: NotNegative = Field(default=0.35, description="External carbon, per kg COD")
     discharge: dict[Pollutant, NotNegative] = Field(default={}, description="Effluent charges, per kg discharged")
-    source: str = "assumed, where the study gives no price"
+    source: str = Field(default=FROM_STUDY, description="Of the prices that are given")
+    published: dict[Price, str] = Field(default={}, description="The prices that a preset gives, each with its source")
+
+    @field_validator("currency", mode="before")
+    @classmethod
+    def _one_spelling(cls, given: Any) -> Any:
+        return currency_code(given) if isinstance(given, str) else given
+
+    def origin(self, price: Price) -> Origin:
+        if price in self.published:
+            return Origin("assumed", self.published[price])
+        if price in self.model_fields_set:
+            return Origin("given", self.source)
+        return Origin("assumed", "a round default")
+
+    def has_price(self, price: Price) -> bool:
+        """No default stands in for a price in another currency, nor for the export price beside the user's own price
+        of electricity: with a surplus, every kWh saved is sold, and the price that was given would decide nothing."""
+        own_electricity = self.origin("electricity").kind == "given"
+        default_holds = self.currency == EURO and not (price == "electricity_export" and own_electricity)
+        return price in self.model_fields_set or default_holds
+
+    def charge(self, price: Price, amount: float) -> float:
+        """What `amount` costs. NaN if it needs a price that the tariff lacks."""
+        return getattr(self, price) * amount if self.has_price(price) or not amount else math.nan
 
 
 class Biogas(Section):

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from outfall.indicators.settings import PRICES
 from outfall.recommend import caveats
 from outfall.recommend.caveats import Caveat, setting_at
 from outfall.recommend.goal import Goal
@@ -159,6 +160,7 @@ def _choice(options: Options, best: int | None, skipped: Caveat | None, assumed_
     def saving(values: np.ndarray) -> float:
         return options.at_present(values) - at(values) if best is not None else math.nan
 
+    knows_co2e = action != "change" or not options.n2o_is_fixed
     return Choice(
         plant=cases.plants[options.plant],
         action=action,
@@ -169,9 +171,11 @@ def _choice(options: Options, best: int | None, skipped: Caveat | None, assumed_
         n2o_risk=at(options["n2o_risk_mean"]),
         permit_probability=at(options["permit_probability"]),
         cost_saving=saving(options.cost),
-        co2e_saving=saving(options.co2e),
+        co2e_saving=saving(options.co2e) if knows_co2e else math.nan,
         cost_saving_range=_range(options, "cost", column, DAYS_A_YEAR) if action == "change" else None,
-        co2e_saving_range=_range(options, "co2e", column, DAYS_A_YEAR / 1000) if action == "change" else None,
+        co2e_saving_range=_range(options, "co2e", column, DAYS_A_YEAR / 1000)
+        if action == "change" and knows_co2e
+        else None,
         caveats=tuple(notes),
     )
 
@@ -188,6 +192,8 @@ def _range(options: Options, name: str, column: int, to_yearly: float) -> tuple[
 def _steps(options: Options, allowed: list[int]) -> list[Step]:
     """From the present setting if that complies. A plant that has to move anyway starts at its cheapest setting."""
     cases, cost, co2e = options.cases, options.cost, options.co2e
+    if options.lacks_price or options.n2o_is_fixed:
+        return []
     if not (columns := [column for column in allowed if math.isfinite(co2e[column])]):
         return []
     stays = options.present != UNKNOWN and options.complies[options.present]
@@ -214,21 +220,42 @@ def _notes(cases: Cases, plants: list[Choice]) -> list[str]:
     if built := [key_words(key) for key in cases.sweep if key.endswith(_BUILT)]:
         notes.append(f"Costs are running costs: what it takes to build another {listed(built)} is not counted.")
     named = dict(zip(cases.plants, cases.names, strict=True))
-    if absent := [named[each.plant] for each in plants if math.isnan(each.cost)]:
+    solved = [bool(each.any()) for each in cases.solved]
+    unpriced = (cases.solved & np.isnan(cases["cost"])).any(axis=(1, 2))
+    asked = {plant for plant, lacks in zip(cases.plants, unpriced, strict=True) if lacks}
+    no_cost = [each for each in plants if math.isnan(each.cost)]
+    if absent := [named[each.plant] for each in no_cost if each.plant not in asked]:
         notes.append(f"The totals leave out {listed(absent)}, with no result.")
+    if absent := [named[each.plant] for each in plants if each.plant in asked and math.isnan(each.cost_saving)]:
+        notes.append(f"Costs that need `electricity_export` are left out of the totals, for {listed(absent)}.")
     priced = [each for each in plants if not math.isnan(each.cost)]
     if absent := [named[each.plant] for each in priced if math.isnan(each.co2e)]:
         notes.append(f"The CO2e totals leave out {listed(absent)}, with no model of N2O.")
-    if absent := [named[each.plant] for each in priced if each.action == "change" and math.isnan(each.cost_saving)]:
+    moved = [each for each in priced if each.action == "change" and each.plant not in asked]
+    if absent := [named[each.plant] for each in moved if math.isnan(each.cost_saving)]:
         notes.append(f"The savings leave out {listed(absent)}, with no result at the present setting.")
-    solved = [bool(each.any()) for each in cases.solved]
-    for what, marked in (
-        ("Prices are assumed", cases.assumed("tariff")),
-        (
-            "The influent's peaks are generated, not measured,",
-            [each == 1 for each in cases.by_plant("influent_generated")],
-        ),
-    ):
-        if names := [name for name, holds, ran in zip(cases.names, marked, solved, strict=True) if holds and ran]:
-            notes.append(f"{what} for {'every plant' if len(names) == sum(solved) > 1 else listed(names)}.")
-    return notes
+    if absent := [
+        named[each.plant]
+        for each in moved
+        if math.isnan(each.co2e_saving) and math.isfinite(each.co2e + each.cost_saving)
+    ]:
+        notes.append(f"The CO2e avoided leaves out {listed(absent)}, with a fixed figure for N2O.")
+    generated = zip(cases.names, cases.by_plant("influent_generated"), solved, strict=True)
+    if names := [name for name, is_generated, ran in generated if is_generated == 1 and ran]:
+        notes.append(f"The influent's peaks are generated, not measured, for {_plant_words(names, solved)}.")
+    return [*notes, *_price_notes(cases, solved)]
+
+
+def _price_notes(cases: Cases, solved: list[bool]) -> list[str]:
+    """One for each set of assumed prices."""
+    assumed = {price: cases.assumed(f"tariff.{price}") for price in PRICES}
+    alike: dict[str, list[str]] = {}
+    for plant, any_assumed in enumerate(cases.assumed("tariff")):
+        if any_assumed and solved[plant]:
+            prices = ", ".join(f"`{price}`" for price in PRICES if assumed[price][plant])
+            alike.setdefault(f": {prices}" if prices else "", []).append(cases.names[plant])
+    return [f"Prices are assumed for {_plant_words(names, solved)}{prices}." for prices, names in alike.items()]
+
+
+def _plant_words(names: list[str], solved: list[bool]) -> str:
+    return "every plant" if len(names) == sum(solved) > 1 else listed(names)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outfall.indicators.cost import ASK_EXPORT_PRICE
 from outfall.recommend.options import Options
 from outfall.recommend.words import (
     POLLUTANTS,
@@ -34,6 +35,14 @@ class Caveat(NamedTuple):
     text: str
 
 
+_NO_EXPORT_PRICE = Caveat("no export price", ASK_EXPORT_PRICE)
+_N2O_FIXED = Caveat(
+    "N2O fixed",
+    "Its model has next to no N2O to scale to the measured factor, so what a change does to CO2e is not known. "
+    "Use `model: asmg1`, and calibrate it.",
+)
+
+
 def setting_at(options: Options, column: int, *, named: bool = True) -> str:
     cases = options.cases
     setting = cases.present[options.plant] if column in (cases.unswept, UNKNOWN) else cases.points[column]
@@ -52,8 +61,11 @@ def why_skipped(options: Options) -> Caveat | None:
         return Caveat("no risk score", "No N2O risk could be scored, so no setting can be shown to keep to the cap.")
     within = judged & (options["permit_met"] == 1)
     if options.goal.needs_co2e and within.any() and np.isnan(options.co2e[within]).all():
-        mend = "Use `model: asmg1`, or `greenhouse: {n2o_basis: ipcc}`."
-        return Caveat("no CO2e", f"Its model gives no N2O, so it has no CO2e to compare. {mend}")
+        return Caveat("no CO2e", "Its model gives no N2O, so it has no CO2e to compare. Use `model: asmg1`.")
+    if options.goal.needs_co2e and options.n2o_is_fixed:
+        return _N2O_FIXED
+    if options.goal.needs_cost and options.lacks_price and (options.offered & options.complies).any():
+        return _NO_EXPORT_PRICE
     return None
 
 
@@ -105,9 +117,22 @@ def on_choice(options: Options, column: int) -> Iterator[Caveat]:
         text = f"The blowers hold this set point for {held:.0f} % of the time. The figures allow for that."
         yield Caveat("set point not held", text)
     yield from _edges(options, column) if column != cases.unswept else ()
+    if options.counts_ipcc_n2o:
+        text = "Its CO2e counts the IPCC's N2O at every setting, so it leaves out what a change does to the real N2O."
+        yield Caveat("N2O by IPCC", text)
     if np.isnan(options["n2o_emission"][column]):
         text = "Its model has no nitrite or N2O, so what this setting does to N2O and CO2e is not known."
         yield Caveat("no N2O model", text)
+    elif moves and options.n2o_is_fixed:
+        yield _N2O_FIXED
+    if options.lacks_price:
+        yield _NO_EXPORT_PRICE
+    elif (options.compared & options.sells_power).any() and "electricity_export" not in options.given("tariff"):
+        text = (
+            "It has surplus electricity from biogas, so the assumed `electricity_export` decides its saving. "
+            "Give that price in the tariff."
+        )
+        yield Caveat("export price assumed", text)
     if broken := [
         name
         for name, met in zip(cases.scenarios, cases["permit_met"][options.plant, :, column], strict=True)

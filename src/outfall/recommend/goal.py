@@ -43,6 +43,10 @@ class Goal(BaseModel):
         return self.budget is not None or self.co2e_target is not None
 
     @property
+    def needs_cost(self) -> bool:
+        return not self.minimises_co2e or self.budget is not None
+
+    @property
     def needs_co2e(self) -> bool:
         return self.minimises_co2e or bool(self.carbon_price) or self.co2e_target is not None
 

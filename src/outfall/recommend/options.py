@@ -29,6 +29,13 @@ class Options:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.cases[name][self.plant, self.scenario]
 
+    def given(self, section: str) -> dict[str, Any]:
+        """What the study says in a scoring section for this plant and scenario."""
+        study = self.cases.study
+        plant = study["plants"][self.plant] if "plants" in study else {}
+        scenario = study.get("scenarios", {}).get(self.cases.scenarios[self.scenario], {})
+        return plant.get(section, {}) | scenario.get(section, {})
+
     @property
     def conditions(self) -> dict[str, Any]:
         return {key: value for key, value in self.held.items() if is_condition(key)}
@@ -44,6 +51,33 @@ class Options:
     @property
     def co2e(self) -> np.ndarray:
         return self["co2e"] * DAYS_A_YEAR / 1000
+
+    @property
+    def compared(self) -> np.ndarray:
+        """The columns that advice rests on: those that may be chosen, and the present one."""
+        return (self.offered & self.complies) | (np.arange(len(self.offered)) == self.present)
+
+    @property
+    def sells_power(self) -> np.ndarray:
+        return self["electricity_generated"] > self["electricity_used"]
+
+    @property
+    def lacks_price(self) -> bool:
+        return bool((self.compared & self.solved & np.isnan(self.cost)).any())
+
+    @property
+    def counts_ipcc_n2o(self) -> bool:
+        return self.given("greenhouse").get("n2o_basis") == "ipcc"
+
+    @property
+    def n2o_is_fixed(self) -> bool:
+        """Whether a measured factor has no response of the model to scale, and so counts alike at every setting."""
+        columns = self.compared & self.solved
+        counted, modelled = self["co2e_n2o"][columns], self["n2o_emission"][columns]
+        if len(counted) < 2 or self.counts_ipcc_n2o:
+            return False
+        # A fixed factor moves only by the rounding of the influent's nitrogen.
+        return np.allclose(counted, counted[0], rtol=1e-9) and not np.allclose(modelled, modelled[0], rtol=1e-6)
 
     @property
     def score(self) -> np.ndarray:
@@ -65,7 +99,8 @@ class Options:
     def ranked(self) -> list[int]:
         """The columns that may be chosen, best first. A tie goes to the present setting, then to less CO2e or cost."""
         known = np.isfinite(self.co2e) if self.goal.needs_co2e else True
-        columns = np.flatnonzero(self.offered & self.complies & np.isfinite(self.cost) & known)
+        priced = np.isfinite(self.cost) if self.goal.needs_cost else True
+        columns = np.flatnonzero(self.offered & self.complies & priced & known)
         ties = (self.co2e[columns], self.cost[columns], columns != self.present)
         return columns[np.lexsort((*ties, self.score[columns]))].tolist()
 

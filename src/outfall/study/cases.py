@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +19,7 @@ from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
 from outfall.process.case import Case
 from outfall.process.plant import Plant
-from outfall.study import fit, overrides, scoring, side_stream
+from outfall.study import fit, overrides, prices, scoring, side_stream
 from outfall.study.faults import Invalid, invalid
 from outfall.study.model import Study
 from outfall.study.overrides import Values
@@ -62,7 +64,8 @@ class CaseSpec:
 @dataclass(frozen=True)
 class Prepared:
     """`plant`, `influent` and `values` are before any scenario. `present` is the plant's own value of each swept key,
-    or None where it has none. With a sweep, `unswept` has each scenario at those values."""
+    or None where it has none. With a sweep, `unswept` has each scenario at those values. With a measured N2O factor,
+    it ends with each distinct case of `Study.as_measured`."""
 
     plant: Plant
     influent: Influent
@@ -93,12 +96,16 @@ def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None
         account.notes += fit.doubts(site, plant, influent)
     except Invalid as error:
         raise OutfallError(f"{site.place}: {error}") from None
+    cases = _cases(study, site, values, influent, itertools.product(study.changes, study.points()), account.notes)
+    unswept: list[tuple[str, dict[str, Any]]] = [(name, {}) for name in study.changes if study.sweep]
+    if any(case.settings.greenhouse.n2o_measured for case in cases):
+        unswept += [(name, dict(point)) for name, point in dict.fromkeys(study.as_measured())]
     return Prepared(
         plant=plant,
         influent=influent,
-        cases=_cases(study, site, values, influent, account.notes),
-        unswept=_cases(replace(study, sweep={}), site, values, influent, []) if study.sweep else [],
-        values=[*_provenance(site, plant, values, sized), *account.values.values()],
+        cases=cases,
+        unswept=_cases(study, site, values, influent, unswept, []),
+        values=[*_provenance(site, plant, values, sized), *prices.list_origins(study, site), *account.values.values()],
         filled=account.filled,
         notes=account.notes,
         present={key: _present(key, swept[0], plant, values, flow) for key, swept in study.sweep.items()},
@@ -135,27 +142,33 @@ def _influent(site: Site, record: Record, table: pd.DataFrame) -> tuple[Influent
     return influent, account
 
 
-def _cases(study: Study, site: Site, values: Values, base: Influent, notes: list[str]) -> list[CaseSpec]:
-    flow, points, cases, controlled = float(base.samples.columns["flow"].mean()), study.points(), [], False
-    for name, scenario in study.changes.items():
-        for point in points:
-            change = scenario.at(point)
-            case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
-            try:
-                plant = change.plant(site, values, flow)
-                layers = scoring.layered(site.scoring, change.scoring)
-                settings = scoring.settings_of(layers) if change.scoring else site.settings
-            except Invalid as error:
-                cases.append(replace(case, fault=f"not applicable to this plant: {error}"))
-                continue
-            influent = replace(
-                base,
-                composition=Composition.of(plant.parameters),
-                scale=Scale(**change.scale),
-                temperature_shift=change.temperature_shift or 0.0,
-            )
-            controlled |= change.takes_control(site, values)
-            cases.append(replace(case, plant=plant, influent=influent, settings=settings))
+def _cases(
+    study: Study,
+    site: Site,
+    values: Values,
+    base: Influent,
+    wanted: Iterable[tuple[str, dict[str, Any]]],
+    notes: list[str],
+) -> list[CaseSpec]:
+    """`wanted` are pairs of a scenario and a point."""
+    flow, cases, controlled = float(base.samples.columns["flow"].mean()), [], False
+    for name, point in wanted:
+        change = study.change(name, point)
+        case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
+        try:
+            plant = change.plant(site, values, flow)
+            settings = scoring.scenario_settings(site.scoring, change.scoring) if change.scoring else site.settings
+        except Invalid as error:
+            cases.append(replace(case, fault=f"not applicable to this plant: {error}"))
+            continue
+        influent = replace(
+            base,
+            composition=Composition.of(plant.parameters),
+            scale=Scale(**change.scale),
+            temperature_shift=change.temperature_shift or 0.0,
+        )
+        controlled |= change.takes_control(site, values)
+        cases.append(replace(case, plant=plant, influent=influent, settings=settings))
     if controlled:
         notes.append(
             "Its aeration is fixed, so wherever the study sets `do_setpoint` it is put under DO control, with its KLa "
@@ -176,6 +189,8 @@ def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> li
             result.append(Value(key, value, "given"))
         elif key in sized:
             result.append(Value(key, value, "assumed", "sized for the load"))
+        elif key in site.dropped_habits():
+            result.append(Value(key, value, "assumed", "none, unless it is given"))
         else:
             follows = key in template and not np.array_equal(value, template[key])
             result.append(
@@ -183,8 +198,7 @@ def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> li
             )
     result += [Value(f"parameters.{key}", value, "given") for key, value in site.given.get("parameters", {}).items()]
     result += side_stream.provenance(plant, site.given)
-    for key in ("permit", "tariff"):
-        result.append(Value(key, getattr(site.settings, key).source, "given" if key in site.scoring else "assumed"))
+    result.append(Value("permit", site.settings.permit.source, "given" if "permit" in site.scoring else "assumed"))
     return result
 
 

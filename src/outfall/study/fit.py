@@ -55,10 +55,6 @@ def doubts(site: Site, plant: Plant, influent: Influent) -> list[str]:
         )
     elif not _RETENTION_HOURS[0] <= hours <= _RETENTION_HOURS[1]:
         notes.append(f"The tanks hold {hours:.3g} hours of flow, which is unusual. Check the units of both.")
-    if "wastage" in site.given and "wastage_timer" not in site.given and set(plant.wastage_timer) != {1.0}:
-        notes.append(
-            f"The template's timer multiplies `wastage` by {plant.wastage_timer}; `wastage_timer: [1]` stops it."
-        )
     found = flow * influent.means()["bod5"] / BOD5_PER_PE if site.influent.load_pe else 0.0
     if site.influent.load_pe and not 0.9 < found / site.influent.load_pe < 1.1:
         notes.append(

@@ -10,9 +10,8 @@ from dataclasses import replace
 from typing import Any
 
 from outfall.errors import OutfallError
-from outfall.indicators.settings import Tariff
 from outfall.intake.files import is_url, redact, resolve
-from outfall.study import overrides, scoring, side_stream
+from outfall.study import overrides, prices, scoring, side_stream
 from outfall.study.calibration import folder_of_fits, uncertainty_of
 from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
@@ -86,11 +85,11 @@ def _study(document: Document, location: str) -> Study:
         sweep=sweep,
         calibration=calibration,
         uncertainty=uncertainty,
-        currency=_currency(plants, changes, notes),
+        currency=prices.find_currency(plants, changes),
         operation=operation.model_copy(update={"contracts": contracts}),
     )
     Faults(_useless_changes(study)).raise_any()
-    return replace(study, notes=tuple(notes))
+    return replace(prices.demand_prices(study), notes=tuple(notes))
 
 
 def _defaults(data: dict[str, Any], folder: str) -> Entry:
@@ -116,8 +115,9 @@ def _scenarios(given: Any, defaults: Entry) -> dict[str, Change]:
         with faults.under(name):
             if not 0 < len(name.strip()) <= MAX_ID_LENGTH:
                 raise invalid(f"a scenario's name has 1 to {MAX_ID_LENGTH} characters.")
-            changes[name] = Change.of(scenario)
-            scoring.settings_of(scoring.layered(defaults.scoring, changes[name].scoring))
+            change = Change.of(scenario)
+            scoring.scenario_settings(defaults.scoring, change.scoring)
+            changes[name] = change
     faults.raise_any()
     return changes
 
@@ -156,23 +156,6 @@ def _plants(document: Document, defaults: Entry, folder: str, settings: int, not
                 sites[label] = Site(label, name, place, document.describe(located) if listed else f"{place}: {error}")
     faults.raise_any()
     return list(sites.values())
-
-
-def _currency(plants: list[Site], changes: dict[str, Change], notes: list[str]) -> str:
-    tariffs = [site.settings.tariff for site in plants if not site.fault]
-    others = (change.scoring.get("tariff", {}).get("currency") for change in changes.values())
-    currencies = sorted({tariff.currency for tariff in tariffs} | set(filter(None, others)))
-    if len(currencies) > 1:
-        raise invalid(f"the study has prices in {' and '.join(currencies)}, which cannot be added. Use one.", "tariff")
-    usual = Tariff()
-    prices = {key for key, value in usual if isinstance(value, float)}
-    left = sorted({key for tariff in tariffs for key in prices - tariff.model_fields_set})
-    if currencies and currencies[0] != usual.currency and left:
-        notes.append(
-            f"The tariff has no price for {', '.join(left)}: the default figures, meant as {usual.currency}, "
-            f"are used as {currencies[0]}."
-        )
-    return currencies[0] if currencies else usual.currency
 
 
 def _useless_changes(study: Study) -> Iterator[Fault]:

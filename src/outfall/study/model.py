@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from outfall.intake.files import redact
 from outfall.study import side_stream
@@ -13,6 +13,16 @@ from outfall.study.operation import Operation
 from outfall.study.site import Site
 from outfall.study.units import UNITS, Percent
 from outfall.study.variation import Change
+
+AS_IT_STANDS = ""  # in place of a scenario's name, which is never empty
+_MODEL_KEYS = ("model", "parameter_set")
+
+
+class AsMeasured(NamedTuple):
+    """Where a measured N2O factor holds: at the present setting, under the model of the case that it serves."""
+
+    scenario: str
+    point: tuple[tuple[str, Any], ...]
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,24 @@ class Study:
     def points(self) -> list[dict[str, Any]]:
         """Every point of the sweep, the last key changing fastest. Without a sweep there is one, which is empty."""
         return [dict(zip(self.sweep, values, strict=True)) for values in itertools.product(*self.sweep.values())]
+
+    def change(self, scenario: str, point: dict[str, Any]) -> Change:
+        return (Change() if scenario == AS_IT_STANDS else self.changes[scenario]).at(point)
+
+    def as_measured(self) -> list[AsMeasured]:
+        """For each case, then with a sweep for each scenario at the present setting.
+
+        A scenario that gives a factor of its own was measured as that scenario.
+        """
+        cases = list(itertools.product(self.changes, self.points()))
+        cases += [(name, {}) for name in self.changes if self.sweep]
+        found = []
+        for name, point in cases:
+            change = self.change(name, point)
+            has_own = change.scoring.get("greenhouse", {}).get("n2o_measured") is not None
+            model = tuple((key, change.values[key]) for key in _MODEL_KEYS if key in change.values)
+            found.append(AsMeasured(name if has_own else AS_IT_STANDS, model))
+        return found
 
     def sweep_units(self, key: str) -> str:
         """`%` is of each plant's mean influent flow. Names, switches and parameters have no unit here."""

@@ -7,13 +7,22 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from outfall.indicators.settings import ScoreSettings
-from outfall.study.faults import Faults, validated
+from outfall.indicators.settings import (
+    BSM2_PERMIT,
+    EURO,
+    FROM_STUDY,
+    POLLUTANTS,
+    PRICES,
+    ScoreSettings,
+    Weights,
+    currency_code,
+)
+from outfall.study.faults import Faults, invalid, validated
 from outfall.study.templates import bundled
 
 SECTIONS = tuple(ScoreSettings.model_fields)
 _PRESETS = {"permit": "permits", "tariff": "tariffs"}
-_WHOLE = ("permit",)  # a permit is one document: parts of two make no third
+_CHANGED = " Changed in the study."
 
 
 def sections(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -25,14 +34,76 @@ def sections(given: Mapping[str, Any]) -> dict[str, Any]:
             with faults.under(key):
                 preset = bundled(_PRESETS[key], section["preset"])
                 own = {name: value for name, value in section.items() if name != "preset"}
-                source = preset["source"] + (" Changed in the study." if own else "")
-                result[key] = preset["values"] | {"source": source} | own
+                result[key] = (_permit_of if key == "permit" else _tariff_of)(preset, own)
     faults.raise_any()
     return result
 
 
+def _permit_of(preset: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """A preset speaks for every pollutant, so nothing is left of a permit under it."""
+    source = preset["source"] + (_CHANGED if own else "")
+    return {**dict.fromkeys(POLLUTANTS), **preset["values"], "source": source, **own}
+
+
+def _tariff_of(preset: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    published = {price: preset["source"] for price in PRICES if price in preset["values"]}
+    return _merge_tariffs(preset["values"] | {"published": published}, own)
+
+
 def layered(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
-    return deep_merged({key: value for key, value in under.items() if key not in _WHOLE or key not in over}, over)
+    """`over` adds to `under`, and wins where both speak."""
+    result = deep_merged(under, over)
+    for key, merge in (("permit", _merge_permits), ("tariff", _merge_tariffs), ("esea", _merge_esea)):
+        if isinstance(under.get(key), dict) and isinstance(over.get(key), dict):
+            faults = Faults()
+            with faults.under(key):
+                result[key] = merge(under[key], over[key])
+            faults.raise_any()
+    return result
+
+
+def _merge_permits(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Pollutant by pollutant. A condition is replaced whole: an inherited `removal_pct` would excuse a new limit."""
+    named = [name for name in POLLUTANTS if name in over]
+    below, above = under.get("source", FROM_STUDY), over.get("source", FROM_STUDY)
+    source = above
+    if any(under.get(name) is not None for name in POLLUTANTS if name not in named) and isinstance(above, str):
+        source = f"{below.rstrip('.')}. For {', '.join(named)}: {above}" if named else over.get("source", below)
+    return {**under, **over} | ({"source": source} if below != above else {})
+
+
+def _merge_tariffs(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Price by price, and never from one currency into another."""
+    published = {price: source for price, source in under.get("published", {}).items() if price not in over}
+    kept = {key: value for key, value in under.items() if key != "published"}
+    was = currency_code(under.get("currency", EURO))
+    if isinstance(new := over.get("currency"), str) and currency_code(new) != was:
+        kept, published = {key: value for key, value in kept.items() if key not in published}, {}
+        charges = over["discharge"] if isinstance(over.get("discharge"), dict) else {}
+        left: list[str] = [price for price in PRICES if price in kept and price not in over]
+        left += [f"discharge.{name}" for name in kept.get("discharge", {}) if name not in charges]
+        if left:
+            raise invalid(
+                f"it has prices in {was} and {currency_code(new)}, as it inherits `{'`, `'.join(left)}` in {was}. "
+                "Name the currency beside those prices, or give them again here.",
+                "currency",
+            )
+    if isinstance(kept.get("source"), str) and over.keys() & set(PRICES):
+        kept["source"] = kept["source"].removesuffix(_CHANGED) + _CHANGED
+    return deep_merged(kept | ({"published": published} if published else {}), over)
+
+
+def _merge_esea(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Single weights change a named set, and do not replace it."""
+    if isinstance(under.get("weights"), str):
+        under = {**under, "weights": validated(Weights, under["weights"]).model_dump()}
+    return deep_merged(under, over)
+
+
+def scenario_settings(plant: Mapping[str, Any], scenario: Mapping[str, Any]) -> ScoreSettings:
+    """A scenario adds to the permit that the plant is judged by, even where that is the assumed one."""
+    assumed = {"permit": BSM2_PERMIT.model_dump(exclude_defaults=True)} if "permit" in scenario else {}
+    return settings_of(layered({**assumed, **plant}, scenario))
 
 
 def deep_merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

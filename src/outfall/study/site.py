@@ -87,7 +87,7 @@ class Site:
         """All of the plant's values for a design load, and the keys that were sized. Percentages are of `mean_flow`."""
         template = bundled("templates", self.template)
         load = load or Load.usual(template["design"]["flow"])
-        changes: Values = ({"primary": False} if self.influent.settled else {}) | self.given
+        changes: Values = ({"primary": False} if self.influent.settled else {}) | self.dropped_habits() | self.given
         tanks = next((len(changes[key]) for key in overrides.PER_TANK[:3] if key in changes), None)
         if self.auto and tanks not in (None, len(template["values"]["volumes"])):
             changes = {"volumes": 1.0} | changes  # equal tanks, of a total that is yet to be sized
@@ -96,6 +96,15 @@ class Site:
             return values | ({side_stream.VOLUME: None} if self.auto else {}) | self.given, set()
         new = sized(values, self.given, template["design"], load) if self.auto else {}
         return values | new, set(new)
+
+    def dropped_habits(self) -> Values:
+        """The carbon dose and the wastage timer are how the benchmark is run, and no part of another plant."""
+        is_another = self.auto or bool(self.given.keys() & {"volumes", "settler_area"})
+        dropped: Values = {"carbon_dose": 0.0} if is_another else {}
+        if is_another or self.given.get("wastage") is not None:
+            dropped["wastage_timer"] = (1.0,)
+        template = bundled("templates", self.template)["values"]
+        return {key: value for key, value in dropped.items() if key in template and key not in self.given}
 
     def nominal_plant(self) -> Plant:
         """The plant as it would be on the usual sewage: right in all but its size."""
@@ -126,6 +135,8 @@ class Entry:
             parts["influent"] = _influent(given.get("influent", {}))
         with faults.under("forecast"):
             forecast = mapping(given["forecast"] or {}) if "forecast" in given else None
+            if forecast and isinstance(forecast.get("aerator"), str):  # written out, so that it merges
+                forecast = forecast | {"aerator": {"kind": forecast["aerator"]}}
         faults.raise_any()
         if "load_pe" in parts["own"]:
             parts["influent"]["load_pe"] = parts["own"]["load_pe"]

@@ -27,7 +27,6 @@ _PEAK_OVER_MEAN_AIR = 3.0  # as BSM2's highest KLa is to its open-loop one
 _PRIMARY_DAYS = 900 / 20_648
 _WET_DAY_OVER_MEAN = 2.0  # the flow that its settler carries for days on end
 _DIGESTER_DAYS, _DIGESTER_LOADING = 19.0, 2000.0  # d; g solids/(m3 d)
-_TKN_LOAD = 1_147_000.0  # g/d
 _SETTLING_VELOCITY, _HINDERING = 474.0, 0.000576  # m/d, m3/g
 
 _PRIMARY_SLUDGE_TSS = 40_000.0  # g/m3; thin sludge from weak sewage would leave the digester without a buffer
@@ -149,7 +148,6 @@ def sized(values: Values, given: Collection[str], design: Mapping[str, float], l
     size("internal_recycle", v["internal_recycle"] * load.flow / design["flow"])
     size("storage_volume", v["storage_volume"] * load.flow / design["flow"])
     size("primary_volume", _PRIMARY_DAYS * hydraulic)
-    size("carbon_dose", v["carbon_dose"] * load.tkn * load.flow / _TKN_LOAD)
 
     removal = _primary_removal(v["primary_volume"] / load.flow) if v["primary"] else 0.0
     biology = _Biology(load, removal, v["carbon_dose"] * v["carbon_cod"] / load.flow)
