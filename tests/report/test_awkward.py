@@ -42,7 +42,7 @@ def first_run(tmp_path_factory):
     """Its report fails. Gives the folder, the run's summary, and whether an older report was left there."""
     folder = tmp_path_factory.mktemp("awkward")
     (folder / "out").mkdir()
-    (folder / "out" / "report.html").write_text("last night's")
+    (folder / "out" / "report.html").write_text("<title>fleet: Outfall report, 1 March 2024</title>")
     with mock.patch("outfall.report.page.views_of", side_effect=OSError("disk full")):
         return folder, run(study(folder, 360), folder / "out"), (folder / "out" / "report.html").exists()
 
