@@ -29,9 +29,8 @@ import yaml
 from outfall.calibration.factors import OTHER_ENERGY, factors_of, shifted
 from outfall.calibration.fitting import calibrate
 from outfall.data_contracts.influent import check_influent
-from outfall.indicators.operation import aeration_energy
 from outfall.influent.generator import Generator, days_from_averages
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 from outfall.study import load_study, prepare, read_influent
 
 SEWAGE = {"flow": 20_000.0, "cod": 550.0, "tkn": 50.0, "temperature": 15.0}
@@ -71,7 +70,7 @@ def synthetic_plant(folder: Path, seed: int, days: int) -> tuple[Path, dict[str,
     oxidised = sum(series[f"effluent_{name}"] for name in ("no3", "no2", "no", "n2o"))
     effluent = (series.effluent_nh4, oxidised, series.effluent_cod, series.effluent_tss)
     true = [daily(each, series.effluent_flow.values) for each in effluent]
-    true += [daily(series.mlss), daily(aeration_energy(case.plant, series.tank_kla.values.T))]
+    true += [daily(series.mlss), daily(series.aeration_energy)]
     sampled = np.arange(2, days, 7)
     samples = {
         name: (values[sampled] * np.exp(noise * random.standard_normal(len(sampled)))).round(2)

@@ -14,9 +14,10 @@ from outfall.indicators.scores import evaluate
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions
-from outfall.process.case import Case, Simulation
-from outfall.process.plant import SIDE_STREAM
-from outfall.process.simulate import batch_size, simulate, warm_up
+from outfall.plant.case import Case, Simulation
+from outfall.plant.design import SIDE_STREAM
+from outfall.plant.precompile import precompile
+from outfall.plant.runner import batch_size, simulate
 from outfall.reproduce import official
 from outfall.study.templates import plant_from_template
 
@@ -44,12 +45,12 @@ def timed(cases: list[Case]) -> tuple[float, Simulation]:
 
 
 def emitted(case: Case, simulation: Simulation) -> float:
-    assert simulation.series is not None, simulation.status
+    assert simulation.series is not None, simulation.failure
     return evaluate(case, simulation.series)["n2o_emission"]
 
 
 def main() -> None:
-    warm_up([SIDE_STREAM])
+    precompile([SIDE_STREAM])
     sbr = Case(plant_from_template("side-stream-sbr"), reject_year())
     unlike = [plant_from_template("side-stream-sbr", side_stream={"ph": 7.2 + n / 20}) for n in range(batch_size())]
     year = official.bsm2_influent().isel(time=slice(365 * 96 + 1))

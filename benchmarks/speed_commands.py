@@ -57,7 +57,7 @@ def start_up() -> None:
     header("Command", "Wall s")
     with tempfile.TemporaryDirectory() as folder:
         new = {"OUTFALL_CACHE_DIR": f"{folder}/cache"}
-        script = "from outfall.process.simulate import warm_up; warm_up(['asm1', 'asmg1'])"
+        script = "from outfall.plant.precompile import precompile; precompile(['asm1', 'asmg1'])"
         for name in ("Compiling both biologies, imports included", "The same from the cache"):
             row(name, f"{measured(sys.executable, '-c', script, **new).seconds:.1f}")
         new = {"OUTFALL_CACHE_DIR": f"{folder}/another", "PREFECT_HOME": f"{folder}/prefect"}

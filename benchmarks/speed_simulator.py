@@ -19,11 +19,12 @@ import numpy as np
 import xarray as xr
 from peer import FIRST_DAYS
 
+from outfall.biology.library import BIOLOGIES
 from outfall.indicators.scores import evaluate
-from outfall.process.case import Case
-from outfall.process.flowsheet import BIOLOGIES, Flowsheet
-from outfall.process.forcing import SETTLING_DAYS, forcing
-from outfall.process.simulate import batch_size, simulate, warm_up
+from outfall.plant.case import Case
+from outfall.plant.forcing import SETTLING_DAYS
+from outfall.plant.precompile import precompile
+from outfall.plant.runner import batch_size, prepare, simulate
 from outfall.reproduce import bsm2, official
 from outfall.solver import block, library
 from outfall.solver.elimination import Pivot, Row
@@ -91,7 +92,7 @@ def first_days(case: Case, **settings: float) -> np.ndarray:
 
 def beside_the_peer(whole: Collection[int]) -> None:
     """`whole` has the steps, in minutes, at which the peer runs all 609 days."""
-    warm_up(BIOLOGIES)
+    precompile(BIOLOGIES)
     published = {name: bsm2.PUBLISHED[name][bsm2.CASES.index("open_loop")] for name in ERRORS}
     exact = {model: first_days(batch(model, "bsm2-open-loop", 1)[0], tolerance=TIGHT) for model in BIOLOGIES}
     peers = {minutes: peer(minutes, minutes in whole) for minutes in (15, 1)}
@@ -144,7 +145,7 @@ def without_factorisation() -> Iterator[None]:
     def unfactorised(matrix: list[Row]) -> list[Pivot]:
         return [Pivot(i, entries[i], {}, entries) for i, entries in enumerate(matrix)]
 
-    apart = {"_loaded": {}, "source_hash": lambda folder: "unfactorised", "_write": lambda path, content: None}
+    apart = {"_loaded": {}, "_MODEL_SOURCE": "unfactorised", "_write": lambda path, content: None}
     with patch.object(block, "factorise", unfactorised), patch.multiple(library, **apart):
         yield
 
@@ -152,21 +153,21 @@ def without_factorisation() -> Iterator[None]:
 def at_rest(case: Case, factorised: bool = True) -> Workspace:
     """The plant at its steady state, where a step can be repeated without going anywhere."""
     steady = replace(case, influent=official.bsm2_constant_influent(), evaluate_days=None)
-    inputs = forcing(steady, BIOLOGIES[case.plant.model]).typical
     with nullcontext() if factorised else without_factorisation():
-        network = Flowsheet(case.plant, inputs, batch_size()).network
+        start, _ = prepare(steady, batch_size())
+    network, inputs = start.network, start.typical
     state = simulate([steady])[0].final_state
     network.start = [value for unit in network.states for value in state[unit].values()]
     work = Workspace([network])
     for index, name in enumerate(network.input_start.fields):
-        work.memory[work.slot(network.input_start) + index] = inputs[name]
-    work.memory[work.slot(network.control)] = 96  # steps a day
+        work.memory[work.row(network.input_start) + index] = inputs[name]
+    work.memory[work.row(network.control)] = 96  # steps a day
     run(work.program("linearise"))
     return work
 
 
 def anatomy_of_a_step() -> None:
-    warm_up(BIOLOGIES)
+    precompile(BIOLOGIES)
     columns = {}
     for model in BIOLOGIES:
         cases = batch(model, "bsm2", batch_size())

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from outfall.influent.completion import has_states
-from outfall.process.case import ASM1_STATES
+from outfall.plant.case import ASM1_STATES
 
 LAB = ("flow", "cod", "bod5", "tss", "tkn", "tn", "nh4", "nox", "temperature")
 SIGNAL_COLUMNS = (

@@ -17,7 +17,8 @@ from outfall.calibration.fitfile import Fit, FitFolder
 from outfall.calibration.fitting import calibrate
 from outfall.calibration.probe import Probe
 from outfall.errors import OutfallError
-from outfall.process.simulate import batch_size, warm_up
+from outfall.plant.precompile import precompile
+from outfall.plant.runner import batch_size
 from outfall.results.secrets import redact
 from outfall.results.storage import retrying
 from outfall.tasks.cluster import Cluster, dask_cluster
@@ -77,7 +78,7 @@ def fit_plants(
             dask_cluster(scheduler, workers or min(CPU_COUNT, 8 * searches), scratch) as cluster,
         ):
             if not scheduler:
-                warm_up({plant.site.nominal_plant().model for plant in plants})
+                precompile({plant.site.nominal_plant().model for plant in plants})
             runner = _Runner(cluster)
             waiting = {pool.submit(_fit, fleet, plant, runner): plant for plant in plants}
             try:

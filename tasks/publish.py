@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import xarray as xr
 
 from outfall.errors import OutfallError
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.results.cache import CaseCache
 from outfall.results.folder import NewRun, Writer
 from outfall.results.series import Series, write_series

@@ -16,7 +16,8 @@ import pandas as pd
 
 from outfall.data_contracts.cases import check_cases
 from outfall.errors import OutfallError
-from outfall.process.simulate import batch_size, warm_up
+from outfall.plant.precompile import precompile
+from outfall.plant.runner import batch_size
 from outfall.results.cache import CaseCache, Outcome
 from outfall.tasks.fleet import OK, CaseEntry, Fleet, PlantEntry
 from outfall.tasks.progress import report_progress
@@ -51,7 +52,7 @@ def simulate_cases(fleet: Fleet, cache: CaseCache, scratch: Path, workers: int |
     batches = _batches(jobs)
     with dask_cluster(scheduler, min(workers or CPU_COUNT, len(batches)), scratch) as cluster:
         if not scheduler:  # compiled once here while the workers start, and not once in each
-            warm_up({job.cases[0].layout[0] for job in jobs})
+            precompile({job.cases[0].layout[0] for job in jobs})
         for job, outcome in _compute(fleet, cluster, batches):
             if isinstance(outcome, Outcome):
                 cache.put(job.cases[0].key, outcome)

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import platform
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from outfall.base.code import MODEL_PACKAGES, code_hash, hash_packages
 from outfall.data_contracts.runner import load_contract
 from outfall.indicators.mitigation import ranked
-from outfall.process.plant import Plant
+from outfall.plant.design import Plant
 from outfall.results import registry
 from outfall.results.records import Finding
 from outfall.results.secrets import redact
@@ -25,7 +23,6 @@ from outfall.study import Study
 from outfall.study.side_stream import baselines
 from outfall.tasks.fleet import OK, Fleet
 from outfall.tasks.score import blanks
-from outfall.tasks.worker import code_version
 
 _STAGES = ("influent", "simulation", "results")
 _PACKAGES = ("outfall", "numpy", "numba", "scipy", "pandas", "xarray", "zarr", "dask", "prefect", "great-expectations")
@@ -66,8 +63,8 @@ def root(fleet: Fleet, scores: xr.Dataset) -> xr.Dataset:
         title=fleet.study.name,
         currency=fleet.study.currency,
         case_dims=" ".join(map(str, dims)),
-        model_version=code_version(),
-        source_hash=_source_hash(),
+        model_version=hash_packages(*MODEL_PACKAGES),
+        source_hash=code_hash(),
         versions=json.dumps(versions),
         study=_json(fleet.study.document()),
         **({"draws": fleet.study.uncertainty.draws} if fleet.study.uncertainty else {}),
@@ -175,23 +172,3 @@ def _json(document: Any) -> str:
         return redact(value) if isinstance(value, str) else value
 
     return json.dumps(clean(document), ensure_ascii=False, default=str)
-
-
-def _source_hash() -> str:
-    """Of all code and bundled data that shapes a number, so that `diff` can tell two builds of a version apart."""
-    digest = hashlib.sha256()
-    for package in (
-        "calibration",
-        "configs",
-        "data_contracts",
-        "indicators",
-        "influent",
-        "intake",
-        "process",
-        "solver",
-        "study",
-    ):
-        folder = Path(str(files(f"outfall.{package}")))
-        for path in sorted(path for path in folder.rglob("*") if path.suffix in (".py", ".yaml")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]

@@ -6,17 +6,17 @@ import dataclasses
 import hashlib
 import traceback
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from outfall.base.code import code_hash
 from outfall.calibration.probe import Probe
 from outfall.errors import OutfallError
-from outfall.indicators.summary import summarise, summary_version
-from outfall.process.case import Case, Simulation
-from outfall.process.simulate import model_version, simulate_each
+from outfall.indicators.summary import summarise
+from outfall.plant.case import Case, Simulation
+from outfall.plant.runner import simulate_each
 from outfall.results.cache import Outcome
 from outfall.results.secrets import redact
 from outfall.study import CaseSpec
@@ -27,18 +27,11 @@ HEALTH = (
     *("non_finite_samples", "lowest_concentration", "lowest_concentration_of", "nitrogen_balance_error"),
     *("digester_ph_min", "effluent_alkalinity_min", "do_setpoint_held_pct", "mlss_mean", "sludge_age_mean"),
 )
-_OUTCOME_LAYOUT = 1  # raise it when `_outcome` keeps something else
-
-
-@cache
-def code_version() -> str:
-    """Names the code that turns a case into an outcome."""
-    return hashlib.sha256(f"{model_version()} {summary_version()} {_OUTCOME_LAYOUT} {HEALTH}".encode()).hexdigest()[:16]
 
 
 def case_key(spec: CaseSpec, fine: bool) -> str:
     """Changes with the case's data, its settings and the code, and not with its name, tariff or permit."""
-    return hashlib.sha256(f"{code_version()} {spec.digest()} {spec.settings.summary_key()} {fine}".encode()).hexdigest()
+    return hashlib.sha256(f"{code_hash()} {spec.digest()} {spec.settings.summary_key()} {fine}".encode()).hexdigest()
 
 
 def run_batch(specs: Sequence[CaseSpec], keys: Sequence[str], fine: bool) -> list[Outcome | str]:
@@ -70,14 +63,14 @@ def _build(specs: Sequence[CaseSpec]) -> list[Case]:
 def _outcome(spec: CaseSpec, case: Case, simulation: Simulation, fine: bool) -> Outcome:
     facts: dict[str, Any] = {"steps": int(simulation.steps), "rejected_steps": int(simulation.rejected_steps)}
     if simulation.series is None:
-        return Outcome(simulation.status, facts)
+        return Outcome(simulation.failure or "", facts)
     if isinstance(spec, Probe):
         values = spec.counterparts(simulation)
         return (
             Outcome(values, facts) if isinstance(values, str) else Outcome("ok", facts, values.astype("<f8").tobytes())
         )
     summary = summarise(case, simulation.series, spec.settings, fine=fine)
-    return Outcome(simulation.status, facts | {name: summary.values[name] for name in HEALTH}, summary.to_bytes())
+    return Outcome("ok", facts | {name: summary.values[name] for name in HEALTH}, summary.to_bytes())
 
 
 def counterparts(outcome: Outcome | str) -> np.ndarray | str:

@@ -8,7 +8,7 @@ import yaml
 from outfall.calibration.fitting import calibrate
 from outfall.indicators.summary import summarise
 from outfall.influent.generator import Generator, days_from_averages
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 from outfall.study import load_study, prepare, read_influent
 from outfall.study.calibration import priors
 

@@ -13,7 +13,7 @@ from outfall.calibration.ensemble import Draws
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.factors import SWING, factors_of, shifted
 from outfall.calibration.probe import Probe, run_probes
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 from outfall.study import prepare
 from outfall.study.calibration import Uncertainty, priors
 from outfall.study.overrides import idle_keys

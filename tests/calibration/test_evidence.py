@@ -7,7 +7,7 @@ import pytest
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.probe import Probe, run_probes
 from outfall.errors import OutfallError
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 from outfall.study import prepare
 
 

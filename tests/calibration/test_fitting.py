@@ -11,7 +11,7 @@ from outfall.calibration.fitfile import FitFolder
 from outfall.calibration.fitting import calibrate
 from outfall.calibration.probe import run_probes
 from outfall.errors import OutfallError
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 from outfall.study.calibration import priors
 
 

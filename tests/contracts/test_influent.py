@@ -8,7 +8,7 @@ import pytest
 from fleets import sewage, write_study
 
 from outfall.data_contracts.influent import check_influent, check_record, influent_contract
-from outfall.process.case import ASM1_STATES
+from outfall.plant.case import ASM1_STATES
 from outfall.study import load_study, read_influent
 
 

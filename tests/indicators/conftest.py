@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from outfall.process.case import Case
-from outfall.process.series import PLANT_SERIES, TANK_SERIES
+from outfall.biology.water import nox, tkn, total_nitrogen, water_at
+from outfall.plant.case import Case
 from outfall.study.templates import plant_from_template
 
 # Round figures near BSM2's, chosen so that the nitrogen balance closes: 1100 = 242 + 200 + 650 + 1 + 5 + 2 kg/d.
@@ -14,10 +14,12 @@ LEVELS = {
     **{"effluent_nh4": 2, "effluent_sbn": 0.6, "effluent_pbn": 1.4, "effluent_no3": 8},
     **{"effluent_no2": 0.08, "effluent_no": 0.01, "effluent_n2o": 0.01, "effluent_alkalinity": 4.5},
     **{"temperature": 15, "bypass_flow": 0, "mlss": 3500, "wastage_flow": 300, "solids_lost": 2400},
-    **{"primary_sludge_flow": 150, "thickened_sludge_flow": 30, "reject_flow": 170},
+    **{"aeration_energy": 4000, "pumping_energy": 441.69, "mixing_energy": 768, "external_carbon": 800},
     **{"sludge_flow": 10, "sludge_solids": 2700, "sludge_nitrogen": 200, "n2_formed": 650, "no_stripped": 1},
     **{"nitrified": 800, "organics_oxidised": 4000, "nitrifier_growth": 200},
     **{"methane": 1000, "biogas_co2": 1500, "digester_heating": 4200, "digester_ph": 7.2},
+    "n2o_emission": 5,
+    "do_setpoint_held": 1,
     "tank_do": [0, 0, 0.95, 2.0, 0.4],
     "tank_kla": [0, 0, 120, 120, 60],
     "tank_nh4": [8, 8, 4, 2, 1],
@@ -25,26 +27,40 @@ LEVELS = {
     "tank_no2": [0.35, 0.1, 0.1, 0.1, 0.1],
     "tank_n2o_stripped": [0, 0, 2, 2, 1],
 }
+OF_ASMG1 = (
+    "effluent_no2",
+    "effluent_no",
+    "effluent_n2o",
+    "no_stripped",
+    "n2o_emission",
+    "tank_no2",
+    "tank_n2o_stripped",
+)
+OF_A_DIGESTER = ("methane", "biogas_co2", "digester_heating", "digester_ph")
 
 
 @pytest.fixture(scope="session")
 def made_up():
     """A case with a made-up series: constant at LEVELS, but for the variables given."""
 
-    def build(samples=192, plant=None, influent=None, **given):
+    def build(samples=192, plant=None, **given):
         plant = plant_from_template("bsm2", **(plant or {}))
         variables = {}
         for name, level in (LEVELS | given).items():
-            meaning = (PLANT_SERIES | TANK_SERIES).get(name, ("", ""))[1]
-            if ("(asmg1)" in meaning and plant.model == "asm1") or ("a digester)" in meaning and not plant.digester):
+            if (name in OF_ASMG1 and plant.model == "asm1") or (name in OF_A_DIGESTER and not plant.digester):
                 continue
             dims, shape = (
-                (("time", "tank"), (samples, len(plant.volumes))) if name in TANK_SERIES else ("time", samples)
+                (("time", "tank"), (samples, len(plant.volumes))) if name.startswith("tank_") else ("time", samples)
             )
             variables[name] = (dims, np.broadcast_to(np.asarray(level, float), shape).copy())
         attrs = {"model": plant.model, "steady": int(samples == 1), "solids_stored": 10.0, "nitrogen_stored": 1.5}
         attrs["nitrogen_settler_drift"] = 0.5
-        series = xr.Dataset(variables, {"time": np.arange(samples) / 96}, attrs)
-        return Case(plant, xr.Dataset() if influent is None else influent), series
+        tanks = {"volume": ("tank", list(plant.volumes)), "aerated": ("tank", list(plant.aerated))}
+        series = xr.Dataset(variables, {"time": np.arange(samples) / 96, **tanks}, attrs)
+        effluent = water_at("effluent", series)
+        series["effluent_tkn"], series["effluent_nox"] = tkn(effluent), nox(effluent)
+        series["effluent_tn"] = total_nitrogen(effluent)
+        series["influent_tn"] = total_nitrogen(water_at("influent", series))
+        return Case(plant, xr.Dataset()), series
 
     return build

@@ -14,7 +14,7 @@ import pytest
 from fleets import PATIENCE, assert_same_numbers, cached, living, run, sewage, wait_for, write_study
 
 from outfall.flows import run_study
-from outfall.process.simulate import batch_size
+from outfall.plant.runner import batch_size
 from outfall.results.reading import list_runs, open_results
 from outfall.tasks.fleet import Fleet
 from outfall.tasks.progress import listening

@@ -12,7 +12,7 @@ from fleets import assert_same_numbers, outfall, run, server_url, sewage, wait_f
 
 from outfall.errors import OutfallError
 from outfall.flows import run_study
-from outfall.process.simulate import batch_size
+from outfall.plant.runner import batch_size
 from outfall.results.folder import ResultsFolder
 from outfall.results.reading import list_runs
 from outfall.tasks import cluster

@@ -100,7 +100,7 @@ def test_a_new_model_recomputes_everything(out, rerun, monkeypatch):
     real = worker.simulate_each
     monkeypatch.setattr(worker, "simulate_each", lambda cases: real(cases, tolerance=1e-4))
     for module in (worker, tables):
-        monkeypatch.setattr(module, "code_version", lambda: "another")
+        monkeypatch.setattr(module, "code_hash", lambda: "another")
     assert (rerun().computed, causes(out)) == (4, {"north": ["version"], "south": ["version"]})
     assert "-> another" in diff(out)
 

@@ -17,7 +17,7 @@ from outfall.cli import build_app
 from outfall.errors import OutfallError
 from outfall.flows import NothingPublishedError, run_study
 from outfall.indicators.scores import evaluate
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 from outfall.results.reading import open_results
 from outfall.study import load_study, prepare, read_influent
 from outfall.tasks import score

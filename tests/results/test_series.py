@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from outfall.process.plant import Plant
+from outfall.plant.design import Plant
 from outfall.results import registry, series
 from outfall.results.folder import ResultsFolder
 from outfall.results.reading import open_results

@@ -3,23 +3,26 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from outfall.biology.asmg1 import ASMG1
+from outfall.control.timer import DAY
+from outfall.equipment.streams import empty
 from outfall.indicators.scores import evaluate
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions
-from outfall.process.case import Case
-from outfall.process.sidestream.timer import DAY, SIGNALS, Timer, phases
-from outfall.process.sidestream.train import STREAM, Train
-from outfall.process.simulate import batch_size, simulate
-from outfall.solver.stepper import Schedule, integrate
+from outfall.plant.case import Case
+from outfall.plant.integration import Integration, advance
+from outfall.plant.layouts.side_stream import cycle, side_stream
+from outfall.plant.runner import batch_size, simulate
+from outfall.solver.stepper import InputSeries
 from outfall.study.templates import plant_from_template
 
 LANES = batch_size()  # so that all these tests share one compilation
 REACTORS = ("two-stage", "sbr", "nitritation-denitritation")
 
 
-def alone(reactor, **side_stream):
-    return plant_from_template(f"side-stream-{reactor}", side_stream=side_stream)
+def alone(reactor, **keys):
+    return plant_from_template(f"side-stream-{reactor}", side_stream=keys)
 
 
 def reject(flow, nh4, days=1, **averages):
@@ -30,19 +33,15 @@ def reject(flow, nh4, days=1, **averages):
     return complete(np.arange(float(days)), readings, options, Composition())[0].build()
 
 
-def lifeless(start, seconds, **side_stream):
+def lifeless(start, seconds, **keys):
     """The tank's state after a time in which nothing grows and next to nothing flows."""
-    plant = alone("two-stage", volume=1e9, aerated_minutes=7, unaerated_minutes=11, salinity=0, **side_stream)
-    feed = dict.fromkeys(STREAM, 0.0) | {"Q": 1.0, "S_NH": 1.0}
-    train = Train(plant.side_stream, plant.parameters, feed)
-    network = train.alone(LANES)
-    state = np.array(network.start)
+    plant = alone("two-stage", volume=1e9, aerated_minutes=7, unaerated_minutes=11, salinity=0, **keys)
+    feed = empty(ASMG1) | {"Q": 1.0, "S_NH": 1.0, "T": 30.0}
+    run = Integration.start(side_stream(plant, feed), feed, LANES)
     for name, value in ({"X_BH": 0, "X_AOB": 0, "X_NOB": 0, "S_O": 2} | start).items():
-        state[network.states["side_tank_1"].at(name)] = value
-    knots = np.union1d([0, seconds], train.timer.changes(0, seconds))
-    inputs = feed | train.timer.signals(knots) | {"temperature": 30.0}
-    (solution,) = integrate([network], [Schedule(knots / DAY, inputs, frozenset(SIGNALS))], [state], 1e-7)
-    return network.named(solution.state)["side_tank_1"]
+        run.state[run.network.states["side_tank_1"].at(name)] = value
+    advance([run], [InputSeries(np.array([0, seconds / DAY]), feed)], 1e-7, "test")
+    return run.named_state()["side_tank_1"]
 
 
 def test_n2o_leaves_by_equation_1_and_phases_change_on_the_second():
@@ -50,7 +49,7 @@ def test_n2o_leaves_by_equation_1_and_phases_change_on_the_second():
     saturated, surface = 2.0e-4, 8 / 4 * 1.024**10
     expected = saturated + (10 - saturated) * np.exp(-surface * (101 * 9 + 11) / 1440)
     assert end["S_N2O"] == pytest.approx(expected, rel=1e-4)  # one second more of air would be 3e-3
-    assert end["n2o_emitted"] == pytest.approx(10 - expected, rel=1e-4)
+    assert end["sum_n2o_stripped"] * 1000 / 5e8 == pytest.approx(10 - expected, rel=1e-4)
 
 
 def test_under_a_tight_cover_n2o_returns_to_the_water():
@@ -67,8 +66,10 @@ def test_nob_sleep_without_oxygen_and_are_slow_to_wake():
 
 
 def test_an_sbr_has_five_phases_and_the_second_may_pulse():
-    constant = phases(alone("sbr", unaerated_minutes=0).side_stream)
-    assert [(p.seconds // 60, p.feed, p.air, p.mixing, p.decant) for p in constant] == [
+    constant = cycle(alone("sbr", unaerated_minutes=0).side_stream).phases
+    assert [
+        (p.seconds // 60, *(p.signals[name] for name in ("feeding", "air", "mixing", "decanting"))) for p in constant
+    ] == [
         (30, True, False, True, False),
         (360, False, True, True, False),
         (30, False, False, True, False),
@@ -76,8 +77,8 @@ def test_an_sbr_has_five_phases_and_the_second_may_pulse():
         (20, False, False, False, True),
     ]
     pulsed = alone("sbr", aerated_minutes=50, unaerated_minutes=30).side_stream
-    assert [p.seconds // 60 for p in phases(pulsed) if p.air] == [50, 50, 50, 50, 40]
-    assert Timer(pulsed).cycle == 8 * 3600
+    assert [p.seconds // 60 for p in cycle(pulsed).phases if p.signals["air"]] == [50, 50, 50, 50, 40]
+    assert cycle(pulsed).period == 8 * 3600
 
 
 @pytest.mark.parametrize(
@@ -114,9 +115,9 @@ def test_a_case_is_the_same_whatever_shares_its_batch():
 
 def test_a_feed_outside_the_model_fails_alone():
     cold, usual = (Case(alone(REACTORS[2]), reject(450, 2200, temperature=t)) for t in (5, 30))
-    assert [run.status for run in simulate([cold, usual])] == [
-        "the feed's temperature leaves 10 to 40 degC, where the model holds",
-        "ok",
+    assert [run.failure for run in simulate([cold, usual])] == [
+        "the influent's temperature leaves 10 to 40 degC, where beier holds",
+        None,
     ]
 
 

@@ -5,7 +5,7 @@ import xarray as xr
 from outfall.data_contracts.influent import check_influent
 from outfall.errors import OutfallError
 from outfall.indicators.mitigation import ranked
-from outfall.process.sidestream.measures import MEASURES
+from outfall.plant.measures import MEASURES
 from outfall.study import demo_study, load_study, prepare, read_influent
 from outfall.study.side_stream import baselines
 

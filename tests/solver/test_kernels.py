@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from outfall.solver import expression as e
 from outfall.solver import library
-from outfall.solver.block import Variable
+from outfall.solver.block import StateVariable
 from outfall.solver.cache import cache_folder
 from outfall.solver.linear import factorise, solve
 from outfall.solver.network import Network
@@ -33,7 +33,7 @@ def every_operation(*, state, p):
 def evaluated(a, b, lanes):
     network = Network([], lanes)
     start = dict.fromkeys(OPERATIONS, 0.0) | {"exp": a, "log": b}
-    state = network.state("y", dict.fromkeys(OPERATIONS, Variable(1.0)), start)
+    state = network.state("y", dict.fromkeys(OPERATIONS, StateVariable(1.0)), start)
     network.add(every_operation, state=state, p=network.constant({"k": 3.0}))
     work = Workspace([network])
     run(work.program("evaluate"))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def test_five_real_plants_run_as_one_study(example, prepared):
     cases = [plant.cases[0].build() for plant in plants.values()]
     first_months = [replace(case, influent=case.influent.isel(time=slice(60 * 96))) for case in cases]
     for name, result in zip(plants, simulate(first_months), strict=True):
-        assert result.status == "ok", name
+        assert result.failure is None, name
         assert 2000 < result.series.mlss.mean() < 5000, name
         assert result.series.effluent_nh4.mean() < 2, name
 
@@ -43,4 +43,4 @@ def test_the_large_plants_of_the_eea_register(example, prepared):
     assert len(plants) == 185
     loads = [plant.influent.means()["flow"] * plant.influent.means()["bod5"] / 60 for plant in plants]
     assert (min(loads), max(loads)) == pytest.approx((150_000, 2_641_847))
-    assert {result.status for result in simulate([plant.cases[0].build() for plant in plants[::12]])} == {"ok"}
+    assert {result.failure for result in simulate([plant.cases[0].build() for plant in plants[::12]])} == {None}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import lambertw
 
-from outfall.process.simulate import simulate
+from outfall.plant.runner import simulate
 from outfall.study import demo_study
 from outfall.study.sizing import nitrifying_sludge_age, settler_area
 from outfall.study.templates import names, plant_from_template
@@ -59,7 +59,7 @@ def test_a_credible_capacity_is_built_for_and_another_is_doubted(one):
 
 def steady(cases):
     results = simulate([case.build() for case in cases])
-    assert [result.status for result in results] == ["ok"] * len(cases)
+    assert [result.failure for result in results] == [None] * len(cases)
     return [result.series.isel(time=0) for result in results]
 
 

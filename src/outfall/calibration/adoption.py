@@ -13,7 +13,7 @@ from outfall.calibration.factors import keys_of, shifted
 from outfall.calibration.fitfile import Fit
 from outfall.errors import OutfallError
 from outfall.influent.provenance import Value
-from outfall.process.plant import Plant
+from outfall.plant.design import Plant
 from outfall.study import CaseSpec, Prepared, Record, Site, Study, overrides, prepare
 from outfall.study.faults import suggestion
 from outfall.study.variation import Change

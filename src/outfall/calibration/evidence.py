@@ -18,8 +18,8 @@ from outfall import intake
 from outfall.errors import OutfallError
 from outfall.intake.readings import Readings, Series, SetAside
 from outfall.intake.source import Source
-from outfall.process.plant import Plant
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import SAMPLES_PER_DAY
+from outfall.plant.design import Plant
 from outfall.study import Prepared, Record, Site
 from outfall.study.calibration import Measurements
 

@@ -15,10 +15,11 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from outfall.equipment.tank import MIXING_KLA
 from outfall.influent.filling import diluted
 from outfall.influent.fractions import LEAST_SHARE
 from outfall.influent.recipe import Influent, Samples
-from outfall.process.plant import MIXING_KLA, Plant
+from outfall.plant.design import Plant
 from outfall.study import CaseSpec, Prepared
 from outfall.study.calibration import priors
 

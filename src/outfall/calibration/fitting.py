@@ -19,7 +19,7 @@ from outfall.calibration.fitfile import Errors, Fit, Fitted
 from outfall.calibration.likelihood import scatter
 from outfall.calibration.probe import Probe, Runner, run_probes
 from outfall.intake.source import unit_of
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.study import Prepared, Record, Site, Study, prepare
 
 FITTED_SHARE = 2 / 3

@@ -5,24 +5,18 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib.resources import files
 
 import numpy as np
 import xarray as xr
 
 from outfall.calibration.evidence import Evidence, Measured, kind_and_tank
-from outfall.indicators import operation
-from outfall.indicators.quality import nox, tkn, total_nitrogen
-from outfall.process.case import Case, Simulation
-from outfall.process.forcing import SETTLING_DAYS
-from outfall.process.plant import Plant
-from outfall.process.series import SAMPLES_PER_DAY
-from outfall.process.simulate import SOUR_PH, simulate_each
+from outfall.equipment.digester import SOUR_PH
+from outfall.plant.case import SAMPLES_PER_DAY, Case, Simulation
+from outfall.plant.forcing import SETTLING_DAYS
+from outfall.plant.runner import simulate_each
 from outfall.study import CaseSpec, Prepared, Site
 
 _LEAD_DAYS = 90  # of a long influent record, this much is run before the first sample: some sludge ages
-_SUMS = {"effluent_nox": nox, "effluent_tkn": tkn, "effluent_tn": total_nitrogen}
 
 
 @dataclass(frozen=True)
@@ -36,7 +30,7 @@ class Probe(CaseSpec):
         return cls(site.id, "", {}, prepared.plant, prepared.influent, None, site.settings, evidence=evidence)
 
     def digest(self) -> str:
-        return hashlib.sha256(f"{super().digest()} {self.evidence.digest()} {_code_digest()}".encode()).hexdigest()
+        return hashlib.sha256(f"{super().digest()} {self.evidence.digest()}".encode()).hexdigest()
 
     def _days(self) -> tuple[int, int]:
         assert self.plant is not None
@@ -60,15 +54,14 @@ class Probe(CaseSpec):
     def counterparts(self, simulation: Simulation) -> np.ndarray | str:
         """The simulated value of every sample, one series after the other, or why there are none."""
         if (series := simulation.series) is None:
-            return simulation.status
+            return simulation.failure or ""
         if "digester_ph" in series and series.variables["digester_ph"].values.min() < SOUR_PH:
             return "the digester sours"
         values = np.concatenate([self._sampled(each, series) for each in self.evidence.series])
         return values if np.isfinite(values).all() else "the simulation is not finite"
 
     def _sampled(self, measured: Measured, series: xr.Dataset) -> np.ndarray:
-        assert self.plant is not None
-        steps = _quantity(measured.name, series, self.plant)
+        steps = observable(measured.name, series)
         if self.influent.steady:
             return np.full(len(measured.day), steps[0])
         time = measured.time - self._days()[0]
@@ -93,26 +86,11 @@ def run_probes(probes: Sequence[Probe]) -> list[np.ndarray | str]:
     return [done[index] for index in range(len(probes))]
 
 
-def _quantity(name: str, series: xr.Dataset, plant: Plant) -> np.ndarray:
+def observable(name: str, series: xr.Dataset) -> np.ndarray:
     """At every step. A tank's quantity with no number is that of the last tank, or for DO the last aerated one."""
-    steps = {str(key): np.atleast_1d(series.variables[key].values) for key in series.data_vars}
-    by_tank = {key: values.reshape(-1, len(plant.volumes)).T for key, values in steps.items() if "tank_" in key}
     kind, tank = kind_and_tank(name)
-    if kind in _SUMS:
-        return _SUMS[kind]({key.removeprefix("effluent_"): each for key, each in steps.items() if "effluent_" in key})
-    if kind.startswith("tank_"):
-        last = [n for n, air in enumerate(plant.aerated, 1) if air or kind != "tank_do"] or [len(plant.volumes)]
-        values = by_tank["tank_no3"] + by_tank.get("tank_no2", 0.0) if kind == "tank_nox" else by_tank[kind]
-        return values[(tank or last[-1]) - 1]
-    if kind == "n2o_emission":
-        return by_tank["tank_n2o_stripped"].sum(axis=0)
-    if kind in ("aeration_energy", "energy"):
-        kla = by_tank["tank_kla"]
-        rest = operation.pumping_energy(plant, steps) + operation.mixing_energy(plant, kla) if kind == "energy" else 0.0
-        return operation.aeration_energy(plant, kla) + rest
-    return steps[kind]
-
-
-@cache
-def _code_digest() -> str:
-    return hashlib.sha256((files("outfall.calibration") / "probe.py").read_bytes()).hexdigest()
+    if not kind.startswith("tank_"):
+        return series[kind].values
+    by_tank = series["tank_no3"] + series.get("tank_no2", 0.0) if kind == "tank_nox" else series[kind]
+    eligible = series["tank"].values[series["aerated"].values] if kind == "tank_do" else ()
+    return by_tank.values[:, (tank or max(eligible, default=series.sizes["tank"])) - 1]

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from outfall.indicators.quality import Water, load, quality_scores, reduction_pct, total_nitrogen
+from outfall.biology.water import Water, load, total_nitrogen
+from outfall.indicators.quality import quality_scores, reduction_pct
 from outfall.indicators.settings import Backgrounds, Esea
 
 COMPOUNDS = ("nh4", "sbn", "pbn", "no3", "no2")

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from outfall.biology.water import load, total_nitrogen
 from outfall.errors import OutfallError
 from outfall.indicators.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
-from outfall.indicators.quality import load, total_nitrogen
 from outfall.indicators.settings import Esea, Greenhouse
 from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.intake.readings import Readings, SetAside

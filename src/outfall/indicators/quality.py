@@ -1,35 +1,14 @@
 """The effluent quality index, and the removal scores built on it.
 
-A `Water` maps `flow` (m3/d) and concentrations (g/m3) to numbers, arrays or xarray variables: `cod`, `bod5`, `tss`,
-and as N `nh4`, `sbn` and `pbn` (soluble and particulate organic), `no3`, and where known `no2`, `no` and `n2o`.
 The index is linear in the loads, so flow-weighted means give its time mean.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
+from outfall.biology.water import Water, load, nox, tkn, total_nitrogen
 from outfall.indicators.settings import Weights
-
-Water = Mapping[str, Any]
-
-
-def tkn(water: Water) -> Any:
-    return water["nh4"] + water["sbn"] + water["pbn"]
-
-
-def nox(water: Water) -> Any:
-    return sum((water[name] for name in ("no2", "no", "n2o") if name in water), water["no3"])
-
-
-def total_nitrogen(water: Water) -> Any:
-    return tkn(water) + nox(water)
-
-
-def load(water: Water, concentration: Any) -> Any:
-    """kg/d of something that the water carries at `concentration` g/m3."""
-    return water["flow"] * concentration / 1000
 
 
 def quality_index_n(water: Water, weights: Weights) -> Any:

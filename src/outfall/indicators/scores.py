@@ -16,7 +16,7 @@ from outfall.indicators.greenhouse import Reference, greenhouse_account, greenho
 from outfall.indicators.permit import judge, permit_notes
 from outfall.indicators.settings import ScoreSettings
 from outfall.indicators.summary import Summary, summarise
-from outfall.process.case import Case
+from outfall.plant.case import Case
 from outfall.results import registry
 
 

@@ -6,28 +6,30 @@ simulation. `outfall.indicators.scores` applies them.
 
 from __future__ import annotations
 
-import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from outfall.biology.water import load, water_at
 from outfall.indicators import exceedance, operation, risk, side_stream
 from outfall.indicators.entropy import COMPOUNDS, esea
-from outfall.indicators.quality import Water, load, nox, reduction_pct, tkn, total_nitrogen
+from outfall.indicators.quality import reduction_pct
 from outfall.indicators.settings import POLLUTANTS, Esea, ScoreSettings
-from outfall.process.case import Case
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import SAMPLES_PER_DAY, Case
+from outfall.plant.design import Plant
 
 Arrays = dict[str, np.ndarray]
 
 _AMMONIUM_EXHAUSTED = 0.01  # g/m3: below this the model's growth fades for want of nitrogen
 _SIDES = ("influent", "effluent")
+_CONCENTRATIONS = (
+    *(f"effluent_{name}" for name in ("cod", "bod5", "tss", "nh4", "sbn", "pbn", "no3", "no2", "no", "n2o")),
+    *("tank_do", "tank_nh4", "tank_no3", "tank_no2"),
+)
 _SERIES_SCORES = (
     *("eqi", "iqi", "delta_h", "delta_eq", "delta_eq_n", "delta_eq_rest", "delta_eq_new", "delta_n"),
     *("entropy_raw", "entropy_water", "entropy_air", "entropy_sludge"),
@@ -80,34 +82,25 @@ class Summary:
             raise ValueError(f"not a whole summary: {error}") from error
 
 
-@cache
-def summary_version() -> str:
-    """A hash of the code that makes a summary, for cache keys."""
-    modules = ("summary", "entropy", "exceedance", "operation", "quality", "risk", "side_stream")
-    sources = (files("outfall.indicators").joinpath(f"{name}.py").read_text(encoding="utf-8") for name in modules)
-    return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
-
-
 def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: bool = False) -> Summary:
-    """Reduce what `outfall.process.series` describes. Of `settings`, only what is in its `summary_key` is used."""
-    case = side_stream.as_scored(case, series)
+    """Reduce what `outfall.plant.observe` describes. Of `settings`, only what is in its `summary_key` is used."""
     time = series.variables["time"].values if "time" in series.variables else np.zeros(1)
     steps = {str(name): _time_last(series.variables[name]) for name in series.data_vars}
     # Values that are not finite are counted, for the simulation's contract to refuse.
     with np.errstate(all="ignore"):
         health = _health(steps, series.attrs)
-        assessment = risk.assess(_tanks(case, steps), settings.risk)
-        steps |= _derived(case, steps, assessment, settings)
+        assessment = risk.assess(_tanks(series["aerated"].values.tolist(), steps), settings.risk)
+        steps |= _derived(steps, assessment, settings)
         days, daily, means = _averages(time, steps)
 
         values = _water_values(means, steps) | _esea_values(means, settings.esea)
-        values |= _operation_values(case, means, steps, time, series.attrs)
+        values |= _operation_values(means, steps, float(series["volume"].sum()), series.attrs)
         values |= _nitrogen_values(means, series.attrs) | assessment.values | health
         values |= side_stream.values(case.plant, means, series.attrs)
         values |= {name: means[name] for name in ("tank_do", "tank_kla", "tank_nh4", "tank_no3")}
         for name, source in (("tank_no2", "tank_no2"), ("n2o_emission_by_tank", "tank_n2o_stripped")):
-            values[name] = means.get(source, np.full(len(case.plant.volumes), np.nan))
-        notes = _withhold(values, case, steps, assessment.skipped)
+            values[name] = means.get(source, np.full(series.sizes["tank"], np.nan))
+        notes = _withhold(values, case.plant, steps, assessment.skipped)
         return Summary(
             values={k: v if isinstance(v, str) or np.ndim(v) else float(v) for k, v in values.items()},
             rules=list(settings.risk.active),
@@ -125,14 +118,8 @@ def _time_last(variable: xr.Variable) -> np.ndarray:
     return np.ascontiguousarray(values.T if variable.dims[0] == "time" else values, dtype=float)
 
 
-def _water(quantities: Mapping[str, Any], side: str) -> Water:
-    return {name.removeprefix(f"{side}_"): value for name, value in quantities.items() if name.startswith(side)}
-
-
 def _health(steps: Arrays, attrs: Mapping[Any, Any]) -> dict[str, Any]:
-    lowest = {name: values.min() for name, values in steps.items() if name.startswith(("effluent_", "tank_"))}
-    for name in ("effluent_flow", "effluent_alkalinity", "tank_kla", "tank_n2o_stripped"):
-        lowest.pop(name, None)
+    lowest = {name: steps[name].min() for name in _CONCENTRATIONS if name in steps}
     lowest["the side stream"] = attrs.get("side_stream_lowest", np.inf)
     where = min(lowest, key=lowest.__getitem__)
     return {
@@ -144,29 +131,18 @@ def _health(steps: Arrays, attrs: Mapping[Any, Any]) -> dict[str, Any]:
     }
 
 
-def _tanks(case: Case, steps: Arrays) -> list[risk.Tank]:
+def _tanks(aerated: list[bool], steps: Arrays) -> list[risk.Tank]:
     probes = {name: steps[f"tank_{name}"] for name in ("do", "no2", "nh4", "no3") if f"tank_{name}" in steps}
     shared = {"temperature": steps["temperature"]}
     return [
-        risk.Tank(str(index + 1), aerated, shared | {name: values[index] for name, values in probes.items()})
-        for index, aerated in enumerate(case.plant.aerated)
+        risk.Tank(str(index + 1), has_air, shared | {name: values[index] for name, values in probes.items()})
+        for index, has_air in enumerate(aerated)
     ]
 
 
-def _derived(case: Case, steps: Arrays, assessment: risk.Assessment, settings: ScoreSettings) -> Arrays:
+def _derived(steps: Arrays, assessment: risk.Assessment, settings: ScoreSettings) -> Arrays:
     """What is not linear in the simulated series, or is wanted at every step, and so is made before averaging."""
-    effluent = _water(steps, "effluent")
-    derived = {
-        "influent_tn": total_nitrogen(_water(steps, "influent")),
-        "effluent_nox": nox(effluent),
-        "effluent_tn": total_nitrogen(effluent),
-        "aeration_energy": operation.aeration_energy(case.plant, steps["tank_kla"]),
-    }
-    if "tank_n2o_stripped" in steps:
-        derived["n2o_emission"] = steps["tank_n2o_stripped"].sum(axis=0)
-    derived |= side_stream.with_its_air(case.plant, derived, steps)
-    if not case.plant.digester:
-        derived["methane"] = np.zeros_like(steps["temperature"])
+    derived = {} if "methane" in steps else {"methane": np.zeros_like(steps["temperature"])}
     scored = assessment.steps[~np.isnan(assessment.steps[:, 0])]
     if len(scored) and not assessment.skipped:
         derived["n2o_risk_mean_by_tank"] = assessment.steps
@@ -194,29 +170,23 @@ def _averages(time: np.ndarray, steps: Arrays) -> tuple[np.ndarray, Arrays, dict
 
 
 def _water_values(means: Mapping[str, Any], steps: Arrays) -> dict[str, Any]:
-    influent, effluent = (_water(means, side) for side in _SIDES)
+    influent, effluent = (water_at(side, means) for side in _SIDES)
     values = {name: means[name] for name in ("influent_flow", "effluent_flow", "bypass_flow", "temperature")}
-    values |= {"effluent_tkn": tkn(effluent), "effluent_no2": effluent.get("no2", np.nan)}
+    values |= {"effluent_tkn": effluent["tkn"], "effluent_no2": effluent.get("no2", np.nan)}
     for name in POLLUTANTS:
-        ordered = np.sort(steps[f"effluent_{name}"])
         values[f"effluent_{name}"] = effluent[name]
-        values[f"effluent_{name}_p95"] = hazen_percentile(ordered, 95)
-        values[f"effluent_{name}_max"] = ordered[-1]
+        values[f"effluent_{name}_p95"] = np.percentile(
+            steps[f"effluent_{name}"], 95, method="hazen"
+        )  # as BSM2 takes it
+        values[f"effluent_{name}_max"] = steps[f"effluent_{name}"].max()
         if name != "nox":
             values[f"influent_{name}"] = influent[name]
             values[f"removal_{name}"] = reduction_pct(load(influent, influent[name]), load(effluent, effluent[name]))
     return values
 
 
-def hazen_percentile(ordered: np.ndarray, percent: float) -> float:
-    """As BSM2 takes it: the i-th of n sorted samples stands at (i − ½)/n."""
-    position = max(len(ordered) * percent / 100 - 0.5, 0)
-    neighbours = ordered[int(position) : int(position) + 2]
-    return neighbours[0] + position % 1 * (neighbours[-1] - neighbours[0])
-
-
 def _esea(quantities: Mapping[str, Any], settings: Esea) -> dict[str, Any]:
-    influent, effluent = (_water(quantities, side) for side in _SIDES)
+    influent, effluent = (water_at(side, quantities) for side in _SIDES)
     # The gases still dissolved at the outfall leave the river for the air.
     dissolved = load(effluent, effluent.get("n2o", 0.0) + effluent.get("no", 0.0))
     return esea(
@@ -238,39 +208,27 @@ def _esea_values(means: Mapping[str, Any], settings: Esea) -> dict[str, Any]:
 
 
 def _operation_values(
-    case: Case, means: Mapping[str, Any], steps: Arrays, time: np.ndarray, attrs: Mapping[Any, Any]
+    means: Mapping[str, Any], steps: Arrays, volume: float, attrs: Mapping[Any, Any]
 ) -> dict[str, Any]:
-    plant = case.plant
-    terms = {
-        "aeration_energy": means["aeration_energy"],
-        "pumping_energy": operation.pumping_energy(plant, means),
-        "mixing_energy": operation.mixing_energy(plant, steps["tank_kla"]),
-        "heating_energy": means["digester_heating"] if plant.digester else 0.0,
+    terms = {name: means[name] for name in ("aeration_energy", "pumping_energy", "mixing_energy", "external_carbon")}
+    terms |= {
+        "heating_energy": means.get("digester_heating", 0.0),
         "sludge_disposal": means["sludge_solids"] + attrs["solids_stored"],
-        "external_carbon": plant.carbon_dose * plant.carbon_cod / 1000,
         "methane": means["methane"],
     }
-    terms |= side_stream.with_its_terms(plant, terms, means)
-    setpoint: float | np.ndarray = plant.do_setpoint
-    if "do_setpoint" in case.influent.variables:
-        schedule = np.atleast_1d(case.influent.variables["do_setpoint"].values)
-        setpoint = schedule[np.minimum(np.rint(time * SAMPLES_PER_DAY).astype(int), len(schedule) - 1)]
-    controlled = plant.aeration != "fixed"
     return terms | {
         "oci": operation.operating_cost_index(terms),
         "sludge_total": terms["sludge_disposal"] + means["effluent_flow"] * means["effluent_tss"] / 1000,
         "wastage_flow": means["wastage_flow"],
         "mlss_mean": means["mlss"],
-        "sludge_age_mean": means["mlss"] * sum(plant.volumes) / 1000 / means["solids_lost"],
-        "do_setpoint_held_pct": operation.setpoint_held_pct(plant, steps["tank_do"], setpoint)
-        if controlled
-        else np.nan,
-        "digester_ph": means["digester_ph"] if plant.digester else np.nan,
-        "digester_ph_min": steps["digester_ph"].min() if plant.digester else np.nan,
-        "biogas_co2": means["biogas_co2"] if plant.digester else 0.0,
+        "sludge_age_mean": means["mlss"] * volume / 1000 / means["solids_lost"],
+        "do_setpoint_held_pct": 100 * means.get("do_setpoint_held", np.nan),
+        "digester_ph": means.get("digester_ph", np.nan),
+        "digester_ph_min": np.min(steps.get("digester_ph", np.nan)),
+        "biogas_co2": means.get("biogas_co2", 0.0),
         "organics_oxidised": means["organics_oxidised"],
         "nitrifier_growth": means["nitrifier_growth"],
-        "evaluated_days": np.nan if attrs["steady"] else len(time) / SAMPLES_PER_DAY,
+        "evaluated_days": np.nan if attrs["steady"] else len(steps["mlss"]) / SAMPLES_PER_DAY,
     }
 
 
@@ -295,9 +253,9 @@ def _nitrogen_values(means: Mapping[str, Any], attrs: Mapping[Any, Any]) -> dict
     }
 
 
-def _withhold(values: dict[str, Any], case: Case, steps: Arrays, skipped: Mapping[str, list[str]]) -> list[str]:
+def _withhold(values: dict[str, Any], plant: Plant, steps: Arrays, skipped: Mapping[str, list[str]]) -> list[str]:
     """Set to NaN what would pass for a whole figure while lacking a part, and give the reason for every NaN."""
-    plant, notes = case.plant, side_stream.notes(case.plant)
+    notes = side_stream.notes(plant)
     if "n2o_emission" not in steps:
         values["entropy_air"] = np.nan
         notes.append(
@@ -306,12 +264,12 @@ def _withhold(values: dict[str, Any], case: Case, steps: Arrays, skipped: Mappin
         )
     if skipped:
         for name in ("n2o_risk_mean", "n2o_risk_high_pct"):
-            values[name], values[f"{name}_by_tank"] = np.nan, np.full(len(plant.volumes), np.nan)
+            values[name], values[f"{name}_by_tank"] = np.nan, np.full(len(steps["tank_do"]), np.nan)
         notes.append(
             f"n2o_risk_mean, n2o_risk_high_pct: NaN for the plant and its tanks, as {plant.model} cannot score "
             f"{', '.join(skipped)}. The values by rule, and the advice, cover the other rules"
         )
-    if not plant.digester:
+    if "digester_ph" not in steps:
         notes.append("digester_ph*: NaN, as there is no digester")
     if plant.aeration == "fixed" and plant.main_line:
         notes.append("do_setpoint_held_pct: NaN, as aeration is fixed")

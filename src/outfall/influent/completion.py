@@ -8,15 +8,15 @@ from datetime import datetime
 
 import numpy as np
 
+from outfall.biology.model import BOD_UNTREATED, GRAMS_PER_MOL_N, TSS_PER_COD
 from outfall.errors import OutfallError
 from outfall.influent.filling import diluted, regular
-from outfall.influent.fractions import BOD5_PER_DEGRADABLE_COD, Array, Columns, Composition, composites
+from outfall.influent.fractions import Array, Columns, Composition, composites
 from outfall.influent.generator import MAX_DAYS, Generator, days_from_averages
 from outfall.influent.options import InfluentOptions
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Samples
-from outfall.process.biology import GRAMS_PER_MOL_N, TSS_PER_COD
-from outfall.process.case import ASM1_STATES
+from outfall.plant.case import ASM1_STATES
 
 BOD5_PER_PE = 60.0  # g/d: Directive 91/271/EEC, Article 2
 FLOW_PER_PE = 0.2  # m3/d, rain and infiltration included: BSM2 takes 20,648 m3/d from 100,000 p.e.
@@ -173,7 +173,7 @@ def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Com
         lab["bod5"] = _constant_load(options.load_pe * BOD5_PER_PE / flow.mean(), flow)
         account.values["bod5"] = Value("bod5", None, "given", f"{options.load_pe:,.0f} p.e. at {BOD5_PER_PE:g} g/d")
     if "cod" not in lab:
-        ratio = 1 / (BOD5_PER_DEGRADABLE_COD * fractions.degradable(composition.f_P))
+        ratio = 1 / (BOD_UNTREATED * fractions.degradable(composition.f_P))
         if "tss" in lab and lab["bod5"].any():  # enough to hold the mean solids; those of storms are mostly mineral
             solid_share = 1 - fractions.soluble_inert - fractions.readily_degradable / 2
             ratio = max(ratio, float((lab["tss"] @ flow) / (lab["bod5"] @ flow)) / TSS_PER_COD / solid_share)

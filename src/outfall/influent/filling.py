@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from outfall.influent.fractions import Array, Columns
 from outfall.influent.provenance import Span
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import SAMPLES_PER_DAY
 
 Rule = Literal["load", "concentration"]
 

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from outfall.process.biology import GRAMS_PER_MOL_N, TSS_PER_COD
+from outfall.biology import water as lab_water
+from outfall.biology.asm1 import ASM1
+from outfall.biology.model import BOD_UNTREATED, GRAMS_PER_MOL_N, TSS_PER_COD
 
 Array = NDArray[np.float64]
 Columns = dict[str, Array]
 Share = Annotated[float, Field(ge=0, le=1)]
-
-# As in BSM2 (Gernaey et al. 2014), so that the scores report the BOD5 that was measured.
-BOD5_PER_DEGRADABLE_COD = 0.65
 
 COD_STATES = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P")
 LEAST_SHARE = 0.02  # of COD, kept for S_S, X_S and X_I where a measured TSS or BOD5 would leave them nothing
@@ -101,7 +100,7 @@ def fractionate(lab: Mapping[str, Array], fractions: Fractions, composition: Com
         share = _ratio(measured, particulate)
         X_BH, X_I, particulate = X_BH * share, X_I * share, measured
     if "bod5" in lab:
-        inert = cod - lab["bod5"] / BOD5_PER_DEGRADABLE_COD - composition.f_P * X_BH
+        inert = cod - lab["bod5"] / BOD_UNTREATED - composition.f_P * X_BH
         X_I = np.minimum(np.maximum(inert - S_I, least), particulate - X_BH - least)
         # Inert matter for which the solids have no room is dissolved.
         S_I = np.maximum(S_I, np.minimum(inert - X_I, cod - particulate - least))
@@ -146,16 +145,10 @@ def _with_nitrogen(states: Columns, tkn: Array, nh4: Array, soluble: float | Arr
 
 def composites(states: Mapping[str, Array], c: Composition) -> Columns:
     """What a laboratory would find in raw sewage with these states, by BSM2's definitions."""
-    s = states
-    biomass, inert = s["X_BH"] + s["X_BA"], s["X_I"] + s["X_P"]
-    tkn = s["S_NH"] + s["S_ND"] + s["X_ND"] + c.i_XB * biomass + c.i_XP * inert
-    return {
-        "cod": s["S_I"] + s["S_S"] + s["X_S"] + biomass + inert,
-        "bod5": BOD5_PER_DEGRADABLE_COD * (s["S_S"] + s["X_S"] + (1 - c.f_P) * biomass),
-        "tss": TSS_PER_COD * (s["X_S"] + biomass + inert),
-        "tkn": tkn,
-        "tn": tkn + s["S_NO"],
-        "nh4": s["S_NH"],
+    water = ASM1.analyse(states, asdict(c), BOD_UNTREATED)
+    return {name: water[name] for name in ("cod", "bod5", "tss", "nh4")} | {
+        "tkn": lab_water.tkn(water),
+        "tn": lab_water.total_nitrogen(water),
     }
 
 

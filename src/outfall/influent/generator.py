@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from outfall.influent.fractions import COD_STATES, Array, Columns
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import SAMPLES_PER_DAY
 
 MAX_DAYS = 7320  # twenty years
 DAYS_PER_YEAR = 365.0

@@ -5,8 +5,7 @@ from __future__ import annotations
 import hashlib
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache, cached_property
-from importlib.resources import files
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -15,8 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from outfall.influent.fractions import Columns, Composition, Fractions, composites, fractionate, scaled
 from outfall.influent.generator import Generator, with_daily_cycle
-from outfall.process.case import ASM1_STATES
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
 
 Factor = Annotated[float, Field(ge=0.05, le=20)]
 
@@ -89,7 +87,7 @@ class Influent:
     def digest(self) -> str:
         """Changes with all that shapes the built series, this package's code included."""
         parts = (self.fractions, self.generator, self.composition, self.scale, self.temperature_shift)
-        return hashlib.sha256(f"{_code_digest()} {self.samples.digest} {parts!r}".encode()).hexdigest()
+        return hashlib.sha256(f"{self.samples.digest} {parts!r}".encode()).hexdigest()
 
     def states(self) -> Columns:
         """ASM1 states, flow and temperature, at the times of the samples."""
@@ -128,9 +126,3 @@ class Influent:
             coords={"time": np.arange(len(columns["flow"])) / SAMPLES_PER_DAY},
             attrs={"label": self.label} | ({"start": self.start.isoformat()} if self.start else {}),
         )
-
-
-@cache
-def _code_digest() -> str:
-    sources = (files("outfall.influent") / f"{name}.py" for name in ("fractions", "generator", "recipe"))
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()

@@ -7,15 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from outfall.biology.beier import BEIER
+from outfall.errors import OutfallError
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions
-from outfall.process.case import Case
-from outfall.process.runs import TOLERANCE
-from outfall.process.sidestream.biology import BEIER, constants
-from outfall.process.sidestream.readings import Readings
-from outfall.process.sidestream.running import repeating_states
-from outfall.process.simulate import batch_size
+from outfall.plant.case import Case, Simulation
+from outfall.plant.runner import batch_size, prepare, simulate
 from outfall.reproduce.comparison import Comparison, Row
 from outfall.solver.expression import Fields
 from outfall.study.templates import plant_from_template
@@ -76,39 +74,42 @@ def _cases() -> dict[str, Case]:
     }
 
 
-def _amount(run: Readings, counter: str, tank: int = 0) -> float:
-    return run.amounts(counter)[tank].item()
+def _tanks(run: Simulation) -> range:
+    return range(sum(unit.startswith("side_tank_") for unit in run.readings))
 
 
-def _mean(run: Readings, counter: str, tank: int = 0) -> float:
-    return run.by_tank(counter)[tank].item()
+def _mean(run: Simulation, reading: str, tank: int = 0) -> float:
+    """A concentration in g/m3, or an amount in kg/d."""
+    return run.readings[f"side_tank_{tank + 1}"][reading].item()
 
 
-def _net(run: Readings, tank: int = 0) -> float:
+def _net(run: Simulation, tank: int = 0) -> float:
     """N2O-N formed less that removed, kg/d."""
-    formed = _amount(run, "n2o_aob", tank) + _amount(run, "n2o_heterotrophs_formed", tank)
-    return formed - _amount(run, "n2o_heterotrophs_removed", tank)
+    formed = _mean(run, "n2o_aob", tank) + _mean(run, "n2o_heterotrophs_formed", tank)
+    return formed - _mean(run, "n2o_heterotrophs_removed", tank)
 
 
-def _factor(run: Readings, formed: float) -> float:
-    return 100 * formed / _amount(run, "nitrified")
+def _factor(run: Simulation, formed: float) -> float:
+    return 100 * formed / _mean(run, "nitrified")
 
 
-def _aob_factor(run: Readings) -> float:
-    return _factor(run, _amount(run, "n2o_aob"))
+def _aob_factor(run: Simulation) -> float:
+    return _factor(run, _mean(run, "n2o_aob"))
 
 
-def _cut(before: list[Readings], after: list[Readings]) -> float:
-    open_air, abated = (sum(run.amounts("n2o_emitted").sum() for run in runs) for runs in (before, after))
+def _cut(before: list[Simulation], after: list[Simulation]) -> float:
+    open_air, abated = (
+        sum(_mean(run, "n2o_stripped", tank) for run in runs for tank in _tanks(run)) for runs in (before, after)
+    )
     return 100 * (1 - abated / open_air)
 
 
-def _enrichment(run: Readings) -> float:
+def _enrichment(case: Case, run: Simulation) -> float:
     """Net N2O formed per nitrite reduced by the denitritation tank's sludge, given all the N2O it can take."""
-    train = run.train
-    p = Fields(constants(train.design, train.composition, train.design.second_ph))
-    c = Fields(dict.fromkeys(BEIER.components, 100.0), T=train.feed["T"], nob_awake=0.0, S_O=0.0)
-    rates = BEIER.rates(Fields(c, S_NO2=_mean(run, "mean_S_NO2", 1)), p)
+    denitritation = prepare(case, batch_size())[0].graph.tank("side_tank_2")
+    p = Fields(denitritation.parameters)
+    c = Fields(dict.fromkeys(BEIER.components, 100.0), T=denitritation.start["T"], nob_awake=0.0, S_O=0.0)
+    rates = BEIER.rates(Fields(c, S_NO2=_mean(run, "S_NO2", 1)), p)
     formed, removed = (
         BEIER.conversion({name: rates[name]}, p).S_N2O for name in ("growth on nitrite", "growth on N2O")
     )
@@ -116,22 +117,22 @@ def _enrichment(run: Readings) -> float:
     return 100 * (formed + removed) / formed
 
 
-def _plant_a(runs: dict[str, Readings]) -> list[Row]:
+def _plant_a(runs: dict[str, Simulation]) -> list[Row]:
     a, covered, rich = runs["A"], runs["A covered"], runs["A, all solid COD degradable"]
-    dissolved = _mean(covered, "mean_S_N2O")
+    dissolved = _mean(covered, "S_N2O")
     return [
         Row("formation_aerated", "A", 5, _aob_factor(a), True, "%"),
         Row("formation_overall", "A", 27, _factor(a, _net(a)), unit="%"),
         Row("formation_overall", "A, all solid COD degradable", None, _factor(rich, _net(rich)), unit="%"),
-        Row("unaerated_share", "A", 81, 100 * _amount(a, "n2o_unaerated") / _net(a), unit="%", note="(27 − 5)/27"),
+        Row("unaerated_share", "A", 81, 100 * _mean(a, "n2o_unaerated") / _net(a), unit="%", note="(27 − 5)/27"),
         Row("ph_reduction", "A at pH 7.3", None, _cut([a], [runs["A at pH 7.3"]]), unit="%", note="paper: it falls"),
         Row("dissolved_n2o", "A covered", 3.3, dissolved, unit="g N/m3"),
         Row("water_over_gas", "A covered", 3.31 / 6.05, dissolved / _mean(covered, "headspace_n2o"), unit="1"),
-        Row("nitrite", "A", 184, _mean(a, "mean_S_NO2"), unit="g N/m3", note="159 to 208"),
+        Row("nitrite", "A", 184, _mean(a, "S_NO2"), unit="g N/m3", note="159 to 208"),
     ]
 
 
-def _plant_b(runs: dict[str, Readings]) -> list[Row]:
+def _plant_b(runs: dict[str, Simulation]) -> list[Row]:
     winter, summer = open_air = [runs[season] for season in SEASONS]
     rows = [
         Row("formation_aerated", "B summer", 8, _aob_factor(summer), True, "%", "low load"),
@@ -142,7 +143,7 @@ def _plant_b(runs: dict[str, Readings]) -> list[Row]:
         ("dissolved_n2o", " covered", "S_N2O", 0.3, "measured under a partial cover"),
         ("ammonium", "", "S_NH", 124, "98 to 150"),
     ):
-        ours = sum(_mean(runs[season + kind], f"mean_{counter}") for season in SEASONS) / len(SEASONS)
+        ours = sum(_mean(runs[season + kind], counter) for season in SEASONS) / len(SEASONS)
         rows.append(Row(quantity, f"B{kind}", published, ours, unit="g N/m3", note=note))
     for kind, label in (("covered", ""), ("covered, least air", ", least air")):
         covered = [runs[f"{season} {kind}"] for season in SEASONS]
@@ -155,20 +156,27 @@ def _plant_b(runs: dict[str, Readings]) -> list[Row]:
     return rows
 
 
-def _plant_c(runs: dict[str, Readings]) -> list[Row]:
+def _plant_c(cases: dict[str, Case], runs: dict[str, Simulation]) -> list[Row]:
     high, low, abated = runs["C at 160"], runs["C at 60"], runs["C at 60, covered, low-bubble"]
     shares = {"C at 160": 87, "C at 60": 0, "C at 60, covered, low-bubble": None}
     # Table 4: N2O-N over the nitrate and nitrite reduced.
     enrichments = {"C at 160": 20, "C at 60": -9.2, "C at 60, pH 7.5": None, "C at 15, pH 7.5": None}
     return [
         Row("formation_aerated", "C", 6, _aob_factor(high), True, "%"),
-        Row("nitrite", "C at 160", 464, _mean(high, "mean_S_NO2"), True, "g N/m3", "set the recycle"),
+        Row("nitrite", "C at 160", 464, _mean(high, "S_NO2"), True, "g N/m3", "set the recycle"),
         *(
             Row("denitritation_share", name, share, 100 * _net(runs[name], 1) / _formed(runs[name]), unit="%")
             for name, share in shares.items()
         ),
         *(
-            Row("denitritation_enrichment", name, published, _enrichment(runs[name]), unit="%", note="below 0: a sink")
+            Row(
+                "denitritation_enrichment",
+                name,
+                published,
+                _enrichment(cases[name], runs[name]),
+                unit="%",
+                note="below 0: a sink",
+            )
             for name, published in enrichments.items()
         ),
         Row(
@@ -177,16 +185,20 @@ def _plant_c(runs: dict[str, Readings]) -> list[Row]:
     ]
 
 
-def _formed(run: Readings) -> float:
+def _formed(run: Simulation) -> float:
     """By the tanks that are net sources."""
-    return sum(max(_net(run, tank), 0.0) for tank in range(len(run.train.tanks)))
+    return sum(max(_net(run, tank), 0.0) for tank in _tanks(run))
 
 
 def compare() -> Comparison:
-    runs = repeating_states(_cases(), TOLERANCE, batch_size())
+    cases = _cases()
+    runs = dict(zip(cases, simulate(list(cases.values())), strict=True))
+    for name, run in runs.items():
+        if run.failure:
+            raise OutfallError(f"The simulation of case {name} failed: {run.failure}")
     return Comparison(
         "N2O from reject-water treatment: a reconstruction",
         "Beier, Feldkämper & Freyschmidt (2021), Water Sci. Technol. 84, 349",
-        [*_plant_a(runs), *_plant_b(runs), *_plant_c(runs)],
+        [*_plant_a(runs), *_plant_b(runs), *_plant_c(cases, runs)],
         NOTES,
     )

@@ -8,9 +8,9 @@ import xarray as xr
 
 from outfall.errors import OutfallError
 from outfall.indicators.scores import evaluate
-from outfall.process.case import Case
-from outfall.process.plant import Plant
-from outfall.process.simulate import simulate
+from outfall.plant.case import Case
+from outfall.plant.design import Plant
+from outfall.plant.runner import simulate
 from outfall.reproduce import official
 from outfall.reproduce.comparison import Comparison, Row
 from outfall.results import registry
@@ -59,7 +59,7 @@ def _solved(case: Case) -> tuple[dict[str, Any], dict[str, dict[str, float]]]:
     """Its scores and its final state."""
     (simulation,) = simulate([case])
     if simulation.series is None:
-        raise OutfallError(f"A benchmark simulation failed: {simulation.status}")
+        raise OutfallError(f"A benchmark simulation failed: {simulation.failure}")
     return evaluate(case, simulation.series), simulation.final_state
 
 

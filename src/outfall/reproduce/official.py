@@ -10,8 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from outfall.errors import OutfallError
-from outfall.process.case import ASM1_STATES
-from outfall.process.series import SAMPLES_PER_DAY
+from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
 
 EVALUATED_DAYS = (245.0, 609.0)
 

@@ -9,9 +9,9 @@ import xarray as xr
 
 from outfall.errors import OutfallError
 from outfall.indicators.scores import evaluate
-from outfall.process.case import Case
-from outfall.process.plant import Plant
-from outfall.process.simulate import simulate_each
+from outfall.plant.case import Case
+from outfall.plant.design import Plant
+from outfall.plant.runner import simulate_each
 from outfall.reproduce.official import EVALUATED_DAYS
 
 
@@ -22,6 +22,6 @@ def scored_years(runs: Mapping[str, tuple[Plant, xr.Dataset]]) -> dict[str, dict
     scores = {}
     for index, simulation in simulate_each(cases):
         if simulation.series is None:
-            raise OutfallError(f"The simulation of case {names[index]} failed: {simulation.status}")
+            raise OutfallError(f"The simulation of case {names[index]} failed: {simulation.failure}")
         scores[names[index]] = evaluate(cases[index], simulation.series)
     return {name: scores[name] for name in names}

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from outfall.biology.water import load, total_nitrogen
 from outfall.errors import OutfallError
 from outfall.indicators.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
-from outfall.indicators.quality import load, total_nitrogen
 from outfall.indicators.settings import Esea
 from outfall.reproduce.comparison import Comparison, Row
 from outfall.reproduce.official import bsm2_influent

@@ -22,7 +22,7 @@ Kind = Literal["constant", "signal", "state", "report"]
 Kernel = dict[tuple[str, int], Value]  # what to store at each (port, index)
 
 
-class Variable(NamedTuple):
+class StateVariable(NamedTuple):
     """How the solver treats one state. Its error counts as weight * error / (floor + |value|)."""
 
     floor: float
@@ -31,16 +31,38 @@ class Variable(NamedTuple):
     signed: bool = False  # may be negative
 
 
+class Slot(NamedTuple):
+    """Named values that lie side by side: among the states if `kind` is "state", else in the rest of the memory."""
+
+    kind: Kind
+    fields: tuple[str, ...]
+    offset: int
+    variables: tuple[StateVariable, ...] = ()
+
+    def part(self, first: str, count: int) -> Slot:
+        """Some neighbouring fields alone, so that slots which are alike there can feed the same compiled block."""
+        start = self.fields.index(first)
+        span = slice(start, start + count)
+        return Slot(self.kind, self.fields[span], self.offset + start, self.variables[span])
+
+    def only(self, name: str) -> Slot:
+        """One field, as `value`, whatever its name is here."""
+        return self.part(name, 1)._replace(fields=("value",))
+
+    def at(self, name: str) -> int:
+        return self.offset + self.fields.index(name)
+
+
 class Port(NamedTuple):
     name: str
     kind: Kind
     fields: tuple[str, ...]
-    variables: tuple[Variable, ...] = ()
+    variables: tuple[StateVariable, ...] = ()
 
 
-@dataclass(frozen=True)
-class Block:
-    """`function(*options, **ports)`. The options choose among forms of the equations, and must have a stable repr.
+class Block(NamedTuple):
+    """`function(*options, **ports)`. The options choose among forms of the equations: functions, or values with a
+    stable repr.
 
     The solver is implicit in the block's own state, and in every other state that the block reads directly and that
     is solved before it. What arrives as a signal is taken explicitly, and so should be slow beside a step.
@@ -151,7 +173,7 @@ def _add_linear_algebra(recording: Recording, graph: Graph, block: Block, rates:
     recording.factors = len(slots)
 
 
-def _advance(graph: Graph, variables: tuple[Variable, ...], increments: list[list[Value]]) -> Kernel:
+def _advance(graph: Graph, variables: tuple[StateVariable, ...], increments: list[list[Value]]) -> Kernel:
     """Store a stage's increments and the state that follows; after the last stage, add to the error."""
     stage = len(increments) - 1
     stores: Kernel = {}

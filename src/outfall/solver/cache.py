@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import atexit
-import hashlib
 import os
 import shutil
 import tempfile
@@ -15,22 +14,14 @@ from typing import Any
 import numba
 import platformdirs
 
-
-@cache
-def source_hash(folder: Path) -> str:
-    """A hash of the Python files in and below a folder, and of the solver's own."""
-    digest = hashlib.sha256()
-    for root in (Path(__file__).parent, folder):
-        for path in sorted(root.rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+from outfall.base.code import hash_packages
 
 
 @cache
 def cache_folder() -> Path:
     """Below `OUTFALL_CACHE_DIR` or the user's cache folder; a private temporary one if that cannot be written."""
     root = Path(os.environ.get("OUTFALL_CACHE_DIR") or platformdirs.user_cache_dir("outfall"))
-    folder = root / source_hash(Path(__file__).parent)
+    folder = root / hash_packages("solver")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -17,16 +17,20 @@ import llvmlite
 import llvmlite.binding as llvm
 from numba.core.compiler_lock import global_compiler_lock
 
+from outfall.base.code import MODEL_PACKAGES, hash_files, hash_packages
 from outfall.solver import assembly
 from outfall.solver.block import Block, Kernel, record
-from outfall.solver.cache import cache_folder, source_hash
+from outfall.solver.cache import cache_folder
 from outfall.solver.expression import Node
+
+# Taken on import, so that it describes the code that runs even if the files are upgraded meanwhile.
+_MODEL_SOURCE = hash_packages(*MODEL_PACKAGES)
 
 
 @dataclass(frozen=True)
 class MachineCode:
     outputs: dict[str, tuple[str, ...]]
-    slots: dict[str, int]  # the block's private memory: `derived` constants and the Jacobian's `factors`
+    private: dict[str, int]  # the size of the block's own memory: `derived` constants and the Jacobian's `factors`
     kernels: dict[str, tuple[int, list[str]]]  # address, and the ports it expects
 
 
@@ -85,7 +89,7 @@ def _compile(block: Block, lanes: int, symbol: str) -> bytes:
     module.verify()
     header = {
         "outputs": recording.outputs,
-        "slots": {"derived": len(derived), "factors": recording.factors},
+        "private": {"derived": len(derived), "factors": recording.factors},
         "ports": {name: ports for name, (_, ports) in functions.items()},
     }
     return json.dumps(header).encode() + b"\n" + machine.emit_object(module)
@@ -110,19 +114,19 @@ _loaded: dict[tuple[Block, int], MachineCode] = {}
 
 
 def machine_code(block: Block, lanes: int) -> MachineCode:
-    if (block, lanes) not in _loaded:
-        with global_compiler_lock:  # LLVM is not safe across threads, and numba may be using it
-            if (block, lanes) not in _loaded:
-                _loaded[block, lanes] = _load(block, lanes)
+    if code := _loaded.get((block, lanes)):
+        return code
+    with global_compiler_lock:  # LLVM is not safe across threads, and numba may be using it
+        if (block, lanes) not in _loaded:
+            _loaded[block, lanes] = _load(block, lanes)
     return _loaded[block, lanes]
 
 
 def _load(block: Block, lanes: int) -> MachineCode:
     function = block.function
-    # A block may call anything in its part of the project, such as all of `outfall.process`.
-    depth = max(function.__module__.count(".") - 2, 0)
-    source = source_hash(Path(inspect.getfile(function)).parents[depth])
-    identity = (source, function.__module__, function.__qualname__, block.options, block.ports, lanes, _host())
+    source = (_MODEL_SOURCE, hash_files([Path(inspect.getfile(function))]))
+    options = [f"{o.__module__}.{o.__qualname__}" if inspect.isfunction(o) else o for o in (function, *block.options)]
+    identity = (source, options, block.ports, lanes, _host())
     symbol = f"{function.__name__}_{hashlib.sha256(repr((identity, llvmlite.__version__)).encode()).hexdigest()[:20]}"
     path = cache_folder() / f"{symbol}.kernel"
     content = _read(path)
@@ -137,6 +141,6 @@ def _load(block: Block, lanes: int) -> MachineCode:
     engine.finalize_object()
     return MachineCode(
         {name: tuple(fields) for name, fields in header["outputs"].items()},
-        header["slots"],
+        header["private"],
         {name: (engine.get_function_address(f"{symbol}_{name}"), ports) for name, ports in header["ports"].items()},
     )

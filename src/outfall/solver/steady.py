@@ -24,7 +24,7 @@ MAX_JACOBIANS, MAX_REPEATS = 120, 200
 def steady_state(network: Network, inputs: Mapping[str, float], start: np.ndarray) -> tuple[np.ndarray, bool]:
     """The state that the network settles in under constant inputs, and whether it was found."""
     work = Workspace([network])
-    first = work.slot(network.input_start)
+    first = work.row(network.input_start)
     for i, name in enumerate(network.input_start.fields):
         work.memory[first + i] = inputs[name]
     variables = network.variables()

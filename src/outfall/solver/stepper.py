@@ -23,7 +23,7 @@ _STAGE_TIMES = np.array(method.TIMES)
 
 
 @dataclass(frozen=True)
-class Schedule:
+class InputSeries:
     """The inputs of one run. Steps end on each of `times`, so a corner or a jump there is met exactly.
 
     An input is a number, or one value for each time. Between times it is linear, or constant if it is `held`.
@@ -48,7 +48,7 @@ class Solution:
 
 
 def integrate(
-    networks: Sequence[Network], schedules: Sequence[Schedule], starts: Sequence[np.ndarray], tolerance: float
+    networks: Sequence[Network], all_series: Sequence[InputSeries], starts: Sequence[np.ndarray], tolerance: float
 ) -> list[Solution]:
     """Run networks of one layout side by side. `tolerance` bounds the root sum of squares of a step's scaled errors."""
     work, network, count = Workspace(networks), networks[0], len(networks)
@@ -59,19 +59,17 @@ def integrate(
             np.broadcast_to(np.asarray(values, float), len(s.times))
             for values in (s.times, *(s.inputs[n] for n in names))
         ]
-        for s in schedules
+        for s in all_series
     ]
     sources = np.array([[(column.ctypes.data, column.strides[0]) for column in lane] for lane in columns])
-    held = np.array([[name in schedule.held for name in names] for schedule in schedules])
-    spans = np.array([(schedule.report_from, len(schedule.times)) for schedule in schedules])
+    held = np.array([[name in series.held for name in names] for series in all_series])
+    spans = np.array([(series.report_from, len(series.times)) for series in all_series])
 
-    channels = {
-        (name, field): work.slot(r) + i for name, r in network.reported.items() for i, field in enumerate(r.fields)
-    }
+    channels = {name: work.row(slot) for name, slot in network.reported.items()}
     reports = np.empty((count, len(channels), max(spans[:, 1] - spans[:, 0])))
     states = np.array(starts, dtype=float)
     stages = [work.program("evaluate" if i else "linearise", f"solve{i}") for i in range(method.STAGES)]
-    slots = [work.slot(record) for record in (network.control, network.clock, network.input_start, network.input_slope)]
+    slots = [work.row(slot) for slot in (network.control, network.clock, network.input_start, network.input_slope)]
     outcome, times = _integrate(
         work.memory,
         (stages[0], stages[1], stages[2], stages[3]),
@@ -79,7 +77,7 @@ def integrate(
         sources,
         held,
         spans,
-        np.array([schedule.longest_step for schedule in schedules]),
+        np.array([series.longest_step for series in all_series]),
         tolerance,
         states,
         np.array(list(channels.values()), dtype=np.uint64),
@@ -88,9 +86,9 @@ def integrate(
 
     solutions = []
     for lane, (status, steps, rejected) in enumerate(outcome.tolist()):
-        own: dict[str, dict[str, np.ndarray]] = {name: {} for name in network.reported}
+        own: dict[str, dict[str, np.ndarray]] = {}
         for (name, field), values in zip(channels, reports[lane], strict=True):
-            own[name][field] = values[: spans[lane, 1] - spans[lane, 0]]
+            own.setdefault(name, {})[field] = values[: spans[lane, 1] - spans[lane, 0]]
         failure = _FAILURES.get(status)
         solutions.append(Solution(failure, times[lane], states[lane], {} if failure else own, steps, rejected))
     return solutions

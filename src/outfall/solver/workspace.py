@@ -10,8 +10,9 @@ from llvmlite import ir
 from numba import extending, types
 
 from outfall.solver import method
+from outfall.solver.block import Slot
 from outfall.solver.cache import compiled
-from outfall.solver.network import Call, Network, Record
+from outfall.solver.network import Call, Network
 
 intrinsic: Any = extending.intrinsic  # numba's own annotation counts the typing context among the arguments
 MAX_PORTS = 31
@@ -47,11 +48,11 @@ def run(program: np.ndarray) -> None:
 
 
 class Workspace:
-    """`memory[slot, lane]`. Its second half holds, for each slot of the first, a derivative along some direction."""
+    """`memory[row, lane]`. Its second half holds, for each row of the first, a derivative along some direction."""
 
     def __init__(self, networks: Sequence[Network]) -> None:
         self.network = network = networks[0]
-        if len(networks) > network.lanes or any(other.layout() != network.layout() for other in networks[1:]):
+        if len(networks) > network.lanes or any(other.layout != network.layout for other in networks[1:]):
             raise ValueError("networks can share a batch only if they have one layout, and a lane each")
         self.states = len(network.start)
         self._head = (INCREMENTS + method.STAGES) * self.states
@@ -67,31 +68,37 @@ class Workspace:
             self.memory[self._head : self.half, lane] = own.values
         run(self.program("setup"))
 
-    def slot(self, record: Record, vector: int = STATE) -> int:
-        return record.offset + (vector * self.states if record.kind == "state" else self._head)
+    def row(self, slot: Slot, vector: int = STATE) -> int:
+        """Where the slot begins in the memory."""
+        return slot.offset + (vector * self.states if slot.kind == "state" else self._head)
 
     def program(self, *kernels: str) -> np.ndarray:
         """The calls of the named kernels: of the first in every block that has it, then of the next."""
-        rows = []
+        rows, first, stride = [], self.memory.ctypes.data, self.memory.strides[0]
         for kernel in kernels:
             solved: set[int] = set()
-            for call in self.network.solving_calls() if kernel.startswith("solve") else self.network.calls:
-                if kernel.startswith("solve"):
-                    solved.add(call.records["state"].offset)
+            for call in self._calls(kernel):
                 if kernel in call.code.kernels:
                     address, ports = call.code.kernels[kernel]
-                    slots = [self._port_slot(call, port, solved) for port in ports]
-                    addresses = [self.memory.ctypes.data + slot * self.memory.strides[0] for slot in slots]
+                    addresses = [first + stride * self._port_row(call, port, solved) for port in ports]
                     rows.append([address, *addresses, *[0] * (MAX_PORTS - len(ports))])
+                if kernel.startswith("solve"):
+                    solved.add(call.slots["state"].offset)
         return np.array(rows, dtype=np.int64).reshape(len(rows), MAX_PORTS + 1)
 
-    def _port_slot(self, call: Call, port: str, solved: set[int]) -> int:
+    def _calls(self, kernel: str) -> list[Call]:
+        if kernel.startswith("solve"):
+            return self.network.solving_calls()
+        return self.network.calls_behind_rates if kernel in ("evaluate", "tangent") else self.network.calls
+
+    def _port_row(self, call: Call, port: str, solved: set[int]) -> int:
         prefix, _, name = port.rpartition(":")
         if prefix == "d":
-            return self.half + self._port_slot(call, name, solved)
+            return self.half + self._port_row(call, name, solved)
         if prefix:
-            state = call.records[name]
-            return self.slot(state, INCREMENTS + int(prefix[1:]) if state.offset in solved else ZERO)
-        if name in ("start", "rate") and name not in call.records:
-            return self.slot(call.records["state"], START if name == "start" else RATE)
-        return self.slot(call.records[name])
+            state = call.slots[name]
+            implicit = name == "state" or state.offset in solved
+            return self.row(state, INCREMENTS + int(prefix[1:]) if implicit else ZERO)
+        if name in ("start", "rate") and name not in call.slots:
+            return self.row(call.slots["state"], START if name == "start" else RATE)
+        return self.row(call.slots[name])

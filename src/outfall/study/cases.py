@@ -17,8 +17,8 @@ from outfall.influent.completion import Account, complete
 from outfall.influent.fractions import Composition
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
-from outfall.process.case import Case
-from outfall.process.plant import Plant
+from outfall.plant.case import Case
+from outfall.plant.design import Plant
 from outfall.study import fit, overrides, prices, scoring, side_stream
 from outfall.study.faults import Invalid, invalid
 from outfall.study.model import Study

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from outfall.influent.completion import BOD5_PER_PE
 from outfall.influent.recipe import Influent
-from outfall.process.plant import Plant
+from outfall.plant.design import Plant
 from outfall.study import side_stream
 from outfall.study.faults import Fault, Faults
 from outfall.study.site import Site

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
-from outfall.process.plant import MAX_TANKS, MIXING_KLA, Plant, Positive
+from outfall.equipment.tank import MIXING_KLA
+from outfall.plant.design import MAX_TANKS, Plant, Positive
 from outfall.study import side_stream
 from outfall.study.faults import Fault, Faults, explained, invalid, shown, suggestion, validated
 from outfall.study.templates import bundled

@@ -17,7 +17,7 @@ from outfall.influent.completion import BOD5_PER_PE, FLOW_PER_PE, has_states
 from outfall.influent.options import AVERAGES, InfluentOptions
 from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.intake.source import INFLUENT
-from outfall.process.case import ASM1_STATES
+from outfall.plant.case import ASM1_STATES
 from outfall.study.site import Site
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from outfall.influent.provenance import Value
-from outfall.process.plant import Plant
-from outfall.process.sidestream.design import Reactor, SideStream
-from outfall.process.sidestream.measures import MEASURES, with_measures
+from outfall.plant.design import Plant
+from outfall.plant.measures import MEASURES, with_measures
+from outfall.plant.side_stream import Reactor, SideStream
 from outfall.study.faults import Fault, Faults, explained, invalid, mapping, shown, validated
 from outfall.study.templates import bundled
 from outfall.study.units import in_own_units

@@ -13,7 +13,7 @@ from outfall.indicators.forecast_settings import ForecastSettings
 from outfall.indicators.settings import ScoreSettings
 from outfall.influent.options import AVERAGES, InfluentOptions
 from outfall.intake.source import Source
-from outfall.process.plant import Plant
+from outfall.plant.design import Plant
 from outfall.study import overrides, scoring, side_stream
 from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, checked_spreads
 from outfall.study.faults import Faults, invalid, mapping, shown, validated

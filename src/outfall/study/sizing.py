@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from outfall.biology.model import TSS_PER_COD
+from outfall.equipment.tank import MIXING_KLA
 from outfall.influent.fractions import composites
 from outfall.influent.recipe import Influent
-from outfall.process.biology import TSS_PER_COD
-from outfall.process.plant import MIXING_KLA, Plant
+from outfall.plant.design import Plant
 from outfall.study.overrides import WASTING, Values
 
 # ASM1 at 15 degC, with its death and regrowth put in the endogenous form of Marais & Ekama (1976).

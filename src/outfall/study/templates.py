@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from outfall.process.plant import Plant
+from outfall.plant.design import Plant
 from outfall.study.faults import invalid, shown, suggestion
 
 DEFAULT_TEMPLATE = "pre-denitrification"

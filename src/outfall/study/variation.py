@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from outfall.influent.recipe import Scale
-from outfall.process.plant import Plant
+from outfall.plant.design import Plant
 from outfall.study import overrides, scoring
 from outfall.study.faults import Fault, Faults, invalid, mapping, validated
 from outfall.study.overrides import PER_TANK, PLANT_KEYS, WASTING, Values

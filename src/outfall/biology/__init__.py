@@ -1,0 +1,1 @@
+"""The biological models, each with its composition table and its Gujer matrix."""

@@ -1,0 +1,6 @@
+"""The biologies that a plant's `model` can name."""
+
+from outfall.biology.asm1 import ASM1
+from outfall.biology.asmg1 import ASMG1
+
+BIOLOGIES = {biology.name: biology for biology in (ASM1, ASMG1)}

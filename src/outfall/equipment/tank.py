@@ -1,0 +1,165 @@
+"""A fully mixed tank with living sludge: its biology, air, carbon dose, stripping and surplus sludge."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from outfall.biology.model import AUTOTROPHS, Biology, Kind
+from outfall.equipment.streams import inventory
+from outfall.equipment.stripping import (
+    BENCHMARK_STRIPPING,
+    OXYGEN_SATURATION,
+    Air,
+    Stripping,
+    kla_at,
+    oxygen_saturation,
+)
+from outfall.equipment.unit import COUNTED, COUNTER, Law, Readings, States, Wiring
+from outfall.equipment.vessel import Vessel, concentrations, transport
+from outfall.solver.block import Outputs, StateVariable
+from outfall.solver.expression import Fields, Value, where
+
+MIXING_KLA = 20.0  # 1/d: below this, air does not keep a tank mixed, and BSM2 counts it as unaerated
+MIXING_ENERGY = 24 * 0.005  # kWh/(m3 d), as in BSM2
+PROBED: tuple[Kind, ...] = ("do", "nh4", "no3", "no2")
+_TURNOVER = ("n2_formed", "nitrified", "organics_oxidised", "nitrifier_growth")
+_DAILY = ("mixing_energy", "external_carbon", "mixed_liquor_solids", "sludge_solids", "sludge_nitrogen")
+_FLOWS = ("upstream", "arriving", "link", "feed", "leaving")
+
+
+def watched(biology: Biology, cyclic: bool) -> tuple[str, ...]:
+    return biology.of_kind(*PROBED, *(("n2o", *AUTOTROPHS) if cyclic else ()))
+
+
+def surplus_sludge(biology: Biology, state: Fields, design: Fields) -> Fields:
+    """What a tank that holds its own sludge wastes [g/(m3 d)]: each solid at the age that `design` gives it."""
+    return Fields((name, state[name] / design[f"age_{name}"]) for name in biology.particulates)
+
+
+def tank(
+    biology: Biology,
+    aerate: Callable[..., Air],
+    dose_carbon: Callable[..., Value],
+    strip: Callable[..., Stripping],
+    *,
+    state: Fields,
+    design: Fields,
+    p: Fields,
+    **ports: Fields,
+) -> Outputs:
+    """`ports` are those of `transport`, then the controllers' sensors. `design` has the three laws' settings too."""
+    flows = {name: ports.pop(name) for name in _FLOWS}
+    mixer = ports.pop("mixer", {"value": 1.0})["value"]
+    c = Fields(state | concentrations(biology, state), fill=state.get("fill", 1.0))
+    if "thermostat" in design:
+        c["T"] = where(design.thermostat, 0.0, design.thermostat, c.T)
+    rates = biology.rates(c, p)
+    reaction = biology.conversion(rates, p)
+    air = aerate(Fields(c, uptake=-reaction.S_O), design, **ports)
+    carbon = dose_carbon(c, design)
+    stripping = strip(biology, c, air, design, p)
+    wasted = surplus_sludge(biology, state, design) if "age_X_I" in design else {}
+
+    rate = transport(biology, state, design, **flows)
+    for name in biology.components:
+        rate[name] += c.fill * reaction[name] - stripping.loss.get(name, 0.0) - wasted.get(name, 0.0)
+    rate["S_O"] += c.fill * kla_at(c.T, air.kla) * (oxygen_saturation(c.T) - c.S_O)
+    rate["S_S"] += carbon
+    rate |= {name: change(c, p) for name, change in biology.memory.items()} | stripping.rates | (air.rates or {})
+
+    to_kg = design.volume / 1000
+    cyclic = f"{COUNTED}kla" in state
+    readings = {name: c[name] for name in watched(biology, cyclic)} | {"temperature": c.T, "kla": c.fill * air.kla}
+    readings |= {name: to_kg * c.fill * value for name, value in biology.turnover(rates, p).items()}
+    readings |= {
+        f"{kind}_stripped": to_kg * stripping.emitted[name] for kind in ("n2o", "no") for name in biology.of_kind(kind)
+    }
+    readings["mixing_energy"] = MIXING_ENERGY * design.volume * c.fill * (1 - air.blowing) * mixer
+    readings["external_carbon"] = to_kg * carbon
+    readings["mixed_liquor_solids"] = to_kg * biology.tss(state)
+    if air.setpoint is not None:
+        readings["do_setpoint"] = air.setpoint
+    if wasted:
+        readings["sludge_solids"] = to_kg * biology.tss(wasted)
+        readings["sludge_nitrogen"] = to_kg * biology.particulate_nitrogen(wasted, p)
+    if cyclic:
+        readings["n2o_unaerated"] = to_kg * c.fill * (1 - air.blowing) * reaction.S_N2O
+        readings["headspace_n2o"] = c.gas
+        rate |= {COUNTED + name: value for name, value in readings.items()}
+        readings = {COUNTED + name: state[COUNTED + name] for name in readings}
+    held = inventory(biology, state, design.volume, p)
+    held["nitrogen_held"] += to_kg * stripping.nitrogen_held
+    return {"rate": rate, "report": readings | held}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tank(Vessel):
+    """Actuators: `air` and `carbon`, whose controllers are fast and run inside the tank, and `pump`.
+
+    aerated: whether it is an aerated zone. aeration_efficiency: kg O2/kWh.
+    mixer: the timer's signal that runs its mixer. With one it is cyclic, so what it reports is integrated.
+    thermostat: the temperature of its biology in degC, or 0 for the water's own.
+    sludge_ages: by particulate, in days, if it wastes its own sludge, which leaves at `cake_tss` g/m3.
+    thermometer: whether its temperature is the plant's.
+    """
+
+    parameters: Mapping[str, float]
+    aerated: bool
+    aeration_efficiency: float
+    stripping: Law = BENCHMARK_STRIPPING
+    mixer: str | None = None
+    thermostat: float | None = None
+    sludge_ages: Mapping[str, float] = field(default_factory=dict)
+    cake_tss: float = np.nan
+    thermometer: bool = False
+
+    def _laws(self, w: Wiring) -> list[Law]:
+        air, carbon = w.controller("air"), w.controller("carbon")
+        assert air and carbon
+        return [air, carbon, self.stripping]
+
+    def states(self, w: Wiring) -> Mapping[str, States]:
+        states = dict(super().states(w)[""])
+        states |= {name: (StateVariable(0.5), self.start[name]) for name in self.biology.memory}
+        for law in self._laws(w):
+            states |= law.states
+        if self.mixer:
+            own = ("temperature", "kla", "n2o_stripped", "n2o_unaerated", "headspace_n2o", *self.biology.n2o_pathways)
+            states |= {COUNTED + name: COUNTER for name in (*watched(self.biology, True), *own, *_TURNOVER, *_DAILY)}
+        return {"": states}
+
+    def hydraulics(self, w: Wiring) -> dict[str, float]:
+        return super().hydraulics(w) | {"dosed_flow": self._laws(w)[1].settings.get("carbon_flow", 0.0)}
+
+    def balance(self, w: Wiring) -> None:
+        laws = self._laws(w)
+        design = self.hydraulics(w) | {f"age_{name}": age for name, age in self.sludge_ages.items()}
+        design |= {name: value for law in laws for name, value in law.settings.items()}
+        if self.thermostat is not None:
+            design["thermostat"] = self.thermostat
+        ports = self.flows(w) | w.sensors(*laws, Law(tank, sensors={"mixer": self.mixer} if self.mixer else {}))
+        ports |= {"state": w.state(), "design": w.constant(design), "p": w.constant(self.parameters)}
+        w.add(tank, self.biology, *(law.function for law in laws), **ports)
+
+    def keeps(self, report: str) -> bool:
+        return self.thermometer or report.removeprefix(COUNTED) != "temperature"
+
+    def read(self, readings: Readings) -> Mapping[str, Any]:
+        own = {f"tank_{kind}": readings[name] for kind in PROBED for name in self.biology.of_kind(kind)}
+        own |= {f"tank_{name}": readings[name] for name in ("kla", "n2o_stripped", "do_setpoint") if name in readings}
+        summed = (*_TURNOVER, *_DAILY, *self.biology.n2o_pathways, "temperature", "solids_stored", "nitrogen_stored")
+        own |= {name: readings[name] for name in summed if name in readings}
+        own["aeration_energy"] = self.volume * OXYGEN_SATURATION / (1000 * self.aeration_efficiency) * readings["kla"]
+        if "n2o_stripped" in readings:
+            own["n2o_emission"] = readings["n2o_stripped"]
+        if self.sludge_ages:
+            own["sludge_flow"] = 1000 / self.cake_tss * readings["sludge_solids"]
+        return own
+
+    def condition(self, readings: Readings) -> list[np.ndarray]:
+        mlss = 1000 / self.volume * readings["mixed_liquor_solids"]
+        return [mlss, *(readings[name] for name in watched(self.biology, True))]

@@ -1,0 +1,1 @@
+"""From a plant's keys to its graph."""

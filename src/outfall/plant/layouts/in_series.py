@@ -1,0 +1,147 @@
+"""Tanks in series with a settler and a sludge line, as in BSM2: the layout that a plant's flat keys describe."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import partial
+
+from outfall.biology.library import BIOLOGIES
+from outfall.control import aeration, dosing, pumps
+from outfall.control.timer import DAY, Phase, Timer
+from outfall.equipment.digester import Digester
+from outfall.equipment.inlets import Influent
+from outfall.equipment.meters import Disposal, Meter, SolidsProbe
+from outfall.equipment.primary import PrimaryClarifier
+from outfall.equipment.settler import Settler
+from outfall.equipment.sludge import Separator, Storage
+from outfall.equipment.tank import Tank
+from outfall.equipment.unit import Law
+from outfall.plant.design import Plant
+from outfall.plant.graph import INFLUENT, Graph, Link, Subplant
+from outfall.plant.layouts.side_stream import OUTFALL, REJECT_PUMPING, side_stream
+
+RECYCLE_PUMPING, RAS_PUMPING, THICKENED_PUMPING = 0.004, 0.008, 0.06  # kWh/m3, as in BSM2
+# Recycles are taken explicitly, and the error test would miss a slow drift from that. So a step is kept to this share
+# of the time that water takes round the tanks.
+STEP_SHARE = 0.2
+
+
+def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
+    biology = BIOLOGIES[plant.model]
+    graph = Graph(biology, {name: plant.parameters[name] for name in biology.parameters})
+    graph.tanks = tuple(f"tank_{number}" for number in range(1, len(plant.volumes) + 1))
+    graph.longest_step = STEP_SHARE * sum(plant.volumes) / (plant.internal_recycle + plant.return_sludge + sewage["Q"])
+    mixed_liquor = {**sewage, **{each.name: each.seed for each in biology.table if each.seed is not None}}
+    _add_tanks(graph, plant, mixed_liquor)
+    _add_settler(graph, plant, mixed_liquor)
+    _add_inlet_works(graph, plant)
+    _add_sludge_line(graph, plant)
+    return graph
+
+
+def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
+    # The solver goes once round the ring of tanks, and takes the flow into the one it starts at explicitly.
+    # It starts at the DO probe, so that the tanks which follow that loop are implicit in it.
+    count, first = len(graph.tanks), plant.do_tank - 1 if plant.aeration == "ratio" and plant.do_tank else 0
+    graph.inputs["do_setpoint"] = plant.do_setpoint
+    for index in (*range(first, count), *range(first)):
+        name = graph.tanks[index]
+        graph.units[name] = Tank(
+            biology=graph.biology,
+            parameters=graph.parameters,
+            volume=plant.volumes[index],
+            start=start,
+            aerated=plant.aerated[index],
+            aeration_efficiency=plant.aeration_efficiency,
+            thermometer=index == count - 1,
+        )
+        dose = plant.carbon_dose if index + 1 == plant.carbon_tank else 0.0
+        graph.controllers[f"{name}.carbon"] = dosing.fixed_dose(dose, plant.carbon_cod)
+        graph.controllers[f"{name}.air"] = _air(graph, plant, index)
+    graph.links += [Link(*pair) for pair in zip(graph.tanks, (*graph.tanks[1:], "settler"), strict=True)]
+    graph.links.append(Link(graph.tanks[-1], graph.tanks[0], flow=plant.internal_recycle, pumping=RECYCLE_PUMPING))
+
+
+def _air(graph: Graph, plant: Plant, index: int) -> Law:
+    if plant.aeration == "fixed" or not plant.aerated[index]:
+        given = plant.kla[index] if plant.aeration == "fixed" and plant.kla else 0.0
+        surface = graph.biology.surface_kla if plant.kla_unaerated is None else plant.kla_unaerated
+        return aeration.fixed_air(given or surface)
+    if plant.aeration == "per-tank":
+        return aeration.do_loop("do_setpoint", plant.do_offsets[index] if plant.do_offsets else 0.0, plant.kla_max)
+    assert plant.kla_ratios and plant.do_tank
+    loop, probed = aeration.do_loop("do_setpoint", 0.0, plant.kla_max), plant.do_tank - 1
+    ratio = plant.kla_ratios[index] / plant.kla_ratios[probed]
+    return loop if index == probed else aeration.follower(graph.tanks[probed], loop, ratio)
+
+
+def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
+    layered = plant.settler_solutes == "layers"
+    graph.units["settler"] = Settler(plant.settler_area, plant.settler_depth, plant.unsettleable_share, layered, start)
+    graph.links.append(Link("settler.underflow", graph.tanks[0], flow=plant.return_sludge, pumping=RAS_PUMPING))
+    graph.links.append(Link("settler.overflow", "outfall"))
+    sensors = {"influent": f"{INFLUENT}.admitted", "solids": "probe.solids", "layers": "settler"}
+    if plant.wastage is not None:
+        phases = [Phase(round(plant.wastage_period * DAY), {"wastage_factor": each}) for each in plant.wastage_timer]
+        graph.timers.append(Timer(phases, calendar=True))
+        law = pumps.wastage_by_flow(plant.wastage, influent=sensors["influent"], timer="wastage_factor")
+    elif plant.mlss is not None:
+        law = pumps.wastage_by_mlss(plant.mlss * sum(plant.volumes), sensors)
+    else:
+        assert plant.sludge_age
+        law = pumps.wastage_by_srt(plant.sludge_age, sensors)
+    graph.units["probe"] = SolidsProbe(dict(zip(graph.tanks, plant.volumes, strict=True)))
+    graph.controllers["settler.wastage"] = law
+
+
+def _add_inlet_works(graph: Graph, plant: Plant) -> None:
+    graph.units |= {INFLUENT: Influent(plant.bypass_above or math.inf), "inlet": Meter("influent")}
+    graph.units["outfall"] = Meter("effluent")
+    graph.links.append(Link(f"{INFLUENT}.raw", "inlet.untreated"))
+    settled = f"{INFLUENT}.admitted"
+    if plant.primary:
+        assert plant.primary_volume
+        graph.units["primary"] = PrimaryClarifier(plant.primary_volume, plant.primary_sludge_share)
+        graph.links.append(Link(settled, "primary"))
+        settled = "primary.overflow"
+    onward = 1 - plant.settled_to_outfall
+    for source, share in ((settled, onward), (f"{INFLUENT}.bypass", plant.bypass_to_tanks * onward)):
+        graph.links += [Link(source, graph.tanks[0], share), Link(source, "outfall.untreated", 1 - share)]
+
+
+def _add_sludge_line(graph: Graph, plant: Plant) -> None:
+    def return_to_water_line(source: str, to_tanks: float, primary_inlet: str) -> None:
+        if plant.primary:
+            graph.links += [Link(source, graph.tanks[0], to_tanks), Link(source, primary_inlet, 1 - to_tanks)]
+        else:
+            graph.links.append(Link(source, graph.tanks[0]))
+
+    def pass_through(sources: list[str], name: str, port: str) -> list[str]:
+        graph.links += [Link(source, name) for source in sources]
+        return [f"{name}.{port}"]
+
+    sludge = ["settler.underflow"]
+    if plant.dewatering:
+        graph.units["thickener"] = Separator(plant.thickened_tss, sludge_pumping=THICKENED_PUMPING)
+        sludge = pass_through(sludge, "thickener", "sludge")
+        return_to_water_line("thickener.liquor", plant.thickener_liquor_to_tanks, "primary")
+    if plant.primary:
+        sludge.append("primary.sludge")
+    if plant.digester:
+        assert plant.digester_volume
+        graph.units["digester"] = Digester(plant.digester_volume, plant.benchmark_quirks)
+        sludge = pass_through(sludge, "digester", "digested")
+    if plant.dewatering:
+        graph.units["dewatering"] = Separator(plant.cake_tss, liquor_pumping=REJECT_PUMPING)
+        sludge, reject = pass_through(sludge, "dewatering", "sludge"), ["dewatering.liquor"]
+        if plant.storage_pump:  # without a pump, the full tank is passed by for good
+            graph.units["storage"] = Storage(plant.storage_volume, plant.storage_pump)
+            reject = pass_through(reject, "storage", "outlet")
+        if plant.side_stream:
+            graph.units["side_stream"] = Subplant(partial(side_stream, plant, heated=True), OUTFALL)
+            graph.inputs |= Subplant.returning(graph.biology)
+            reject = pass_through(reject, "side_stream", "outlet")
+        return_to_water_line(reject[0], plant.reject_water_to_tanks, "primary.reject")
+    graph.units["disposal"] = Disposal()
+    graph.links += [Link(source, "disposal") for source in sludge]

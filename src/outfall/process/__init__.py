@@ -1,1 +1,0 @@
-"""The plant: its biology, its units, and how they are connected. No files."""
