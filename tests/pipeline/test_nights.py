@@ -121,7 +121,7 @@ def test_the_manuals_monthly_mean_is_weighted_by_flow_and_ends_with_the_record(n
     daily = open_results(nights / "out", group="daily")
     exec(re.search(r"```python\n(one = .*?)\n\n", manual, re.DOTALL)[1], names := {"daily": daily})
     north = daily.sel(plant="north", scenario="base", do_setpoint=2)
-    assert north["date"].count() == 8
+    assert len(set(north["date"].values)) == 8 < north.sizes["time"]
     nh4, flow = north["effluent_nh4"].values, north["effluent_flow"].values
     expected = [np.average(nh4[days], weights=flow[days]) for days in (slice(4), slice(4, 8))]  # 2024 is a leap year
     np.testing.assert_allclose(names["monthly"].sel(scenario="base", do_setpoint=2), expected, rtol=1e-6)  # float32

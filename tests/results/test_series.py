@@ -45,7 +45,7 @@ def test_series_are_in_place(tmp_path, monkeypatch, cases_a_chunk):
         for name, values in given.items():
             np.testing.assert_allclose(case.dropna("tank", subset=["tank_do"])[name], values, rtol=1e-6)  # float32
     dates = daily["date"].sel(time=[2, 7, 8]).values.astype("M8[D]").astype(str).tolist()
-    assert dates == [["2020-01-03", "2020-01-08", "NaT"], ["NaT"] * 3, ["NaT", "2024-03-05", "2024-03-06"]]
+    assert dates == [["2020-01-03", *["2020-01-08"] * 2], ["NaT"] * 3, ["2024-03-02", "2024-03-05", "2024-03-06"]]
 
 
 def test_no_variable_has_the_name_of_a_sweep_key():

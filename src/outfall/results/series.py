@@ -89,7 +89,7 @@ def _chunk(shape: tuple[int, ...], samples: int) -> tuple[int, ...]:
 
 
 def _write_dates(group: zarr.Group, time: np.ndarray, starts: Sequence[datetime | None], spans: np.ndarray) -> None:
-    """The date depends on the plant, as records begin on different dates. Outside a plant's span it has none."""
+    """The date depends on the plant. Outside its span it stands still, so that `resample` ends with the record."""
     (step,) = _chunk((len(starts),), len(time))
     dates = group.create_array(
         "date",
@@ -104,5 +104,5 @@ def _write_dates(group: zarr.Group, time: np.ndarray, starts: Sequence[datetime 
     seconds = np.array([np.nan if start is None else (start - _EPOCH).total_seconds() for start in starts])
     for top in range(0, len(starts), step):
         some = slice(top, top + step)
-        within = (spans[some, :1] <= time) & (time <= spans[some, 1:])
-        dates[some] = np.where(within, np.round(seconds[some, np.newaxis] + time * 86_400), np.nan)
+        days = np.clip(time, spans[some, :1], spans[some, 1:])
+        dates[some] = np.round(seconds[some, np.newaxis] + days * 86_400)

@@ -18,7 +18,7 @@ variables:
   assumed_pct: {units: "%", long_name: "Share of the plant's values that were assumed, by plant"}
   warning_count: {units: "1", long_name: "Warnings in the group findings, by plant"}
   time: {units: d, long_name: "Groups daily and 15min: start of the day or step, from the start of the plant's record"}
-  date: {units: "1", long_name: "Groups daily and 15min: the plant's local standard time", comment: "NaT if undated, and outside the plant's record"}
+  date: {units: "1", long_name: "Groups daily and 15min: the plant's local standard time", comment: "NaT if undated. Past the plant's record it stays at the last date"}
   plant_id: {units: "1", long_name: "Groups findings and filled: the plant concerned; empty for the whole study"}
   stage: {units: "1", long_name: "Groups findings and contracts: influent, simulation or results"}
   check: {units: "1", long_name: "Groups findings and contracts: the rule's name"}
