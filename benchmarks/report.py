@@ -18,8 +18,8 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from outfall.report import write_report
-from outfall.results.folder import ResultsFolder
-from outfall.results.reading import find_run, list_groups, open_results
+from outfall.store.folder import ResultsFolder
+from outfall.store.reading import find_run, list_groups, open_results
 
 SET_POINTS = 16
 MOST_MEGABYTES, MOST_SECONDS_TO_OPEN = 15, 3

@@ -10,7 +10,7 @@ import llvmlite.binding as llvm
 import numpy as np
 import xarray as xr
 
-from outfall.indicators.scores import evaluate
+from outfall.engine.scoring import evaluate
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions

@@ -20,7 +20,7 @@ import xarray as xr
 from peer import FIRST_DAYS
 
 from outfall.biology.library import BIOLOGIES
-from outfall.indicators.scores import evaluate
+from outfall.engine.scoring import evaluate
 from outfall.plant.case import Case
 from outfall.plant.forcing import SETTLING_DAYS
 from outfall.plant.precompile import precompile

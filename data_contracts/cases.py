@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from outfall.base.errors import OutfallError
+from outfall.base.findings import Finding
 from outfall.data_contracts.runner import Contract, load_contract
-from outfall.errors import OutfallError
-from outfall.results.records import Finding
 
 _TABLES = {"simulation": ("cases",), "results": ("cases", "run")}
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from outfall.base.findings import Finding
 from outfall.data_contracts.runner import load_contract
-from outfall.results.records import Finding
 
 TODAY = ""  # in the column `scenario`: the plant as it runs now
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from outfall.data_contracts import signals
+from outfall.base.findings import Finding, Severity
+from outfall.data_contracts import influent_tables
 from outfall.data_contracts.runner import Breach, Contract, load_contract
-from outfall.results.records import Finding, Severity
 
 if TYPE_CHECKING:
-    from outfall.study import Record, Site
+    from outfall.study import InfluentRecord, Site
 
 _ROWS_TOGETHER = 150_000
 _FEW_READINGS = 10  # from this many on, one bad reading counts as isolated, whatever its share
@@ -39,7 +39,9 @@ class Verdict:
         return "\n".join(each.message for each in self.findings if each.severity == "error") or None
 
 
-def check_influent(pairs: Iterable[tuple[Site, Record]], suites: Mapping[str, str] | None = None) -> Iterator[Verdict]:
+def check_influent(
+    pairs: Iterable[tuple[Site, InfluentRecord]], suites: Mapping[str, str] | None = None
+) -> Iterator[Verdict]:
     """A verdict on each plant, in order. Only a few records are in memory at a time."""
     contract = influent_contract(suites)
     waiting: list[_Plant] = []
@@ -56,7 +58,7 @@ def check_influent(pairs: Iterable[tuple[Site, Record]], suites: Mapping[str, st
         yield from _judge(contract, waiting)
 
 
-def check_record(record: Record, design_flow: float | None = None) -> Verdict:
+def check_record(record: InfluentRecord, design_flow: float | None = None) -> Verdict:
     """The bundled contract's verdict on one file."""
     return _judge(influent_contract(), [_Plant(record, design_flow, Verdict("", record.table.copy()))])[0]
 
@@ -69,7 +71,7 @@ def influent_contract(suites: Mapping[str, str] | None = None) -> Contract:
 
 @dataclass
 class _Plant:
-    record: Record
+    record: InfluentRecord
     design_flow: float | None
     verdict: Verdict
     averages: Mapping[str, float] = field(default_factory=dict)
@@ -90,9 +92,11 @@ class _Plant:
 
 def _judge(contract: Contract, plants: list[_Plant]) -> list[Verdict]:
     """First the single readings; then, on those that were accepted, each signal and the plant as a whole."""
-    readings, groups = _joined([signals.readings_table(plant.record.table) for plant in plants])
+    readings, groups = _joined([influent_tables.readings_table(plant.record.table) for plant in plants])
     found = [(breach, readings) for breach in contract.check_groups(readings, groups, "readings")]
-    samples, groups = _joined([signals.samples_table(plant.record.table, plant.record.outliers) for plant in plants])
+    samples, groups = _joined(
+        [influent_tables.samples_table(plant.record.table, plant.record.outliers) for plant in plants]
+    )
     found += [(breach, samples) for breach in contract.check_groups(samples, groups, "samples", default=False)]
     for breach, frame in sorted(found, key=lambda pair: contract.rules.index(pair[0].rule)):
         plant = plants[breach.group]
@@ -101,7 +105,7 @@ def _judge(contract: Contract, plants: list[_Plant]) -> list[Verdict]:
         if not len(breach.rows):
             plant.add(breach, breach.rule.severity, f"{plant.record.file}: {breach.explain(frame)}")
         elif frame is readings:
-            quantities = [name for name in breach.rule.columns if name in signals.LAB]
+            quantities = [name for name in breach.rule.columns if name in influent_tables.LAB]
             _weigh(plant, breach, frame, breach.rows, frame.index[breach.rows].to_numpy(), quantities)
         else:
             names = frame["quantity"].iloc[breach.rows].to_numpy()
@@ -115,10 +119,10 @@ def _judge(contract: Contract, plants: list[_Plant]) -> list[Verdict]:
 
 
 def _judge_wholes(contract: Contract, plants: list[_Plant]) -> None:
-    rows = [signals.signal_rows(plant.verdict.table) for plant in plants]
+    rows = [influent_tables.signal_rows(plant.verdict.table) for plant in plants]
     wholes = pd.DataFrame(
         [
-            signals.plant_row(plant.verdict.table, own, plant.design_flow, plant.averages)
+            influent_tables.plant_row(plant.verdict.table, own, plant.design_flow, plant.averages)
             for plant, own in zip(plants, rows, strict=True)
         ]
     )
@@ -132,7 +136,7 @@ def _judge_wholes(contract: Contract, plants: list[_Plant]) -> None:
         if breach.rule.severity == "error":
             told.add((breach.group, breach.rule.columns))
 
-    frame = pd.DataFrame([row for own in rows for row in own], columns=signals.SIGNAL_COLUMNS)
+    frame = pd.DataFrame([row for own in rows for row in own], columns=influent_tables.SIGNAL_COLUMNS)
     groups = np.repeat(np.arange(len(plants)), [len(own) for own in rows])
     for breach in contract.check_groups(frame, groups, "signals", default=False):
         plant = plants[breach.group]

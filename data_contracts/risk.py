@@ -8,19 +8,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from outfall.base.errors import OutfallError
+from outfall.base.findings import Finding
 from outfall.data_contracts.runner import Breach, load_contract
-from outfall.errors import OutfallError
-from outfall.indicators.scada import HOUR, UNNUMBERED, Probe
 from outfall.intake.readings import Readings
-from outfall.results.records import Finding
+from outfall.measured.scada import HOUR, UNNUMBERED, Sensor
 
 _QUANTITIES = ("do", "no2", "nh4", "no3", "temperature")
 _STUCK_READINGS = 6  # fewer equal readings in a row occur by chance
 
 
 def check_probes(
-    readings: Readings, probes: Sequence[Probe], suite: str | None = None
-) -> tuple[list[Probe], list[Finding]]:
+    readings: Readings, probes: Sequence[Sensor], suite: str | None = None
+) -> tuple[list[Sensor], list[Finding]]:
     """The probes with their impossible readings turned into gaps, and the warnings. Errors are raised together."""
     contract = load_contract("risk", {"risk": suite} if suite else None)
     contract.only_tables("readings", "probes")
@@ -53,7 +53,7 @@ def check_probes(
     return accepted, list(dict.fromkeys(findings))
 
 
-def _reading_notes(readings: Readings, probes: Sequence[Probe]) -> list[Finding]:
+def _reading_notes(readings: Readings, probes: Sequence[Sensor]) -> list[Finding]:
     unplaced = [
         f"{_name(probe)}: it names no tank, so it was scored as a tank of its own.\n"
         f"  Add `columns: {{tank_{probe.quantity}_1: {probe.series.column}}}`, with the right number, to place it."
@@ -63,7 +63,7 @@ def _reading_notes(readings: Readings, probes: Sequence[Probe]) -> list[Finding]
     return [Finding("", "risk", "reading", "warning", note) for note in (*readings.notes, *unplaced)]
 
 
-def _name(probe: Probe) -> str:
+def _name(probe: Sensor) -> str:
     return f"{probe.series.file}, column {probe.series.column}"
 
 
@@ -72,7 +72,7 @@ def _finding(breach: Breach, message: str) -> Finding:
     return Finding("", "risk", breach.rule.name, breach.rule.severity, text, max(len(breach.rows), 1))
 
 
-def _facts(probe: Probe, span: int) -> dict[str, float]:
+def _facts(probe: Sensor, span: int) -> dict[str, float]:
     known = ~np.isnan(probe.values)
     held = (probe.ends - probe.starts) * known
     changes = np.flatnonzero(np.diff(probe.values, prepend=np.nan) != 0)

@@ -21,12 +21,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outfall.errors import OutfallError
-from outfall.intake.files import read_bytes
-from outfall.intake.text import decode
-from outfall.results.records import Severity
-from outfall.results.secrets import redact
-from outfall.results.storage import retrying
+from outfall.base.errors import OutfallError
+from outfall.base.files import read_bytes
+from outfall.base.findings import Severity
+from outfall.base.redaction import redact
+from outfall.base.storage import retrying
+from outfall.base.text import decode
 from outfall.study.document import Document
 
 _MAX_SUITE_BYTES = 1_000_000

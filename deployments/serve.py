@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 import psutil
 from platformdirs import user_state_path
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
 from outfall.flows.launch import flow_parameters
-from outfall.flows.server import LocalServer, check_configured_server
-from outfall.results.folder import ResultsFolder
-from outfall.results.origin import Origin
-from outfall.results.secrets import redact
+from outfall.runtime.server import LocalServer, check_configured_server
+from outfall.store.folder import ResultsFolder
+from outfall.store.origin import StudyOrigin
 from outfall.study import load_study
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def serve_study(
     loaded = load_study(parameters["study"])
     folder = ResultsFolder(parameters["out"])
     # A folder that cannot be reached, or is another study's, is reported now and not at night.
-    folder.check_owner("run", Origin.of_study(loaded.document(), loaded.path, folder.storage))
+    folder.check_owner("run", StudyOrigin.of_study(loaded.document(), loaded.path, folder.storage))
     cron, timezone = cron or loaded.operation.schedule.cron, timezone or loaded.operation.schedule.timezone
     # Named after the folder, so that serving it again updates the deployment, and two studies never share one.
     folder_hash = hashlib.sha256(parameters["out"].encode()).hexdigest()[:8]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
+from outfall.base.storage import retrying
 from outfall.calibration.adoption import selected
 from outfall.calibration.fitfile import FitFolder, default_folder
-from outfall.results.guard import refuse_inside_results
-from outfall.results.storage import retrying
+from outfall.store.guard import refuse_inside_results
 from outfall.study import load_study
 from outfall.tasks.calibrate import PlantFit, fit_plants
 from outfall.tasks.influent import check_plants, read_plants

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from outfall.results.records import NothingPublishedError, RunSummary, pick_gravest
-from outfall.results.storage import retrying
+from outfall.base.findings import NothingPublishedError, RunSummary, pick_gravest
+from outfall.base.storage import retrying
 from outfall.study import load_study
 from outfall.tasks.announce import announce_run, send_notification
 from outfall.tasks.drift import check_drift

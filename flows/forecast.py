@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from outfall.results.storage import retrying
+from outfall.base.storage import retrying
 from outfall.study import load_study
 from outfall.tasks.forecast import add_simulations, check_forecasts, forecast_plants, gather, simulated_study
 from outfall.tasks.influent import check_plants, prepare_cases, read_plants
 from outfall.tasks.publish import prune_folder
 from outfall.tasks.score import score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
-from outfall.tasks.standalone import Outcome, publish, workspace
+from outfall.tasks.standalone import Published, publish, workspace
 
 from prefect import flow  # isort: skip  (after `outfall.tasks`, which sets its switches)
 
@@ -17,7 +17,7 @@ from prefect import flow  # isort: skip  (after `outfall.tasks`, which sets its 
 @flow(name="outfall-forecast", persist_result=False)
 def forecast_flow(
     study: str, out: str | None = None, simulate: bool = False, suite: str | None = None, renamed: bool = False
-) -> Outcome:
+) -> Published:
     """Forecast a study's plants, and publish in the folder `out` if one is given.
 
     `simulate` does for every plant what `forecast: {simulate: true}` does for one. `suite` is the path of a contract

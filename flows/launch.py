@@ -8,10 +8,10 @@ import os
 import sys
 from collections.abc import Iterator
 
-from outfall.errors import OutfallError
-from outfall.flows.server import prefect_server, start_server
-from outfall.results.records import RunSummary
-from outfall.results.secrets import refuse_secrets
+from outfall.base.errors import OutfallError
+from outfall.base.findings import RunSummary
+from outfall.base.redaction import refuse_secrets
+from outfall.runtime.server import prefect_server, start_server
 
 
 def run_study(
@@ -32,8 +32,8 @@ def run_study(
     parameters = flow_parameters(study, out, workers, scheduler)
     start_server()
     with _importing():
-        from outfall.results.folder import ResultsFolder
-        from outfall.results.storage import retrying
+        from outfall.base.storage import retrying
+        from outfall.store.folder import ResultsFolder
         from outfall.study import load_study
 
         # A typo is reported at once, and not after the seconds that the rest takes to load.

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from outfall.indicators.settings import Risk
 from outfall.intake import Source
+from outfall.scores.settings import Risk
 from outfall.tasks.risk import check_export, read_export, score_export
-from outfall.tasks.standalone import Outcome, publish, workspace
+from outfall.tasks.standalone import Published, publish, workspace
 
 from prefect import flow  # isort: skip  (after `outfall.tasks`, which sets its switches)
 
@@ -18,7 +18,7 @@ def risk_flow(
     anoxic: tuple[int, ...] = (),
     max_gap_hours: float | None = None,
     suite: str | None = None,
-) -> Outcome:
+) -> Published:
     """Score the DO and nitrite in `source`, a path or a `Source`, and publish in the folder `out`.
 
     `anoxic` numbers the tanks without air. `suite` is the path of a contract whose rules are added to the bundled ones.

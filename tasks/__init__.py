@@ -1,5 +1,3 @@
-"""One thin Prefect task a stage. Dask lives here."""
+"""One thin Prefect task a stage."""
 
-from outfall.tasks.environment import set_defaults
-
-set_defaults()
+import outfall.runtime  # noqa: F401  (its switches must be set before Prefect is imported)

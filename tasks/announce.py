@@ -10,10 +10,10 @@ import xarray as xr
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.blocks.core import Block
 
-from outfall.results.overview import overview
-from outfall.results.reading import open_results
-from outfall.results.records import RunSummary, pick_gravest
-from outfall.results.secrets import redact
+from outfall.base.findings import RunSummary, pick_gravest
+from outfall.base.redaction import redact
+from outfall.store.overview import overview
+from outfall.store.reading import open_results
 from outfall.tasks import tables
 from outfall.tasks.fleet import OK, Fleet
 from outfall.tasks.stage import stage

@@ -13,17 +13,17 @@ import numpy as np
 from dask.system import CPU_COUNT
 from distributed import KilledWorker
 
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
+from outfall.base.storage import retrying
 from outfall.calibration.fitfile import Fit, FitFolder
 from outfall.calibration.fitting import calibrate
-from outfall.calibration.probe import Probe
-from outfall.errors import OutfallError
+from outfall.calibration.replay import Replay
 from outfall.plant.precompile import precompile
 from outfall.plant.runner import batch_size
-from outfall.results.secrets import redact
-from outfall.results.storage import retrying
-from outfall.tasks.cluster import Cluster, dask_cluster
+from outfall.runtime.cluster import Cluster, dask_cluster
+from outfall.runtime.progress import report_progress
 from outfall.tasks.fleet import Fleet, PlantEntry
-from outfall.tasks.progress import report_progress
 from outfall.tasks.stage import stage
 from outfall.tasks.worker import case_key, counterparts, describe_fault, run_batch
 
@@ -44,7 +44,7 @@ class _Runner:
     def __init__(self, cluster: Cluster) -> None:
         self._client, self.stopped = cluster.client, threading.Event()
 
-    def __call__(self, probes: Sequence[Probe]) -> list[np.ndarray | str]:
+    def __call__(self, probes: Sequence[Replay]) -> list[np.ndarray | str]:
         size = batch_size()
         batches = [probes[start : start + size] for start in range(0, len(probes), size)]
         # Bound beforehand, so that Dask does not search the arguments for tasks of its own.

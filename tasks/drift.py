@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from outfall.calibration.drift import Comparison, compare
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.calibration.drift import DriftCheck, compare
+from outfall.catalogue import registry
 from outfall.intake.source import unit_of
-from outfall.results import registry
-from outfall.results.cache import CaseCache
+from outfall.store.cache import CaseCache
 from outfall.tasks.fleet import Fleet, PlantEntry
 from outfall.tasks.stage import stage
 from outfall.tasks.uncertainty import factor_coordinates
@@ -38,7 +38,7 @@ def check_drift(fleet: Fleet, cache: CaseCache) -> Fleet:
     return fleet
 
 
-def _compared(fleet: Fleet, plant: PlantEntry, cache: CaseCache) -> list[Comparison]:
+def _compared(fleet: Fleet, plant: PlantEntry, cache: CaseCache) -> list[DriftCheck]:
     if plant.held_back or not (plant.probe and plant.fit and plant.evidence):
         return []
     try:
@@ -61,7 +61,7 @@ def _compared(fleet: Fleet, plant: PlantEntry, cache: CaseCache) -> list[Compari
     return comparisons
 
 
-def _fits(fleet: Fleet, found: list[list[Comparison]]) -> xr.Dataset:
+def _fits(fleet: Fleet, found: list[list[DriftCheck]]) -> xr.Dataset:
     fits = [None if plant.held_back else plant.fit for plant in fleet.plants]
     errors, factors = [fit.errors if fit else {} for fit in fits], [fit.factors if fit else {} for fit in fits]
     drifts = [{each.measured.name: each for each in some if each.recent} for some in found]
@@ -90,7 +90,7 @@ def _fits(fleet: Fleet, found: list[list[Comparison]]) -> xr.Dataset:
     return registry.annotate(xr.Dataset(variables, text)).merge(described)
 
 
-def _samples(plant: PlantEntry, comparison: Comparison) -> dict[str, np.ndarray]:
+def _samples(plant: PlantEntry, comparison: DriftCheck) -> dict[str, np.ndarray]:
     assert plant.evidence is not None
     measured, origin = comparison.measured, plant.evidence.origin
     start = np.datetime64(origin if isinstance(origin, date) else "NaT", "s")

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import pandas as pd
 
+from outfall.base.errors import OutfallError
+from outfall.base.storage import retrying
 from outfall.calibration.adoption import Adopted, adopt
 from outfall.calibration.drift import watched
-from outfall.calibration.ensemble import Draws
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.fitfile import FitFolder
-from outfall.calibration.probe import Probe
-from outfall.errors import OutfallError
-from outfall.results.storage import retrying
-from outfall.study import CaseSpec, Record
+from outfall.calibration.replay import Replay
+from outfall.study import CaseSpec, InfluentRecord
 from outfall.tasks.fleet import CaseEntry, Fleet, PlantEntry
 from outfall.tasks.worker import case_key
+from outfall.uncertainty.ensemble import Draws
 
 _WORSE = 1.25  # times the template's held-out error
 
@@ -25,7 +25,7 @@ def entry_of(spec: CaseSpec, fine: bool) -> CaseEntry:
     return CaseEntry(key=case_key(spec, fine), settings=spec.settings, layout=spec.plant.layout, fine=fine)
 
 
-def with_fit(fleet: Fleet, plant: PlantEntry, record: Record, accepted: pd.DataFrame) -> Adopted:
+def with_fit(fleet: Fleet, plant: PlantEntry, record: InfluentRecord, accepted: pd.DataFrame) -> Adopted:
     """The plant's cases, under its fit if it has one. A file that cannot be read raises, and holds the plant back."""
     folder = fleet.study.calibration
     fit = FitFolder(folder).read(plant.site) if folder else None
@@ -43,7 +43,7 @@ def with_fit(fleet: Fleet, plant: PlantEntry, record: Record, accepted: pd.DataF
     return adopted
 
 
-def add_extras(fleet: Fleet, plant: PlantEntry, adopted: Adopted, record: Record) -> list[CaseSpec]:
+def add_extras(fleet: Fleet, plant: PlantEntry, adopted: Adopted, record: InfluentRecord) -> list[CaseSpec]:
     """Enters them in the ledger, and gives them in the order of `PlantEntry.extras`."""
     study, specs = fleet.study, list(adopted.prepared.unswept)
     plant.unswept = [entry_of(spec, study.operation.series != "daily") for spec in specs]
@@ -67,6 +67,6 @@ def add_extras(fleet: Fleet, plant: PlantEntry, adopted: Adopted, record: Record
                 plant, "calibration", "measurements", f"Drift was not checked for {', '.join(missing)}: no samples."
             )
         if plant.evidence.series:
-            specs.append(Probe.of(plant.site, adopted.prepared, plant.evidence))
+            specs.append(Replay.of(plant.site, adopted.prepared, plant.evidence))
             plant.probe = entry_of(specs[-1], False)
     return specs

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from outfall.calibration.ensemble import Draws
+from outfall.base.findings import Finding
+from outfall.base.redaction import redact
+from outfall.base.storage import storage_error
 from outfall.calibration.evidence import Evidence
 from outfall.calibration.fitfile import Fit
-from outfall.indicators.settings import ScoreSettings
-from outfall.results.records import Finding
-from outfall.results.secrets import redact
-from outfall.results.storage import storage_error
+from outfall.scores.settings import ScoreSettings
 from outfall.study import Site, Study
+from outfall.uncertainty.ensemble import Draws
 
 OK = "ok"
 

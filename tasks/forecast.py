@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
+from outfall.catalogue import registry
 from outfall.data_contracts.forecast import TODAY, check_forecast
-from outfall.errors import OutfallError
-from outfall.indicators import forecast_results as method
-from outfall.indicators.forecast_inputs import Baseline, baseline
-from outfall.indicators.forecast_settings import ForecastSettings
-from outfall.results import registry
-from outfall.results.secrets import redact
+from outfall.forecast import results as method
+from outfall.forecast.inputs import Baseline, baseline
 from outfall.study import Study, prepare
+from outfall.study.forecast_settings import ForecastSettings
 from outfall.study.variation import Change
 from outfall.tasks.fleet import OK, Fleet, PlantEntry
 from outfall.tasks.stage import stage
-from outfall.tasks.standalone import Outcome
+from outfall.tasks.standalone import Published
 from outfall.tasks.worker import describe_fault
 
 _REFERENCE = "as it is today"  # the simulated scenario that the others are measured against
@@ -145,7 +145,7 @@ def add_simulations(forecasts: Forecasts, runs: Fleet, scores: xr.Dataset) -> Fo
     return forecasts
 
 
-def gather(forecasts: Forecasts) -> Outcome:
+def gather(forecasts: Forecasts) -> Published:
     """The ledger as the datasets that are stored. The numbers of a plant that is held back are NaN."""
     fleet, scenarios = forecasts.fleet, forecasts.scenarios
     ids = [plant.site.id for plant in fleet.plants]
@@ -168,7 +168,7 @@ def gather(forecasts: Forecasts) -> Outcome:
         variables, coords, {"title": fleet.study.name, "currency": fleet.study.currency, "study": document}
     )
     inputs = _inputs(ids, {name: forecasts.baselines[name] for name in running})
-    return Outcome(registry.annotate(results, fleet.study.currency), {"inputs": inputs}, fleet.findings)
+    return Published(registry.annotate(results, fleet.study.currency), {"inputs": inputs}, fleet.findings)
 
 
 def _inputs(ids: list[str], baselines: dict[str, Baseline]) -> xr.Dataset:

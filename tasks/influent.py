@@ -9,14 +9,14 @@ from pathlib import Path
 
 from prefect import get_run_logger
 
+from outfall.base.errors import OutfallError
+from outfall.base.storage import retrying
 from outfall.data_contracts.cases import case_contract
 from outfall.data_contracts.influent import check_influent
-from outfall.errors import OutfallError
-from outfall.results.storage import retrying
+from outfall.runtime.progress import report_progress
 from outfall.study import Study, read_influent
 from outfall.tasks.extras import add_extras, entry_of, with_fit
 from outfall.tasks.fleet import Fleet, PlantEntry
-from outfall.tasks.progress import report_progress
 from outfall.tasks.stage import stage
 from outfall.tasks.worker import describe_fault
 

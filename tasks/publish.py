@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 
 import xarray as xr
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.plant.case import SAMPLES_PER_DAY
-from outfall.results.cache import CaseCache
-from outfall.results.folder import NewRun, Writer
-from outfall.results.series import Series, write_series
+from outfall.runtime.progress import report_progress
+from outfall.store.cache import CaseCache
+from outfall.store.folder import NewRun, Writer
+from outfall.store.series import CaseSeries, write_series
 from outfall.tasks import tables
 from outfall.tasks.fleet import OK, CaseEntry, Fleet
-from outfall.tasks.progress import report_progress
 from outfall.tasks.score import summaries
 from outfall.tasks.stage import stage
 
@@ -71,7 +71,9 @@ def prune_folder(fleet: Fleet, writer: Writer) -> None:
         fleet.note(None, "publish", "prune", str(error))
 
 
-def _series(cache: CaseCache, cases: list[CaseEntry], fine: bool, indices: Sequence[int]) -> Iterator[Series | None]:
+def _series(
+    cache: CaseCache, cases: list[CaseEntry], fine: bool, indices: Sequence[int]
+) -> Iterator[CaseSeries | None]:
     solved = summaries(cache, [cases[index] for index in indices if cases[index].status == OK])
     for index in indices:
         summary = next(solved) if cases[index].status == OK else None

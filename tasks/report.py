@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from outfall.report import write_report
 from outfall.report.page import remove_report
-from outfall.results.folder import Writer
+from outfall.store.folder import Writer
 from outfall.tasks.fleet import Fleet
 from outfall.tasks.stage import stage
 from outfall.tasks.worker import describe_fault

@@ -5,14 +5,14 @@ from __future__ import annotations
 import functools
 from collections.abc import Sequence
 
+from outfall.base.findings import Finding
+from outfall.base.storage import retrying
 from outfall.data_contracts.risk import check_probes
-from outfall.indicators import scada
-from outfall.indicators.settings import Risk
 from outfall.intake import Readings, Source, read
-from outfall.results.records import Finding
-from outfall.results.storage import retrying
+from outfall.measured import scada
+from outfall.scores.settings import Risk
 from outfall.tasks.stage import stage
-from outfall.tasks.standalone import Outcome
+from outfall.tasks.standalone import Published
 
 
 @stage("read")
@@ -23,11 +23,13 @@ def read_export(source: Source, settings: Risk) -> Readings:
 @stage("check probes")
 def check_export(
     readings: Readings, settings: Risk, anoxic: Sequence[int], max_gap_hours: float | None, suite: str | None
-) -> tuple[list[scada.Probe], list[Finding]]:
+) -> tuple[list[scada.Sensor], list[Finding]]:
     return check_probes(readings, scada.find_probes(readings, settings, anoxic, max_gap_hours), suite)
 
 
 @stage("score")
-def score_export(readings: Readings, probes: Sequence[scada.Probe], settings: Risk, findings: list[Finding]) -> Outcome:
+def score_export(
+    readings: Readings, probes: Sequence[scada.Sensor], settings: Risk, findings: list[Finding]
+) -> Published:
     results, daily = scada.score_probes(readings, probes, settings)
-    return Outcome(results, {"daily": daily}, findings)
+    return Published(results, {"daily": daily}, findings)

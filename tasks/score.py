@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from outfall.base.errors import OutfallError
 from outfall.data_contracts.cases import check_cases, check_run
-from outfall.errors import OutfallError
-from outfall.indicators.cost import ASK_EXPORT_PRICE
-from outfall.indicators.greenhouse import Reference
-from outfall.indicators.scores import score, stack
-from outfall.indicators.summary import Summary
-from outfall.results.cache import CaseCache
+from outfall.engine.scoring import score, stack
+from outfall.engine.summary import Summary
+from outfall.runtime.progress import report_progress
+from outfall.scores.cost import ASK_EXPORT_PRICE
+from outfall.scores.greenhouse import Reference
+from outfall.store.cache import CaseCache
 from outfall.study.model import AsMeasured
 from outfall.tasks.fleet import OK, CaseEntry, Fleet, PlantEntry
-from outfall.tasks.progress import report_progress
 from outfall.tasks.simulate import judge_simulations
 from outfall.tasks.stage import stage
 

@@ -14,20 +14,20 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
+from outfall.base.errors import OutfallError
 from outfall.data_contracts.cases import check_cases
-from outfall.errors import OutfallError
 from outfall.plant.precompile import precompile
 from outfall.plant.runner import batch_size
-from outfall.results.cache import CaseCache, Outcome
+from outfall.runtime.progress import report_progress
+from outfall.store.cache import CaseCache, Outcome
 from outfall.tasks.fleet import OK, CaseEntry, Fleet, PlantEntry
-from outfall.tasks.progress import report_progress
 from outfall.tasks.stage import stage
 from outfall.tasks.worker import HEALTH, run_batch
 
 if TYPE_CHECKING:
     from distributed import Future
 
-    from outfall.tasks.cluster import Cluster
+    from outfall.runtime.cluster import Cluster
 
 _BATCHES_AHEAD = 2  # for each worker thread: enough to keep it busy, and few enough to keep memory flat
 
@@ -46,7 +46,7 @@ def simulate_cases(fleet: Fleet, cache: CaseCache, scratch: Path, workers: int |
         return fleet
     from dask.system import CPU_COUNT
 
-    from outfall.tasks.cluster import dask_cluster
+    from outfall.runtime.cluster import dask_cluster
 
     report_progress("simulate", done := 0, total := sum(len(job.cases) for job in jobs))
     batches = _batches(jobs)

@@ -10,9 +10,9 @@ from typing import ParamSpec, TypeVar, cast
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from outfall.errors import OutfallError
-from outfall.results.secrets import redact
-from outfall.tasks.progress import report_progress
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
+from outfall.runtime.progress import report_progress
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -12,11 +12,11 @@ from importlib.metadata import version
 import numpy as np
 import xarray as xr
 
-from outfall.results import registry
-from outfall.results.folder import ResultsFolder, Writer
-from outfall.results.guard import refuse_inputs_in_the_way
-from outfall.results.origin import Origin
-from outfall.results.records import Finding
+from outfall.base.findings import Finding
+from outfall.catalogue import registry
+from outfall.store.folder import ResultsFolder, Writer
+from outfall.store.guard import refuse_inputs_in_the_way
+from outfall.store.origin import StudyOrigin
 from outfall.study import Study
 from outfall.tasks.stage import stage
 
@@ -29,7 +29,7 @@ _FINDING = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Published:
     """What such a flow returns: the root of its store, the groups below it, and where it was published, if it was."""
 
     results: xr.Dataset
@@ -46,12 +46,12 @@ def workspace(
     with contextlib.ExitStack() as stack:
         folder = ResultsFolder(out or stack.enter_context(tempfile.TemporaryDirectory(prefix="outfall-")))
         refuse_inputs_in_the_way(folder.storage, filter(None, inputs))
-        origin = Origin.of_study(study.document(), study.path, folder.storage) if study else None
+        origin = StudyOrigin.of_study(study.document(), study.path, folder.storage) if study else None
         yield stack.enter_context(folder.writer(kind, origin, renamed=renamed))
 
 
 @stage("publish")
-def publish(kind: str, outcome: Outcome, writer: Writer) -> Outcome:
+def publish(kind: str, outcome: Published, writer: Writer) -> Published:
     rows = [astuple(finding) for finding in outcome.findings]
     columns: dict[str, tuple[str, np.ndarray]] = {
         name: ("finding", np.array([row[n] for row in rows], dtype)) for n, (name, dtype) in enumerate(_FINDING.items())
@@ -61,4 +61,4 @@ def publish(kind: str, outcome: Outcome, writer: Writer) -> Outcome:
         run.write(outcome.results.assign_attrs(kind=kind, versions=versions))
         for name, group in {**outcome.groups, "findings": registry.annotate(xr.Dataset(columns))}.items():
             run.write(group, name)
-    return Outcome(outcome.results, outcome.groups, outcome.findings, run.url)
+    return Published(outcome.results, outcome.groups, outcome.findings, run.url)

@@ -13,12 +13,12 @@ import numpy as np
 import xarray as xr
 
 from outfall.base.code import MODEL_PACKAGES, code_hash, hash_packages
+from outfall.base.findings import Finding
+from outfall.base.redaction import redact
+from outfall.catalogue import registry
 from outfall.data_contracts.runner import load_contract
-from outfall.indicators.mitigation import ranked
 from outfall.plant.design import Plant
-from outfall.results import registry
-from outfall.results.records import Finding
-from outfall.results.secrets import redact
+from outfall.scores.mitigation import ranked
 from outfall.study import Study
 from outfall.study.side_stream import baselines
 from outfall.tasks.fleet import OK, Fleet

@@ -7,18 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from outfall.calibration.ensemble import LEAST_SOLVED, QUANTILES, importance, quantiles
-from outfall.indicators.scores import score
-from outfall.indicators.settings import POLLUTANTS
-from outfall.results import registry
-from outfall.results.cache import CaseCache
+from outfall.catalogue import registry
+from outfall.engine.scoring import score
+from outfall.runtime.progress import report_progress
+from outfall.scores.settings import POLLUTANTS
+from outfall.store.cache import CaseCache
 from outfall.study.calibration import priors
 from outfall.tasks.fleet import OK, CaseEntry, Fleet, PlantEntry
-from outfall.tasks.progress import report_progress
 from outfall.tasks.score import ask_export_price, find_references, summaries
 from outfall.tasks.simulate import judge_simulations
 from outfall.tasks.stage import stage
 from outfall.tasks.tables import case_coordinates
+from outfall.uncertainty.ensemble import LEAST_SOLVED, QUANTILES, importance, quantiles
 
 OUTPUTS = (
     *("eqi", "oci", "cost", "co2e", "n2o_emission", "n2o_risk_mean", "n2o_risk_high_pct", "aeration_energy"),

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from outfall.base.code import code_hash
-from outfall.calibration.probe import Probe
-from outfall.errors import OutfallError
-from outfall.indicators.summary import summarise
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
+from outfall.calibration.replay import Replay
+from outfall.engine.summary import summarise
 from outfall.plant.case import Case, Simulation
 from outfall.plant.runner import simulate_each
-from outfall.results.cache import Outcome
-from outfall.results.secrets import redact
+from outfall.store.cache import Outcome
 from outfall.study import CaseSpec
 
 # The values of a summary that the simulation contract judges.
@@ -54,7 +54,7 @@ def _build(specs: Sequence[CaseSpec]) -> list[Case]:
     cases = []
     for spec in specs:
         assert spec.plant is not None
-        if (digest := spec.digest() if isinstance(spec, Probe) else spec.influent.digest()) not in built:
+        if (digest := spec.digest() if isinstance(spec, Replay) else spec.influent.digest()) not in built:
             built[digest] = spec.build()
         cases.append(dataclasses.replace(built[digest], plant=spec.plant, evaluate_days=spec.evaluate_days))
     return cases
@@ -64,7 +64,7 @@ def _outcome(spec: CaseSpec, case: Case, simulation: Simulation, fine: bool) -> 
     facts: dict[str, Any] = {"steps": int(simulation.steps), "rejected_steps": int(simulation.rejected_steps)}
     if simulation.series is None:
         return Outcome(simulation.failure or "", facts)
-    if isinstance(spec, Probe):
+    if isinstance(spec, Replay):
         values = spec.counterparts(simulation)
         return (
             Outcome(values, facts) if isinstance(values, str) else Outcome("ok", facts, values.astype("<f8").tobytes())

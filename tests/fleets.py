@@ -15,12 +15,12 @@ import psutil
 import xarray as xr
 import yaml
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.flows import run_study
-from outfall.flows.server import start_server
-from outfall.results.reading import open_results
+from outfall.runtime.progress import listening
+from outfall.runtime.server import start_server
+from outfall.store.reading import open_results
 from outfall.study import CaseSpec
-from outfall.tasks.progress import listening
 
 PATIENCE = 300  # seconds: only a hang takes this long, even on a busy machine that has yet to compile
 OUTFALL = (sys.executable, "-P", "-m", "outfall.cli")

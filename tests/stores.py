@@ -5,8 +5,8 @@ import json
 import numpy as np
 import xarray as xr
 
-from outfall.results import registry
-from outfall.results.folder import ResultsFolder
+from outfall.catalogue import registry
+from outfall.store.folder import ResultsFolder
 
 HOSTILE = ("<script>alert(1)</script>", "=1+1")
 _USUAL = {

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from outfall.calibration.fitting import calibrate
-from outfall.indicators.summary import summarise
+from outfall.engine.summary import summarise
 from outfall.influent.generator import Generator, days_from_averages
 from outfall.plant.runner import simulate
 from outfall.study import load_study, prepare, read_influent

@@ -9,15 +9,15 @@ import pytest
 
 from outfall.calibration.adoption import adopt, with_values
 from outfall.calibration.drift import compare
-from outfall.calibration.ensemble import Draws
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.factors import SWING, factors_of, shifted
-from outfall.calibration.probe import Probe, run_probes
+from outfall.calibration.replay import Replay, run_replays
 from outfall.plant.runner import simulate
 from outfall.study import prepare
 from outfall.study.calibration import Uncertainty, priors
 from outfall.study.overrides import idle_keys
 from outfall.study.templates import names
+from outfall.uncertainty.ensemble import Draws
 
 
 def test_a_scenario_or_sweep_wins_over_the_fit(works, fit):
@@ -133,7 +133,7 @@ def test_drift_is_flagged_where_it_is_and_noise_is_not(works, fit, true_samples)
         study, site, record = works.load()
         prepared = adopt(study, site, record, None, fit).prepared
         evidence = read_evidence(site, record, prepared)
-        found = compare(evidence, run_probes([Probe.of(site, prepared, evidence)])[0], fit)
+        found = compare(evidence, run_replays([Replay.of(site, prepared, evidence)])[0], fit)
         return {each.measured.name: each for each in found}
 
     assert not any(each.recent for each in drifts(true_samples[:86]).values())

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from outfall.base.errors import OutfallError
 from outfall.calibration.evidence import read_evidence
-from outfall.calibration.probe import Probe, run_probes
-from outfall.errors import OutfallError
+from outfall.calibration.replay import Replay, run_replays
 from outfall.plant.runner import simulate
 from outfall.study import prepare
 
@@ -16,13 +16,13 @@ def evidence_of(works, table, **keys):
     study, site, record = works.load(**keys)
     prepared = prepare(study, site, record)
     evidence = read_evidence(site, record, prepared)
-    return evidence, Probe.of(site, prepared, evidence)
+    return evidence, Replay.of(site, prepared, evidence)
 
 
 def test_composites_are_weighted_by_flow_and_grab_samples_are_not(works):
     table = pd.DataFrame({"effluent NH4-N": 1.0, "effluent COD": 40.0}, works.dates[[3, 10]] + pd.Timedelta(hours=9))
     evidence, probe = evidence_of(works, table, measurements={"path": "samples.csv", "grab": "effluent_cod"})
-    got = {each.name: values for each, values in evidence.split(run_probes([probe])[0])}
+    got = {each.name: values for each, values in evidence.split(run_replays([probe])[0])}
     series = simulate([probe.build()])[0].series
     day = series.sel(time=slice(10, 10.999))
     assert got["effluent_nh4"][1] == pytest.approx(np.average(day.effluent_nh4, weights=day.effluent_flow))

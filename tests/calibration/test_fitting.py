@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from outfall.base.errors import OutfallError
 from outfall.calibration.adoption import adopt
 from outfall.calibration.fitfile import FitFolder
 from outfall.calibration.fitting import calibrate
-from outfall.calibration.probe import run_probes
-from outfall.errors import OutfallError
+from outfall.calibration.replay import run_replays
 from outfall.plant.runner import simulate
 from outfall.study.calibration import priors
 
@@ -72,7 +72,7 @@ def test_an_influent_of_averages_is_fitted_as_a_steady_state_past_failures_and_a
     works.write("samples.csv", energy)
 
     def failing(probes):
-        results = zip(probes, run_probes(probes), strict=True)
+        results = zip(probes, run_replays(probes), strict=True)
         return ["it diverged" if probe.plant.aeration_efficiency > 1.8 else each for probe, each in results]
 
     held = dict.fromkeys(priors().keys() - {"aeration_efficiency"}, 0)

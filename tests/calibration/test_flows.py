@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from outfall.calibration.fitfile import FitFolder
 from outfall.cli import build_app
-from outfall.results.reading import open_results
+from outfall.store.reading import open_results
 from outfall.study import load_study
 
 

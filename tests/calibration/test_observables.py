@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from outfall.calibration.evidence import measures
-from outfall.calibration.probe import observable
-from outfall.indicators.scores import evaluate
+from outfall.calibration.replay import observable
+from outfall.engine.scoring import evaluate
 from outfall.plant.case import Case
 from outfall.plant.runner import simulate
 from outfall.reproduce import official

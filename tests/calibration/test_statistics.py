@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from outfall.calibration.ensemble import importance, quantiles, standard_normals
 from outfall.calibration.estimation import estimate
 from outfall.calibration.evidence import Evidence, Measured
-from outfall.calibration.factors import Factor
+from outfall.calibration.factors import Unknown
 from outfall.calibration.likelihood import Noise, loss, persistence, scatter
 from outfall.study.calibration import priors
+from outfall.uncertainty.ensemble import importance, quantiles, standard_normals
 
 
 def measured(values, name="effluent_cod", censored=None):
@@ -44,7 +44,7 @@ def test_errors_that_last_or_are_shared_count_once():
 
 
 def test_intervals_cover_on_a_linear_model_with_twins_and_a_blind_factor():
-    factors = [Factor(name, 1.0, 0.3) for name in ("hydrolysis", "wastage", "kla", "ammonification")]
+    factors = [Unknown(name, 1.0, 0.3) for name in ("hydrolysis", "wastage", "kla", "ammonification")]
     random, covered = np.random.default_rng(0), []
     slopes = 0.3 * np.column_stack([np.linspace(-1, 1, 40), np.ones(40), np.ones(40), np.zeros(40)])
     for _ in range(100):
@@ -63,7 +63,7 @@ def test_intervals_cover_on_a_linear_model_with_twins_and_a_blind_factor():
 def test_no_score_leaves_the_bounds(name):
     prior = priors()[name]
     low, high = prior.get("bounds") or prior["ratio"]
-    factor = Factor(name, 1.0 if "ratio" in prior else (low * high) ** 0.5, prior["spread"])
+    factor = Unknown(name, 1.0 if "ratio" in prior else (low * high) ** 0.5, prior["spread"])
     assert [factor.value_at(factor.shift(z)) for z in (-1e6, 1e6)] == pytest.approx([low, high])
     assert factor.score(factor.shift(-1.3)) == pytest.approx(-1.3)
     assert prior["source"]

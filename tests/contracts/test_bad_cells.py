@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 from fleets import sewage, write_study
 
+from outfall.base.errors import OutfallError
 from outfall.data_contracts.influent import check_record
-from outfall.errors import OutfallError
-from outfall.indicators.forecast_inputs import monitored_means
-from outfall.indicators.monitoring import score_monitoring
-from outfall.indicators.settings import Esea
+from outfall.forecast.inputs import monitored_means
 from outfall.influent.options import InfluentOptions
 from outfall.intake import Source, read
+from outfall.measured.monitoring import score_monitoring
+from outfall.scores.settings import Esea
 from outfall.study import load_study, read_influent
 from outfall.study.record import record_of
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from outfall.base.errors import OutfallError
 from outfall.data_contracts.cases import case_contract, check_cases, check_run
-from outfall.errors import OutfallError
 
 SOUND = {
     "simulation": {

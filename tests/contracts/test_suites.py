@@ -6,8 +6,8 @@ from importlib.resources import files
 import pytest
 import yaml
 
+from outfall.base.errors import OutfallError
 from outfall.data_contracts.runner import load_contract
-from outfall.errors import OutfallError
 
 STAGES = ("influent", "simulation", "results", "risk", "forecast")
 RULE = "{type: expect_column_values_to_be_between, kwargs: {column: cod, max_value: 1800}, meta: {rule: %s}}"

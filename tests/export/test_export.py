@@ -12,11 +12,12 @@ import xarray as xr
 from stores import HOSTILE, write_run
 from typer.testing import CliRunner
 
+from outfall.base.errors import OutfallError
+from outfall.catalogue import registry
 from outfall.cli import build_app
-from outfall.errors import OutfallError
-from outfall.results import export_formats, registry
-from outfall.results.export import export_results
-from outfall.results.reading import list_runs, open_results
+from outfall.store import export_formats
+from outfall.store.export import export_results
+from outfall.store.reading import list_runs, open_results
 
 PLANTS = [*HOSTILE, 'Łódź, "north"', "@SUM(A1)", "<r><t>x</t></r>", "held"]
 SCENARIOS = ("base", "-2+3")

@@ -4,9 +4,9 @@ import pytest
 import xarray as xr
 from stores import write_run
 
-from outfall.errors import OutfallError
-from outfall.results.export import export_results
-from outfall.results.reading import list_runs, open_results
+from outfall.base.errors import OutfallError
+from outfall.store.export import export_results
+from outfall.store.reading import list_runs, open_results
 
 NAN = np.nan
 

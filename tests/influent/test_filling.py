@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.influent.completion import complete
 from outfall.influent.filling import regular
 from outfall.influent.fractions import Composition

@@ -13,8 +13,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from outfall.errors import OutfallError
-from outfall.intake import Source, delimited, files, read
+from outfall.base import files
+from outfall.base.errors import OutfallError
+from outfall.intake import Source, delimited, read
 
 TABLE = b"date,COD\n" + b"".join(b"2024-01-%02d,400\n" % day for day in range(1, 29))
 
@@ -122,5 +123,5 @@ def test_redact(url, shown):
 
 
 def test_a_study_file_can_use_source_without_the_heavy_libraries():
-    code = "import sys, outfall.intake.source, outfall.intake.text; print({'numpy', 'pandas'} & set(sys.modules))"
+    code = "import sys, outfall.intake.source, outfall.base.text; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.intake import read
 from outfall.intake.dates import DateError, cell_kind, parse_stamps
 from outfall.intake.grid import Cells

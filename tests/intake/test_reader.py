@@ -9,7 +9,7 @@ import pytest
 import yaml
 from pydantic import ValidationError
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.intake import Source, read, read_register, split_plants
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.intake import Source, read, read_register
 
 MGD = 3785.411784

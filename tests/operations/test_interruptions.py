@@ -15,9 +15,9 @@ from fleets import PATIENCE, assert_same_numbers, cached, living, run, sewage, w
 
 from outfall.flows import run_study
 from outfall.plant.runner import batch_size
-from outfall.results.reading import list_runs, open_results
+from outfall.runtime.progress import listening
+from outfall.store.reading import list_runs, open_results
 from outfall.tasks.fleet import Fleet
-from outfall.tasks.progress import listening
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -140,7 +140,7 @@ def test_a_killed_worker_is_replaced(nights, out):
     def kill_once(stage, done, total):
         if stage == "simulate" and done and not killed:
             ours = psutil.Process().children()
-            killed.extend(child for child in living(ours) if "outfall.tasks.worker_process" in child.cmdline())
+            killed.extend(child for child in living(ours) if "outfall.runtime.worker_process" in child.cmdline())
             killed[0].kill()
 
     with listening(kill_once):

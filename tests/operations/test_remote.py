@@ -10,12 +10,12 @@ import fsspec
 import pytest
 from fleets import assert_same_numbers, outfall, run, server_url, sewage, wait_for, write_study
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.flows import run_study
 from outfall.plant.runner import batch_size
-from outfall.results.folder import ResultsFolder
-from outfall.results.reading import list_runs
-from outfall.tasks import cluster
+from outfall.runtime import cluster
+from outfall.store.folder import ResultsFolder
+from outfall.store.reading import list_runs
 
 SECRET = "made-up-secret-for-this-test"
 
@@ -85,7 +85,7 @@ def test_a_study_on_a_cluster_into_s3_equals_the_local_run(dask, s3, tmp_path):
 @pytest.mark.parametrize("place", ["disk", "s3"])
 def test_a_live_writer_is_waited_for_and_a_dead_one_is_not(place, request, tmp_path):
     out = str(tmp_path) if place == "disk" else request.getfixturevalue("s3") and "s3://fleet/locked"
-    hold = f"from outfall.results.folder import *\nwith ResultsFolder({out!r}).writer(): print(flush=True); input()"
+    hold = f"from outfall.store.folder import *\nwith ResultsFolder({out!r}).writer(): print(flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", hold], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         try:
             assert holder.stdout.readline()

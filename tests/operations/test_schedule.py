@@ -15,9 +15,9 @@ import pytest
 import yaml
 from fleets import PATIENCE, assert_same_numbers, living, run, sewage, wait_for, write_study
 
-from outfall.errors import OutfallError
-from outfall.flows.server import prefect_server
-from outfall.results.reading import open_results
+from outfall.base.errors import OutfallError
+from outfall.runtime.server import prefect_server
+from outfall.store.reading import open_results
 
 PLANTS = {"north": (sewage(3), {"model": "asm1"}), "<b>south</b>": sewage().assign(flow=-1.0)}
 EAGER = {

@@ -16,9 +16,9 @@ from typer.testing import CliRunner
 
 from outfall import OutfallError, export_results, list_runs, open_results, withdraw_run
 from outfall.cli import build_app
-from outfall.results.diff import compare_runs
-from outfall.results.folder import ResultsFolder
-from outfall.results.reading import find_run, list_groups
+from outfall.store.diff import compare_runs
+from outfall.store.folder import ResultsFolder
+from outfall.store.reading import find_run, list_groups
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from fleets import assert_same_numbers, cached, run, sewage, write_study
 from typer.testing import CliRunner
 
 from outfall.cli import build_app
-from outfall.results.reading import find_run, list_runs, open_results
+from outfall.store.reading import find_run, list_runs, open_results
 from outfall.tasks import tables, worker
 
 PLANTS = {"north": sewage(10, 1), "south": sewage(10, 2)}

@@ -13,12 +13,12 @@ import yaml
 from fleets import assert_same_numbers, outfall, run, sewage, write_study
 from typer.testing import CliRunner
 
+from outfall.base.errors import OutfallError
 from outfall.cli import build_app
-from outfall.errors import OutfallError
+from outfall.engine.scoring import evaluate
 from outfall.flows import NothingPublishedError, run_study
-from outfall.indicators.scores import evaluate
 from outfall.plant.runner import simulate
-from outfall.results.reading import open_results
+from outfall.store.reading import open_results
 from outfall.study import load_study, prepare, read_influent
 from outfall.tasks import score
 

@@ -8,11 +8,11 @@ from outfall.biology import adm1, interfaces
 from outfall.biology.asm1 import ASM1
 from outfall.biology.asmg1 import ASMG1, at_temperature
 from outfall.control import aeration, dosing
+from outfall.engine.scoring import evaluate
 from outfall.equipment import primary, sludge
-from outfall.equipment.inlets import Influent
+from outfall.equipment.inlets import Sewer
 from outfall.equipment.stripping import oxygen_saturation
 from outfall.equipment.tank import Tank
-from outfall.indicators.scores import evaluate
 from outfall.plant.builder import build
 from outfall.plant.case import Case
 from outfall.plant.graph import Graph, Link
@@ -111,7 +111,7 @@ def test_ring_test_single_tank(shared):
     p = bsm2.ring_test_plant().parameters
     tank = Tank(biology=ASMG1, parameters=p, volume=1000.0, start=sewage, aerated=False, aeration_efficiency=1.8)
     controllers = {"tank.air": aeration.fixed_air(2.0), "tank.carbon": dosing.fixed_dose(0.0, 0.0)}
-    graph = Graph(ASMG1, p, {"influent": Influent(), "tank": tank}, [Link("influent.raw", "tank")], controllers)
+    graph = Graph(ASMG1, p, {"influent": Sewer(), "tank": tank}, [Link("influent.raw", "tank")], controllers)
     net = build(graph, sewage, 1)
     state, found = steady_state(net, sewage | {"Q": 18446.0}, np.array(net.start))
     assert found

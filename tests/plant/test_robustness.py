@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import yaml
 
-from outfall.indicators.scores import evaluate
+from outfall.engine.scoring import evaluate
 from outfall.plant.runner import simulate_each
 from outfall.study import load_study, prepare, read_influent
 

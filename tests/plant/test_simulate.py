@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from outfall.indicators.scores import evaluate
+from outfall.engine.scoring import evaluate
 from outfall.plant.case import Case
 from outfall.plant.precompile import precompile
 from outfall.plant.runner import simulate

@@ -8,8 +8,8 @@ import xarray as xr
 from stores import HOSTILE, write_run
 from typer.testing import CliRunner
 
+from outfall.base.errors import OutfallError
 from outfall.cli import build_app
-from outfall.errors import OutfallError
 from outfall.recommend import recommend_settings
 
 NAN = np.nan

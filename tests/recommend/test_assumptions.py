@@ -6,7 +6,7 @@ import yaml
 from fleets import cached, run
 
 from outfall.recommend import recommend_settings
-from outfall.results.reading import open_results
+from outfall.store.reading import open_results
 
 MEASURED = {"greenhouse": {"n2o_measured": 0.004}}
 OWN = {"tariff": {"electricity": 0.3}}

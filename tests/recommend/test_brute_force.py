@@ -8,9 +8,9 @@ import pytest
 from stores import write_run
 
 from outfall.recommend.advice import advise
-from outfall.recommend.goal import Goal
 from outfall.recommend.solver import choose_jointly
-from outfall.results.cases import Cases
+from outfall.store.run_view import RunView
+from outfall.study.goal import Goal
 
 PLANTS, FLEETS = ["a", "b", "c", "d"], 40
 SWEEP = {"do_setpoint": [1.0, 2.0], "sludge_age": [8, 12, 16]}
@@ -35,7 +35,7 @@ def fleets(tmp_path_factory):
     folder = write_run(tmp_path_factory.mktemp("fleets"), PLANTS, SWEEP, POINTS[TODAY], scenarios=scenarios, **values)
     flat = {name: each.reshape(len(PLANTS), FLEETS, -1) for name, each in values.items()}
     solved = flat.pop("status") == "ok"
-    return Cases(folder), {name: np.where(solved, each, np.nan) for name, each in flat.items()}
+    return RunView(folder), {name: np.where(solved, each, np.nan) for name, each in flat.items()}
 
 
 def brute_force(values, fleet, *, objective, carbon_price=0, max_risk=None, budget=None, co2e_target=None):

@@ -10,10 +10,10 @@ from pages import cells, plotted, shown
 from stores import HOSTILE
 from typer.testing import CliRunner
 
+from outfall.base.errors import OutfallError
 from outfall.cli import build_app
-from outfall.errors import OutfallError
 from outfall.report import series, write_report
-from outfall.results.reading import list_runs, open_results
+from outfall.store.reading import list_runs, open_results
 from outfall.study import load_study
 
 LOST, FACTORY = "</script><img src=x onerror=alert(2)>", "<b>factory</b>"

@@ -10,7 +10,7 @@ from fleets import run
 from pages import cells, number, plotted, shown
 
 from outfall.recommend import recommend_settings
-from outfall.results.reading import open_results
+from outfall.store.reading import open_results
 from outfall.study import demo_study
 
 YEAR = 365.25

@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 from outfall.cli import build_app
 from outfall.recommend import recommend_settings
 from outfall.report import write_report
-from outfall.results.export import export_results
-from outfall.results.reading import find_run, list_groups, open_results
+from outfall.store.export import export_results
+from outfall.store.reading import find_run, list_groups, open_results
 from outfall.study.calibration import priors
 
 YEAR = 365.25

@@ -1,6 +1,6 @@
 import pytest
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.reproduce import sobantka
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import fsspec
 
 from outfall.flows import run_study
-from outfall.results.folder import FORMAT_VERSION
+from outfall.store.folder import FORMAT_VERSION
 
 STUDY = """\
 name: fixture

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
+from outfall.base.findings import Finding, RunSummary
 from outfall.cli.running import _print_findings
-from outfall.results.records import Finding, RunSummary
 from outfall.tasks.announce import _rows
 
 

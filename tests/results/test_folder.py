@@ -9,12 +9,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 import xarray as xr
 
-from outfall.errors import OutfallError
-from outfall.results import lock, storage
-from outfall.results.cache import Outcome
-from outfall.results.folder import ResultsFolder
-from outfall.results.reading import list_runs, open_results
-from outfall.results.secrets import redact, refuse_secrets
+from outfall.base import storage
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact, refuse_secrets
+from outfall.store import lock
+from outfall.store.cache import Outcome
+from outfall.store.folder import ResultsFolder
+from outfall.store.reading import list_runs, open_results
 
 KEY, OTHER = "a" * 64, "b" * 64
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from outfall.errors import OutfallError
-from outfall.results import registry
-from outfall.results.diff import compare_runs
-from outfall.results.folder import FORMAT_VERSION, ResultsFolder
-from outfall.results.overview import overview
-from outfall.results.reading import find_run, open_results
+from outfall.base.errors import OutfallError
+from outfall.catalogue import registry
+from outfall.store.diff import compare_runs
+from outfall.store.folder import FORMAT_VERSION, ResultsFolder
+from outfall.store.overview import overview
+from outfall.store.reading import find_run, open_results
 
 GROUPS = (None, "daily", "findings", "contracts", "filled", "inputs")
 

@@ -11,17 +11,17 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
-from outfall.errors import OutfallError
-from outfall.results import storage
-from outfall.results.cache import Outcome
-from outfall.results.folder import ResultsFolder
-from outfall.results.origin import Origin
-from outfall.results.reading import list_runs, open_results
+from outfall.base import storage
+from outfall.base.errors import OutfallError
+from outfall.store.cache import Outcome
+from outfall.store.folder import ResultsFolder
+from outfall.store.origin import StudyOrigin
+from outfall.store.reading import list_runs, open_results
 
 
 def publish(out, file=None, name="fleet", plants=("a",), renamed=False):
     folder, document = ResultsFolder(out), {"name": name, "plants": [{"id": plant} for plant in plants]}
-    origin = Origin.of_study(document, str(file), folder.storage) if file else None
+    origin = StudyOrigin.of_study(document, str(file), folder.storage) if file else None
     with folder.writer("run", origin, renamed=renamed) as writer, writer.new_run() as run:
         run.write(xr.Dataset({"cost": ("plant", [5.0])}, {"plant": ["a"]}, {"study": json.dumps(document)}))
     return run.id

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from outfall.catalogue import registry
 from outfall.plant.design import Plant
-from outfall.results import registry, series
-from outfall.results.folder import ResultsFolder
-from outfall.results.reading import open_results
+from outfall.store import series
+from outfall.store.folder import ResultsFolder
+from outfall.store.reading import open_results
 
 
 def made_up(index):

@@ -5,8 +5,8 @@ import pytest
 
 from outfall.biology.asmg1 import ASMG1
 from outfall.control.timer import DAY
+from outfall.engine.scoring import evaluate
 from outfall.equipment.streams import empty
-from outfall.indicators.scores import evaluate
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions

@@ -1,7 +1,7 @@
 import fleets
 import pytest
 
-from outfall.results.reading import open_results
+from outfall.store.reading import open_results
 
 REACTOR = "nitritation-denitritation"  # constant aeration, so the quickest
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from outfall.base.errors import OutfallError
 from outfall.data_contracts.influent import check_influent
-from outfall.errors import OutfallError
-from outfall.indicators.mitigation import ranked
 from outfall.plant.measures import MEASURES
+from outfall.scores.mitigation import ranked
 from outfall.study import demo_study, load_study, prepare, read_influent
 from outfall.study.side_stream import baselines
 

@@ -3,8 +3,8 @@ import json
 import pytest
 from typer.testing import CliRunner
 
+from outfall.base.errors import OutfallError
 from outfall.cli import build_app
-from outfall.errors import OutfallError
 from outfall.study import load_study
 
 DAYS = "".join(f"2025-03-{day:02},{100 + day},{480 + 2 * day},{50 + day % 3}\n" for day in range(1, 21))

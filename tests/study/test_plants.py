@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.study import demo_study, load_study
 from outfall.study.templates import plant_from_template
 

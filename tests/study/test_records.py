@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.study import prepare, read_influent
 
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from outfall.errors import OutfallError
-from outfall.indicators.settings import POLLUTANTS
+from outfall.base.errors import OutfallError
+from outfall.scores.settings import POLLUTANTS
 
 EU = {"bod5", "cod", "tss", "tn"}
 

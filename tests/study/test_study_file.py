@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.study import Site, load_study, read_influent
 from outfall.study.document import MAX_BYTES
 from outfall.study.scoring import sections, settings_of

@@ -9,12 +9,12 @@ from typing import Any
 
 import pandas as pd
 
+from outfall.base.errors import OutfallError
 from outfall.calibration.factors import keys_of, shifted
 from outfall.calibration.fitfile import Fit
-from outfall.errors import OutfallError
 from outfall.influent.provenance import Value
 from outfall.plant.design import Plant
-from outfall.study import CaseSpec, Prepared, Record, Site, Study, overrides, prepare
+from outfall.study import CaseSpec, InfluentRecord, Prepared, Site, Study, overrides, prepare
 from outfall.study.faults import suggestion
 from outfall.study.variation import Change
 
@@ -81,7 +81,7 @@ def _beyond_the_fit(study: Study, case: CaseSpec, site: Site, own: Plant) -> set
     return decided(study, case) | {f"parameters.{symbol}" for symbol in case.plant.parameters}
 
 
-def adopt(study: Study, site: Site, record: Record, table: pd.DataFrame | None, fit: Fit | None) -> Adopted:
+def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None, fit: Fit | None) -> Adopted:
     """`prepare`, with the fit if there is one that was adopted and still holds."""
     if fit is None or not fit.adopted:
         why = fit.verdict if fit else "it has no fit"

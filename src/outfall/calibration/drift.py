@@ -20,7 +20,7 @@ _LEAST_DRIFT = 0.1
 
 
 @dataclass(frozen=True)
-class Comparison:
+class DriftCheck:
     """One quantity. `excess` is that of the recent measurements over the simulation, or NaN if too few are new."""
 
     measured: Measured
@@ -36,7 +36,7 @@ def watched(evidence: Evidence, fit: Fit) -> Evidence:
     return replace(evidence, series=tuple(each for each in evidence.series if each.name in fit.errors))
 
 
-def compare(evidence: Evidence, simulated: np.ndarray, fit: Fit) -> list[Comparison]:
+def compare(evidence: Evidence, simulated: np.ndarray, fit: Fit) -> list[DriftCheck]:
     """`simulated` is what a probe gave for `evidence`."""
     assert fit.held_out_days is not None
     if other := fit.factors.get(OTHER_ENERGY):
@@ -45,7 +45,7 @@ def compare(evidence: Evidence, simulated: np.ndarray, fit: Fit) -> list[Compari
     comparisons = []
     for each, values in evidence.split(simulated):
         part = np.select([each.day < first, each.day <= last], ["fitted", "held out"], "new")
-        comparison = Comparison(each, values, part)
+        comparison = DriftCheck(each, values, part)
         if np.count_nonzero(part == "new") >= LEAST_SAMPLES:
             recent = (part == "new") & (each.day >= min(each.day[-1] - RECENT_DAYS + 1, each.day[-LEAST_SAMPLES]))
             comparison = _judged(comparison, recent, fit.errors[each.name])
@@ -53,7 +53,7 @@ def compare(evidence: Evidence, simulated: np.ndarray, fit: Fit) -> list[Compari
     return comparisons
 
 
-def _judged(comparison: Comparison, recent: np.ndarray, errors: Errors) -> Comparison:
+def _judged(comparison: DriftCheck, recent: np.ndarray, errors: Errors) -> DriftCheck:
     """Drift is a mean error that is beyond chance, of some size, and unlike the one on the held-out days."""
     each = comparison.measured
     misses = (each.scaled(comparison.simulated) - each.scaled(each.value))[recent]

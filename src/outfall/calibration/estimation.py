@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from outfall.calibration.evidence import Evidence, Measured, kind_and_tank
-from outfall.calibration.factors import TEMPERATURE, Factor
+from outfall.calibration.factors import TEMPERATURE, Unknown
 from outfall.calibration.likelihood import Noise, offset
 from outfall.study.calibration import priors
 
@@ -44,7 +44,7 @@ class Estimate:
     errors: np.ndarray
 
 
-def estimate(factors: Sequence[Factor], evidence: Evidence, predict: Predict, start: np.ndarray) -> Estimate:
+def estimate(factors: Sequence[Unknown], evidence: Evidence, predict: Predict, start: np.ndarray) -> Estimate:
     """`start` is the prediction with every score at zero."""
     search = _Search(factors, evidence, predict, start)
     everything, fitted, converged = np.arange(len(factors)), np.zeros(len(factors), bool), True
@@ -78,7 +78,7 @@ def estimate(factors: Sequence[Factor], evidence: Evidence, predict: Predict, st
 class _Search:
     """`errors` are simulated less measured on the logarithmic scale, and `slopes` theirs by score."""
 
-    def __init__(self, factors: Sequence[Factor], evidence: Evidence, predict: Predict, start: np.ndarray) -> None:
+    def __init__(self, factors: Sequence[Unknown], evidence: Evidence, predict: Predict, start: np.ndarray) -> None:
         self._factors, self._evidence, self._predict = factors, evidence, predict
         self.scores, self.errors = np.zeros(len(factors)), self._errors(start)
         self.slopes, self._current = np.zeros((len(start), len(factors))), np.zeros(len(factors), bool)

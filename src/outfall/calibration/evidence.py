@@ -15,12 +15,12 @@ import numpy as np
 import yaml
 
 from outfall import intake
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.intake.readings import Readings, Series, SetAside
 from outfall.intake.source import Source
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.plant.design import Plant
-from outfall.study import Prepared, Record, Site
+from outfall.study import InfluentRecord, Prepared, Site
 from outfall.study.calibration import Measurements
 
 _SENSOR_READINGS_A_DAY = 2.5  # a series with more than this on the days that it has any is no composite
@@ -108,7 +108,7 @@ class Evidence:
         return content.hexdigest()
 
 
-def read_evidence(site: Site, record: Record, prepared: Prepared) -> Evidence:
+def read_evidence(site: Site, record: InfluentRecord, prepared: Prepared) -> Evidence:
     """From the plant's `measurements`, or else from what its influent's files hold besides the influent."""
     options, notes = site.measurements or Measurements(), list[str]()
     readings = record.readings
@@ -173,7 +173,7 @@ def _simulated(name: str, plant: Plant, notes: list[str]) -> bool:
     return False
 
 
-def _origin(readings: Readings, record: Record, prepared: Prepared) -> date | float:
+def _origin(readings: Readings, record: InfluentRecord, prepared: Prepared) -> date | float:
     if readings.clock == "none":
         raise OutfallError(f"{readings.name} has no dates, so no part of it can be held out. Give dated samples.")
     if prepared.influent.steady:

@@ -35,7 +35,7 @@ _FRACTIONS = ("soluble_inert", "readily_degradable", "particulate_inert")
 
 
 @dataclass(frozen=True)
-class Factor:
+class Unknown:
     """`value` is the study's, and `spread` the standard deviation of the shift before any data."""
 
     name: str
@@ -63,7 +63,7 @@ class Factor:
         return room / self.spread * math.atanh(max(min(shift / room, 0.9999), -0.9999))
 
 
-def factors_of(prepared: Prepared, spreads: Mapping[str, float], without: Collection[str] = ()) -> list[Factor]:
+def factors_of(prepared: Prepared, spreads: Mapping[str, float], without: Collection[str] = ()) -> list[Unknown]:
     """Those that this plant has, in the order of the priors. `spreads` are the study's own; 0 holds a value."""
     origins = {value.key: value.origin for value in prepared.values}
     means, factors = prepared.influent.means(), []
@@ -73,7 +73,7 @@ def factors_of(prepared: Prepared, spreads: Mapping[str, float], without: Collec
         given = any(origins.get(key, "given" if key.startswith("influent.") else "") == "given" for key in keys)
         spread = spreads.get(name, prior["given" if given else "spread"])
         if value and spread and name not in without:
-            factors.append(Factor(name, float(value), spread))
+            factors.append(Unknown(name, float(value), spread))
     return factors
 
 

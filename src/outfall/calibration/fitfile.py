@@ -11,12 +11,12 @@ import numpy as np
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
+from outfall.base.storage import Storage
+from outfall.base.text import decode
 from outfall.calibration.evidence import kind_and_tank, measures
-from outfall.calibration.factors import TEMPERATURE, Factor
-from outfall.errors import OutfallError
-from outfall.intake.text import decode
-from outfall.results.secrets import redact
-from outfall.results.storage import Storage
+from outfall.calibration.factors import TEMPERATURE, Unknown
 from outfall.study import Site, Study, overrides
 from outfall.study.calibration import priors
 from outfall.study.document import Document
@@ -86,15 +86,15 @@ class Fit(_Part):
         if self.adopted and not (self.fitted_days and self.held_out_days and self.errors and self.basis):
             raise ValueError("an adopted fit needs `fitted_days`, `held_out_days`, `errors` and `basis`")
         for name, each in self.factors.items():
-            factor = Factor(name, each.study, each.spread)
+            factor = Unknown(name, each.study, each.spread)
             if name != TEMPERATURE and min(each.study, each.fitted) <= 0:
                 raise ValueError(f"the values of `{name}` must be above 0")
             if abs(shift := factor.shift_to(each.fitted)) > factor.room(shift) + 0.01:
                 raise ValueError(f"the fitted `{name}` is beyond its physical bounds")
         return self
 
-    def factor_list(self) -> list[Factor]:
-        return [Factor(name, each.study, each.spread) for name, each in self.factors.items()]
+    def factor_list(self) -> list[Unknown]:
+        return [Unknown(name, each.study, each.spread) for name, each in self.factors.items()]
 
     def shifts(self) -> dict[str, float]:
         return {factor.name: factor.shift_to(self.factors[factor.name].fitted) for factor in self.factor_list()}

@@ -14,13 +14,13 @@ from scipy.special import ndtri
 from outfall.calibration.adoption import as_it_stands, basis_of, with_values
 from outfall.calibration.estimation import Estimate, estimate
 from outfall.calibration.evidence import Evidence, Measured, kind_and_tank, measures, read_evidence
-from outfall.calibration.factors import OTHER_ENERGY, OTHER_ENERGY_PER_M3, Factor, Shifts, factors_of, shifted
+from outfall.calibration.factors import OTHER_ENERGY, OTHER_ENERGY_PER_M3, Shifts, Unknown, factors_of, shifted
 from outfall.calibration.fitfile import Errors, Fit, Fitted
 from outfall.calibration.likelihood import scatter
-from outfall.calibration.probe import Probe, Runner, run_probes
+from outfall.calibration.replay import Replay, Runner, run_replays
 from outfall.intake.source import unit_of
 from outfall.plant.case import SAMPLES_PER_DAY
-from outfall.study import Prepared, Record, Site, Study, prepare
+from outfall.study import InfluentRecord, Prepared, Site, Study, prepare
 
 FITTED_SHARE = 2 / 3
 LEAST_FITTED, LEAST_HELD_OUT, LEAST_DAYS = 8, 4, 28  # samples of a quantity; days from the first to the last
@@ -31,7 +31,7 @@ _Z90 = float(ndtri(0.95))
 
 
 def calibrate(
-    study: Study, site: Site, record: Record, table: pd.DataFrame | None = None, run: Runner = run_probes
+    study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None = None, run: Runner = run_replays
 ) -> Fit:
     """A fit, adopted or not. `table` is as for `prepare`. Raises OutfallError for files that cannot be used."""
     template = prepare(as_it_stands(study), site, record, table)
@@ -47,7 +47,7 @@ def calibrate(
     without = {OTHER_ENERGY} if all(each.name != "energy" for each in evidence.series) else set()
     factors = factors_of(prepared, site.spreads, without | ({"do_setpoint"} if "do_setpoint" in values else set()))
     factors = [replace(factor, value=_rounded(factor.value)) for factor in factors]
-    whole = Probe.of(site, prepared, evidence)
+    whole = Replay.of(site, prepared, evidence)
     series = [each.before(cut) for each in evidence.series]
     if assumed := prepared.plant.model == "asmg1" and all("no2" not in each.name for each in series):
         series.append(_little_nitrite(min(each.day[0] for each in series), cut))
@@ -62,7 +62,7 @@ def calibrate(
     def nitrite(simulated: np.ndarray) -> float:
         return simulated[-len(series[-1].day) :].mean() if assumed else 0.0
 
-    as_run = Probe.of(site, template, replace(evidence, driven=False))
+    as_run = Replay.of(site, template, replace(evidence, driven=False))
     start, baseline = (_simulated(probe, [{}], factors, run)[0] for probe in (earlier, as_run))
     if isinstance(start, str) or isinstance(baseline, str) or not factors:
         reason = next((f"its template fails: {each}" for each in (start, baseline) if isinstance(each, str)), None)
@@ -105,7 +105,7 @@ def with_other_energy(evidence: Evidence, simulated: np.ndarray, energy: float) 
 
 
 def _simulated(
-    probe: Probe, shifts: Sequence[Shifts], factors: Sequence[Factor], run: Runner
+    probe: Replay, shifts: Sequence[Shifts], factors: Sequence[Unknown], run: Runner
 ) -> list[np.ndarray | str]:
     assert probe.plant is not None
     results = run([shifted(probe, each, probe.plant) for each in shifts])
@@ -176,7 +176,7 @@ def _kept_values(site: Site, template: Prepared, evidence: Evidence, cut: float,
     return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
 
 
-def _factors(factors: Sequence[Factor], result: Estimate) -> dict[str, Fitted]:
+def _factors(factors: Sequence[Unknown], result: Estimate) -> dict[str, Fitted]:
     covariance = result.mixing @ result.mixing.T
     widths, described = np.sqrt(np.diag(covariance)), {}
     for n, (factor, score, width) in enumerate(zip(factors, result.scores, widths, strict=True)):
@@ -197,7 +197,7 @@ def _factors(factors: Sequence[Factor], result: Estimate) -> dict[str, Fitted]:
     return dict(sorted(described.items(), key=lambda item: (item[1].status, item[1].note.startswith("kept"))))
 
 
-def _mixing(factors: Sequence[Factor], result: Estimate) -> dict[str, dict[str, float]]:
+def _mixing(factors: Sequence[Unknown], result: Estimate) -> dict[str, dict[str, float]]:
     """Terms under a fiftieth of a row's own term change no draw that matters."""
     return {
         factors[n].name: {
@@ -248,7 +248,7 @@ def _verdict(errors: Mapping[str, Errors], evidence: Evidence, moved: bool) -> t
     return (True, f"adopted: {compared}") if ratio < 1 else (False, f"the fit is not adopted: {compared}")
 
 
-def _doubts(errors: Mapping[str, Errors], factors: Sequence[Factor], result: Estimate) -> list[str]:
+def _doubts(errors: Mapping[str, Errors], factors: Sequence[Unknown], result: Estimate) -> list[str]:
     doubts = []
     for baseline, words in (("template", "the template"), ("mean", "the plain mean of the fitted days")):
         if worse := [name for name, each in errors.items() if each.fit > getattr(each, baseline)]:

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
+from outfall.base.errors import OutfallError
 from outfall.cli import commands
 from outfall.cli.output import plain
-from outfall.errors import OutfallError
 
 # The order of `--help`: a first visit, then the main job, then what reads its results. Any other command follows.
 _ORDER = ("demo", "init", "validate", "run", "serve", "report", "recommend", "export", "diff", "withdraw")

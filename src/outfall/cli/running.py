@@ -15,7 +15,7 @@ import typer
 from outfall.cli.output import console, plain, print_json
 
 if TYPE_CHECKING:
-    from outfall.results.records import RunSummary
+    from outfall.base.findings import RunSummary
 
 StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="The study file: a path or URL.")]
 OutOption = Annotated[str, typer.Option("--out", metavar="DIR", help="The results folder: a path or URL.")]
@@ -38,7 +38,7 @@ def run_and_tell(
     study: str, out: str, workers: int | None, scheduler: str | None, as_json: bool, renamed: bool = False
 ) -> None:
     from outfall.flows import NothingPublishedError, run_study
-    from outfall.tasks.progress import listening
+    from outfall.runtime.progress import listening
 
     if workers and scheduler:
         raise typer.BadParameter("a cluster has its own workers; give --workers or --scheduler", param_hint="--workers")
@@ -117,8 +117,8 @@ def _print_table(store: str) -> None:
     from rich import box
     from rich.table import Table
 
-    from outfall.results.overview import overview
-    from outfall.results.reading import open_results
+    from outfall.store.overview import overview
+    from outfall.store.reading import open_results
 
     results = open_results(store)
     columns, rows = overview(results, _ROWS_SHOWN)
@@ -138,7 +138,7 @@ def _print_table(store: str) -> None:
 
 
 def _print_findings(summary: RunSummary) -> None:
-    from outfall.results.records import pick_gravest
+    from outfall.base.findings import pick_gravest
 
     errors = console(stderr=True)
     for severity, style in (("error", "red"), ("warning", "yellow")):

@@ -8,7 +8,7 @@ from typing import Any
 
 from outfall.biology import adm1, interfaces
 from outfall.equipment.tank import MIXING_ENERGY
-from outfall.equipment.unit import Readings, States, Unit, Wiring
+from outfall.equipment.unit import Reports, States, Unit, Wiring
 from outfall.solver.block import Slot
 
 SOUR_PH = 6.0
@@ -32,7 +32,7 @@ class Digester(Unit):
         inlet = w.add(interfaces.to_digester, w.biology, sludge=w.feed(), digester=w.state(), design=design, p=w.p)
         w.add(adm1.digester, state=w.state(), feed=inlet["feed"], design=design, p=w.p)
 
-    def read(self, readings: Readings) -> Mapping[str, Any]:
+    def read(self, readings: Reports) -> Mapping[str, Any]:
         own = {name: readings[name] for name in ("methane", "biogas_co2", "digester_heating", "digester_ph")}
         return own | {"mixing_energy": MIXING_ENERGY * self.volume}
 

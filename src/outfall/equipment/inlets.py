@@ -19,7 +19,7 @@ def storm_weir(*, raw: Fields, design: Fields) -> Outputs:
 
 
 @dataclass(frozen=True)
-class Influent(Unit):
+class Sewer(Unit):
     """Outlets: `raw`, and its two parts `admitted` and `bypass`, which is the flow above `bypass_above` m3/d."""
 
     bypass_above: float = math.inf

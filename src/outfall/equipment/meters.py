@@ -8,7 +8,7 @@ from typing import Any
 
 from outfall.biology.model import BOD_TREATED, BOD_UNTREATED, Biology
 from outfall.equipment.streams import NO_FLOW, empty, mix
-from outfall.equipment.unit import COUNTED, COUNTER, Readings, States, Unit, Wiring
+from outfall.equipment.unit import COUNTED, COUNTER, Reports, States, Unit, Wiring
 from outfall.solver.block import Outputs, Slot
 from outfall.solver.expression import Fields
 
@@ -59,10 +59,10 @@ class Sampler(Unit):
     def balance(self, w: Wiring) -> None:
         w.add(sampler, state=w.state(), feed=w.feed())
 
-    def composite(self, readings: Readings) -> dict[str, Any]:
+    def composite(self, readings: Reports) -> dict[str, Any]:
         return {name: readings[name] / (readings["Q"] + NO_FLOW) for name in empty(self.biology)} | {"Q": readings["Q"]}
 
-    def read(self, readings: Readings) -> Mapping[str, Any]:
+    def read(self, readings: Reports) -> Mapping[str, Any]:
         bod5_per_cod = BOD_TREATED if self.place == "effluent" else BOD_UNTREATED
         analyses = self.biology.analyse(self.composite(readings), self.parameters, bod5_per_cod)
         return _at(self.place, analyses | {"flow": readings["Q"]}) | {"pumping_energy": self.pumping * readings["Q"]}

@@ -14,7 +14,7 @@ import numpy as np
 
 from outfall.biology.model import Biology
 from outfall.equipment.streams import stream, water_states
-from outfall.equipment.unit import Readings, States, Unit, Wiring
+from outfall.equipment.unit import Reports, States, Unit, Wiring
 from outfall.equipment.vessel import link_flows
 from outfall.solver.block import Outputs, Slot, StateVariable
 from outfall.solver.expression import Fields, Value, clip, exp, maximum, minimum, total, where, with_slopes
@@ -182,7 +182,7 @@ class Settler(Unit):
             w.add(solute_balance, w.biology, state=w.state("_solutes"), feed=w.upstream(), **ports)
         w.add(report, w.biology, wastage=w.actuator("wastage"), p=w.p, **ports, **self._waters(w))
 
-    def read(self, readings: Readings) -> Mapping[str, Any]:
+    def read(self, readings: Reports) -> Mapping[str, Any]:
         """The drift is what the model loses, or makes if negative, by giving all solids the present feed's make-up."""
         drift = -np.trapezoid(readings["solids"], readings["nitrogen_content"]) / readings["days"]
         return {name: readings[name] for name in ("wastage_flow", "solids_lost")} | {"nitrogen_settler_drift": drift}

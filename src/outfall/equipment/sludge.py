@@ -54,7 +54,7 @@ def storage(biology: Biology, *, state: Fields, reject: Fields, design: Fields, 
 
 
 @dataclass(frozen=True)
-class Storage(Unit):
+class RejectTank(Unit):
     """The reject water tank, of `volume` m3 with a `pump` of m3/d. Outlet: `outlet`."""
 
     volume: float

@@ -18,7 +18,7 @@ from outfall.equipment.stripping import (
     kla_at,
     oxygen_saturation,
 )
-from outfall.equipment.unit import COUNTED, COUNTER, Law, Readings, States, Wiring
+from outfall.equipment.unit import COUNTED, COUNTER, Law, Reports, States, Wiring
 from outfall.equipment.vessel import Vessel, concentrations, transport
 from outfall.solver.block import Outputs, StateVariable
 from outfall.solver.expression import Fields, Value, where
@@ -31,7 +31,7 @@ _DAILY = ("mixing_energy", "external_carbon", "mixed_liquor_solids", "sludge_sol
 _FLOWS = ("upstream", "arriving", "link", "feed", "leaving")
 
 
-def watched(biology: Biology, cyclic: bool) -> tuple[str, ...]:
+def watched_components(biology: Biology, cyclic: bool) -> tuple[str, ...]:
     return biology.of_kind(*PROBED, *(("n2o", *AUTOTROPHS) if cyclic else ()))
 
 
@@ -73,7 +73,10 @@ def tank(
 
     to_kg = design.volume / 1000
     cyclic = f"{COUNTED}kla" in state
-    readings = {name: c[name] for name in watched(biology, cyclic)} | {"temperature": c.T, "kla": c.fill * air.kla}
+    readings = {name: c[name] for name in watched_components(biology, cyclic)} | {
+        "temperature": c.T,
+        "kla": c.fill * air.kla,
+    }
     readings |= {name: to_kg * c.fill * value for name, value in biology.turnover(rates, p).items()}
     readings |= {
         f"{kind}_stripped": to_kg * stripping.emitted[name] for kind in ("n2o", "no") for name in biology.of_kind(kind)
@@ -129,7 +132,9 @@ class Tank(Vessel):
             states |= law.states
         if self.mixer:
             own = ("temperature", "kla", "n2o_stripped", "n2o_unaerated", "headspace_n2o", *self.biology.n2o_pathways)
-            states |= {COUNTED + name: COUNTER for name in (*watched(self.biology, True), *own, *_TURNOVER, *_DAILY)}
+            states |= {
+                COUNTED + name: COUNTER for name in (*watched_components(self.biology, True), *own, *_TURNOVER, *_DAILY)
+            }
         return {"": states}
 
     def hydraulics(self, w: Wiring) -> dict[str, float]:
@@ -148,7 +153,7 @@ class Tank(Vessel):
     def keeps(self, report: str) -> bool:
         return self.thermometer or report.removeprefix(COUNTED) != "temperature"
 
-    def read(self, readings: Readings) -> Mapping[str, Any]:
+    def read(self, readings: Reports) -> Mapping[str, Any]:
         own = {f"tank_{kind}": readings[name] for kind in PROBED for name in self.biology.of_kind(kind)}
         own |= {f"tank_{name}": readings[name] for name in ("kla", "n2o_stripped", "do_setpoint") if name in readings}
         summed = (*_TURNOVER, *_DAILY, *self.biology.n2o_pathways, "temperature", "solids_stored", "nitrogen_stored")
@@ -160,6 +165,6 @@ class Tank(Vessel):
             own["sludge_flow"] = 1000 / self.cake_tss * readings["sludge_solids"]
         return own
 
-    def condition(self, readings: Readings) -> list[np.ndarray]:
+    def condition(self, readings: Reports) -> list[np.ndarray]:
         mlss = 1000 / self.volume * readings["mixed_liquor_solids"]
-        return [mlss, *(readings[name] for name in watched(self.biology, True))]
+        return [mlss, *(readings[name] for name in watched_components(self.biology, True))]

@@ -12,7 +12,7 @@ from outfall.biology.model import Biology
 from outfall.solver.block import Outputs, Slot, StateVariable
 
 States = Mapping[str, tuple[StateVariable, float]]  # how the solver treats each, and its first guess
-Readings = Mapping[str, np.ndarray]  # a unit's reports by sample, with counters turned into means
+Reports = Mapping[str, np.ndarray]  # a unit's reports by sample, with counters turned into means
 
 # A report with this prefix is a counter: a state that integrates what switches faster than a sample.
 COUNTED = "sum_"
@@ -101,11 +101,11 @@ class Unit:
     def keeps(self, report: str) -> bool:
         return True
 
-    def read(self, readings: Readings) -> Mapping[str, Any]:
+    def read(self, readings: Reports) -> Mapping[str, Any]:
         """What the unit adds to the plant's series, by their names."""
         return readings
 
-    def condition(self, readings: Readings) -> list[np.ndarray]:
+    def condition(self, readings: Reports) -> list[np.ndarray]:
         """Concentrations that must have stopped changing before a plant with phases has run in."""
         return []
 

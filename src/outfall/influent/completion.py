@@ -8,8 +8,8 @@ from datetime import datetime
 
 import numpy as np
 
+from outfall.base.errors import OutfallError
 from outfall.biology.model import BOD_UNTREATED, GRAMS_PER_MOL_N, TSS_PER_COD
-from outfall.errors import OutfallError
 from outfall.influent.filling import diluted, regular
 from outfall.influent.fractions import Array, Columns, Composition, composites
 from outfall.influent.generator import MAX_DAYS, Generator, days_from_averages

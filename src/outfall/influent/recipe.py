@@ -16,7 +16,7 @@ from outfall.influent.fractions import Columns, Composition, Fractions, composit
 from outfall.influent.generator import Generator, with_daily_cycle
 from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
 
-Factor = Annotated[float, Field(ge=0.05, le=20)]
+Multiplier = Annotated[float, Field(ge=0.05, le=20)]
 
 
 class Scale(BaseModel):
@@ -24,10 +24,10 @@ class Scale(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    flow: Factor = 1.0
-    cod: Factor = 1.0
-    tkn: Factor = 1.0
-    nh4: Factor = 1.0
+    flow: Multiplier = 1.0
+    cod: Multiplier = 1.0
+    tkn: Multiplier = 1.0
+    nh4: Multiplier = 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,12 @@ from pathlib import PurePosixPath
 
 import pyarrow.compute as pc
 
+from outfall.base.units import parse_unit
 from outfall.intake.grid import letter, listed, quoted
 from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
 from outfall.intake.layout import Table, find_name
 from outfall.intake.signals import Signal
 from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_of
-from outfall.intake.units import parse_unit
 
 
 @dataclass

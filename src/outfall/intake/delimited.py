@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.text import decode
 from outfall.intake.grid import HEAD_ROWS, Cells, Grid, check_size, trimmed
 from outfall.intake.source import Source
-from outfall.intake.text import decode
 
 _ROWS = pa.large_list(pa.large_string())
 _BLOCK_CHARACTERS = 1 << 23  # splitting in blocks keeps the working copies small

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.units import Measure, conversion, examples
 from outfall.intake.choose import Findings
 from outfall.intake.dates import DAY
 from outfall.intake.grid import listed, quoted
@@ -13,7 +14,6 @@ from outfall.intake.readings import Origin, Series, SetAside
 from outfall.intake.signals import Signal
 from outfall.intake.source import Source, is_effluent_sample, substance_of, unit_of
 from outfall.intake.timeline import ambiguous_number
-from outfall.intake.units import Unit, conversion, examples
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _WARMEST_SEWAGE_C = 40.0
@@ -179,7 +179,7 @@ class Extraction:
             raise _QuestionError(f"loads and concentrations are mixed ({listed(list(known))}); keep one with `where`")
         return kinds.pop(), ", ".join(known) + " (assumed)" * assumed
 
-    def _conversion(self, written: str) -> Unit | None:
+    def _conversion(self, written: str) -> Measure | None:
         substance = substance_of(self.quantity)
         as_compound = f"as{substance}" in squeeze(self.signal.label.name)  # "Nitrate as NO3"
         as_compound &= f"as{substance}n" not in squeeze(self.signal.label.name)

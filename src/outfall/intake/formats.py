@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outfall.errors import OutfallError
-from outfall.intake import files
+from outfall.base import files
+from outfall.base.errors import OutfallError
 from outfall.intake.delimited import read_delimited
 from outfall.intake.grid import Cells, Grid, check_size, head_of, listed, quoted, trimmed
 from outfall.intake.source import Source

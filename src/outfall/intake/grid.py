@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outfall.errors import OutfallError
-from outfall.intake import files
+from outfall.base import files
+from outfall.base.errors import OutfallError
 
 HEAD_ROWS = 300  # how far down the header is looked for
 

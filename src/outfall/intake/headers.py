@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
+from outfall.base.units import parse_unit
 from outfall.intake.source import PER_TANK, QUANTITIES
-from outfall.intake.units import parse_unit
 from outfall.intake.vocabulary import Word, squeeze, vocabulary, words_of
 
 _RATES = ("m3/d", "g/m3", "kg/d", "kWh/d", "mol/m3", "other")

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.units import parse_unit
 from outfall.intake.dates import cell_kind
 from outfall.intake.grid import Cells, Grid, letter, listed, printable, quoted, transposed
 from outfall.intake.headers import Label, is_unit, looks_like_unit, place_of, split_unit
 from outfall.intake.numbers import clear_winner, decimal_votes, parse_number
 from outfall.intake.readings import SetAside
 from outfall.intake.source import Source
-from outfall.intake.units import parse_unit
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _SAMPLE = 60  # rows that are looked at to tell what a column holds

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from outfall.base.units import parse_unit
 from outfall.intake.grid import Cells, cast_all, distinct, flags
-from outfall.intake.units import parse_unit
 
 _PLAIN = r"^-?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$"
 _EITHER = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"  # 1.234 and 1,234: about one, or about a thousand

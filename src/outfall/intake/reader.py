@@ -11,10 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.files import read_bytes, redact
 from outfall.intake.choose import Findings, address, choose
 from outfall.intake.extract import Extraction
-from outfall.intake.files import read_bytes, redact
 from outfall.intake.formats import load_grids
 from outfall.intake.grid import Grid, listed, quoted
 from outfall.intake.layout import NoTableError, Table, lay_out

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.intake.source import is_effluent_sample
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from outfall.errors import OutfallError
-from outfall.intake.files import read_bytes
+from outfall.base.errors import OutfallError
+from outfall.base.files import read_bytes
 from outfall.intake.formats import load_grids
 from outfall.intake.grid import flags, letter, listed, quoted
 from outfall.intake.layout import NoTableError, Table, lay_out

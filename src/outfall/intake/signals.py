@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.units import parse_unit
 from outfall.intake.grid import Cells, flags, listed, printable, quoted
 from outfall.intake.headers import Label, is_unit, place_of, split_unit
 from outfall.intake.layout import Column, NoTableError, Table
 from outfall.intake.numbers import parse_number
 from outfall.intake.source import Source
 from outfall.intake.timeline import Timeline
-from outfall.intake.units import parse_unit
 from outfall.intake.vocabulary import squeeze
 
 _MOST_TAGS = 20_000

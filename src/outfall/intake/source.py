@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from outfall.intake.files import resolve
-from outfall.intake.units import conversion, examples
+from outfall.base.files import resolve
+from outfall.base.units import conversion, examples
 
 Location = Literal["influent", "effluent", "tank"]
 

@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.units import examples, parse_unit
 from outfall.intake import dates
 from outfall.intake.grid import Cells, listed, quoted
 from outfall.intake.layout import Column, NoTableError, Table
 from outfall.intake.numbers import AmbiguousNumberError, parse_numbers
 from outfall.intake.readings import Clock
 from outfall.intake.source import Source
-from outfall.intake.units import examples, parse_unit
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import xarray as xr
 
 from outfall.biology.asm1 import ASM1
-from outfall.equipment.unit import Readings
+from outfall.equipment.unit import Reports
 from outfall.plant.design import Plant
 
 ASM1_STATES = ASM1.components
@@ -40,4 +40,4 @@ class Simulation:
     steps: int = 0
     rejected_steps: int = 0
     final_state: dict[str, dict[str, float]] = field(default_factory=dict)
-    readings: Mapping[str, Readings] = field(default_factory=dict)  # by unit
+    readings: Mapping[str, Reports] = field(default_factory=dict)  # by unit

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from outfall.base.errors import OutfallError
 from outfall.biology.model import Biology
 from outfall.control.timer import DAY, Timer
-from outfall.errors import OutfallError
 from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY, Case
 from outfall.plant.graph import Graph
 from outfall.solver.stepper import InputSeries

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from outfall.control.timer import DAY
-from outfall.equipment.unit import COUNTED, Readings
+from outfall.equipment.unit import COUNTED, Reports
 from outfall.plant.builder import build
 from outfall.plant.forcing import with_phases
 from outfall.plant.graph import Graph
@@ -35,7 +35,7 @@ class Integration:
     settled: bool = False
     inner: Integration | None = None
     reports: list[dict[str, dict[str, np.ndarray]]] = field(default_factory=list)
-    readings: dict[str, Readings] = field(default_factory=dict)
+    readings: dict[str, Reports] = field(default_factory=dict)
     failure: str | None = None
 
     @classmethod

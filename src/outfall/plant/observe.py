@@ -24,7 +24,7 @@ import xarray as xr
 
 from outfall.biology.water import load, nox, tkn, total_nitrogen, water_at
 from outfall.equipment.tank import Tank
-from outfall.equipment.unit import Readings
+from outfall.equipment.unit import Reports
 from outfall.plant.builder import PLANT
 from outfall.plant.graph import Graph
 
@@ -37,7 +37,7 @@ _SHARED = (
 )
 
 
-def observe(graph: Graph, readings: Mapping[str, Readings], times: np.ndarray, steady: bool) -> xr.Dataset:
+def observe(graph: Graph, readings: Mapping[str, Reports], times: np.ndarray, steady: bool) -> xr.Dataset:
     by_unit = {name: unit.read(readings[name]) for name, unit in graph.units.items() if name in readings}
     by_unit[PLANT] = readings.get(PLANT, {})
     apart = () if graph.tanks[0] in graph.side_stream else graph.side_stream
@@ -107,9 +107,7 @@ def _side_stream(graph: Graph, side: Mapping[str, Any]) -> dict[str, Any]:
     return {f"side_stream_{name}": values for name, values in own.items()}
 
 
-def _side_stream_attributes(
-    graph: Graph, readings: Mapping[str, Readings], side: Mapping[str, Any]
-) -> dict[str, float]:
+def _side_stream_attributes(graph: Graph, readings: Mapping[str, Reports], side: Mapping[str, Any]) -> dict[str, float]:
     tanks = _side_tanks(graph)
     return {
         "side_stream_volume": sum(tank.volume for tank in tanks.values()),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from outfall.base.errors import OutfallError
 from outfall.biology.library import BIOLOGIES
-from outfall.errors import OutfallError
 from outfall.plant.case import SAMPLES_PER_DAY, Case, Simulation
 from outfall.plant.forcing import Forcing, in_pieces, influent_stream, plan_forcing, typical_sewage
 from outfall.plant.integration import TOLERANCE, Integration, advance, alive

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from outfall.base.errors import OutfallError
 from outfall.control.timer import DAY
 from outfall.equipment.meters import Sampler
 from outfall.equipment.streams import empty
-from outfall.errors import OutfallError
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.plant.integration import TOLERANCE, Integration, advance, alive
 from outfall.solver.steady import steady_state

@@ -18,8 +18,8 @@ def recommend_settings(folder: str | os.PathLike[str], run: str | int | None = N
     `probability`, `budget`, `co2e_target`, `scenario` and `fix`.
     """
     from outfall.recommend.advice import advise
-    from outfall.recommend.goal import goal_of
-    from outfall.results.cases import Cases
+    from outfall.store.run_view import RunView
+    from outfall.study.goal import goal_of
 
-    cases = Cases(folder, run)
+    cases = RunView(folder, run)
     return advise(cases, goal_of(cases.study.get("recommend"), goal))

@@ -9,14 +9,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from outfall.indicators.settings import PRICES
+from outfall.base.wording import listed
 from outfall.recommend import caveats
 from outfall.recommend.caveats import Caveat, setting_at
-from outfall.recommend.goal import Goal
 from outfall.recommend.options import Options, options_of
 from outfall.recommend.solver import abatement_path, choose_jointly
-from outfall.recommend.words import is_condition, key_words, listed
-from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases
+from outfall.recommend.words import is_condition, key_words
+from outfall.scores.settings import PRICES
+from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView
+from outfall.study.goal import Goal
 
 _BUILT = ("volume", "volumes", "area", "depth", "kla_max", "efficiency", "primary", "digester", "reactor")
 
@@ -81,7 +82,7 @@ class Recommendation:
         return {each.plant: each.setting for each in self.plants if each.setting is not None}
 
 
-def advise(cases: Cases, goal: Goal, fleet: list[Options] | None = None) -> Recommendation:
+def advise(cases: RunView, goal: Goal, fleet: list[Options] | None = None) -> Recommendation:
     """`fleet` is `options_of(cases, goal)`, for a caller that has it already."""
     fleet = fleet or options_of(cases, goal)
     skipped = {each.plant: why for each in fleet if (why := caveats.why_skipped(each))}
@@ -211,7 +212,7 @@ def _total(plants: list[Choice], name: str) -> float:
     return math.fsum(known) if known else math.nan
 
 
-def _notes(cases: Cases, plants: list[Choice]) -> list[str]:
+def _notes(cases: RunView, plants: list[Choice]) -> list[str]:
     notes = []
     if not any(not is_condition(key) for key in cases.sweep):
         notes.append("The study tries no other setting. Add one, such as `sweep: {do_setpoint: [1.0, 1.5, 2.0]}`.")
@@ -246,7 +247,7 @@ def _notes(cases: Cases, plants: list[Choice]) -> list[str]:
     return [*notes, *_price_notes(cases, solved)]
 
 
-def _price_notes(cases: Cases, solved: list[bool]) -> list[str]:
+def _price_notes(cases: RunView, solved: list[bool]) -> list[str]:
     """One for each set of assumed prices."""
     assumed = {price: cases.assumed(f"tariff.{price}") for price in PRICES}
     alike: dict[str, list[str]] = {}

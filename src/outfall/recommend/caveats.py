@@ -7,19 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outfall.indicators.cost import ASK_EXPORT_PRICE
+from outfall.base.wording import listed, sentence
 from outfall.recommend.options import Options
-from outfall.recommend.words import (
-    POLLUTANTS,
-    breach_words,
-    key_words,
-    listed,
-    risk_words,
-    sentence,
-    setting_of,
-    setting_words,
-)
-from outfall.results.cases import UNKNOWN, position
+from outfall.recommend.words import POLLUTANTS, breach_words, key_words, risk_words, setting_of, setting_words
+from outfall.scores.cost import ASK_EXPORT_PRICE
+from outfall.store.run_view import UNKNOWN, position
 
 MOSTLY_ASSUMED_PCT = 50
 HELD_PCT = 90  # below this the air is at its limit too often for the case to stand for its set point

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from outfall.errors import OutfallError
-from outfall.recommend.goal import Goal
+from outfall.base.errors import OutfallError
 from outfall.recommend.words import is_condition
-from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases, position
+from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView, position
+from outfall.study.goal import Goal
 
 
 @dataclass(frozen=True)
 class Options:
-    """One plant in one scenario. The arrays are over the columns of `Cases`; money and tonnes are a year's."""
+    """One plant in one scenario. The arrays are over the columns of `RunView`; money and tonnes are a year's."""
 
-    cases: Cases
+    cases: RunView
     goal: Goal
     plant: int
     scenario: int
@@ -108,7 +108,7 @@ class Options:
         return np.nan if self.present == UNKNOWN else float(values[self.present])
 
 
-def scenario_of(cases: Cases, goal: Goal) -> int:
+def scenario_of(cases: RunView, goal: Goal) -> int:
     if goal.scenario is None:
         return cases.scenarios.index("base") if "base" in cases.scenarios else 0
     if goal.scenario not in cases.scenarios:
@@ -116,7 +116,7 @@ def scenario_of(cases: Cases, goal: Goal) -> int:
     return cases.scenarios.index(goal.scenario)
 
 
-def options_of(cases: Cases, goal: Goal) -> list[Options]:
+def options_of(cases: RunView, goal: Goal) -> list[Options]:
     if goal.probability is not None and "permit_probability" not in cases:
         raise OutfallError(
             "The run has no probability of compliance.\n  Add `uncertainty: 32` to the study, and run it again."
@@ -130,7 +130,7 @@ def options_of(cases: Cases, goal: Goal) -> list[Options]:
     return options
 
 
-def _fixed(cases: Cases, goal: Goal) -> dict[str, Any]:
+def _fixed(cases: RunView, goal: Goal) -> dict[str, Any]:
     fixed = {}
     for key, wanted in goal.fix.items():
         if key not in cases.sweep:

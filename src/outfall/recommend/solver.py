@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 
 _SECONDS = 120
 _SCALE = 1e6  # HiGHS's tolerances are absolute, about 1e-6; this makes them 1e-12 of the range in play

@@ -7,6 +7,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from outfall.base.wording import NONE, number, unit_words
+
 POLLUTANTS = {
     "nh4": "ammonium",
     "nox": "oxidised nitrogen",
@@ -31,7 +33,6 @@ _RULES = {
     "high_nitrite_aerated": "nitrite in an aerated tank",
     "high_nitrite_anoxic": "nitrite in an anoxic tank",
 }
-_NONE = "–"
 # Swept to ask "what if": nobody can choose the weather, the sewage or the model.
 _CONDITIONS = ("influent_scale", "temperature_shift", "parameters", "parameter_set", "model", "benchmark_quirks")
 
@@ -48,10 +49,6 @@ def key_words(key: str) -> str:
 
 def rule_words(rule: str) -> str:
     return _RULES.get(rule, rule)
-
-
-def unit_words(units: str) -> str:
-    return "" if units == "1" else units.replace("m3", "m³").replace("m2", "m²").replace("degC", "°C")
 
 
 def setting_words(setting: Mapping[str, Any], units: Mapping[str, str], *, named: bool = True) -> str:
@@ -103,25 +100,11 @@ def setting_of(setting: Mapping[str, Any], units: Mapping[str, str], *, named: b
 
 
 def saving_words(value: float, interval: tuple[float, float] | None) -> str:
-    return amount(value) + (f" ({amount(interval[0])} to {amount(interval[1])})" if interval else "")
-
-
-def amount(value: float) -> str:
-    """Three significant digits, or all those before the decimal mark.
-
-    >>> [amount(x) for x in (0, 0.012345, 2.5, -12345.6, 3e-9, float("nan"))]
-    ['0', '0.012', '2.50', '-12,346', '0', '–']
-    """
-    if not math.isfinite(value):
-        return _NONE
-    if abs(value) < 0.0005:
-        return "0"
-    digits = 0 if abs(value) >= 99.95 else 1 if abs(value) >= 9.995 else 2 if abs(value) >= 0.9995 else 3
-    return f"{value:,.{digits}f}"
+    return number(value) + (f" ({number(interval[0])} to {number(interval[1])})" if interval else "")
 
 
 def risk_words(risk: float) -> str:
-    return f"{risk:.2f}" if math.isfinite(risk) else _NONE
+    return f"{risk:.2f}" if math.isfinite(risk) else NONE
 
 
 def breach_words(breaches: str) -> str:
@@ -131,15 +114,3 @@ def breach_words(breaches: str) -> str:
     """
     named = re.sub(rf"(^|; )({'|'.join(POLLUTANTS)}) ", lambda match: f"{match[1]}{POLLUTANTS[match[2]]} ", breaches)
     return named.replace("g/m3", "g/m³")
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) or not text else ".")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(names: list[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.wording import listed, number, sentence
 from outfall.recommend.advice import Choice, advise
 from outfall.recommend.caveats import setting_at
 from outfall.recommend.options import Options, options_of
-from outfall.recommend.words import amount, listed, risk_words, sentence, setting_of
+from outfall.recommend.words import risk_words, setting_of
 from outfall.report.views import View
-from outfall.results.cases import UNKNOWN, Cases
-from outfall.results.reading import list_runs
+from outfall.store.reading import list_runs
+from outfall.store.run_view import UNKNOWN, RunView
 
 _NOTABLE_PCT = 1.0
 _WATCHED = {"cost": "cost", "co2e": "CO2e", "effluent_nh4": "ammonium", "effluent_tn": "total nitrogen"}
@@ -29,7 +30,7 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
     if not home or not earlier:
         return {"notes": ["This is the first run, so there is nothing to compare it with."]}
     try:
-        then = Cases(home, earlier[-1])
+        then = RunView(home, earlier[-1])
         goal = view.fleet[0].goal
         can_ask = goal.probability is None or "permit_probability" in then
         fleet = options_of(then, goal if can_ask else goal.model_copy(update={"probability": None}))
@@ -85,7 +86,7 @@ def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
             if not name.startswith("effluent"):
                 shifts.append(f"{words} {'up' if share > 0 else 'down'} {abs(share):,.0f} %")
             elif abs(now - was) >= _NOTABLE_CONCENTRATION:
-                shifts.append(f"{words} from {amount(was)} to {amount(now)} g/m³")
+                shifts.append(f"{words} from {number(was)} to {number(now)} g/m³")
         elif math.isnan(was) != math.isnan(now):
             shifts.append(f"{words} is {'no longer' if math.isnan(now) else 'now'} known")
     was, now = old.at_present(old["n2o_risk_mean"]), new.at_present(new["n2o_risk_mean"])

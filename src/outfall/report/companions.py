@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from outfall.errors import OutfallError
-from outfall.recommend.words import rule_words, sentence, unit_words
+from outfall.base.errors import OutfallError
+from outfall.base.findings import pick_gravest
+from outfall.base.redaction import redact
+from outfall.base.storage import Storage
+from outfall.base.wording import sentence, unit_words
+from outfall.recommend.words import rule_words
 from outfall.report.packing import scaled
-from outfall.results.reading import find_run, open_results, read_findings
-from outfall.results.records import pick_gravest
-from outfall.results.secrets import redact
-from outfall.results.storage import Storage
+from outfall.store.reading import find_run, open_results, read_findings
 
 _PAPERS_SCENARIOS = {"higher-cod": "Stronger sewage", "cod-limit": "New COD limit", "tn-limit": "New nitrogen limit"}
 _FORECAST = ("energy_increase", "energy_change", "sludge_increase", "sludge_change", "cost_change")

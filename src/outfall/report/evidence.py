@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from outfall.recommend.words import POLLUTANTS, unit_words
+from outfall.base.wording import unit_words
+from outfall.recommend.words import POLLUTANTS
 from outfall.report.packing import packed, scaled
-from outfall.results.cases import Cases
+from outfall.store.run_view import RunView
 
 _BANDS = ("cost", "co2e", "eqi", "n2o_risk_mean", "effluent_nh4", "effluent_tn", "cost_change", "co2e_change")
 _EXPLAINED = {"cost": "Cost", "co2e": "CO2e", "effluent_nh4": "Effluent ammonium", "effluent_tn": "Effluent total N"}
@@ -20,7 +21,7 @@ _PARTS = ("fitted", "held out", "new")
 _WORDS = POLLUTANTS | {"mlss": "MLSS", "n2o": "N2O", "do": "DO", "no2": "nitrite", "no3": "nitrate", "tkn": "TKN"}
 
 
-def uncertainty(cases: Cases) -> dict[str, Any] | None:
+def uncertainty(cases: RunView) -> dict[str, Any] | None:
     if cases.group("uncertainty") is None:
         return None
     bands = {name: values for name in _BANDS if (values := cases.within("uncertainty", name)) is not None}
@@ -37,7 +38,7 @@ def uncertainty(cases: Cases) -> dict[str, Any] | None:
     return found
 
 
-def calibration(cases: Cases) -> list[dict[str, Any]] | None:
+def calibration(cases: RunView) -> list[dict[str, Any]] | None:
     """For each plant: its status, held-out errors, fitted values, and its measurements beside the simulation."""
     if "calibration_status" not in cases:
         return None

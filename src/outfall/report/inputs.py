@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from outfall.recommend.words import unit_words
+from outfall.base.wording import unit_words
 from outfall.study.units import UNITS
 
 

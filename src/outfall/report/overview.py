@@ -8,31 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outfall.base.findings import Finding
+from outfall.base.wording import counted, listed, sentence, unit_words
 from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT
 from outfall.recommend.options import Options
-from outfall.recommend.words import (
-    breach_words,
-    change_words,
-    counted,
-    is_condition,
-    key_words,
-    listed,
-    rule_words,
-    sentence,
-    unit_words,
-    value_of,
-)
+from outfall.recommend.words import breach_words, change_words, is_condition, key_words, rule_words, value_of
 from outfall.report.views import View
-from outfall.results.cases import DAYS_A_YEAR, UNKNOWN, Cases
-from outfall.results.reading import read_findings
-from outfall.results.records import Finding
+from outfall.store.reading import read_findings
+from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView
 
 _SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws needs attention
 _FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
 _URGENT_CHECKS = {"stale-data": "Old data", "drift": "Drifting"}
 
 
-class Column(NamedTuple):
+class ScoreColumn(NamedTuple):
     variable: str
     title: str
     units: str
@@ -47,7 +37,7 @@ class Alert(NamedTuple):
     text: str
 
 
-def findings_by_plant(cases: Cases) -> dict[str, list[Finding]]:
+def findings_by_plant(cases: RunView) -> dict[str, list[Finding]]:
     found: dict[str, list[Finding]] = {}
     if (table := cases.group("findings")) is not None:
         for finding in read_findings(table):
@@ -157,17 +147,19 @@ def _today(view: View, name: str) -> float:
     return float(np.nansum([each.at_present(getattr(each, name)) for each in view.fleet]))
 
 
-def _columns(cases: Cases) -> list[Column]:
-    sure = [Column("permit_probability", "Keeps permit", "% of draws", 100)] if "permit_probability" in cases else []
+def _columns(cases: RunView) -> list[ScoreColumn]:
+    sure = (
+        [ScoreColumn("permit_probability", "Keeps permit", "% of draws", 100)] if "permit_probability" in cases else []
+    )
     return [
         *sure,
-        Column("influent_flow", "Flow", "m³/d"),
-        Column("effluent_nh4", "Ammonium", "g N/m³"),
-        Column("effluent_tn", "Total N", "g N/m³"),
-        Column("delta_eq_new", "Cleaning", "%"),
-        Column("n2o_risk_mean", "N2O risk", "0 to 1"),
-        Column("co2e", "CO2e", "t/year", DAYS_A_YEAR / 1000),
-        Column("cost", "Cost", f"{cases.currency}/year", DAYS_A_YEAR),
+        ScoreColumn("influent_flow", "Flow", "m³/d"),
+        ScoreColumn("effluent_nh4", "Ammonium", "g N/m³"),
+        ScoreColumn("effluent_tn", "Total N", "g N/m³"),
+        ScoreColumn("delta_eq_new", "Cleaning", "%"),
+        ScoreColumn("n2o_risk_mean", "N2O risk", "0 to 1"),
+        ScoreColumn("co2e", "CO2e", "t/year", DAYS_A_YEAR / 1000),
+        ScoreColumn("cost", "Cost", f"{cases.currency}/year", DAYS_A_YEAR),
     ]
 
 

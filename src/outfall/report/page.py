@@ -17,18 +17,19 @@ from typing import Any, BinaryIO
 import jinja2
 from markupsafe import Markup
 
-from outfall.errors import OutfallError
+from outfall.base import wording
+from outfall.base.errors import OutfallError
+from outfall.base.storage import Storage
 from outfall.recommend import words
-from outfall.recommend.goal import goal_of
 from outfall.report import companions, overview
 from outfall.report.changes import since_last_run
 from outfall.report.plants import TONES, plant_data
 from outfall.report.views import views_of
-from outfall.results.cases import Cases
-from outfall.results.folder import ResultsFolder
-from outfall.results.guard import writable_file
-from outfall.results.reading import find_run, open_results
-from outfall.results.storage import Storage
+from outfall.store.folder import ResultsFolder
+from outfall.store.guard import writable_file
+from outfall.store.reading import find_run, open_results
+from outfall.store.run_view import RunView
+from outfall.study.goal import goal_of
 
 _SCRIPTS = ("data.js", "charts.js", "choices.js", "details.js", "evidence.js", "page.js")
 
@@ -46,7 +47,7 @@ def publish_page(
     root = open_results(url)
     extras = companions.gather([*(companions.beside(home) if home else ()), *include], asked=include)
     if root.attrs.get("kind", "run") == "run":
-        context = _fleet(Cases(url, root=root), home, goal)
+        context = _fleet(RunView(url, root=root), home, goal)
     else:
         extras = companions.gather([url], asked=[url]) + extras
         context = {"title": root.attrs.get("title") or extras[0].title, "data": {}}
@@ -85,7 +86,7 @@ def _is_report(file: BinaryIO) -> bool:
     return re.search(rb"<title>[^<]*: Outfall report, ", file.read(65_536)) is not None
 
 
-def _fleet(cases: Cases, home: str | None, given: Mapping[str, Any]) -> dict[str, Any]:
+def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[str, Any]:
     goal = goal_of(cases.study.get("recommend"), given)
     views, findings = views_of(cases, goal), overview.findings_by_plant(cases)
     main = views[0]
@@ -112,7 +113,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(amount=words.amount, counted=words.counted, sentence=words.sentence)
+    environment.filters.update(amount=wording.number, counted=wording.counted, sentence=wording.sentence)
     environment.filters.update(risk=words.risk_words, tone=lambda tag: TONES.get(tag, ""))
     # `tojson` writes <, > and & as escapes, so that no name can end the script that holds it.
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from outfall.base.findings import Finding, pick_gravest
+from outfall.base.wording import unit_words
 from outfall.recommend.words import (
     POLLUTANTS,
     breach_words,
@@ -17,15 +19,13 @@ from outfall.recommend.words import (
     rule_words,
     setting_of,
     setting_words,
-    unit_words,
 )
 from outfall.report import evidence
 from outfall.report.inputs import value_words
 from outfall.report.packing import Phrases, packed
 from outfall.report.series import series_data
 from outfall.report.views import View
-from outfall.results.cases import DAYS_A_YEAR, Cases
-from outfall.results.records import Finding, pick_gravest
+from outfall.store.run_view import DAYS_A_YEAR, RunView
 
 _PER_POLLUTANT = ("effluent_{}", "limit_{}", "mean_limit_{}", "time_over_limit_{}")
 _NUMBERS = (
@@ -125,7 +125,7 @@ def _view(view: View, phrases: Phrases) -> dict[str, Any]:
     }
 
 
-def _change(cases: Cases, before: dict[str, Any], after: dict[str, Any]) -> str:
+def _change(cases: RunView, before: dict[str, Any], after: dict[str, Any]) -> str:
     several = sum(not is_condition(key) for key in cases.sweep) > 1
     moves = change_words(before, after, cases.units)
     return ", ".join(f"{key if several else ''} {old} → {new}".strip() for key, old, new in moves)
@@ -140,7 +140,7 @@ def _findings(findings: list[Finding], phrases: Phrases) -> dict[str, Any]:
     }
 
 
-def _inputs(cases: Cases, phrases: Phrases) -> list[list[list[int]]]:
+def _inputs(cases: RunView, phrases: Phrases) -> list[list[list[int]]]:
     """For each plant: key, value, origin and note."""
     if (inputs := cases.group("inputs")) is None:
         return [[] for _ in cases.plants]
@@ -155,7 +155,7 @@ def _inputs(cases: Cases, phrases: Phrases) -> list[list[list[int]]]:
     ]
 
 
-def _filled(cases: Cases, phrases: Phrases) -> dict[str, dict[str, Any]]:
+def _filled(cases: RunView, phrases: Phrases) -> dict[str, dict[str, Any]]:
     """For each plant: the days filled by quantity, and the longest spans."""
     if (table := cases.group("filled")) is None:
         return {}

@@ -13,7 +13,7 @@ import xarray as xr
 from outfall.recommend.words import POLLUTANTS
 from outfall.report.packing import scaled
 from outfall.report.views import View
-from outfall.results.cases import UNKNOWN, Cases
+from outfall.store.run_view import UNKNOWN, RunView
 
 BUDGET = 4_500_000  # bytes of the page
 _RISK = "n2o_risk_mean_by_tank"
@@ -67,7 +67,7 @@ def _tiers(views: list[View]) -> Iterator[list[_Key]]:
 
 
 def _read(
-    cases: Cases, group: xr.Dataset, keys: list[_Key], shown: list[list[str]]
+    cases: RunView, group: xr.Dataset, keys: list[_Key], shown: list[list[str]]
 ) -> Iterator[tuple[_Key, dict[str, np.ndarray]]]:
     """A block of plants at a time: a read costs milliseconds however small it is."""
     sweep = [key for key in cases.sweep if key in group.dims]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from outfall.recommend.advice import Recommendation, advise
-from outfall.recommend.goal import Goal
 from outfall.recommend.options import Options, options_of, scenario_of
 from outfall.recommend.words import is_condition
-from outfall.results.cases import Cases
+from outfall.store.run_view import RunView
+from outfall.study.goal import Goal
 
 _RISK_CAP = 0.5  # "medium" on the risk's scale
 _CARBON_PRICE = 100.0
@@ -24,7 +24,7 @@ class View:
     advice: Recommendation
 
     @property
-    def cases(self) -> Cases:
+    def cases(self) -> RunView:
         return self.fleet[0].cases
 
     def advised(self) -> list[int]:
@@ -36,7 +36,7 @@ class View:
         return columns
 
 
-def views_of(cases: Cases, goal: Goal) -> list[View]:
+def views_of(cases: RunView, goal: Goal) -> list[View]:
     """The first is the goal's own."""
     first, aims = scenario_of(cases, goal), _aims(cases, goal)
     views = []
@@ -48,7 +48,7 @@ def views_of(cases: Cases, goal: Goal) -> list[View]:
     return views
 
 
-def _aims(cases: Cases, goal: Goal) -> list[Goal]:
+def _aims(cases: RunView, goal: Goal) -> list[Goal]:
     """The goal, and the usual other aims under the same demands on each plant."""
     plain = Goal(max_risk=goal.max_risk, probability=goal.probability, fix=goal.fix)
     changes: list[dict[str, Any]] = [{}, {"carbon_price": goal.carbon_price or _CARBON_PRICE}, {"objective": "co2e"}]

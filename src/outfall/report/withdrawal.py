@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 
+from outfall.base.storage import Storage
 from outfall.report import companions, write_report
 from outfall.report.page import remove_report
-from outfall.results.folder import ResultsFolder
-from outfall.results.lock import write_lock
-from outfall.results.reading import find_run, open_results
-from outfall.results.storage import Storage
+from outfall.store.folder import ResultsFolder
+from outfall.store.lock import write_lock
+from outfall.store.reading import find_run, open_results
 
 
 def withdraw_run(folder: str | os.PathLike[str], run: str | int, *, undo: bool = False) -> str:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from outfall.base.errors import OutfallError
 from outfall.biology.beier import BEIER
-from outfall.errors import OutfallError
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions

@@ -6,14 +6,14 @@ from typing import Any
 
 import xarray as xr
 
-from outfall.errors import OutfallError
-from outfall.indicators.scores import evaluate
+from outfall.base.errors import OutfallError
+from outfall.catalogue import registry
+from outfall.engine.scoring import evaluate
 from outfall.plant.case import Case
 from outfall.plant.design import Plant
 from outfall.plant.runner import simulate
 from outfall.reproduce import official
 from outfall.reproduce.comparison import Comparison, Row
-from outfall.results import registry
 from outfall.study.templates import plant_from_template
 
 # The Matlab column of the Task Group's ring test of February 2011.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
 
 EVALUATED_DAYS = (245.0, 609.0)

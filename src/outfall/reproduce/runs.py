@@ -7,8 +7,8 @@ from typing import Any
 
 import xarray as xr
 
-from outfall.errors import OutfallError
-from outfall.indicators.scores import evaluate
+from outfall.base.errors import OutfallError
+from outfall.engine.scoring import evaluate
 from outfall.plant.case import Case
 from outfall.plant.design import Plant
 from outfall.plant.runner import simulate_each

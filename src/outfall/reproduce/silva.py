@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from outfall.indicators import aeration
-from outfall.indicators.forecast import Demand, Operation, cod_lines, increase_pct, with_cod_limit, with_tn_limit
-from outfall.indicators.forecast_settings import Aerator
+from outfall.forecast import aeration
+from outfall.forecast.scenarios import Demand, PlantAverages, cod_lines, increase_pct, with_cod_limit, with_tn_limit
 from outfall.reproduce.comparison import Comparison, Row
+from outfall.study.forecast_settings import Aerator
 
 
 class Averages(NamedTuple):
@@ -59,9 +59,9 @@ NOTES = (
 )
 
 
-def operation(plant: Averages) -> Operation:
+def operation(plant: Averages) -> PlantAverages:
     """The paper's baseline: no nitrogen removal, and an effluent at the old COD limit of 150 g/m3."""
-    return Operation(
+    return PlantAverages(
         flow=plant.flow,
         cod_in=plant.cod,
         cod_out=150.0,
@@ -76,13 +76,13 @@ def operation(plant: Averages) -> Operation:
     )
 
 
-def _stronger_influent(name: str, today: Operation) -> Iterator[Row]:
+def _stronger_influent(name: str, today: PlantAverages) -> Iterator[Row]:
     increase = increase_pct([(1, replace(today, cod_in=900), replace(today, cod_in=1300))])
     for quantity, published, ours in zip(Demand._fields, (49, 66, 53), increase, strict=True):
         yield Row(f"{quantity}_increase", name, published, ours, unit="%")
 
 
-def _lines(name: str, today: Operation) -> Iterator[Row]:
+def _lines(name: str, today: PlantAverages) -> Iterator[Row]:
     fits = cod_lines(today, 750, 1500).items()
     for (quantity, line), (slope, intercept), unit in zip(fits, LINES[name], _UNITS, strict=True):
         yield Row(f"{quantity}_slope", name, slope, line.slope, unit=unit.replace("m3", "g"))

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from outfall.base.errors import OutfallError
 from outfall.biology.water import load, total_nitrogen
-from outfall.errors import OutfallError
-from outfall.indicators.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
-from outfall.indicators.settings import Esea
 from outfall.reproduce.comparison import Comparison, Row
 from outfall.reproduce.official import bsm2_influent
 from outfall.reproduce.runs import scored_years
+from outfall.scores.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
+from outfall.scores.settings import Esea
 from outfall.study.templates import plant_from_template
 
 HOURS = 24  # Tables 1 and 4 are headed per day, but their flows and loads are per hour

@@ -15,7 +15,7 @@ from typing import Any, Literal, NamedTuple
 from outfall.solver import method
 from outfall.solver.derivative import Derivatives
 from outfall.solver.elimination import Row, factorise, substitute
-from outfall.solver.expression import Fields, Graph, Node, Value, absolute, total
+from outfall.solver.expression import Fields, Node, Tape, Value, absolute, total
 
 Outputs = Mapping[str, Mapping[str, Value]]
 Kind = Literal["constant", "signal", "state", "report"]
@@ -86,7 +86,7 @@ def record(block: Block) -> Recording:
     `factors`, `control` (1/h and the squared error so far), `start` (the state at the start of the step),
     `u<stage>:<port>` (a stage's increment of a state) and `d:<port>` (a derivative along some direction).
     """
-    graph = Graph()
+    graph = Tape()
     ports = {
         port.name: Fields(
             (name, graph.load(port.name, i, port.kind == "constant")) for i, name in enumerate(port.fields)
@@ -110,7 +110,7 @@ def record(block: Block) -> Recording:
     return recording
 
 
-def _tangent(graph: Graph, block: Block, stores: Kernel) -> Kernel:
+def _tangent(graph: Tape, block: Block, stores: Kernel) -> Kernel:
     derivatives = Derivatives(
         {
             graph.load(port.name, i): {"along": graph.load(f"d:{port.name}", i)}
@@ -122,7 +122,7 @@ def _tangent(graph: Graph, block: Block, stores: Kernel) -> Kernel:
     return {(f"d:{name}", i): derivatives.of(value).get("along", 0.0) for (name, i), value in stores.items()}
 
 
-def _jacobian(graph: Graph, block: Block, rates: list[Value]) -> list[dict[tuple[str, int], Value]]:
+def _jacobian(graph: Tape, block: Block, rates: list[Value]) -> list[dict[tuple[str, int], Value]]:
     """Per rate, its slope in each state (port, index) in which the solver is implicit."""
     states = {port.name: port for port in block.ports if port.kind == "state"}
     derivatives = Derivatives(
@@ -138,7 +138,7 @@ def _jacobian(graph: Graph, block: Block, rates: list[Value]) -> list[dict[tuple
     ]
 
 
-def _add_linear_algebra(recording: Recording, graph: Graph, block: Block, rates: list[Value]) -> None:
+def _add_linear_algebra(recording: Recording, graph: Tape, block: Block, rates: list[Value]) -> None:
     jacobian = _jacobian(graph, block, rates)
     per_step = graph.load("control", 0)
     matrix: list[Row] = [{j: -slope for (name, j), slope in row.items() if name == "state"} for row in jacobian]
@@ -173,7 +173,7 @@ def _add_linear_algebra(recording: Recording, graph: Graph, block: Block, rates:
     recording.factors = len(slots)
 
 
-def _advance(graph: Graph, variables: tuple[StateVariable, ...], increments: list[list[Value]]) -> Kernel:
+def _advance(graph: Tape, variables: tuple[StateVariable, ...], increments: list[list[Value]]) -> Kernel:
     """Store a stage's increments and the state that follows; after the last stage, add to the error."""
     stage = len(increments) - 1
     stores: Kernel = {}

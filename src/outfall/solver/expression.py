@@ -24,7 +24,7 @@ class Fields(dict[str, Value]):
             raise AttributeError(name) from None
 
 
-class Graph:
+class Tape:
     """The nodes of one recording. The same arithmetic on the same nodes gives the same node, so it is done once."""
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ class Node:
 
     def __init__(
         self,
-        graph: Graph,
+        graph: Tape,
         serial: int,
         op: str,
         args: tuple[Value, ...],

@@ -7,8 +7,18 @@
 from outfall.study.cases import CaseSpec, Prepared, prepare
 from outfall.study.loading import load_study
 from outfall.study.model import Study
-from outfall.study.record import Record, read_influent
+from outfall.study.record import InfluentRecord, read_influent
 from outfall.study.site import Site
 from outfall.study.templates import demo_study
 
-__all__ = ["CaseSpec", "Prepared", "Record", "Site", "Study", "demo_study", "load_study", "prepare", "read_influent"]
+__all__ = [
+    "CaseSpec",
+    "InfluentRecord",
+    "Prepared",
+    "Site",
+    "Study",
+    "demo_study",
+    "load_study",
+    "prepare",
+    "read_influent",
+]

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from outfall.intake.files import redact, resolve
+from outfall.base.files import redact, resolve
 from outfall.intake.source import Source
 from outfall.study.faults import Fault, Faults, invalid, mapping, shown, validated
 

@@ -11,19 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outfall.errors import OutfallError
-from outfall.indicators.settings import ScoreSettings
+from outfall.base.errors import OutfallError
 from outfall.influent.completion import Account, complete
 from outfall.influent.fractions import Composition
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
 from outfall.plant.case import Case
 from outfall.plant.design import Plant
-from outfall.study import fit, overrides, prices, scoring, side_stream
+from outfall.scores.settings import ScoreSettings
+from outfall.study import overrides, prices, scoring, side_stream, suitability
 from outfall.study.faults import Invalid, invalid
 from outfall.study.model import Study
 from outfall.study.overrides import Values
-from outfall.study.record import Record
+from outfall.study.record import InfluentRecord
 from outfall.study.site import Site
 from outfall.study.templates import bundled
 from outfall.study.units import Percent
@@ -83,7 +83,7 @@ class Prepared:
         return sum(value.origin == "assumed" for value in main) / len(main)
 
 
-def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None = None) -> Prepared:
+def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None = None) -> Prepared:
     """`table` is the record's, less what the contract set aside. Raises OutfallError to hold the plant back."""
     if site.fault:
         raise OutfallError(site.fault)
@@ -91,9 +91,9 @@ def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None
         site = _as_sampled(site, record)
         influent, account = _influent(site, record, record.table if table is None else table)
         flow = float(influent.samples.columns["flow"].mean())
-        values, sized = site.values(fit.design_load(site, influent, account.notes), flow)
+        values, sized = site.values(suitability.design_load(site, influent, account.notes), flow)
         plant = overrides.plant_of(values)
-        account.notes += fit.doubts(site, plant, influent)
+        account.notes += suitability.doubts(site, plant, influent)
     except Invalid as error:
         raise OutfallError(f"{site.place}: {error}") from None
     cases = _cases(study, site, values, influent, itertools.product(study.changes, study.points()), account.notes)
@@ -112,7 +112,7 @@ def prepare(study: Study, site: Site, record: Record, table: pd.DataFrame | None
     )
 
 
-def _as_sampled(site: Site, record: Record) -> Site:
+def _as_sampled(site: Site, record: InfluentRecord) -> Site:
     """The site with a settled feed, where its file's headers say so and its study says nothing."""
     if "settled" in site.influent.model_fields_set or not (record.readings and record.readings.settled):
         return site
@@ -125,7 +125,7 @@ def _as_sampled(site: Site, record: Record) -> Site:
     return replace(site, influent=site.influent.model_copy(update={"settled": True}))
 
 
-def _influent(site: Site, record: Record, table: pd.DataFrame) -> tuple[Influent, Account]:
+def _influent(site: Site, record: InfluentRecord, table: pd.DataFrame) -> tuple[Influent, Account]:
     if table.empty:
         raise OutfallError(f"{record.file}: no reading is left to simulate.")
     readings = {name: table[name].to_numpy(np.float64) for name in record.columns if name in table}

@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
-from outfall.errors import OutfallError
-from outfall.intake.files import read_bytes, redact
-from outfall.intake.text import decode
+from outfall.base.errors import OutfallError
+from outfall.base.files import read_bytes, redact
+from outfall.base.text import decode
 from outfall.study.faults import Fault, Keys, dotted
 
 # 10,000 plants written out in full take about 4 MB and 500,000 values, 6 levels deep.

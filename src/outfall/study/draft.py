@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from importlib.resources import files
 
 from outfall import intake
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
+from outfall.base.files import is_url, redact
 from outfall.influent.completion import has_states
-from outfall.intake.files import is_url, redact
 from outfall.intake.source import INFLUENT, Source
 from outfall.study.register import guess_columns
 from outfall.study.templates import DEFAULT_TEMPLATE

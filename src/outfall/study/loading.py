@@ -9,15 +9,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from outfall.errors import OutfallError
-from outfall.intake.files import is_url, redact, resolve
+from outfall.base.errors import OutfallError
+from outfall.base.files import is_url, redact, resolve
 from outfall.study import overrides, prices, scoring, side_stream
 from outfall.study.calibration import folder_of_fits, uncertainty_of
 from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
 from outfall.study.model import Study
-from outfall.study.operation import Operation
 from outfall.study.register import read_plants
+from outfall.study.run_options import RunOptions
 from outfall.study.site import MAX_ID_LENGTH, SITE_KEYS, Entry, Site, identity, site_of
 from outfall.study.variation import Change, refuse_overlap, sweep_of
 
@@ -48,9 +48,9 @@ def _study(document: Document, location: str) -> Study:
     uncertainty = None
     defaults, plants, changes, sweep = Entry.of({}), list[Site](), dict[str, Change](), dict[str, tuple[Any, ...]]()
     with faults.under():
-        mapping(data, (*_KEYS, "calibration", "uncertainty", *Operation.model_fields), _ELSEWHERE)
+        mapping(data, (*_KEYS, "calibration", "uncertainty", *RunOptions.model_fields), _ELSEWHERE)
     with faults.under():
-        operation = validated(Operation, {key: data[key] for key in Operation.model_fields if key in data})
+        operation = validated(RunOptions, {key: data[key] for key in RunOptions.model_fields if key in data})
     with faults.under():
         defaults = _defaults(data, folder)
     with faults.under("calibration"):

@@ -6,10 +6,10 @@ import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from outfall.intake.files import redact
+from outfall.base.files import redact
 from outfall.study import side_stream
 from outfall.study.calibration import Uncertainty
-from outfall.study.operation import Operation
+from outfall.study.run_options import RunOptions
 from outfall.study.site import Site
 from outfall.study.units import UNITS, Percent
 from outfall.study.variation import Change
@@ -35,7 +35,7 @@ class Study:
     changes: dict[str, Change]
     sweep: dict[str, tuple[Any, ...]]
     currency: str
-    operation: Operation
+    operation: RunOptions
     notes: tuple[str, ...] = ()
     calibration: str | None = None  # the folder of fits
     uncertainty: Uncertainty | None = None

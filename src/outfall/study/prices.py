@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from outfall.indicators.settings import EURO, Price, ScoreSettings, currency_code
 from outfall.influent.provenance import Value
+from outfall.scores.settings import EURO, Price, ScoreSettings, currency_code
 from outfall.study import scoring, side_stream
 from outfall.study.faults import Invalid, invalid
 from outfall.study.model import Study

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from outfall import intake
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.influent.completion import BOD5_PER_PE, FLOW_PER_PE, has_states
 from outfall.influent.options import AVERAGES, InfluentOptions
 from outfall.influent.outliers import TENFOLD, outlier_factors
@@ -35,7 +35,7 @@ _PARTS = {"nox": ("no3", "no2"), "X_BA": ("X_AOB", "X_NOB"), "nh4": ("S_NH",)}
 
 
 @dataclass(frozen=True)
-class Record:
+class InfluentRecord:
     """`table` has `row` (in the file), `day` (from `start`), `time`, and a column for each quantity that was read.
 
     Quantities are in m3/d, g/m3, mol/m3 and degC, and NaN where they were not measured. `row_numbers` has each
@@ -78,7 +78,7 @@ class Record:
         return np.isin(series.rows, self.row_numbers[quantity].to_numpy()[positions])
 
 
-def read_influent(site: Site, *, today: date | None = None) -> Record:
+def read_influent(site: Site, *, today: date | None = None) -> InfluentRecord:
     """Read a plant's files, or take its averages. Raises OutfallError if that plant must be held back."""
     if site.fault:
         raise OutfallError(site.fault)
@@ -89,7 +89,7 @@ def read_influent(site: Site, *, today: date | None = None) -> Record:
     return record_of(readings, site.influent, today=today)
 
 
-def record_of(readings: Readings, options: InfluentOptions, *, today: date | None = None) -> Record:
+def record_of(readings: Readings, options: InfluentOptions, *, today: date | None = None) -> InfluentRecord:
     """The influent among a file's readings, over the days for which there is a flow, and within the window."""
     wanted = (*ASM1_STATES, "flow", "temperature") if has_states(readings.series) else AVERAGES
     origins = {name: _origin(name, readings) for name in wanted if name not in options.averages}
@@ -137,7 +137,7 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         "day": np.maximum(day - first, 0.0),
         "time": table.index if dated else np.full(len(table), np.datetime64("NaT", "us")),
     }
-    return Record(
+    return InfluentRecord(
         table=pd.DataFrame(head | {name: table[name].to_numpy() for name in table}),
         row_numbers=rows.reset_index(drop=True),
         file=readings.name,
@@ -184,7 +184,7 @@ def _stale(table: pd.DataFrame, options: InfluentOptions, today: date, file: str
     return f"{file}: no {what} since {last}, {(today - last).days} days ago. Check that it is still being delivered."
 
 
-def _from_averages(site: Site) -> Record:
+def _from_averages(site: Site) -> InfluentRecord:
     options, averages = site.influent, site.influent.averages
     if options.load_pe:
         bod5 = options.bod5 or (options.cod and options.cod / _COD_PER_BOD5)
@@ -192,7 +192,7 @@ def _from_averages(site: Site) -> Record:
         if not bod5:
             averages["bod5"] = options.load_pe * BOD5_PER_PE / averages["flow"]
     head = {"row": 0, "day": 0.0, "time": np.datetime64("NaT", "us")}
-    return Record(
+    return InfluentRecord(
         table=pd.DataFrame([head | averages]),
         row_numbers=pd.DataFrame([dict.fromkeys(averages, 0)]),
         file=site.place,

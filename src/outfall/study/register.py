@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from outfall import intake
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 from outfall.influent.options import AVERAGES
 from outfall.intake.source import ColumnSpec, Source
 from outfall.study.faults import Fault, Faults, invalid, mapping, nearest, shown, suggestion, validated

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from outfall.indicators.settings import (
+from outfall.scores.settings import (
     BSM2_PERMIT,
     EURO,
     FROM_STUDY,

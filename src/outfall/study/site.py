@@ -9,14 +9,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from outfall.indicators.forecast_settings import ForecastSettings
-from outfall.indicators.settings import ScoreSettings
 from outfall.influent.options import AVERAGES, InfluentOptions
 from outfall.intake.source import Source
 from outfall.plant.design import Plant
+from outfall.scores.settings import ScoreSettings
 from outfall.study import overrides, scoring, side_stream
 from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, checked_spreads
 from outfall.study.faults import Faults, invalid, mapping, shown, validated
+from outfall.study.forecast_settings import ForecastSettings
 from outfall.study.overrides import PLANT_KEYS, Values
 from outfall.study.sizing import Load, sized
 from outfall.study.templates import DEFAULT_TEMPLATE, bundled

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from typing import Any
 
-from outfall.intake.units import conversion, examples
+from outfall.base.units import conversion, examples
 from outfall.study.faults import invalid, shown
 
 _FOOT_M, _POUND_KG, _HORSEPOWER_KW = 0.3048, 0.45359237, 0.745699872

@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 Folder = Annotated[str, typer.Argument(metavar="DIR", help="A results folder: a path or URL.")]
-Run = Annotated[str | None, typer.Option(metavar="ID", help="A run's id, or -2 for the one before. Default: latest.")]
+RunOption = Annotated[
+    str | None, typer.Option(metavar="ID", help="A run's id, or -2 for the one before. Default: latest.")
+]
 Objective = Annotated[
     str | None, typer.Option(metavar="cost|co2e", help="What to minimise. Default: cost; under a budget, co2e.")
 ]

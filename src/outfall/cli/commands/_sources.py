@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from outfall.errors import OutfallError
+from outfall.base.errors import OutfallError
 
 if TYPE_CHECKING:
     from outfall.intake import Source

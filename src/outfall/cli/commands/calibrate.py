@@ -36,8 +36,8 @@ def register(app: typer.Typer) -> None:
         rest. Exit code 0: every plant has a verdict. 3: some were held back by a fault in their files. 1: all were.
         """
         from outfall.flows.launch import flow_parameters
-        from outfall.flows.server import prefect_server, start_server
-        from outfall.tasks.progress import listening
+        from outfall.runtime.progress import listening
+        from outfall.runtime.server import prefect_server, start_server
 
         if workers and scheduler:
             raise typer.BadParameter("give --workers or --scheduler, not both", param_hint="--workers")
@@ -74,7 +74,7 @@ def _document(each: PlantFit) -> tuple[str, dict[str, Any]]:
 
 
 def _tell(each: PlantFit, *, tables: bool) -> None:
-    from outfall.indicators.display import show
+    from outfall.cli.display import show
 
     fit = each.fit
     if fit is None or not tables:

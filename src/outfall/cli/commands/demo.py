@@ -12,7 +12,7 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def demo(out: OutOption = "demo-results", workers: WorkersOption = None, as_json: JsonFlag = False) -> None:
         """Run the bundled fleet, on generated influent."""
-        from outfall.flows.server import start_server
+        from outfall.runtime.server import start_server
 
         start_server()  # before anything slow is imported
         from outfall.study import demo_study

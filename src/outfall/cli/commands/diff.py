@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from outfall.base.errors import OutfallError
 from outfall.cli.output import JsonFlag, plain, print_json
-from outfall.errors import OutfallError
 
 if TYPE_CHECKING:
-    from outfall.results.diff import Difference, PlantChange
+    from outfall.store.diff import Difference, PlantChange
 
 _HEADLINE = ("permit_met", "effluent_nh4", "effluent_tn", "eqi", "delta_eq_new", "n2o_risk_mean", "co2e", "oci", "cost")
 _LINES = 5
@@ -33,8 +33,8 @@ def register(app: typer.Typer) -> None:
         as_json: JsonFlag = False,
     ) -> None:
         """Say what moved between two runs, and why: data, settings or version."""
-        from outfall.results.diff import compare_runs
-        from outfall.results.reading import find_run, list_runs
+        from outfall.store.diff import compare_runs
+        from outfall.store.reading import find_run, list_runs
 
         later = find_run(other or folder, after)
         if not before and not other:
@@ -68,7 +68,7 @@ def _lines(difference: Difference) -> Iterator[str]:
 
 
 def _plant_lines(change: PlantChange) -> Iterator[str]:
-    from outfall.results.overview import number
+    from outfall.base.wording import number
 
     for key, pair in list(change.settings.items())[:_LINES]:
         yield f"{key}: " + " -> ".join(

@@ -11,7 +11,7 @@ from outfall.cli.commands._sources import DateOrderOption, ReadOption, advice_as
 from outfall.cli.output import JsonFlag, print_json, warn
 
 if TYPE_CHECKING:
-    from outfall.indicators.monitoring import Monitored
+    from outfall.measured.monitoring import Monitored
 
 _SHOWN = ("delta_h", "delta_eq_new", "delta_n", "delta_eq_n", "delta_eq_rest", "delta_eq")
 
@@ -47,8 +47,8 @@ def esea(
 ) -> None:
     """Score a plant's measured influent and effluent by the quality index and by the entropy of nitrogen."""
     from outfall import intake
-    from outfall.indicators.monitoring import NEEDED, score_monitoring
-    from outfall.indicators.settings import Esea
+    from outfall.measured.monitoring import NEEDED, score_monitoring
+    from outfall.scores.settings import Esea
 
     chosen = section(Esea, "--set", settings)
     sources = [source_of(file, date_order, read)]
@@ -75,13 +75,13 @@ def esea(
 
 
 def _lab(prefix: str) -> list[str]:
-    from outfall.indicators.monitoring import QUANTITIES
+    from outfall.measured.monitoring import QUANTITIES
 
     return [name for name in QUANTITIES if name.startswith("effluent_") == bool(prefix)]
 
 
 def _show(name: str, scored: Monitored) -> None:
-    from outfall.indicators.display import figure, show
+    from outfall.cli.display import figure, show
 
     scores = scored.scores
     rows = [

@@ -36,13 +36,13 @@ def register(app: typer.Typer) -> None:
         form: Annotated[
             str | None, typer.Option("--format", metavar="csv|parquet|xlsx|nc", help="Default: by FILE's ending.")
         ] = None,
-        run: _goal.Run = None,
+        run: _goal.RunOption = None,
         as_json: JsonFlag = False,
     ) -> None:
         """Write results as tidy CSV, Parquet, Excel or NetCDF."""
         if out is None and (as_json or form not in (None, "csv")):
             raise typer.BadParameter("name a file, as only CSV goes to standard output", param_hint="--out")
-        from outfall.results.export import export_results
+        from outfall.store.export import export_results
 
         with tempfile.TemporaryDirectory(prefix="outfall-") as scratch, warnings.catch_warnings(record=True) as said:
             written = export_results(

@@ -12,7 +12,7 @@ from outfall.cli.output import JsonFlag, console, plain, print_json, warn
 from outfall.cli.running import RenamedFlag, StudyArgument, stoppable
 
 if TYPE_CHECKING:
-    from outfall.tasks.standalone import Outcome
+    from outfall.tasks.standalone import Published
 
 _PARTLY_DONE = 3
 _PLANTS_SHOWN = 30
@@ -36,8 +36,8 @@ def forecast(
 
     Exit code 0: all done. 1: nothing forecast. 3: some plants were held back, or scenarios failed.
     """
-    from outfall.flows.server import prefect_server, start_server
-    from outfall.results.secrets import refuse_secrets
+    from outfall.base.redaction import refuse_secrets
+    from outfall.runtime.server import prefect_server, start_server
 
     for what, address in (("The study", study), ("The results folder", out), ("The suite", suite)):
         refuse_secrets(address or "", what)
@@ -68,7 +68,7 @@ def forecast(
         raise typer.Exit(_PARTLY_DONE)
 
 
-def _report(outcome: Outcome) -> dict[str, Any]:
+def _report(outcome: Published) -> dict[str, Any]:
     results, inputs = outcome.results, outcome.groups["inputs"]
     by_plant = {name: variable.values for name, variable in results.items() if variable.dims == ("plant",)}
     by_case = {name: variable.values for name, variable in results.items() if "scenario" in variable.dims}
@@ -104,7 +104,7 @@ def _show(report: dict[str, Any]) -> None:
 
 
 def _show_plant(name: str, plant: dict[str, Any], currency: str) -> None:
-    from outfall.indicators.display import figure, show
+    from outfall.cli.display import figure, show
 
     columns = {
         **{f"{key}_increase": (f">{key}\n%", 1, "+.1f") for key in ("oxygen", "energy", "sludge")},

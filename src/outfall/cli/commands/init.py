@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from outfall.base.errors import OutfallError
 from outfall.cli.output import plain, warn
-from outfall.errors import OutfallError
 
 
 def register(app: typer.Typer) -> None:
@@ -21,7 +21,7 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented study to start from, with a plant for each data file."""
-    from outfall.results.guard import refuse_inside_results
+    from outfall.store.guard import refuse_inside_results
     from outfall.study.draft import draft
 
     refuse_inside_results(folder)

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from outfall.base.errors import OutfallError
 from outfall.cli.commands import _goal
 from outfall.cli.output import JsonFlag, plain, print_json
-from outfall.errors import OutfallError
 
 if TYPE_CHECKING:
     from outfall.recommend.advice import Recommendation
-    from outfall.results.cases import Cases
+    from outfall.store.run_view import RunView
 
 
 def register(app: typer.Typer) -> None:
@@ -32,13 +32,13 @@ def register(app: typer.Typer) -> None:
         curve: Annotated[
             bool, typer.Option("--curve", help="Show the abatement curve, as a fleet limit does.")
         ] = False,
-        run: _goal.Run = None,
+        run: _goal.RunOption = None,
         as_json: JsonFlag = False,
     ) -> None:
         """Pick the swept setting with the lowest cost or CO2e that keeps each plant within its permit."""
         from outfall.recommend.advice import advise
-        from outfall.recommend.goal import goal_of
-        from outfall.results.cases import Cases
+        from outfall.store.run_view import RunView
+        from outfall.study.goal import goal_of
 
         given = {
             "objective": objective and objective.lower(),
@@ -50,7 +50,7 @@ def register(app: typer.Typer) -> None:
             "scenario": scenario,
             "fix": _goal.fixed(fix),
         }
-        cases = Cases(folder, _goal.run_of(run))
+        cases = RunView(folder, _goal.run_of(run))
         goal = goal_of(cases.study.get("recommend"), given)
         advice = advise(cases, goal)
         if as_json:
@@ -71,9 +71,10 @@ def _document(advice: Recommendation) -> dict[str, Any]:
     return document
 
 
-def _print_choices(cases: Cases, advice: Recommendation) -> None:
-    from outfall.indicators.display import show
-    from outfall.recommend.words import amount, is_condition, key_words, risk_words, saving_words, sentence, setting_of
+def _print_choices(cases: RunView, advice: Recommendation) -> None:
+    from outfall.base.wording import number, sentence
+    from outfall.cli.display import show
+    from outfall.recommend.words import is_condition, key_words, risk_words, saving_words, setting_of
 
     money, totals = f"{advice.currency}/year", advice.totals
     rows = []
@@ -87,18 +88,18 @@ def _print_choices(cases: Cases, advice: Recommendation) -> None:
                 advised or setting_of(each.setting or {}, cases.units),
                 *(saving_words(*saving) for saving in savings),
                 risk_words(each.n2o_risk),
-                *([amount(100 * each.permit_probability)] if "permit_probability" in cases else []),
+                *([number(100 * each.permit_probability)] if "permit_probability" in cases else []),
             ]
         )
     headers = ["Plant", "Now", "Advice", f">Saves\n{money}", ">Avoids\nt CO2e/year", ">N2O risk\n0 to 1"]
     headers += [">Keeps permit\n% of draws"] * ("permit_probability" in cases)
-    rows.append(["Fleet", "", "", amount(totals["cost_saving"]), amount(totals["co2e_saving"])])
+    rows.append(["Fleet", "", "", number(totals["cost_saving"]), number(totals["co2e_saving"])])
     keys = ", ".join(key_words(key) for key in cases.sweep if not is_condition(key))
     which = f" in the scenario {advice.scenario}" if len(cases.scenarios) > 1 else ""
     notes = []
     if math.isfinite(totals["cost"]):
-        emits = f" and emits {amount(totals['co2e'])} t CO2e/year" if math.isfinite(totals["co2e"]) else ""
-        notes.append(f"So advised, the fleet costs {amount(totals['cost'])} {money}{emits}.")
+        emits = f" and emits {number(totals['co2e'])} t CO2e/year" if math.isfinite(totals["co2e"]) else ""
+        notes.append(f"So advised, the fleet costs {number(totals['cost'])} {money}{emits}.")
     notes += advice.notes
     alike: dict[str, list[str]] = {}
     for each in advice.plants:
@@ -111,9 +112,10 @@ def _print_choices(cases: Cases, advice: Recommendation) -> None:
     show(plain(title), headers, rows, map(plain, notes))
 
 
-def _print_curve(cases: Cases, advice: Recommendation) -> None:
-    from outfall.indicators.display import show
-    from outfall.recommend.words import amount, setting_of
+def _print_curve(cases: RunView, advice: Recommendation) -> None:
+    from outfall.base.wording import number
+    from outfall.cli.display import show
+    from outfall.recommend.words import setting_of
 
     if not advice.abatement:
         print("\nNo change within the permit is known to lower CO2e, so there is no abatement curve.")
@@ -122,7 +124,7 @@ def _print_curve(cases: Cases, advice: Recommendation) -> None:
     for step in advice.abatement:
         total += step.co2e_saving
         change = (setting_of(step.before, cases.units), setting_of(step.after, cases.units))
-        rows.append([plain(step.plant), *change, amount(step.price), amount(step.co2e_saving), amount(total)])
+        rows.append([plain(step.plant), *change, number(step.price), number(step.co2e_saving), number(total)])
     headers = [
         "Plant",
         "From",

@@ -17,7 +17,7 @@ def register(app: typer.Typer) -> None:
         out: Annotated[
             str | None, typer.Option(metavar="FILE", help="Default: report.html in DIR, or report-ID.html with --run.")
         ] = None,
-        run: _goal.Run = None,
+        run: _goal.RunOption = None,
         include: Annotated[
             list[str] | None,
             typer.Option(metavar="DIR", help="Add the results of `outfall forecast` or `outfall risk`. May repeat."),

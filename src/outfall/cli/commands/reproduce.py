@@ -47,7 +47,7 @@ def _difference(row: "Row") -> str:
 
 
 def _show(comparison: "Comparison") -> None:
-    from outfall.indicators.display import show
+    from outfall.cli.display import show
 
     remarks = list(dict.fromkeys(row.note for row in comparison.rows if row.note))
     rows = [

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from outfall.base.errors import OutfallError
 from outfall.cli.commands._sources import DateOrderOption, ReadOption, advice_as_options, as_option, source_of
 from outfall.cli.output import JsonFlag, print_json, warn
-from outfall.errors import OutfallError
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from outfall.indicators.settings import Risk
+    from outfall.base.findings import Finding
     from outfall.intake import Source
-    from outfall.results.records import Finding
+    from outfall.scores.settings import Risk
 
 
 def register(app: typer.Typer) -> None:
@@ -55,7 +55,7 @@ def risk(
 
 
 def _settings(path: str | None) -> Risk:
-    from outfall.indicators.settings import Risk
+    from outfall.scores.settings import Risk
 
     if path is None:
         return Risk()
@@ -79,16 +79,16 @@ def _score(
 ) -> tuple[xr.Dataset, Sequence[Finding], str | None]:
     if out is None:  # with nothing to publish, the seconds that a Prefect server takes to start are saved
         from outfall.data_contracts.risk import check_probes
-        from outfall.indicators.scada import find_probes, score_probes, wanted
         from outfall.intake import read
+        from outfall.measured.scada import find_probes, score_probes, wanted
 
         readings = read(source, needs=wanted(settings), location="tank")
         probes, findings = check_probes(readings, find_probes(readings, settings, anoxic, max_gap), suite)
         return score_probes(readings, probes, settings)[0], findings, None
 
+    from outfall.base.redaction import refuse_secrets
     from outfall.cli.running import stoppable
-    from outfall.flows.server import prefect_server, start_server
-    from outfall.results.secrets import refuse_secrets
+    from outfall.runtime.server import prefect_server, start_server
 
     for what, address in (("The file", source.path), ("The results folder", out), ("The suite", suite or "")):
         refuse_secrets(address, what)  # a flow's arguments are recorded on the server
@@ -102,7 +102,7 @@ def _score(
 
 
 def _report(results: xr.Dataset, settings: Risk) -> dict[str, Any]:
-    from outfall.indicators.risk import advice
+    from outfall.scores.risk import advice
 
     tanks = {}
     for name in results["tank"].values:
@@ -136,7 +136,7 @@ def _report(results: xr.Dataset, settings: Risk) -> dict[str, Any]:
 
 
 def _show(report: dict[str, Any]) -> None:
-    from outfall.indicators.display import figure, show
+    from outfall.cli.display import figure, show
 
     def scores(part: dict[str, Any]) -> tuple[str, str]:
         return figure(part["n2o_risk_mean"], ".2f"), figure(part["n2o_risk_high_pct"], ".1f")

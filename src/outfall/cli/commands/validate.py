@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from outfall.base.errors import OutfallError
 from outfall.cli.output import JsonFlag, console, plain, print_json
-from outfall.errors import OutfallError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from outfall.intake import Source
-    from outfall.study import Prepared, Record, Site, Study
+    from outfall.study import InfluentRecord, Prepared, Site, Study
 
 Report = dict[str, Any]
 
@@ -43,7 +43,7 @@ def validate(
 
     Exits with 0 if all can be used, 3 if some plants would be held back, and 1 if nothing can be used as it is.
     """
-    from outfall.intake.files import redact
+    from outfall.base.files import redact
 
     order = date_order.value if date_order else None
     is_study = redact(path).lower().endswith((".yaml", ".yml"))
@@ -107,9 +107,9 @@ def _study(path: str, date_order: str | None) -> Report:
 
     study = load_study(path)
     plants: dict[str, Report] = {site.id: {"name": site.name, "errors": [], "warnings": []} for site in study.plants}
-    waiting: dict[str, tuple[Site, Record]] = {}
+    waiting: dict[str, tuple[Site, InfluentRecord]] = {}
 
-    def records() -> Iterator[tuple[Site, Record]]:
+    def records() -> Iterator[tuple[Site, InfluentRecord]]:
         for site in study.plants:
             sources = (s.model_copy(update={"date_order": s.date_order or date_order}) for s in site.sources)
             try:
@@ -144,7 +144,9 @@ def _study(path: str, date_order: str | None) -> Report:
     }
 
 
-def _as_it_would_run(report: Report, study: Study, site: Site, record: Record, accepted: pd.DataFrame) -> Prepared:
+def _as_it_would_run(
+    report: Report, study: Study, site: Site, record: InfluentRecord, accepted: pd.DataFrame
+) -> Prepared:
     """The plant under its fit, if it has one. Its measurements are read too, though no run fails for them."""
     from outfall.calibration.adoption import adopt
     from outfall.calibration.evidence import read_evidence

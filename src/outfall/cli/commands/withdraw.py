@@ -21,7 +21,7 @@ def register(app: typer.Typer) -> None:
     ) -> None:
         """Take a run out of LATEST, the report, diff and every history. Nothing is deleted."""
         from outfall.report.withdrawal import withdraw_run
-        from outfall.results.folder import ResultsFolder
+        from outfall.store.folder import ResultsFolder
 
         run_id = withdraw_run(folder, int(run) if run.removeprefix("-").isdecimal() else run, undo=undo)
         results = ResultsFolder(folder)

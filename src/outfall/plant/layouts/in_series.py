@@ -10,11 +10,11 @@ from outfall.biology.library import BIOLOGIES
 from outfall.control import aeration, dosing, pumps
 from outfall.control.timer import DAY, Phase, Timer
 from outfall.equipment.digester import Digester
-from outfall.equipment.inlets import Influent
+from outfall.equipment.inlets import Sewer
 from outfall.equipment.meters import Disposal, Meter, SolidsProbe
 from outfall.equipment.primary import PrimaryClarifier
 from outfall.equipment.settler import Settler
-from outfall.equipment.sludge import Separator, Storage
+from outfall.equipment.sludge import RejectTank, Separator
 from outfall.equipment.tank import Tank
 from outfall.equipment.unit import Law
 from outfall.plant.design import Plant
@@ -96,7 +96,7 @@ def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None
 
 
 def _add_inlet_works(graph: Graph, plant: Plant) -> None:
-    graph.units |= {INFLUENT: Influent(plant.bypass_above or math.inf), "inlet": Meter("influent")}
+    graph.units |= {INFLUENT: Sewer(plant.bypass_above or math.inf), "inlet": Meter("influent")}
     graph.units["outfall"] = Meter("effluent")
     graph.links.append(Link(f"{INFLUENT}.raw", "inlet.untreated"))
     settled = f"{INFLUENT}.admitted"
@@ -136,7 +136,7 @@ def _add_sludge_line(graph: Graph, plant: Plant) -> None:
         graph.units["dewatering"] = Separator(plant.cake_tss, liquor_pumping=REJECT_PUMPING)
         sludge, reject = pass_through(sludge, "dewatering", "sludge"), ["dewatering.liquor"]
         if plant.storage_pump:  # without a pump, the full tank is passed by for good
-            graph.units["storage"] = Storage(plant.storage_volume, plant.storage_pump)
+            graph.units["storage"] = RejectTank(plant.storage_volume, plant.storage_pump)
             reject = pass_through(reject, "storage", "outlet")
         if plant.side_stream:
             graph.units["side_stream"] = Subplant(partial(side_stream, plant, heated=True), OUTFALL)

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from outfall.base.errors import OutfallError
 from outfall.biology import beier
 from outfall.biology.beier import BEIER
 from outfall.biology.library import BIOLOGIES
 from outfall.control import aeration, dosing, pumps
 from outfall.control.timer import DAY, HOUR, Phase, Timer
-from outfall.equipment.inlets import Influent, Translator
+from outfall.equipment.inlets import Sewer, Translator
 from outfall.equipment.meters import Sampler
 from outfall.equipment.stripping import surface_stripping
 from outfall.equipment.tank import Tank
 from outfall.equipment.vessel import Vessel
-from outfall.errors import OutfallError
 from outfall.plant.design import Plant
 from outfall.plant.graph import INFLUENT, Graph, Link
 from outfall.plant.side_stream import SideStream
@@ -104,7 +104,7 @@ def side_stream(plant: Plant, feed: Mapping[str, float], heated: bool = False) -
     graph.units[OUTFALL] = Sampler("effluent", biology, graph.parameters)
     graph.units |= {"side_inlet": Translator(biology, BEIER, TRACE), "side_return": Translator(BEIER, biology)}
     graph.side_stream = tuple(graph.units)
-    graph.units[INFLUENT] = Influent()
+    graph.units[INFLUENT] = Sewer()
 
     vessels = ("side_feed", *graph.tanks, "side_outlet")
     graph.links += [Link(f"{INFLUENT}.raw", "side_influent"), Link(f"{INFLUENT}.raw", "side_inlet")]

@@ -1,0 +1,101 @@
+"""What a run has to say about its inputs and cases."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Literal
+
+from outfall.base.errors import OutfallError
+
+Severity = Literal["error", "warning"]
+
+
+class Gravity(IntEnum):
+    """What a finding means for the results, the gravest first."""
+
+    NO_RESULT = 0
+    NOT_CURRENT = 1  # the results, or what was published of them, may not describe the plant as it is
+    ASSUMED = 2
+    SET_ASIDE = 3
+    DOUBTFUL = 4
+    AS_READ = 5  # how a file was read
+
+
+_GRAVITY = {
+    **dict.fromkeys(("stale-data", "drift", "present", "fit", "report", "notify", "prune"), Gravity.NOT_CURRENT),
+    **dict.fromkeys(("study", "plant", "export-price"), Gravity.ASSUMED),
+    **dict.fromkeys(("reading", "cache", "artifacts"), Gravity.AS_READ),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One rule's complaint about one plant. An error cost the plant its run, or the `count` cases concerned.
+
+    `count` is the number of rows or cases at fault, and `set_aside` the number of rows left out because of it.
+    """
+
+    plant_id: str
+    stage: str
+    rule: str
+    severity: Severity
+    message: str
+    count: int = 1
+    set_aside: int = 0
+
+    @property
+    def gravity(self) -> Gravity:
+        if self.severity == "error":
+            return Gravity.NO_RESULT
+        gravity = _GRAVITY.get(self.rule, Gravity.DOUBTFUL)
+        return min(gravity, Gravity.SET_ASIDE) if self.set_aside else gravity
+
+
+def pick_gravest(findings: Iterable[Finding], limit: int) -> list[Finding]:
+    """The `limit` gravest, in that order, and the first of every other rule. Equally grave, the plants take turns."""
+    turns: Counter[tuple[str, str]] = Counter()
+    ranked: list[tuple[Gravity, int, int, Finding]] = []
+    for finding in findings:
+        turns[finding.plant_id, finding.rule] += 1
+        ranked.append((finding.gravity, turns[finding.plant_id, finding.rule], len(ranked), finding))
+    picked: list[Finding] = []
+    kinds = set()
+    for *_, finding in sorted(ranked):
+        kind = (finding.stage, finding.rule, finding.severity)
+        if len(picked) < limit or kind not in kinds:
+            picked.append(finding)
+        kinds.add(kind)
+    return picked
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """What a run did. Each case counts once: as `computed` now, `reused` from an earlier run, or `failed`.
+
+    `store` is None if nothing was published. `held_back` gives the reason for each plant that has no result at all.
+    """
+
+    study: str
+    store: str | None
+    report: str | None
+    computed: int
+    reused: int
+    failed: int
+    held_back: dict[str, str]
+    findings: tuple[Finding, ...] = field(repr=False)
+
+
+class NothingPublishedError(OutfallError):
+    """No case of the study has a result. The run before it is still the latest."""
+
+    def __init__(self, summary: RunSummary) -> None:
+        super().__init__(summary)
+        self.summary = summary
+
+    def __str__(self) -> str:
+        reasons = [f"\n{plant}: {reason}" for plant, reason in self.summary.held_back.items()]
+        more = f"\n... and {len(reasons) - 20} more plants." if len(reasons) > 20 else ""
+        return "Nothing was published, as no plant has a result." + "".join(reasons[:20]) + more

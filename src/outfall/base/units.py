@@ -1,0 +1,158 @@
+"""Units as people write them, and their conversion to m3/d, g/m3, degC, kg/d and kWh/d."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+_US_GALLON_M3 = 3.785411784e-3
+_CUBIC_FOOT_M3 = 0.028316846592
+_POUND_KG = 0.45359237
+
+
+def _spelt(*groups: tuple[str, float]) -> dict[str, float]:
+    return {word: size for words, size in groups for word in words.split()}
+
+
+_DAYS = _spelt(
+    ("d day days dag dagen tag tage j jour jours dia dias 24h etmaal", 1.0),
+    ("h hr hrs hour hours std stunde stunden uur u heure heures hora horas", 1 / 24),
+    ("min mins minute minutes minuten minuto minutos", 1 / 1440),
+    ("s sec secs second seconds sek seg", 1 / 86400),
+    ("wk week", 7.0),
+    ("a y yr year jahr jaar an ano", 365.25),
+)
+_M3 = _spelt(
+    ("m3 nm3 cbm cum kl", 1.0),
+    ("l lt ltr liter litre liters litres litro litros dm3", 1e-3),
+    ("megalitre megalitres megaliter megaliters 1000m3 103m3 dam3", 1e3),
+    ("gal gallon gallons usgal", _US_GALLON_M3),
+    ("kgal", 1e3 * _US_GALLON_M3),
+    ("mgal", 1e6 * _US_GALLON_M3),
+    ("ft3 cf", _CUBIC_FOOT_M3),
+)
+_KG = _spelt(
+    ("ug mcg", 1e-9), ("mg", 1e-6), ("g", 1e-3), ("kg", 1.0), ("t tonne tonnes", 1e3), ("lb lbs", _POUND_KG)
+)  # fmt: skip
+_KWH = _spelt(("wh", 1e-3), ("kwh", 1.0), ("mwh", 1e3), ("mj", 1 / 3.6), ("gj", 1e3 / 3.6))
+_MOL = _spelt(("mol eq", 1.0), ("mmol meq mval", 1e-3), ("kmol", 1e3))
+_SHORT = {
+    **{"mgd": "mgal/d", "gpm": "gal/min", "gpd": "gal/d", "gph": "gal/h", "cfs": "ft3/s", "cfm": "ft3/min"},
+    **{"scfm": "ft3/min", "mld": "megalitre/d", "lps": "l/s", "lpm": "l/min", "cms": "m3/s", "cmd": "m3/d"},
+    **{"cmh": "m3/h", "cumecs": "m3/s", "ppm": "mg/l", "ppb": "ug/l", "mgl": "mg/l", "ppd": "lb/d"},
+    **{"kw": "kwh/h", "mw": "mwh/h", "m3d": "m3/d", "m3h": "m3/h", "m3s": "m3/s", "gm3": "g/m3", "kgd": "kg/d"},
+}
+_TEMPERATURES = {
+    **dict.fromkeys(("c", "degc", "oc", "celsius", "degcelsius", "gradc", "centigrade"), (1.0, 0.0)),
+    **dict.fromkeys(("f", "degf", "of", "fahrenheit", "degfahrenheit"), (5 / 9, -160 / 9)),
+    **dict.fromkeys(("k", "kelvin"), (1.0, -273.15)),
+}
+# Mass of the element over mass of the compound, for results that are reported "as NO3" and the like.
+_AS_ELEMENT = {
+    "nh4": 14.007 / 18.039,
+    "nh3": 14.007 / 17.031,
+    "no3": 14.007 / 62.004,
+    "no2": 14.007 / 46.005,
+    "n2o": 28.014 / 44.013,
+    "po4": 30.974 / 94.971,
+}
+_GRAMS_PER_EQUIVALENT = {"caco3": 50.04, "hco3": 61.02}
+_BASIS = r"(?:(?:nh4|nh3|no3|no2|nox|n2o|po4)-?[np]|[np]-(?:nh4|nh3|no3|no2|po4)|nh4|nh3|no3|no2|n2o|po4|caco3|hco3"
+_BASIS += r"|o2|cod|bod5?|csb|dco|dqo|czv|tss|vss|ss|ts|tr|ds|ms|mes|n|p|o|-cod)"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`value * factor + offset` is in the unit `kind`. `basis` is what the mass is counted as, if that was said."""
+
+    kind: str
+    factor: float = 1.0
+    offset: float = 0.0
+    basis: str = ""
+
+
+@lru_cache(maxsize=4096)
+def parse_unit(written: str) -> Measure | None:
+    """The unit that a text names, or None.
+
+    >>> parse_unit("m³/h")
+    Unit(kind='m3/d', factor=24.0, offset=0.0, basis='')
+    """
+    written = written.replace("Â", "")  # left over where UTF-8 was once opened as Windows-1252
+    text = unicodedata.normalize("NFKD", written.replace("º", "°").replace("˚", "°")).strip()
+    text = "".join(c for c in text.replace("μ", "u").replace("−", "-") if not unicodedata.combining(c)).lower()
+    text = re.sub(r"[()\[\]{}]", " ", text.replace("^", "").replace("**", "")).strip()
+    text = re.sub(r"^(?:in|en|em) ", "", re.sub(r"cubic met(?:er|re)s?", "m3", text)).replace("million gallons", "mgal")
+    if text in ("-", "1", "ph", "su", "s.u.", "ph units"):
+        return Measure("1")
+    if text in ("%", "percent", "pct") or text.startswith("%"):
+        return Measure("%")
+    squeezed = re.sub(r"[\s._]", "", re.sub(r"°|degrees?", "deg", text))
+    if squeezed in _TEMPERATURES:
+        return Measure("degC", *_TEMPERATURES[squeezed])
+    basis = ""
+    if after := re.fullmatch(rf"(.+?[/_ ].+?|ppm)[ _-]+(?:(?:as|als|en|como|de) )?({_BASIS})", text):
+        text, basis = after[1], after[2]
+    text = _SHORT.get(re.sub(r"[\s.]", "", text), text)
+    text = re.sub(r"[ .·*]\s*(?:(m)-3|([a-z]+)-1)$", lambda m: "/" + ("m3" if m[1] else m[2]), text)
+    text = re.sub(r"[ _](?:per|pro|par|por)[ _]", "/", text)
+    if "/" not in text:
+        text = re.sub(r"[\s_]+(?=[^\s_]+$)", "/", text)
+    top, _, bottom = re.sub(r"[\s_.]", "", text).partition("/")
+    if bottom and (inside := re.fullmatch(rf"(ug|mg|g|kg|t|lbs?|mol|mmol)-?({_BASIS})", top)):
+        top, basis = inside[1], inside[2]
+    return _ratio(top, bottom, basis)
+
+
+def _ratio(top: str, bottom: str, basis: str) -> Measure | None:
+    if not bottom:
+        tables = (("d", _DAYS), ("m3", _M3), ("kWh", _KWH), ("kg", _KG))
+        return next((Measure(kind, table[top], basis=basis) for kind, table in tables if top in table), None)
+    if bottom in _DAYS:
+        # No works measures its sewage in millilitres, so ml/d and ML/d are both megalitres.
+        volumes = {**_M3, "ml": 1e3}
+        rates = (("m3/d", volumes), ("kg/d", _KG), ("kWh/d", _KWH))
+        return next((Measure(k, table[top] / _DAYS[bottom], basis=basis) for k, table in rates if top in table), None)
+    if bottom in _M3:
+        if top in _KG:
+            return Measure("g/m3", float(f"{1e3 * _KG[top] / _M3[bottom]:.12g}"), basis=basis)
+        if top in _MOL:
+            return Measure("mol/m3", _MOL[top] / _M3[bottom], basis=basis)
+        if top in _KWH or top == "ml":
+            return Measure("other")
+    return None
+
+
+def conversion(written: str, target: str, substance: str = "") -> Measure | None:
+    """How to turn a value in the unit `written` into `target`; None if it cannot be done.
+
+    The result's kind is `target`, or one that needs more of the table: a load (`kg/d`) needs the flow to become a
+    concentration, and an amount (`m3`, `kWh`, `kg`) needs the time step to become a rate.
+    """
+    if target == "m3/d":  # of a flow, these are millions of gallons and of litres
+        written = {"mg": "Mgal", "mg/d": "MGD", "mg/day": "MGD", "ml": "megalitre"}.get(written.lower(), written)
+    unit = parse_unit(written)
+    if unit is None:
+        return None
+    if target == "mol/m3" and unit.kind == "g/m3":
+        grams = _GRAMS_PER_EQUIVALENT.get(unit.basis)
+        return Measure(target, unit.factor / grams) if grams else None
+    is_load = unit.kind == "kg/d" or (unit.kind == "kg" and unit.factor >= _POUND_KG)
+    if unit.kind not in (target, target.removesuffix("/d")) and not (is_load and target == "g/m3"):
+        return None
+    if unit.basis in _AS_ELEMENT and substance not in ("cod", "bod5", "tss"):
+        return Measure(unit.kind, unit.factor * _AS_ELEMENT[unit.basis], basis=unit.basis)
+    return unit
+
+
+def examples(target: str) -> str:
+    """Some units that convert to `target`, for messages."""
+    return {
+        "m3/d": "m3/d, m3/h, m3/s, L/s, ML/d or MGD",
+        "g/m3": "mg/L, g/L, ug/L or, for a load, kg/d",
+        "degC": "degC, degF or K",
+        "mol/m3": "mol/m3, meq/L or mg CaCO3/L",
+        "kg/d": "kg/d, kg/h, t/d or lb/d",
+        "kWh/d": "kWh/d, MWh/d or kW",
+        "d": "d, h, min or s",
+    }.get(target, target)

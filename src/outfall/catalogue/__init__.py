@@ -1,0 +1,1 @@
+"""Each quantity and stored variable, declared once."""

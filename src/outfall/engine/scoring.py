@@ -1,0 +1,85 @@
+"""Step two of scoring: price and judge summaries, and gather them into a dataset."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from outfall.base.errors import OutfallError
+from outfall.catalogue import registry
+from outfall.engine.summary import Summary, summarise
+from outfall.permits.judging import judge, permit_notes
+from outfall.plant.case import Case
+from outfall.scores.cost import cost_notes, running_cost
+from outfall.scores.entropy import COMPOUNDS
+from outfall.scores.greenhouse import Reference, greenhouse_account, greenhouse_notes
+from outfall.scores.settings import ScoreSettings
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One case's stored variables. `rules` labels their dimension `rule`."""
+
+    values: dict[str, Any]
+    rules: list[str]
+    currency: str
+
+
+def score(summary: Summary, settings: ScoreSettings, reference: Reference | None = None) -> Scores:
+    """`reference` is the plant as a measured N2O factor found it. By default that is this case."""
+    values = summary.values
+    costs = running_cost(values, settings.tariff, settings.biogas)
+    notes = [*summary.notes, *greenhouse_notes(values, settings.greenhouse), *permit_notes(settings.permit)]
+    notes += cost_notes(costs)
+    return Scores(
+        values
+        | costs
+        | greenhouse_account(values, settings.greenhouse, settings.biogas, reference or Reference.of(values))
+        | judge(values, summary.distributions, settings.permit)
+        | {"score_notes": "\n".join(notes)},
+        summary.rules,
+        settings.tariff.currency,
+    )
+
+
+def evaluate(case: Case, series: xr.Dataset, settings: ScoreSettings | None = None) -> dict[str, Any]:
+    """Both steps at once, for one simulation."""
+    settings = settings or ScoreSettings()
+    return score(summarise(case, series, settings), settings).values
+
+
+def stack(scores: Sequence[Scores | None]) -> xr.Dataset:
+    """The cases along `case`. A failed case (None), and a tank or rule that a plant lacks, is NaN or empty text."""
+    known = {index: case for index, case in enumerate(scores) if case is not None}
+    if not known:
+        return xr.Dataset()
+    currencies = sorted({case.currency for case in known.values()})
+    if len(currencies) > 1:
+        raise OutfallError(f"The tariffs are in {' and '.join(currencies)}. Give every plant's in one currency.")
+    rules = list(dict.fromkeys(rule for case in known.values() for rule in case.rules))
+    tanks = max(len(case.values["tank_do"]) for case in known.values())
+    coords = {"tank": np.arange(1, tanks + 1), "rule": np.array(rules, object), "compound": np.array(COMPOUNDS, object)}
+
+    # Cases with the same tanks and rules are placed together, with one assignment a variable.
+    layouts: dict[tuple[int, tuple[str, ...]], list[int]] = {}
+    for index, case in known.items():
+        layouts.setdefault((len(case.values["tank_do"]), tuple(case.rules)), []).append(index)
+    variables = {}
+    for name, example in next(iter(known.values())).values.items():
+        dims = registry.variables()[name].dims
+        shape = (len(scores), *(len(coords[dim]) for dim in dims))
+        data = np.full(shape, "", object) if np.asarray(example).dtype.kind == "U" else np.full(shape, np.nan)
+        for (own_tanks, own_rules), members in layouts.items():
+            places = {
+                "tank": range(own_tanks),
+                "rule": [rules.index(rule) for rule in own_rules],
+                "compound": range(len(COMPOUNDS)),
+            }
+            given = np.array([known[index].values[name] for index in members], data.dtype)
+            data[np.ix_(members, *(places[dim] for dim in dims))] = given
+        variables[name] = (("case", *dims), data)
+    return registry.annotate(xr.Dataset(variables, coords), currency=currencies[0])

@@ -1,0 +1,1 @@
+"""The energy and sludge forecast of Silva & Rosa (2021)."""

@@ -1,1 +1,0 @@
-"""Scores as plain functions on xarray data, measured or simulated."""

@@ -1,0 +1,1 @@
+"""Scores of what a plant has measured, with no simulation."""

@@ -1,0 +1,1 @@
+"""Whether measured or simulated effluent keeps a permit."""

@@ -1,0 +1,156 @@
+"""A Prefect server for those who run none.
+
+Prefect's own temporary server dies with Ctrl-C, after which the flow retries against nothing for minutes, and it is
+left behind by SIGTERM. This one is started before Prefect is imported, so that the two overlap, and ends with us.
+"""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import functools
+import http.client
+import logging
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
+from outfall.runtime import children
+from outfall.runtime.environment import LOOPBACK
+
+_START_SECONDS = 180
+_DRAIN_SECONDS = 10
+
+
+class LocalServer:
+    """A server on loopback. It starts at once; `wait` returns when it answers."""
+
+    def __init__(self, *, port: int = 0, scheduling: bool = False, settings: Mapping[str, str] | None = None) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as the server)
+        self._process = children.start(
+            "outfall.runtime.server_process",
+            str(port),
+            "scheduling" if scheduling else "temporary",
+            env={**(settings or {}), **os.environ},
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+        )
+        atexit.register(self.stop)  # before Prefect registers its own, so that this runs after its last message is sent
+
+    @functools.cached_property
+    def port(self) -> int:
+        assert self._process.stdout is not None
+        with self._process.stdout as pipe:
+            line = pipe.readline()
+        if not line:
+            raise self._failure()
+        return int(line)
+
+    @property
+    def url(self) -> str:
+        return f"http://{LOOPBACK}:{self.port}/api"
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def wait(self) -> None:
+        """The port listens from the start, so one request waits exactly as long as the server needs."""
+        try:
+            with contextlib.closing(http.client.HTTPConnection(LOOPBACK, self.port, timeout=_START_SECONDS)) as call:
+                call.request("GET", "/api/health")
+                call.getresponse().read()
+        except (OSError, http.client.HTTPException) as error:
+            raise self._failure() from error
+
+    def stop(self) -> None:
+        children.stop(self._process)
+
+    def _failure(self) -> OutfallError:
+        self.stop()
+        self._log.seek(0)
+        last_words = "\n  ".join(self._log.read().decode(errors="replace").strip().splitlines()[-4:])
+        return OutfallError(redact(f"The local Prefect server did not start.\n  {last_words}"))
+
+
+_temporary: LocalServer | None = None
+
+
+def start_server() -> LocalServer | None:
+    """Start this process's temporary server without waiting for it. None if PREFECT_API_URL names a server."""
+    global _temporary
+    if os.environ.get("PREFECT_API_URL"):
+        return None
+    if _temporary is None or not _temporary.alive:
+        _temporary = LocalServer(settings={"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"})
+    return _temporary
+
+
+@contextlib.contextmanager
+def prefect_server() -> Iterator[None]:
+    """Flows called within use PREFECT_API_URL or else the temporary server, and keep Prefect's log off the terminal.
+
+    Call `start_server` first and do slow imports in between, to have them overlap with the server's start.
+    """
+    server = start_server()
+    from prefect.settings import PREFECT_API_KEY, PREFECT_API_URL, temporary_settings
+
+    with contextlib.ExitStack() as stack:
+        if server is not None:
+            server.wait()
+            stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}, restore_defaults={PREFECT_API_KEY}))
+        else:
+            stack.enter_context(temporary_settings({PREFECT_API_URL: os.environ["PREFECT_API_URL"]}))
+            check_configured_server()
+        if "PREFECT_LOGGING_LEVEL" not in os.environ:
+            stack.enter_context(_quiet_console())
+        stack.callback(_send_last_events)
+        yield
+
+
+def _send_last_events() -> None:
+    """Now, and not at exit, where Prefect logs that it is doing so. In a thread, as a notebook's has a running loop."""
+    from prefect.events.worker import EventsWorker
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(EventsWorker.drain_all, _DRAIN_SECONDS).result()
+
+
+def check_configured_server() -> None:
+    """Prefect retries an absent server for minutes, and then shows a traceback."""
+    from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
+    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}), get_client(sync_client=True) as client:
+        if error := client.api_healthcheck():
+            raise OutfallError(
+                redact(f"PREFECT_API_URL is {os.environ['PREFECT_API_URL']}, but no server answers there: {error}\n")
+                + "  Start that server, or unset PREFECT_API_URL to run without one."
+            )
+
+
+@contextlib.contextmanager
+def _quiet_console() -> Iterator[None]:
+    from prefect.logging.handlers import PrefectConsoleHandler
+
+    loggers = [logging.getLogger(name) for name in ("", "prefect", "prefect._internal")]
+    handlers = {each for logger in loggers for each in logger.handlers if isinstance(each, PrefectConsoleHandler)}
+
+    def nothing(record: logging.LogRecord) -> bool:
+        return False
+
+    for handler in handlers:
+        handler.addFilter(nothing)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(nothing)

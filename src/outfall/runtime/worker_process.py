@@ -1,0 +1,36 @@
+"""The process that `outfall.runtime.cluster` starts for each local worker."""
+
+from __future__ import annotations
+
+import asyncio
+import gc
+import importlib
+import sys
+
+from outfall.runtime.children import end_with_parent
+from outfall.runtime.environment import LOOPBACK, UNWATCHED
+
+
+async def work(scheduler: str, scratch: str) -> None:
+    import dask.config
+    from distributed import Worker
+
+    dask.config.set(UNWATCHED)
+    importlib.import_module("outfall.tasks.worker")
+    gc.freeze()
+    gc.enable()
+    async with Worker(
+        scheduler,
+        nthreads=1,
+        host=LOOPBACK,
+        dashboard_address=f"{LOOPBACK}:0",
+        memory_limit=0,
+        local_directory=scratch,
+    ) as worker:
+        await worker.finished()
+
+
+if __name__ == "__main__":
+    end_with_parent()
+    gc.disable()  # imports make many objects and no garbage
+    asyncio.run(work(*sys.argv[1:]))

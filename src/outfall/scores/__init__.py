@@ -1,0 +1,1 @@
+"""Scores as plain arithmetic on arrays, measured or simulated."""

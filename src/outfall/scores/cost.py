@@ -1,0 +1,48 @@
+"""The running cost of one case in money a day: the terms of the operating cost index, at a tariff's prices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from outfall.scores.settings import Biogas, Tariff
+
+ASK_EXPORT_PRICE = (
+    "Its biogas makes more electricity than the model uses, so the export price decides its cost and savings. "
+    "Give `electricity_export` in the tariff: the same as `electricity` if the rest of the works uses the surplus."
+)
+
+
+def energy_balance(values: Mapping[str, Any], biogas: Biogas) -> dict[str, float]:
+    """kWh/d, on means over the window as in BSM2."""
+    return {
+        "electricity_used": values["aeration_energy"] + values["pumping_energy"] + values["mixing_energy"],
+        "electricity_generated": biogas.electricity * values["methane"],
+        "heat_bought": max(values["heating_energy"] - biogas.heat * values["methane"], 0.0),
+    }
+
+
+def running_cost(values: Mapping[str, Any], tariff: Tariff, biogas: Biogas) -> dict[str, float]:
+    """Cost by source and in total. Electricity from biogas first replaces bought electricity; the rest is sold."""
+    energy = energy_balance(values, biogas)
+    replaced = min(energy["electricity_generated"], energy["electricity_used"])
+    sold = energy["electricity_generated"] - replaced
+    charges = sum(price * values[f"effluent_{name}"] for name, price in tariff.discharge.items())
+    costs = {
+        "cost_aeration": tariff.charge("electricity", values["aeration_energy"]),
+        "cost_pumping": tariff.charge("electricity", values["pumping_energy"]),
+        "cost_mixing": tariff.charge("electricity", values["mixing_energy"]),
+        "cost_heat": tariff.charge("heat", energy["heat_bought"]),
+        "cost_sludge": tariff.charge("sludge", values["sludge_disposal"]) / 1000,
+        "cost_carbon": tariff.charge("carbon", values["external_carbon"]),
+        "cost_discharge": charges * values["effluent_flow"] / 1000,
+        "cost_biogas_credit": 0.0 - tariff.charge("electricity", replaced) - tariff.charge("electricity_export", sold),
+    }
+    return {"cost": sum(costs.values())} | costs | energy
+
+
+def cost_notes(costs: Mapping[str, float]) -> list[str]:
+    if math.isnan(costs["cost_biogas_credit"]):
+        return ["cost, cost_biogas_credit: NaN, as there is surplus power and tariff.electricity_export is not given"]
+    return []

@@ -1,0 +1,118 @@
+"""The CO2e account of one case, in kg/d."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from outfall.scores.cost import energy_balance
+from outfall.scores.settings import Biogas, Greenhouse
+
+
+class Potentials(NamedTuple):
+    """Global warming potentials over 100 years; methane's is for non-fossil methane."""
+
+    n2o: float
+    ch4: float
+    source: str
+    year: int
+
+
+GWP = {
+    "AR4": Potentials(298.0, 25.0, "IPCC AR4 WG1, Table 2.14", 2007),
+    "AR5": Potentials(265.0, 28.0, "IPCC AR5 WG1, Table 8.7", 2013),
+    "AR6": Potentials(273.0, 27.0, "IPCC AR6 WG1, Table 7.15", 2021),
+}
+
+N2O_PER_N = 44 / 28
+CO2_PER_CH4 = 44 / 16
+CO2_PER_COD_OXIDISED = 440 / 400  # sewage as C10H19O3N
+CO2_PER_COD_OF_BIOMASS = 220 / 160  # biomass as C5H7NO2
+
+BASIS_LABELS = {
+    "model": "model: unless calibrated to measured N2O, fit for comparing scenarios, not for an inventory",
+    "ipcc": "ipcc: a default factor on influent N, which no set point changes",
+    "measured": "measured: the plant's own factor at its present setting, and the model's response scaled to it",
+}
+_MEASURED_AND_FIXED = "measured: the plant's own factor on influent N in every case, as the model has no N2O to scale"
+_MOST_SCALING = 100.0  # published parameter sets lie this far apart; a model that is further off has missed the source
+
+
+class Reference(NamedTuple):
+    """The simulated plant as it ran when its N2O was measured."""
+
+    emission_factor: float = math.nan  # the model's, kg N2O-N per kg influent N
+    has_side_stream: bool = False
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Reference:
+        return cls(values["n2o_emission_factor"] / 100, bool(values["side_stream_reactor"]))
+
+
+def scale_n2o(values: Mapping[str, Any], measured: float, reference: Reference) -> float:
+    """The model's N2O [kg N/d], times the `measured` factor over the model's own. NaN if it has none to scale.
+
+    The measurement says nothing of a side stream that the plant did not have, so that is added as modelled.
+    """
+    if not reference.emission_factor > measured / _MOST_SCALING or math.isnan(values["n2o_emission"]):
+        return math.nan
+    is_new = values["side_stream_reactor"] and not reference.has_side_stream
+    added = values["side_stream_n2o_emitted"] if is_new else 0.0
+    scaled = (values["n2o_emission"] - added) * measured / reference.emission_factor
+    return min(max(scaled + added, 0.0), values["nitrogen_influent"])
+
+
+def greenhouse_account(
+    values: Mapping[str, Any], settings: Greenhouse, biogas: Biogas, reference: Reference
+) -> dict[str, Any]:
+    """CO2e by source and in total, from a summary's values. Biogenic CO2 stands apart and is in no total."""
+    gwp = GWP[settings.gwp]
+    per_n2o_n = N2O_PER_N * gwp.n2o
+    measured = settings.n2o_measured.value if settings.n2o_measured else math.nan
+    scaled = scale_n2o(values, measured, reference)
+    labels = BASIS_LABELS | ({"measured": _MEASURED_AND_FIXED} if math.isnan(scaled) else {})
+    n2o = {
+        "model": values["n2o_emission"],
+        "ipcc": settings.n2o_ipcc.value * values["nitrogen_influent"],
+        "measured": measured * values["nitrogen_influent"] if math.isnan(scaled) else scaled,
+    }
+    energy = energy_balance(values, biogas)
+    leaked = settings.methane_leak.value * values["methane"]
+    downstream = settings.n2o_effluent.value * values["nitrogen_effluent"]
+    if values["side_stream_reactor"]:  # a cover must get no credit for N2O that it only keeps in the water
+        downstream += values["n2o_discharged"]
+    others = {
+        "co2e_effluent_n2o": downstream * per_n2o_n,
+        "co2e_methane": leaked * gwp.ch4,
+        "co2e_electricity": settings.electricity.value * energy["electricity_used"],
+        "co2e_biogas_credit": 0.0 - settings.electricity.value * energy["electricity_generated"],
+        "co2e_heat": settings.heat.value * energy["heat_bought"],
+        "co2e_carbon": settings.carbon.value * values["external_carbon"],
+    }
+    if settings.sludge:
+        others["co2e_sludge"] = settings.sludge.value * values["sludge_disposal"] / 1000
+    rest = sum(others.values())
+    respired = CO2_PER_COD_OXIDISED * values["organics_oxidised"] - CO2_PER_COD_OF_BIOMASS * values["nitrifier_growth"]
+    return {
+        "co2e": n2o[settings.basis] * per_n2o_n + rest,
+        "co2e_with_ipcc_n2o": n2o["ipcc"] * per_n2o_n + rest,
+        "co2e_n2o": n2o[settings.basis] * per_n2o_n,
+        "co2e_sludge": math.nan,
+        **others,
+        "co2_biogenic": respired + values["biogas_co2"] + CO2_PER_CH4 * (values["methane"] - leaked),
+        "n2o_emission_ipcc": n2o["ipcc"],
+        "n2o_emission_measured": n2o["measured"],
+        "n2o_basis": labels[settings.basis],
+    }
+
+
+def greenhouse_notes(values: Mapping[str, Any], settings: Greenhouse) -> list[str]:
+    notes = []
+    if settings.basis == "model" and math.isnan(values["n2o_emission"]):
+        notes.append("co2e, co2e_n2o: NaN without the model's N2O; see co2e_with_ipcc_n2o, or set greenhouse.n2o_basis")
+    if settings.n2o_measured is None:
+        notes.append("n2o_emission_measured: NaN, as greenhouse.n2o_measured is not given")
+    if settings.sludge is None:
+        notes.append("co2e_sludge: NaN, as greenhouse.sludge is not given, so co2e stops before sludge disposal")
+    return notes

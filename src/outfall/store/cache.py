@@ -1,0 +1,79 @@
+"""Finished cases, each kept under a hash of all that went into it, so that none is simulated twice."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+import time
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from outfall.base.storage import Storage
+
+_FOLDER = "cases"
+_OURS = re.compile(rf"{_FOLDER}/[0-9a-f]{{2}}/(?P<key>[0-9a-f]{{64}})(?P<partial>\.partial)?")
+_CHECKSUM_BYTES = 32
+_READ_AHEAD_BYTES = 16_000_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one case: `status`, a few figures about the solve, and its packed summary if it was solved."""
+
+    status: str
+    facts: dict[str, Any] = field(default_factory=dict)
+    summary: bytes = b""
+
+
+class CaseCache:
+    def __init__(self, storage: Storage) -> None:
+        self._storage = storage
+
+    def put(self, key: str, outcome: Outcome) -> None:
+        body = json.dumps([outcome.status, outcome.facts]).encode() + b"\n" + outcome.summary
+        self._storage.write(_name(key), _checksum(key, body) + body)
+
+    def get(self, keys: Sequence[str]) -> Iterator[Outcome | None]:
+        """The outcome of each key, a few in memory at a time. None where there is none, or it is damaged."""
+        start, step = 0, 4
+        while some := keys[start : start + step]:
+            contents = self._storage.read_many([_name(key) for key in some])
+            yield from map(_unpack, some, contents)
+            start += len(some)
+            step = min(max(_READ_AHEAD_BYTES // (1 + max(len(each or b"") for each in contents)), 1), 2 * step, 64)
+
+    def keys(self) -> set[str]:
+        """Those that have a file, sound or not."""
+        matches = filter(None, map(_OURS.fullmatch, self._storage.files(_FOLDER)))
+        return {match["key"] for match in matches if not match["partial"]}
+
+    def prune(self, in_use: Collection[str], days: float) -> int:
+        """Remove the cases that are not in use and were computed more than `days` ago."""
+        cutoff = time.time() - days * 86_400
+        old = [
+            name
+            for name, written in self._storage.files(_FOLDER).items()
+            if (match := _OURS.fullmatch(name))
+            and (match["partial"] or (written <= cutoff and match["key"] not in in_use))
+        ]
+        self._storage.remove(old)
+        return len(old)
+
+
+def _name(key: str) -> str:
+    return f"{_FOLDER}/{key[:2]}/{key}"
+
+
+def _checksum(key: str, body: bytes) -> bytes:
+    """With the key in it, so that a sound file under another case's name is noticed too."""
+    return hashlib.sha256(key.encode() + body).digest()
+
+
+def _unpack(key: str, content: bytes | None) -> Outcome | None:
+    if content is None or content[:_CHECKSUM_BYTES] != _checksum(key, body := content[_CHECKSUM_BYTES:]):
+        return None
+    header, _, summary = body.partition(b"\n")
+    status, facts = json.loads(header)
+    return Outcome(status, facts, summary)

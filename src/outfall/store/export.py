@@ -1,0 +1,111 @@
+"""Part of a run as one file for other tools: CSV, Parquet, Excel or NetCDF."""
+
+from __future__ import annotations
+
+import fnmatch
+import os
+import re
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator, Sequence
+from pathlib import Path, PurePosixPath
+
+import xarray as xr
+
+from outfall.base.errors import OutfallError
+from outfall.base.redaction import redact
+from outfall.base.storage import Storage, storage_error
+from outfall.store import export_formats
+from outfall.store.folder import ResultsFolder
+from outfall.store.guard import writable_file
+from outfall.store.history import read_history, refuse_unknown
+from outfall.store.reading import find_run, open_results
+from outfall.store.selection import select, select_rules
+
+FORMATS = {"csv": "csv", "parquet": "parquet", "xlsx": "xlsx", "excel": "xlsx", "nc": "nc", "netcdf": "nc"}
+
+
+def export_results(
+    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    run: str | int | None = None,
+    group: str | None = None,
+    plants: Sequence[str] = (),
+    scenarios: Sequence[str] = (),
+    variables: Sequence[str] = (),
+    history: bool = False,
+    long: bool = False,
+    format: str | None = None,
+) -> str:
+    """Write a run, found as in `open_results`, to the path or URL `out`, whose ending gives the format.
+
+    A table has a row a case and a column a variable; with `long`, a row a value, beside its unit. `variables` may hold
+    patterns such as `cost_*`. `history` takes them from every run of the folder. Returns where the file is.
+    """
+    place, name = writable_file(out, "export", export_formats.is_export, _inputs(folder))
+    ending = (format or PurePosixPath(name).suffix).lstrip(".").lower()
+    if ending not in FORMATS:
+        raise OutfallError(
+            f"Cannot write {redact(str(out))} as {ending!r}.\n  The formats are csv, parquet, xlsx and nc."
+        )
+    if long and FORMATS[ending] == "nc":
+        raise OutfallError("NetCDF holds arrays, not a long table.\n  Leave out --long, or write csv, parquet or xlsx.")
+    url = find_run(folder, run)
+    root = open_results(url)
+    results = root if group is None else open_results(url, group=group)
+    names = _matching(_several(variables), results)
+    plants, scenarios = _several(plants), _several(scenarios)
+    if history:
+        if not names:
+            raise OutfallError("A history needs its variables named.\n  Add, for example, --variable cost.")
+        results = read_history(folder, names, run, group)
+    if plants and group == "contracts":
+        results = select_rules(results, open_results(url, group="findings"), root, plants)
+    results = select(results, root, plants, scenarios)
+    if names:  # the status says why a row is blank, and the plant whose row it is
+        results = results[[*(each for each in ("status", "plant_id") if each in results and each not in names), *names]]
+    case = [str(dim) for dim in root["status"].dims] if "status" in root else []
+    table = export_formats.Selection(results, ["run", *case, "time"], named=bool(names), long=long)
+    with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
+        try:
+            export_formats.WRITERS[FORMATS[ending]](table, draft := Path(scratch, "export"))
+        except OSError as error:
+            raise storage_error("write", out, error) from error
+        _deliver(draft, place, name)
+    return f"{place.url}/{name}"
+
+
+def _inputs(folder: str | os.PathLike[str]) -> Iterator[str]:
+    """Of every run in the folder, which may be given by the path of one of them."""
+    url = Storage(folder).url
+    yield from ResultsFolder(re.sub(r"/runs/[^/]+\.zarr$", "", url)).inputs()
+
+
+def _several(given: Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(dict.fromkeys(given))
+
+
+def _matching(patterns: list[str], results: xr.Dataset) -> list[str]:
+    known, names = [str(name) for name in results.data_vars], []
+    for pattern in (part.strip() for each in patterns for part in each.split(",")):
+        if not (found := fnmatch.filter(known, pattern)):
+            refuse_unknown("variable", [pattern], known)
+        names += found
+    return list(dict.fromkeys(names))
+
+
+def _deliver(draft: Path, place: Storage, name: str) -> None:
+    """A reader finds the old file or the new one, never a part."""
+
+    def move() -> None:
+        os.makedirs(place.root or "/", exist_ok=True)
+        partial = Path(place.path(f"{name}.{uuid.uuid4().hex[:8]}.partial"))
+        try:
+            shutil.copyfile(draft, partial)
+            partial.replace(place.path(name))
+        finally:
+            partial.unlink(missing_ok=True)
+
+    place.attempt("write", name, move if place.local else lambda: place.fs.put_file(str(draft), place.path(name)))
