@@ -1,21 +1,13 @@
-"""Tables of scores in the terminal."""
+"""Tables in the terminal."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from outfall.cli.output import console, plain, say
 
-_UNWRAPPED = 200  # columns when the output is a file or a pipe
-
-
-def _plain(text: str, style: str = "") -> Text:
-    """Users' text as text: no markup, and no control characters."""
-    return Text("".join(c if c.isprintable() or c == "\n" else " " for c in text), style)
+_ROOMY = 100  # columns; a narrower terminal gets one space between cells
 
 
 def figure(value: float, spec: str) -> str:
@@ -23,16 +15,28 @@ def figure(value: float, spec: str) -> str:
 
 
 def show(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], notes: Iterable[str] = ()) -> None:
-    """Print a table and its notes. A header that starts with `>` aligns its column to the right."""
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console.width = _UNWRAPPED
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for header in headers:
-        justify = "right" if header.startswith(">") else "left"
-        table.add_column(_plain(header.removeprefix(">")), justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for row in rows:
-        table.add_row(*map(_plain, row))
-    console.print(_plain(title, "bold"), table)
+    """Print a table, its title if it has one, and its notes. Any of the text may be users'.
+
+    A header that starts with `>` is that of numbers. They align right and are never cut in two: in a narrow terminal,
+    long lines are the lesser evil.
+    """
+    from rich import box
+    from rich.table import Table
+
+    out, cells = console(), [[plain(cell) for cell in row] for row in rows]
+    padding = (0, int(out.width >= _ROOMY), 0, 0)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
+    for at, header in enumerate(map(plain, headers)):
+        if header.startswith(">"):
+            lines = [*header[1:].splitlines(), *(row[at] for row in cells if at < len(row))]
+            table.add_column(header[1:], justify="right", no_wrap=True, min_width=max(map(len, lines), default=0))
+        else:
+            table.add_column(header, overflow="fold")
+    for row in cells:
+        table.add_row(*row)
+    out.width = max(out.width, out.measure(table, options=out.options.update_width(10_000)).minimum)
+    if title:
+        say(title, "bold")
+    out.print(table)
     for note in notes:
-        console.print(_plain(note), soft_wrap=True)
+        say(note)

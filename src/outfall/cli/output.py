@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import math
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -39,25 +38,27 @@ def console(*, stderr: bool = False) -> Console:
     return made
 
 
+def say(text: object, style: str | None = None, *, stderr: bool = False) -> None:
+    """Print a line that may hold users' text."""
+    console(stderr=stderr).print(plain(text), style=style, soft_wrap=True)
+
+
 def warn(text: object) -> None:
     """Print a warning on standard error."""
-    console(stderr=True).print(f"Warning: {plain(text)}", style="yellow", soft_wrap=True)
+    say(f"Warning: {text}", "yellow", stderr=True)
 
 
 def print_json(document: object) -> None:
     """Print strict JSON: NaN and infinity become null, numpy values numbers, dates ISO text, and paths text."""
-    print(json.dumps(_jsonable(document), indent=2, allow_nan=False))
+    from pydantic_core import to_jsonable_python
+
+    # Not `to_json`, which refuses a file name that is not UTF-8.
+    print(
+        json.dumps(to_jsonable_python(document, inf_nan_mode="null", fallback=_to_builtin), indent=2, allow_nan=False)
+    )
 
 
-def _jsonable(value: Any) -> Any:
-    if hasattr(value, "isoformat"):
-        return value.isoformat()
-    if hasattr(value, "tolist"):
-        return _jsonable(value.tolist())
+def _to_builtin(value: object) -> object:
     if isinstance(value, Mapping):
-        return {str(key): _jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_jsonable(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, str | int) else str(value)
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -32,15 +32,22 @@ class CaseCache:
         self._storage = storage
 
     def put(self, key: str, outcome: Outcome) -> None:
-        body = json.dumps([outcome.status, outcome.facts]).encode() + b"\n" + outcome.summary
-        self._storage.write(_name(key), _checksum(key, body) + body)
+        self.write(key, json.dumps([outcome.status, outcome.facts]).encode() + b"\n" + outcome.summary)
 
     def get(self, keys: Sequence[str]) -> Iterator[Outcome | None]:
-        """The outcome of each key, a few in memory at a time. None where there is none, or it is damaged."""
+        for body in self.read(keys):
+            header, _, summary = (body or b"").partition(b"\n")
+            yield None if body is None else Outcome(*json.loads(header), summary)  # type: ignore[call-arg]
+
+    def write(self, key: str, body: bytes) -> None:
+        self._storage.write(_name(key), _checksum(key, body) + body)
+
+    def read(self, keys: Sequence[str]) -> Iterator[bytes | None]:
+        """What was written under each key, a few in memory at a time. None where there is none, or it is damaged."""
         start, step = 0, 4
         while some := keys[start : start + step]:
             contents = self._storage.read_many([_name(key) for key in some])
-            yield from map(_unpack, some, contents)
+            yield from map(_verify, some, contents)
             start += len(some)
             step = min(max(_READ_AHEAD_BYTES // (1 + max(len(each or b"") for each in contents)), 1), 2 * step, 64)
 
@@ -71,9 +78,6 @@ def _checksum(key: str, body: bytes) -> bytes:
     return hashlib.sha256(key.encode() + body).digest()
 
 
-def _unpack(key: str, content: bytes | None) -> Outcome | None:
-    if content is None or content[:_CHECKSUM_BYTES] != _checksum(key, body := content[_CHECKSUM_BYTES:]):
-        return None
-    header, _, summary = body.partition(b"\n")
-    status, facts = json.loads(header)
-    return Outcome(status, facts, summary)
+def _verify(key: str, content: bytes | None) -> bytes | None:
+    body = (content or b"")[_CHECKSUM_BYTES:]
+    return body if content == _checksum(key, body) + body else None

@@ -14,6 +14,7 @@ import xarray as xr
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
+from outfall.base.status import OK, Status
 from outfall.store.overview import case_dims
 from outfall.store.reading import find_run, list_groups, open_group, open_results
 
@@ -48,7 +49,12 @@ class RunView:
         self.present = [{key: _stated(own[key][plant]) for key in own} for plant in range(len(self.plants))]
         self._groups: dict[str, xr.Dataset | None] = dict.fromkeys(list_groups(self.url))
         self._arrays: dict[tuple[str | None, str], np.ndarray] = {}
-        self.solved: np.ndarray = self["status"] == "ok"
+        self.solved: np.ndarray = self["status"] == str(OK)
+
+    def status(self, plant: int, scenario: int, column: int) -> Status | None:
+        """What became of a case. None in the column `unswept` of a run that has no such case."""
+        stored = self["status"][plant, scenario, column]
+        return Status.from_stored(stored) if stored else None
 
     def group(self, name: str) -> xr.Dataset | None:
         """None if the run has no such group."""
