@@ -10,7 +10,7 @@ from outfall.catalogue.registry import variables
 _HEAD = """\
 # Data dictionary
 
-<!-- Generated from src/outfall/results/variables/: python -m outfall.catalogue.dictionary > docs/data-dictionary.md -->
+<!-- Generated from catalogue/variables/: python -m outfall.catalogue.dictionary > docs/data-dictionary.md -->
 
 Every stored variable carries these descriptions as its attributes `units`, `long_name`, `source` and `comment`.
 A variable of a run has the dimensions `plant`, `scenario` and one per sweep key, and those listed after its name.

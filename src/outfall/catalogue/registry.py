@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
-import yaml
+from outfall.catalogue.quantities import POLLUTANTS, REMOVED, read_bundled
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_GROUPS = {"pollutants": POLLUTANTS, "removed": REMOVED}
+
 
 @dataclass(frozen=True)
 class Variable:
-    """`dims` are those beyond the dimensions of the case and of time."""
+    """`dims` are those beyond the dimensions of the case and of time. `label` heads a column or a chart."""
 
     units: str
     long_name: str
+    label: str
     source: str
     topic: str
     dims: tuple[str, ...] = ()
     comment: str = ""
+    counted_as: str = ""
 
 
 @cache
@@ -31,7 +36,7 @@ def variables() -> dict[str, Variable]:
     for path in sorted((files("outfall.catalogue") / "variables").iterdir(), key=lambda path: path.name):
         if not path.name.endswith(".yaml"):
             continue
-        document = yaml.load(path.read_text(encoding="utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        document = read_bundled("outfall.catalogue", f"variables/{path.name}")
         for name, entry in _entries(document):
             if name in declared:
                 raise ValueError(f"{path.name} declares `{name}`, which is already under {declared[name].topic!r}")
@@ -41,14 +46,20 @@ def variables() -> dict[str, Variable]:
     return declared
 
 
-def _entries(document: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
-    """An entry with `each: {key: words}` stands for one variable a key, with `<>` filled in its name and meaning."""
-    entries = []
+def _entries(document: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """An entry with `each` stands for several variables, with `<>` filled in its name, meaning and label.
+
+    `each` is `{key: words}`, or the name of a group of quantities.
+    """
     for name, entry in document["variables"].items():
-        fields = {key: value for key, value in entry.items() if key != "each"}
-        for key, words in entry.get("each", {"": ""}).items():
-            entries.append((name.replace("<>", key), fields | {"long_name": entry["long_name"].replace("<>", words)}))
-    return entries
+        each = entry.pop("each", {"": ""})
+        group = _GROUPS[each] if isinstance(each, str) else {}
+        for key, words in ({key: member.short for key, member in group.items()} or each).items():
+            fields = {"label": entry["long_name"]} | entry
+            fields |= {text: fields[text].replace("<>", words) for text in ("long_name", "label")}
+            if group and entry["units"] == group[key].unit:
+                fields["counted_as"] = group[key].counted_as
+            yield name.replace("<>", key), fields
 
 
 def attributes(name: str, currency: str = "currency") -> dict[str, str]:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from outfall.base.units import parse_unit
-from outfall.intake.source import PER_TANK, QUANTITIES
+from outfall.intake.source import PER_TANK, UNITS
 from outfall.intake.vocabulary import Word, squeeze, vocabulary, words_of
 
 _RATES = ("m3/d", "g/m3", "kg/d", "kWh/d", "mol/m3", "other")
@@ -284,4 +284,4 @@ def _quantity(
         remark = "this is settled sewage, not raw"
     named = {"effluent": f"effluent_{substance}", "tank": f"tank_{substance}"}.get(place, substance)
     named = {"tank_tss": "mlss", "tank_vss": "mlvss"}.get(named, named)
-    return (named, remark) if named in QUANTITIES and place != "elsewhere" else (None, "measured elsewhere")
+    return (named, remark) if named in UNITS and place != "elsewhere" else (None, "measured elsewhere")

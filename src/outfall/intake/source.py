@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from outfall.base.files import resolve
 from outfall.base.units import conversion, examples
+from outfall.catalogue.quantities import QUANTITIES
 
 Location = Literal["influent", "effluent", "tank"]
 
@@ -23,27 +24,10 @@ INFLUENT = ("flow", "cod", "bod5", "tkn", "tn", "nh4", "temperature", *ASM_STATE
 # Keys of `columns` that describe the table's shape, not a quantity.
 STRUCTURE = ("time", "plant", "tag", "value", "unit", "quality")
 
-_SOLUTES = ("cod", "cod_soluble", "bod5", "tss", "vss", "tkn", "tn", "nh4", "no3", "no2", "nox", "tp", "po4")
-_WATER = {"flow": "m3/d", **dict.fromkeys(_SOLUTES, "g/m3"), "alkalinity": "mol/m3", "ph": "1", "temperature": "degC"}
+UNITS = {each.key_at(place): each.unit for each in QUANTITIES.values() for place in each.places}
+UNITS |= dict.fromkeys(ASM_STATES, "g/m3") | {"S_ALK": "mol/m3"}
 PER_TANK = {
-    **{f"tank_{name}": "g/m3" for name in ("do", "nh4", "no2", "no3", "nox", "n2o")},
-    "tank_temperature": "degC",
-    "tank_airflow": "m3/d",
-    "mlss": "g/m3",
-    "mlvss": "g/m3",
-}
-QUANTITIES = {
-    **_WATER,
-    **{f"effluent_{name}": unit for name, unit in _WATER.items()},
-    **dict.fromkeys(ASM_STATES, "g/m3"),
-    "S_ALK": "mol/m3",
-    **PER_TANK,
-    "return_flow": "m3/d",
-    "wastage_flow": "m3/d",
-    "sludge_solids": "kg/d",
-    "energy": "kWh/d",
-    "aeration_energy": "kWh/d",
-    "n2o_emission": "kg/d",
+    each.key_at(place) for each in QUANTITIES.values() for place in each.places if place in ("tank", "mixed liquor")
 }
 
 
@@ -54,7 +38,7 @@ def unit_of(quantity: str) -> str:
     'g/m3'
     """
     numbered = re.fullmatch(r"(.+)_\d+", quantity)
-    return PER_TANK[numbered[1]] if numbered and numbered[1] in PER_TANK else QUANTITIES[quantity]
+    return UNITS[numbered[1] if numbered and numbered[1] in PER_TANK else quantity]
 
 
 def substance_of(quantity: str) -> str:
@@ -176,7 +160,7 @@ class Source(BaseModel):
 
 
 def _nearest(key: str) -> str:
-    known = {name.lower(): name for name in (*QUANTITIES, *STRUCTURE)}
+    known = {name.lower(): name for name in (*UNITS, *STRUCTURE)}
     plain = key.lower().removeprefix("influent_")
     if f"tank_{re.sub(r'_[0-9]+$', '', plain)}" in PER_TANK and plain not in known:
         return f"did you mean 'tank_{plain}'?"

@@ -4,10 +4,9 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from importlib import resources
 from typing import NamedTuple
 
-import yaml
+from outfall.catalogue.quantities import QUANTITIES, read_bundled
 
 _LONGEST_PHRASE = 6
 _SHORT_PHRASES = ("nkj", "kjn", "tn", "tp", "cod", "bod")  # as T-N and C.O.D.
@@ -47,15 +46,15 @@ def squeeze(text: str) -> str:
 
 @cache
 def vocabulary() -> Vocabulary:
-    text = resources.files("outfall.intake").joinpath("vocabulary.yaml").read_text("utf-8")
-    data = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    data = read_bundled("outfall.intake", "vocabulary.yaml")
 
     def entries(line: str) -> list[str]:
         return [squeeze(entry) for entry in line.split(",")]
 
     words = {entry: Word(role, entry) for role in ("fillers", "weather", "other") for entry in entries(data[role])}
-    for role in ("structure", "modifiers", "weak_places", "places", "flows", "weak_substances", "substances"):
+    for role in ("structure", "modifiers", "weak_places", "places", "flows", "weak_substances"):
         words |= {entry: Word(role, meaning) for meaning, line in data[role].items() for entry in entries(line)}
+    words |= {squeeze(alias): Word("substances", name) for name, each in QUANTITIES.items() for alias in each.aliases}
     return Vocabulary(
         words,
         {entry: state for state, line in data["states"].items() for entry in entries(line)},

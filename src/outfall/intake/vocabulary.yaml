@@ -1,57 +1,6 @@
 # The words that headers are made of: English, German, French, Spanish, Portuguese, Dutch, and simulator exports.
 # Each entry is a list split at commas. Case, accents, spaces and punctuation do not matter: `nh4 n` matches NH4-N.
-
-substances:
-  flow: >-
-    flow, flows, flowrate, flow rate, discharge rate, durchfluss, durchflussmenge, volumenstrom, abwassermenge,
-    wassermenge, tagesmenge, tagesabwassermenge, qd, debit, debits, debit journalier, caudal, caudales, flujo, gasto,
-    vazao, debiet, dagdebiet
-  cod: >-
-    cod, tcod, codt, codcr, chemical oxygen demand, csb, chemischer sauerstoffbedarf, dco, demande chimique en oxygene, dqo,
-    demanda quimica de oxigeno, demanda quimica de oxigenio, cqo, carencia quimica de oxigenio, czv,
-    chemisch zuurstofverbruik
-  cod_soluble: scod, codf
-  bod5: >-
-    bod, bod5, cbod, cbod5, tbod, bod 5 day, bod atu, biochemical oxygen demand, biological oxygen demand, bsb, bsb5,
-    biochemischer sauerstoffbedarf, biologischer sauerstoffbedarf, dbo, dbo5, demande biochimique en oxygene,
-    demande biologique en oxygene, demanda bioquimica de oxigeno, demanda biologica de oxigeno,
-    demanda bioquimica de oxigenio, cbo, cbo5, carencia bioquimica de oxigenio, bzv, bzv5,
-    biochemisch zuurstofverbruik, biologisch zuurstofverbruik
-  tss: >-
-    tss, ss, suspended solids, solids suspended, afs, abfiltrierbare stoffe, schwebstoffe, mes, mest,
-    matieres en suspension, sst, solidos en suspension, solidos suspendidos, solidos suspensos, solidos em suspensao,
-    zwevende stof, zwevende stoffen, zs, onopgeloste bestanddelen, onopgeloste stoffen
-  vss: vss, volatile suspended solids, mvs, ssv, solidos suspendidos volatiles, solidos suspensos volateis
-  tkn: >-
-    tkn, kjeldahl, kjeldahl nitrogen, kjeldahl stickstoff, ntk, nk, nkj, kjn, n kjeldahl, azote kjeldahl,
-    nitrogeno kjeldahl, azoto kjeldahl, stikstof kjeldahl, kjeldahl stikstof
-  tn: >-
-    tn, tnb, ntot, n total, total n, tot n, nges, n gesamt, gesamt n, ges n, gesamtstickstoff, ngl, azote global, nt,
-    n totaal, totaal n
-  nh4: >-
-    nh4, nh3, nhx, tan, ammonia, ammonium, ammoniacal, amm n, ammoniak, ammoniaque, ammoniac, amonio, amoniaco,
-    amoniacal, amonia, ammoniumstickstoff, ammoniumstikstof
-  no3: no3, nitrate, nitrates, nitrat, nitrato, nitratos, nitraat, nitratstickstoff, nitrique, nitrico
-  no2: no2, nitrite, nitrites, nitrit, nitrito, nitritos, nitriet, nitritstickstoff
-  nox: >-
-    nox, no2 no3, no3 no2, no2 n no3 n, no3 n no2 n, nitrate nitrite, nitrite nitrate, nitrate and nitrite,
-    nitrate plus nitrite, oxidised nitrogen, oxidized nitrogen
-  tp: >-
-    tp, ptot, p total, total p, tot p, pges, p gesamt, gesamtphosphor, pt, phosphorus, phosphor, phosphore, fosforo,
-    fosfor, p totaal
-  po4: po4, phosphate, orthophosphate, ortho p, phosphat, fosfato, fosfatos, fosfaat, ortofosfato
-  alkalinity: alkalinity, alk, saurekapazitat, alcalinite, alcalinidad, alcalinidade, alkaliteit
-  ph: ph, ph wert
-  temperature: temperature, temp, temperatur, temperatura, temperatuur, tw
-  do: >-
-    dissolved oxygen, oxygen dissolved, geloster sauerstoff, sauerstoff gelost, sauerstoffgehalt, oxygene dissous,
-    oxigeno disuelto, oxigenio dissolvido, opgeloste zuurstof, dissolved o2, o2 dissous, o2 gelost, ldo
-  n2o: n2o, dissolved n2o, nitrous oxide, lachgas, protoxyde d azote, oxido nitroso
-  mlss: mlss, mixed liquor suspended solids, tsbb, ts gehalt, trockensubstanz, sslm, ssml, slibgehalte
-  mlvss: mlvss, ssvlm
-  energy: >-
-    energy, electricity, power, energie, strom, stromverbrauch, strombezug, electricite, energia, electricidad,
-    eletricidade, elektriciteit, stroom
+# The words for each quantity are its `aliases` in catalogue/quantities.yaml.
 
 # These name a substance only when no other word does: `do` is also Portuguese for "of the".
 weak_substances:

@@ -2,6 +2,7 @@ title: Calibration and uncertainty
 source: Outfall's own; see docs/calibration.md and docs/uncertainty.md
 variables:
   permit_probability:
+    label: Keeps permit
     units: "1"
     long_name: Share of the draws that meet the permit
     comment: A draw that fails counts as a breach. Only with `uncertainty`

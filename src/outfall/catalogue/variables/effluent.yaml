@@ -1,32 +1,36 @@
 title: Water and permit
 source: The simulation, evaluated as in BSM2 (Gernaey et al. 2014)
 variables:
-  influent_flow: {units: m3/d, long_name: Raw influent flow}
+  influent_flow: {label: Flow, units: m3/d, long_name: Raw influent flow}
   influent_<>:
-    each: &removed {nh4: ammonium N, tn: total N, cod: COD, bod5: BOD5, tss: suspended solids}
+    each: removed
     units: g/m3
     long_name: Influent <>, flow-weighted mean
+    label: Influent <>
   temperature: {units: degC, long_name: Water temperature in the last tank}
   effluent_flow: {units: m3/d, long_name: "Flow at the outfall, bypass included"}
   bypass_flow: {units: m3/d, long_name: Flow that reaches the outfall without passing the tanks}
   effluent_<>:
-    each: {nh4: ammonium N, nox: oxidised N, no2: nitrite N, tkn: Kjeldahl N, tn: total N, cod: COD, bod5: BOD5, tss: suspended solids}
+    each: pollutants
     units: g/m3
     long_name: Effluent <>, flow-weighted mean
+    label: Effluent <>
+  effluent_no2: {units: g/m3, counted_as: N, long_name: "Effluent nitrite N, flow-weighted mean", label: Effluent nitrite N}
+  effluent_tkn: {units: g/m3, counted_as: N, long_name: "Effluent Kjeldahl N, flow-weighted mean", label: Effluent Kjeldahl N}
   effluent_<>_p95:
-    each: &limited {nh4: ammonium N, nox: oxidised N, tn: total N, cod: COD, bod5: BOD5, tss: suspended solids}
+    each: pollutants
     units: g/m3
     long_name: Effluent <>, 95th percentile in time
-  effluent_<>_max: {each: *limited, units: g/m3, long_name: "Effluent <>, highest 15-minute value"}
+  effluent_<>_max: {each: pollutants, units: g/m3, long_name: "Effluent <>, highest 15-minute value"}
   effluent_alkalinity_min:
     units: mol/m3
     long_name: Lowest effluent alkalinity
     comment: Below about 1 the pH falls and nitrification slows, which the model does not follow
-  removal_<>: {each: *removed, units: "%", long_name: Removal of the influent load of <>}
-  permit_met: {units: "1", long_name: "1 if every condition of the permit is kept, else 0", source: &permit The study's permit}
+  removal_<>: {each: removed, units: "%", long_name: Removal of the influent load of <>}
+  permit_met: {label: Permit met, units: "1", long_name: "1 if every condition of the permit is kept, else 0", source: &permit The study's permit}
   permit_breaches: {units: "1", long_name: "The conditions that are broken, in words", source: *permit}
   permit_source: {units: "1", long_name: Where the permit's conditions come from, source: *permit}
-  limit_<>: {each: *limited, units: g/m3, long_name: Concentration limit for <>, source: *permit}
-  mean_limit_<>: {each: *limited, units: g/m3, long_name: Limit on the annual mean of <>, source: *permit}
-  time_over_limit_<>: {each: *limited, units: "%", long_name: Time with <> strictly above its limit}
-  violations_<>: {each: *limited, units: "1", long_name: Unbroken spells with <> above its limit}
+  limit_<>: {each: pollutants, units: g/m3, long_name: Concentration limit for <>, source: *permit}
+  mean_limit_<>: {each: pollutants, units: g/m3, long_name: Limit on the annual mean of <>, source: *permit}
+  time_over_limit_<>: {each: pollutants, units: "%", long_name: Time with <> strictly above its limit}
+  violations_<>: {each: pollutants, units: "1", long_name: Unbroken spells with <> above its limit}

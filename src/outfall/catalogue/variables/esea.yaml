@@ -1,7 +1,7 @@
 title: Effluent quality and entropy
 source: Sobańtka et al. (2014), doi:10.3390/w6010086
 variables:
-  eqi: {units: kg/d, long_name: "Effluent quality index, in pollution units; lower is better"}
+  eqi: {label: Effluent pollution, units: kg/d, long_name: "Effluent quality index, in pollution units; lower is better"}
   eqi_n: {units: kg/d, long_name: The part of the effluent quality index from TKN and oxidised N}
   eqi_rest: {units: kg/d, long_name: "The part of the effluent quality index from solids, COD and BOD5"}
   iqi: {units: kg/d, long_name: "Influent quality index, in pollution units"}
@@ -10,7 +10,7 @@ variables:
   delta_eq_rest: {units: "%", long_name: "Reduction of the solids, COD and BOD5 part of the quality index"}
   delta_n: {units: "%", long_name: Removal of total nitrogen from the water}
   delta_h: {units: "%", long_name: Reduction of the statistical entropy of nitrogen against direct discharge}
-  delta_eq_new: {units: "%", long_name: "Cleaning performance, (12 delta_h + delta_eq_rest)/13"}
+  delta_eq_new: {label: Cleaning, units: "%", long_name: "Cleaning performance, (12 delta_h + delta_eq_rest)/13"}
   entropy_raw: {units: bit, long_name: Statistical entropy if the influent were discharged untreated}
   entropy_treated: {units: bit, long_name: "Statistical entropy after treatment: water, air and sludge"}
   entropy_water: {units: bit, long_name: Statistical entropy of the nitrogen in the effluent}

@@ -2,6 +2,7 @@ title: Greenhouse gases
 source: The simulation, with the study's greenhouse factors
 variables:
   n2o_emission:
+    label: N2O emission
     units: kg/d
     long_name: N2O-N stripped from the tanks, a side stream's included
     source: &asmg1 ASMG1 (Hiatt & Grady 2008; Guo & Vanrolleghem 2014)
@@ -15,6 +16,7 @@ variables:
   n2o_emission_measured: {units: kg/d, long_name: N2O-N by the plant's own measured factor on influent N}
   n2o_basis: {units: "1", long_name: "Which of these three N2O figures is in co2e, and what it is fit for"}
   co2e:
+    label: CO2e
     units: kg/d
     long_name: Greenhouse gases as CO2e, the sum of the eight sources from co2e_n2o to co2e_sludge
     comment: Biogenic CO2 is left out. See n2o_basis

@@ -1,8 +1,8 @@
 title: N2O risk
 source: Porro et al. (2014), with the study's own rules if it has any
 variables:
-  n2o_risk_mean: {units: "1", long_name: "Risk of N2O production from 0 to 1, mean over time and tanks"}
-  n2o_risk_high_pct: {units: "%", long_name: Time in which any tank is at high risk}
+  n2o_risk_mean: {label: N2O risk, units: "1", long_name: "Risk of N2O production from 0 to 1, mean over time and tanks"}
+  n2o_risk_high_pct: {label: At high risk, units: "%", long_name: Time in which any tank is at high risk}
   n2o_risk_mean_by_tank: {units: "1", dims: [tank], long_name: Mean of the tank's highest risk over its rules}
   n2o_risk_high_pct_by_tank: {units: "%", dims: [tank], long_name: Time in which the tank is at high risk}
   n2o_risk_mean_by_rule: {units: "1", dims: [rule], long_name: Mean risk from the rule over the tanks to which it applies}

@@ -1,7 +1,7 @@
 title: Energy, sludge and cost
 source: The simulation, evaluated as in BSM2 (Gernaey et al. 2014)
 variables:
-  oci: {units: "1", long_name: Operating cost index}
+  oci: {label: OCI, units: "1", long_name: Operating cost index}
   aeration_energy: {units: kWh/d, long_name: Aeration energy}
   pumping_energy: {units: kWh/d, long_name: "Pumping energy for recycles, sludge and reject water"}
   mixing_energy: {units: kWh/d, long_name: Mixing energy for unaerated tanks and the digester}
@@ -15,6 +15,7 @@ variables:
   electricity_generated: {units: kWh/d, long_name: Electricity from biogas, source: &tariff "The simulation, with the study's tariff and biogas yields"}
   heat_bought: {units: kWh/d, long_name: Digester heat that biogas does not cover, source: *tariff}
   cost:
+    label: Cost
     units: currency/d
     long_name: Running cost, the sum of the cost_ variables
     source: *tariff

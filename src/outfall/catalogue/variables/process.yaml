@@ -9,6 +9,7 @@ variables:
     long_name: <> in the tank, mean in time
   tank_kla: {units: 1/d, dims: [tank], long_name: "Oxygen transfer coefficient at 15 degC, mean in time"}
   do_setpoint_held_pct:
+    label: DO held
     units: "%"
     long_name: Time in which every controlled tank is within 10 %, or 0.1 g/m3, of its DO set point
     comment: Where it is low the air is at its limit, and the case does not show what that set point would do
