@@ -15,7 +15,7 @@ from outfall.calibration.replay import Replay, run_replays
 from outfall.plant.runner import simulate
 from outfall.study import prepare
 from outfall.study.calibration import Uncertainty, priors
-from outfall.study.overrides import idle_keys
+from outfall.study.keys import idle_keys
 from outfall.study.templates import names
 from outfall.uncertainty.ensemble import Draws
 
@@ -44,7 +44,7 @@ def test_a_plant_is_not_sized_anew_when_its_load_changes(works, fit):
     plain, window = (works.load(top) for top in ({}, {"window_days": 20}))
     assert prepare(*plain).plant.return_sludge != prepare(*window).plant.return_sludge
     before, after = (adopt(*each, None, fit).prepared.plant for each in (plain, window))
-    assert before.model_dump(exclude={*before.idle_keys()}) == after.model_dump(exclude={*after.idle_keys()})
+    assert before.model_dump(exclude={*idle_keys(before)}) == after.model_dump(exclude={*idle_keys(after)})
 
 
 @pytest.mark.parametrize("template", [name for name in names("templates") if "side-stream" not in name])

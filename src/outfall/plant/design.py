@@ -1,98 +1,161 @@
-"""One plant's design and operation. Every field is also a key of a template, a study's plant, and a sweep."""
+"""One plant's design and operation. Every field with a meaning is a key of a template, a study's plant, and a sweep."""
 
 from __future__ import annotations
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
+from outfall.base.model import Frozen, NotNegative, Positive, Share
 from outfall.biology.library import BIOLOGIES
 from outfall.equipment.tank import MIXING_KLA
+from outfall.plant.meaning import Built, Idle, Meaning, Modelled, Operating
 from outfall.plant.side_stream import SideStream
-
-Positive = Annotated[float, Field(gt=0)]
-NotNegative = Annotated[float, Field(ge=0)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Oxygen = Annotated[float, Field(ge=0.05, le=7)]
 
 MAX_TANKS = 30
 SIDE_STREAM = "asmg1 and a side stream"
 
+Biology = Literal[*BIOLOGIES]  # type: ignore[valid-type]
+PerTank = tuple[NotNegative, ...] | None
 
-class Plant(BaseModel):
-    """Volumes are in m3, flows in m3/d, concentrations in g/m3. Tanks are numbered from 1."""
+NO_MAIN_LINE = Idle(lambda p: not p.main_line, "there is no main line", "Give the reactor's own under `side_stream:`")
+_FIXED_AIR = Idle(lambda p: p.aeration == "fixed", "aeration is fixed", "Set `aeration: ratio` or `aeration: per-tank`")
+_DO_CONTROL = Idle(lambda p: p.aeration != "fixed", "aeration is under DO control", "Set `aeration: fixed`")
+_ONE_LOOP = Idle(lambda p: p.aeration == "ratio", "one DO loop sets all air", "Set `aeration: per-tank`")
+_OWN_LOOPS = Idle(lambda p: p.aeration == "per-tank", "each tank has its own DO loop", "Set `aeration: ratio`")
+_UNEQUAL_UNDER_OWN_LOOPS = Idle(  # equal ratios only say which tanks are aerated, and that has an effect
+    lambda p: p.aeration == "per-tank" and len(set(p.kla_ratios) - {0}) > 1,
+    "each tank has its own DO loop, which sets its air",
+    "Set `aeration: ratio`, say which tanks are `aerated`",
+)
+_ALL_AERATED = Idle(lambda p: all(p.kla if p.aeration == "fixed" else p.aerated), "every tank has its own KLa")
+_NO_CARBON = Idle(lambda p: not p.carbon_dose, "no carbon is dosed", "Give a `carbon_dose`")
+_WASTED_TO_TARGET = Idle(lambda p: p.wastage is None, "wastage follows a target", "Give `wastage` in its place")
+_NO_TIMER = Idle(lambda p: len(p.wastage_timer) == 1, "`wastage_timer` has one value")
+_NO_BYPASS = Idle(lambda p: p.bypass_above is None, "there is no bypass", "Give `bypass_above`")
+_NO_PRIMARY = Idle(lambda p: not p.primary, "there is no primary clarifier", "Set `primary: true`")
+_NO_DIGESTER = Idle(lambda p: not p.digester, "there is no digester", "Set `digester: true`")
+_NO_DEWATERING = Idle(lambda p: not p.dewatering, "there is no dewatering", "Set `dewatering: true`")
+_NO_PUMP = Idle(lambda p: not p.storage_pump, "the reject water tank is passed by", "Give its `storage_pump`")
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    model: Literal[*BIOLOGIES] = Field("asmg1", description="Biology; asmg1 has nitrite and N2O")  # type: ignore[valid-type]
-    parameters: dict[str, float] = Field(description="The biology's parameters, by the symbols of its parameter set")
+class Plant(Frozen):
+    """Tanks are numbered from 1. KLa is at 15 degC."""
 
-    volumes: tuple[Positive, ...] = Field(min_length=1, max_length=MAX_TANKS, description="Tanks in series, m3")
-    internal_recycle: NotNegative = Field(description="From the last tank to the first, m3/d")
-    return_sludge: Positive = Field(description="From the settler to the first tank, m3/d")
-    carbon_dose: NotNegative = Field(0.0, description="External carbon, m3/d")
-    carbon_cod: Positive = Field(400_000.0, description="COD of the external carbon, g/m3")
-    carbon_tank: int = Field(1, ge=1, description="The tank that receives it")
+    volumes: Annotated[
+        tuple[Positive, ...],
+        Field(min_length=1, max_length=MAX_TANKS),
+        Built("tank volume", "m3", "Tanks in series. One number is the total, divided as in the template", main=True),
+    ]
+    internal_recycle: Annotated[
+        NotNegative, Operating("internal recycle", "m3/d", "From the last tank to the first", main=True, of_flow=True)
+    ]
+    return_sludge: Annotated[Positive, Operating("return sludge", "m3/d", "RAS", main=True, of_flow=True)]
+    carbon_dose: Annotated[NotNegative, Operating("carbon dose", "m3/d")] = 0.0
+    carbon_cod: Annotated[Positive, Operating("COD of the carbon dose", "g/m3", idle=(_NO_CARBON,))] = 400_000.0
+    carbon_tank: Annotated[int, Field(ge=1), Operating("tank of the carbon dose", "1", idle=(_NO_CARBON,))] = 1
 
-    aeration: Literal["fixed", "ratio", "per-tank"] = Field(
-        description="fixed: `kla`; ratio: one DO loop and `kla_ratios`; per-tank: a DO loop in each aerated tank"
+    aeration: Annotated[
+        Literal["fixed", "ratio", "per-tank"],
+        Operating("aeration", "", "`fixed` (`kla`), `ratio` (one DO loop) or `per-tank` (a loop in each aerated tank)"),
+    ]
+    kla: Annotated[
+        PerTank,
+        Operating("KLa", "1/d", "Per tank", idle=(_DO_CONTROL,), displaces=("kla_ratios", "aerated"), main=True),
+    ] = None
+    kla_ratios: Annotated[
+        PerTank,
+        Operating("KLa ratios", "1", idle=(_FIXED_AIR, _UNEQUAL_UNDER_OWN_LOOPS), displaces=("kla", "aerated")),
+    ] = None
+    do_setpoint: Annotated[
+        float, Field(ge=0.05, le=7), Operating("DO set point", "g/m3", idle=(_FIXED_AIR,), main=True)
+    ] = 2.0
+    do_offsets: Annotated[
+        tuple[float, ...] | None,
+        Operating("DO offsets", "g/m3", "Per tank, on the set point", idle=(_FIXED_AIR, _ONE_LOOP), nullable=True),
+    ] = None
+    do_tank: Annotated[int | None, Field(ge=1), Operating("DO probe's tank", "1", idle=(_FIXED_AIR, _OWN_LOOPS))] = None
+    kla_max: Annotated[Positive, Built("highest KLa", "1/d", "Of any tank", idle=(_FIXED_AIR,))] = 360.0
+    kla_unaerated: Annotated[
+        NotNegative | None,
+        Field(lt=MIXING_KLA),
+        Modelled("KLa of unaerated tanks", "1/d", "By default 2 (`asmg1`) or 0 (`asm1`)", idle=(_ALL_AERATED,)),
+    ] = None
+    aeration_efficiency: Annotated[
+        Positive, Built("aeration efficiency", "kg/kWh", "O2 at zero DO and 15 °C", main=True, standalone=True)
+    ] = 1.8
+
+    wastage: Annotated[
+        NotNegative | None,
+        Operating("wastage", "m3/d", "WAS", displaces=("sludge_age", "mlss"), main=True, of_flow=True, nullable=True),
+    ] = None
+    wastage_timer: Annotated[
+        tuple[NotNegative, ...],
+        Field(min_length=1),
+        Operating("wastage timer", "1", "Factors on `wastage`, held in turn", idle=(_WASTED_TO_TARGET,)),
+    ] = (1.0,)
+    wastage_period: Annotated[
+        float, Field(ge=1), Operating("wastage period", "d", "Of each factor", idle=(_WASTED_TO_TARGET, _NO_TIMER))
+    ] = 182.0
+    sludge_age: Annotated[
+        float | None,
+        Field(ge=1, le=200),
+        Operating("sludge age", "d", "SRT of the tanks", displaces=("wastage", "mlss"), main=True, nullable=True),
+    ] = None
+    mlss: Annotated[
+        float | None,
+        Field(ge=300, le=15_000),
+        Operating("MLSS", "g/m3", "Mean of the tanks", displaces=("wastage", "sludge_age"), main=True, nullable=True),
+    ] = None
+
+    settler_area: Annotated[Positive, Built("settler area", "m2", "All settlers together", main=True)]
+    settler_depth: Annotated[Positive, Built("settler depth", "m")] = 4.0
+    unsettleable_share: Annotated[
+        float, Field(ge=0, le=0.05), Modelled("unsettleable share", "1", "Of the solids fed to the settler")
+    ] = 0.00228
+    settler_solutes: Annotated[
+        Literal["layers", "through"], Modelled("settler solutes", "", "They pass its `layers`, or straight `through`")
+    ] = "layers"
+
+    bypass_above: Annotated[
+        Positive | None, Built("bypass limit", "m3/d", "Influent above it is not treated", of_flow=True, nullable=True)
+    ] = None
+    primary: Annotated[bool, Built("primary clarifier")]
+    primary_volume: Annotated[Positive | None, Built("primary volume", "m3", idle=(_NO_PRIMARY,))] = None
+    primary_sludge_share: Annotated[
+        float, Field(gt=0, le=0.05), Operating("primary sludge share", "1", "Of its flow", idle=(_NO_PRIMARY,))
+    ] = 0.007
+    dewatering: Annotated[bool, Built("dewatering", "", "With thickening. The liquors return")] = True
+    thickened_tss: Annotated[
+        float, Field(ge=15_000, le=150_000), Operating("thickened TSS", "g/m3", idle=(_NO_DEWATERING,))
+    ] = 70_000.0
+    cake_tss: Annotated[float, Field(gt=150_000, le=500_000), Operating("cake TSS", "g/m3", idle=(_NO_DEWATERING,))] = (
+        280_000.0
     )
-    kla: tuple[NotNegative, ...] | None = Field(None, description="Per tank at 15 degC under fixed aeration, 1/d")
-    kla_ratios: tuple[NotNegative, ...] | None = Field(
-        None, description="Per tank under DO control: its KLa relative to the others; 0 is unaerated"
-    )
-    do_setpoint: Oxygen = Field(2.0, description="Dissolved oxygen held by the loop or loops, g/m3")
-    do_offsets: tuple[float, ...] | None = Field(
-        None, description="Per tank under per-tank aeration: added to `do_setpoint`, g/m3"
-    )
-    do_tank: int | None = Field(None, ge=1, description="The tank with the DO probe under ratio aeration")
-    kla_max: Positive = Field(360.0, description="The most that DO control can give any tank, 1/d")
-    kla_unaerated: NotNegative | None = Field(
-        None, lt=MIXING_KLA, description="Surface transfer of an unaerated tank, 1/d; default 2 (asmg1) or 0 (asm1)"
-    )
-    aeration_efficiency: Positive = Field(1.8, description="kg O2 per kWh into oxygen-free mixed liquor at 15 degC")
+    digester: Annotated[bool, Built("digester", "", "Anaerobic, at 35 °C")]
+    digester_volume: Annotated[Positive | None, Built("digester volume", "m3", "Liquid", idle=(_NO_DIGESTER,))] = None
+    benchmark_quirks: Annotated[
+        bool, Modelled("benchmark quirks", "", "BSM2's two slips, on which its results depend", idle=(_NO_DIGESTER,))
+    ] = False
+    storage_volume: Annotated[Positive, Built("reject water tank", "m3", idle=(_NO_DEWATERING, _NO_PUMP))] = 160.0
+    storage_pump: Annotated[
+        NotNegative, Operating("reject water pump", "m3/d", "At 0 the tank is passed by", idle=(_NO_DEWATERING,))
+    ] = 0.0
 
-    wastage: NotNegative | None = Field(None, description="Waste sludge drawn from the underflow, m3/d")
-    wastage_timer: tuple[NotNegative, ...] = Field(
-        (1.0,), min_length=1, description="Factors on `wastage`, each held for `wastage_period` in turn"
-    )
-    wastage_period: Annotated[float, Field(ge=1)] = Field(182.0, description="d")
-    sludge_age: Annotated[float, Field(ge=1, le=200)] | None = Field(
-        None, description="Target in place of `wastage`: solids in the tanks over solids lost per day, d"
-    )
-    mlss: Annotated[float, Field(ge=300, le=15_000)] | None = Field(
-        None, description="Target in place of `wastage`: mean solids in the tanks, g/m3"
-    )
+    bypass_to_tanks: Annotated[Share, Operating("share of the bypass sent to the tanks", "1", idle=(_NO_BYPASS,))] = 0.0
+    settled_to_outfall: Annotated[Share, Field(lt=1), Operating("share of the tanks' feed sent past them", "1")] = 0.0
+    thickener_liquor_to_tanks: Annotated[
+        Share, Operating("share of thickener liquor that skips the primaries", "1", idle=(_NO_DEWATERING, _NO_PRIMARY))
+    ] = 0.0
+    reject_water_to_tanks: Annotated[
+        Share, Operating("share of reject water that skips the primaries", "1", idle=(_NO_DEWATERING, _NO_PRIMARY))
+    ] = 0.0
 
-    settler_area: Positive = Field(description="m2")
-    settler_depth: Positive = Field(4.0, description="m")
-    unsettleable_share: float = Field(0.00228, ge=0, le=0.05, description="Of the solids that the settler is fed")
-    settler_solutes: Literal["layers", "through"] = Field(
-        "layers", description="Solutes pass the settler's ten layers (BSM2), or straight through"
-    )
+    side_stream: Annotated[SideStream | None, Built("side stream", "", "On the reject line", standalone=True)] = None
+    main_line: bool = True  # false leaves only the side stream, whose feed is then the influent
 
-    bypass_above: Positive | None = Field(None, description="Influent above this flow bypasses the plant, m3/d")
-    primary: bool = Field(description="Whether there is a primary clarifier")
-    primary_volume: Positive | None = Field(None, description="m3")
-    primary_sludge_share: float = Field(0.007, gt=0, le=0.05, description="Of the primary clarifier's flow")
-    dewatering: bool = Field(True, description="Whether sludge is thickened and dewatered, and its liquor returned")
-    thickened_tss: Annotated[float, Field(ge=15_000, le=150_000)] = Field(70_000.0, description="g/m3")
-    cake_tss: Annotated[float, Field(gt=150_000, le=500_000)] = Field(280_000.0, description="g/m3")
-    digester: bool = Field(description="Whether there is an anaerobic digester, at 35 degC")
-    digester_volume: Positive | None = Field(None, description="Liquid, m3; the head space is 300/3400 of it")
-    benchmark_quirks: bool = Field(
-        False, description="Keep BSM2's two slips in the digester, on which its published results depend"
-    )
-    storage_volume: Positive = Field(160.0, description="Reject water tank, m3")
-    storage_pump: NotNegative = Field(0.0, description="Its pump, m3/d; at 0 the full tank is passed by")
-
-    bypass_to_tanks: Share = Field(0.0, description="Share of the bypass that joins the primary overflow")
-    settled_to_outfall: Share = Field(0.0, lt=1, description="Share of the primary overflow sent to the outfall")
-    thickener_liquor_to_tanks: Share = Field(0.0, description="Share that skips the primary clarifier")
-    reject_water_to_tanks: Share = Field(0.0, description="Share that skips the primary clarifier")
-
-    side_stream: SideStream | None = Field(None, description="A reactor that treats the reject water")
-    main_line: bool = Field(True, description="False leaves only the side stream, whose feed is then the influent")
+    model: Annotated[Biology, Modelled("model", "", "`asm1`, or `asmg1` with nitrite and N2O")] = "asmg1"
+    parameters: Annotated[dict[str, NotNegative], Modelled("parameters", "", "Single values of the parameter set")]
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
@@ -155,22 +218,6 @@ class Plant(BaseModel):
             return tuple(kla >= MIXING_KLA for kla in self.kla or ())
         return tuple(ratio > 0 for ratio in self.kla_ratios or ())
 
-    def idle_keys(self) -> dict[str, str]:
-        """The keys that change nothing in this plant, each with the reason. Setting or sweeping one is a mistake."""
-        of_side_stream = self.side_stream.idle_keys() if self.side_stream else {}
-        idle = {f"side_stream.{key}": reason for key, reason in of_side_stream.items()}
-        if not self.main_line:
-            used = ("side_stream", "main_line", "aeration_efficiency")
-            idle |= {key: "there is no main line" for key in type(self).model_fields if key not in used}
-            return idle | {"side_stream.temperature": "the reactor has its influent's temperature"}
-        groups = [
-            (self.aeration == "fixed", "aeration is fixed", "kla_ratios do_setpoint kla_max"),
-            (self.aeration != "fixed", "aeration is under DO control", "kla"),
-            (self.aeration != "ratio", f"aeration is {self.aeration}", "do_tank"),
-            (self.aeration != "per-tank", f"aeration is {self.aeration}", "do_offsets"),
-            (self.wastage is None, "wastage follows a target", "wastage_timer wastage_period"),
-            (not self.primary, "there is no primary clarifier", "primary_volume primary_sludge_share"),
-            (not self.digester, "there is no digester", "digester_volume benchmark_quirks"),
-            (not self.dewatering, "there is no dewatering", "thickened_tss cake_tss storage_volume storage_pump"),
-        ]
-        return idle | {key: reason for applies, reason, keys in groups if applies for key in keys.split()}
+    def why_idle(self, meaning: Meaning) -> Idle | None:
+        """Why a key of that meaning changes nothing in this plant. Setting or sweeping it is then a mistake."""
+        return meaning.why_idle(self) if self.main_line or meaning.standalone else NO_MAIN_LINE

@@ -5,9 +5,11 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from outfall.base.model import Frozen, NotNegative, Positive
 from outfall.biology.beier import MAX_POINTS
+from outfall.plant.meaning import Built, Condition, Idle, Modelled, Operating
 
 
 def _rising(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
@@ -17,7 +19,7 @@ def _rising(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float
 
 
 Curve = Annotated[
-    tuple[tuple[Annotated[float, Field(ge=0)], Annotated[float, Field(ge=0, le=0.33)]], ...],
+    tuple[tuple[NotNegative, Annotated[float, Field(ge=0, le=0.33)]], ...],
     Field(min_length=1, max_length=MAX_POINTS),
     AfterValidator(_rising),
 ]
@@ -27,50 +29,75 @@ MinutesOrNone = Annotated[float, Field(ge=0, le=1440)]
 Age = Annotated[float, Field(ge=1, le=200)]
 Reactor = Literal["two-stage", "sbr", "nitritation-denitritation"]
 
+_SIZE_GIVEN = Idle(lambda p: p.side_stream.volume, "`volume` is given")
+_SBR = Idle(lambda p: p.side_stream.reactor == "sbr", "an SBR has one tank, fed once a cycle")
+_NO_SBR = Idle(lambda p: p.side_stream.reactor != "sbr", "it is no SBR")
+_ANAMMOX = Idle(lambda p: p.side_stream.reactor != "nitritation-denitritation", "it has no denitritation tank")
+_NO_ANAMMOX = Idle(lambda p: p.side_stream.reactor == "nitritation-denitritation", "it keeps no anammox")
+_CONSTANT_AIR = Idle(lambda p: not p.side_stream.unaerated_minutes, "its aeration is constant")
+_EQUALISED = Idle(lambda p: p.side_stream.equalised, "its feed is equalised")
+_NO_COVER = Idle(lambda p: not p.side_stream.cover, "it has no cover")
+_NO_STAGE = Idle(lambda p: not p.side_stream.anoxic_stage, "it has no anoxic stage")
+_ALONE = Idle(lambda p: not p.main_line, "the reactor has its influent's temperature")
 
-class SideStream(BaseModel):
-    """Concentrations are in g/m3. The first tank is the aerated one; an SBR has no second."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+class SideStream(Frozen):
+    """The first tank is the aerated one; an SBR has no second."""
 
-    reactor: Reactor = Field(description="Two-stage deammonification, a one-stage SBR, or nitritation/denitritation")
-    parameters: dict[str, float] = Field(description="The biology's parameters, by the symbols of its parameter set")
-    formation_nh4: Curve = Field(description="N2O-N formed per NH4-N oxidised, against g N oxidised/(g AOB COD d)")
-    formation_no2: Curve = Field(description="What nitrite adds to that factor, against g NO2-N/m3")
-    formation_o2: Curve = Field(description="What low oxygen adds to that factor, against g O2/m3")
+    reactor: Annotated[Reactor, Built("reactor", "", "One of the three, or `none`")]
+    volume: Annotated[
+        Positive | None, Built("volume", "m3", "Of its tanks together; an SBR's at its bottom level", main=True)
+    ] = None
+    loading: Annotated[
+        float,
+        Field(ge=0.02, le=3),
+        Built("loading", "kg/(m3 d)", "Of NH4-N. It sizes **each case for its own load**", idle=(_SIZE_GIVEN,)),
+    ]
+    second_share: Annotated[float, Field(ge=0.1, le=0.9), Built("second tank's share", "1", idle=(_SBR,))] = 0.5
+    depth: Annotated[float, Field(ge=0.5, le=15), Built("depth", "m")] = 4.0
+    temperature: Annotated[float, Field(ge=10, le=40), Condition("temperature", "degC", idle=(_ALONE,))] = 30.0
+    salinity: Annotated[float, Field(ge=0, le=40), Condition("salinity", "g/kg")] = 3.0
+    ph: Annotated[Ph, Operating("pH", "1", "In the first tank", main=True)]
+    second_ph: Annotated[Ph, Operating("second tank's pH", "1", idle=(_SBR,))] = 7.0
+    sludge_age: Annotated[Age, Operating("sludge age", "d", "SRT", main=True)]
+    anammox_age: Annotated[Age, Operating("anammox age", "d", "SRT of the granules", idle=(_NO_ANAMMOX,))] = 60.0
 
-    volume: Annotated[float, Field(gt=0)] | None = Field(None, description="Of the reactor's tanks together, m3")
-    loading: float = Field(ge=0.02, le=3, description="Sizes a reactor that has no `volume`, kg NH4-N/(m3 d)")
-    second_share: float = Field(0.5, ge=0.1, le=0.9, description="The second tank's share of the volume")
-    depth: float = Field(4.0, ge=0.5, le=15, description="m")
-    temperature: float = Field(30.0, ge=10, le=40, description="On a reject line, degC")
-    salinity: float = Field(3.0, ge=0, le=40, description="g/kg")
-    ph: Ph = Field(description="In the first tank")
-    second_ph: Ph = Field(7.0, description="In the second tank")
-    sludge_age: Age = Field(description="Solids held over solids wasted a day, d")
-    anammox_age: Age = Field(60.0, description="The same for anammox granules, in the tank that keeps them, d")
+    do_setpoint: Annotated[float, Field(ge=0.05, le=6), Operating("DO set point", "g/m3", "With the air on", main=True)]
+    kla_max: Annotated[float, Field(gt=0, le=5000), Built("highest KLa", "1/d", "At 15 °C")] = 600.0
+    aerated_minutes: Annotated[Minutes, Operating("time with air", "min", idle=(_CONSTANT_AIR,))] = 30.0
+    unaerated_minutes: Annotated[MinutesOrNone, Operating("time without air", "min", "0 is constant aeration")] = 0.0
+    fill_minutes: Annotated[Minutes, Operating("fill time", "min", "SBR phase 1, unaerated", idle=(_NO_SBR,))] = 30.0
+    react_minutes: Annotated[Minutes, Operating("react time", "min", "SBR phase 2, aerated", idle=(_NO_SBR,))] = 360.0
+    mix_minutes: Annotated[MinutesOrNone, Operating("mix time", "min", "SBR phase 3", idle=(_NO_SBR,))] = 30.0
+    settle_minutes: Annotated[Minutes, Operating("settle time", "min", "SBR phase 4", idle=(_NO_SBR,))] = 40.0
+    decant_minutes: Annotated[Minutes, Operating("decant time", "min", "SBR phase 5", idle=(_NO_SBR,))] = 20.0
+    recycle: Annotated[float, Field(ge=1, le=30), Operating("recycle", "1", "Times the feed", idle=(_ANAMMOX,))] = 5.0
+    nitrite_setpoint: Annotated[
+        float, Field(ge=5, le=1000), Operating("nitrite set point", "g/m3", "NO2-N, by carbon dose", idle=(_ANAMMOX,))
+    ] = 60.0
 
-    do_setpoint: float = Field(ge=0.05, le=6, description="Dissolved oxygen while the air is on, g/m3")
-    kla_max: float = Field(600.0, gt=0, le=5000, description="The most that the air can give, at 15 degC, 1/d")
-    aerated_minutes: Minutes = Field(30.0, description="Air on, in intermittent aeration")
-    unaerated_minutes: MinutesOrNone = Field(0.0, description="Air off; 0 is constant aeration")
-    fill_minutes: Minutes = Field(30.0, description="SBR phase 1, unaerated")
-    react_minutes: Minutes = Field(360.0, description="SBR phase 2, with constant or intermittent aeration")
-    mix_minutes: MinutesOrNone = Field(30.0, description="SBR phase 3")
-    settle_minutes: Minutes = Field(40.0, description="SBR phase 4")
-    decant_minutes: Minutes = Field(20.0, description="SBR phase 5")
-    recycle: float = Field(5.0, ge=1, le=30, description="From denitritation to nitritation, times the mean feed")
-    nitrite_setpoint: float = Field(60.0, ge=5, le=1000, description="Held in denitritation by dosing carbon, g N/m3")
+    feed_hours: Annotated[float, Field(ge=1, le=24), Operating("feed time", "h/d", idle=(_SBR, _EQUALISED))] = 24.0
+    equalised: Annotated[bool, Built("equalised feed", "", "By a tank of two days' feed")] = False
+    cover: Annotated[bool, Built("cover", "", "On every tank")] = False
+    headspace: Annotated[float, Field(ge=0.05, le=10), Built("headspace", "m", idle=(_NO_COVER,))] = 1.0
+    cover_leak: Annotated[
+        float, Field(ge=0, le=1000), Built("cover leak", "1/d", "Changes of air, besides aeration", idle=(_NO_COVER,))
+    ] = 2.0
+    stripping_factor: Annotated[
+        float, Field(ge=0, le=1000), Built("stripping factor", "1", "*f* of the gas transfer, while aerating")
+    ] = 100.0
+    oxygen_use: Annotated[
+        float, Field(ge=0.02, le=1), Built("oxygen use", "1", "Share of the air's oxygen taken up", idle=(_NO_COVER,))
+    ] = 0.15
+    anoxic_stage: Annotated[
+        float, Field(ge=0, le=2), Built("anoxic stage", "1", "After the reactor, as a share of its volume")
+    ] = 0.0
+    anoxic_ph: Annotated[Ph, Operating("anoxic stage's pH", "1", idle=(_NO_STAGE,))] = 7.8
 
-    feed_hours: float = Field(24.0, ge=1, le=24, description="Hours a day in which a continuous reactor is fed")
-    equalised: bool = Field(False, description="Whether a tank of two days' feed evens it out, over day and cycle")
-    cover: bool = Field(False, description="Whether the tanks are covered")
-    headspace: float = Field(1.0, ge=0.05, le=10, description="Height under the cover, m")
-    cover_leak: float = Field(2.0, ge=0, le=1000, description="Changes of the headspace's air a day, besides aeration")
-    stripping_factor: float = Field(100.0, ge=0, le=1000, description="f in the paper's equation 1, while aerating")
-    oxygen_use: float = Field(0.15, ge=0.02, le=1, description="Share of the air's oxygen that oxygen-free water takes")
-    anoxic_stage: float = Field(0.0, ge=0, le=2, description="Volume of an anoxic stage after, over the reactor's")
-    anoxic_ph: Ph = Field(7.8, description="In that stage")
+    formation_nh4: Annotated[Curve, Modelled("N2O factor", "", "Against g NH4-N oxidised/(g AOB COD d)")]
+    formation_no2: Annotated[Curve, Modelled("N2O factor of nitrite", "", "Added, against g NO2-N/m³")]
+    formation_o2: Annotated[Curve, Modelled("N2O factor of low oxygen", "", "Added, against g O2/m³")]
+    parameters: Annotated[dict[str, NotNegative], Modelled("parameters", "", "As in `{K_FNA_N2O: 0.005}`")]
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
@@ -81,18 +108,3 @@ class SideStream(BaseModel):
         ]:
             raise ValueError(f"the parameter {lacking[0]} must be above 0")
         return self
-
-    def idle_keys(self) -> dict[str, str]:
-        """The keys that change nothing in this reactor, each with the reason."""
-        batch, denitrifying = self.reactor == "sbr", self.reactor == "nitritation-denitritation"
-        groups = [
-            (self.volume is not None, "`volume` is given", "loading"),
-            (batch, "an SBR has one tank, fed once a cycle", "second_share second_ph feed_hours"),
-            (not batch, "it is no SBR", "fill_minutes react_minutes mix_minutes settle_minutes decant_minutes"),
-            (not denitrifying, "it has no denitritation tank", "recycle nitrite_setpoint"),
-            (denitrifying, "it keeps no anammox", "anammox_age"),
-            (not self.unaerated_minutes, "its aeration is constant", "aerated_minutes"),
-            (not self.cover, "it has no cover", "headspace cover_leak oxygen_use"),
-            (not self.anoxic_stage, "it has no anoxic stage", "anoxic_ph"),
-        ]
-        return {key: reason for applies, reason, keys in groups if applies for key in keys.split()}

@@ -8,10 +8,13 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
+from outfall.base.model import Positive
 from outfall.equipment.tank import MIXING_KLA
-from outfall.plant.design import MAX_TANKS, Plant, Positive
+from outfall.plant.design import MAX_TANKS, Plant
 from outfall.study import side_stream
 from outfall.study.faults import Fault, Faults, explained, invalid, shown, suggestion, validated
+from outfall.study.keys import idle_keys as idle_keys
+from outfall.study.keys import meaning
 from outfall.study.templates import bundled
 from outfall.study.units import Percent, in_own_units
 
@@ -28,16 +31,6 @@ _OTHER_TYPES: dict[str, Any] = {
     **dict.fromkeys(("total", "design_flow", "capacity_pe"), Positive),
 }
 _MAY_BE_EMPTY = ("bypass_above", "do_offsets", *WASTING)
-_MENDS = {
-    "there is no side stream": "Name its `reactor`",
-    "there is no main line": "Give the reactor's own values under `side_stream:`",
-    "aeration is fixed": "Put the plant under DO control with `aeration: ratio` or `aeration: per-tank`",
-    "aeration is under DO control": "Set `aeration: fixed`",
-    "wastage follows a target": "Give `wastage` in place of the target",
-    "there is no primary clarifier": "Set `primary: true`",
-    "there is no digester": "Set `digester: true`",
-    "there is no dewatering": "Set `dewatering: true`",
-}
 
 
 @cache
@@ -176,26 +169,9 @@ def plant_of(values: Values) -> Plant:
     return validated(Plant, fields | {"parameters": parameters_of(values)})
 
 
-def idle_keys(plant: Plant) -> dict[str, str]:
-    """The keys of a study that change nothing in this plant, each with the reason."""
-    idle = plant.idle_keys() | side_stream.idle_keys(plant)
-    if not plant.main_line:
-        return idle | dict.fromkeys(("aerated", "parameter_set"), idle["volumes"])
-    if not plant.carbon_dose:
-        idle |= dict.fromkeys(("carbon_cod", "carbon_tank"), "no carbon is dosed")
-    if plant.bypass_above is None:
-        idle["bypass_to_tanks"] = "there is no bypass"
-    if len(plant.wastage_timer) == 1:
-        idle.setdefault("wastage_period", "`wastage_timer` has one value")
-    return idle
-
-
 def refuse_idle(plant: Plant, keys: Collection[str]) -> None:
     Faults(
-        Fault(
-            tuple(key.split(".")),
-            f"it would change nothing, since {reason}. {_MENDS.get(reason, 'Change that')}, or remove it.",
-        )
-        for key, reason in idle_keys(plant).items()
-        if key in keys
+        Fault(tuple(key.split(".")), f"it would change nothing, since {idle.reason}. {idle.mend}, or remove it.")
+        for key in keys
+        if (idle := plant.why_idle(meaning(key)))
     ).raise_any()

@@ -16,6 +16,7 @@ from outfall.plant.design import Plant
 from outfall.plant.measures import MEASURES, with_measures
 from outfall.plant.side_stream import Reactor, SideStream
 from outfall.study.faults import Fault, Faults, explained, invalid, mapping, shown, validated
+from outfall.study.keys import idle_keys
 from outfall.study.templates import bundled
 from outfall.study.units import in_own_units
 
@@ -100,20 +101,12 @@ def gathered(values: Mapping[str, Any]) -> dict[str, Any]:
     return rest
 
 
-def idle_keys(plant: Plant) -> dict[str, str]:
-    """Measures are never idle, so that a fleet can share them: a plant that one does not touch runs as it is."""
-    if plant.side_stream:
-        return {}
-    members = [*SideStream.model_fields, *(_PARAMETER + name for name in _parameters())]
-    return {PREFIX + member: "there is no side stream" for member in members if member != "reactor"}
-
-
 def present(key: str, plant: Plant, values: Mapping[str, Any]) -> Any:
     """The plant's own value of a swept key."""
     member = key.removeprefix(PREFIX)
     if key in (REACTOR, MEASURES_KEY):
         return values.get(key, "none")
-    if plant.side_stream is None or key in plant.idle_keys():
+    if plant.side_stream is None or key in idle_keys(plant):
         return None
     return plant.side_stream.parameters.get(member.removeprefix(_PARAMETER), getattr(plant.side_stream, member, None))
 
@@ -149,7 +142,7 @@ def useless_measures(study: Study, sites: Sequence[Site]) -> list[Fault]:
 def provenance(plant: Plant, given: Mapping[str, Any]) -> list[Value]:
     if plant.side_stream is None:
         return []
-    idle, note = plant.idle_keys(), f"reactor {plant.side_stream.reactor}, a reconstruction of Beier et al. (2021)"
+    idle, note = idle_keys(plant), f"reactor {plant.side_stream.reactor}, a reconstruction of Beier et al. (2021)"
     fields = {PREFIX + key: value for key, value in plant.side_stream.model_dump(exclude_none=True).items()}
     fields[PREFIX + "parameters"] = "stand-ins"
     fields |= {key: value for key, value in given.items() if key.startswith(PREFIX) and key not in fields}
