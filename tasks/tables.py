@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import platform
 from collections import Counter
@@ -15,6 +16,7 @@ import xarray as xr
 from outfall.base.code import MODEL_PACKAGES, code_hash, hash_packages
 from outfall.base.findings import Finding
 from outfall.base.redaction import redact
+from outfall.calibration.fitfile import Fit
 from outfall.catalogue import registry
 from outfall.data_contracts.runner import load_contract
 from outfall.plant.design import Plant
@@ -78,12 +80,19 @@ def _per_plant(fleet: Fleet) -> dict[str, np.ndarray]:
         "plant_name": np.array([plant.site.name or plant.site.id for plant in plants], object),
         "input_file": _text(redact(plant.file) for plant in plants),
         "input_hash": _text(plant.input_hash for plant in plants),
+        "fit_hash": _text(fit_hash(None if plant.held_back else plant.fit) for plant in plants),
         "influent_source": _text(redact(plant.influent_source) for plant in plants),
         "influent_generated": np.array([plant.influent_generated for plant in plants], float),
         "record_start": _text(plant.start.isoformat() if plant.start else "" for plant in plants),
         "assumed_pct": np.array([100 * plant.assumed_share for plant in plants]),
         "warning_count": np.array([warnings[plant.site.id] for plant in plants]),
     }
+
+
+def fit_hash(fit: Fit | None) -> str:
+    """Of what a run takes from the fit, and not of its remarks."""
+    used = fit.model_dump_json(include={"factors", "values", "mixing"}) if fit else ""
+    return used and hashlib.sha256(used.encode()).hexdigest()
 
 
 def _present_settings(fleet: Fleet, grid: xr.Dataset) -> dict[str, Any]:
