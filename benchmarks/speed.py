@@ -1,6 +1,6 @@
 """The speed figures of docs/performance.md, as ratios in one run. Run it on an otherwise idle machine.
 
-python benchmarks/speed.py                  all parts, about 18 minutes on 2 cores
+python benchmarks/speed.py                  all parts, about 20 minutes on 2 cores
 python benchmarks/speed.py simulator steps  some of them
 python benchmarks/speed.py --whole-peer 15  bsm2-python runs all 609 days at that step: 5 minutes more, or 40 at 1
 """
@@ -12,12 +12,14 @@ import os
 import platform
 
 import speed_commands
+import speed_release
 import speed_simulator
 
 
 def main() -> None:
     parts = {
         "simulator": lambda: speed_simulator.beside_the_peer(arguments.whole_peer),
+        "release": speed_release.beside_the_release,
         "steps": speed_simulator.anatomy_of_a_step,
         "start": speed_commands.start_up,
         "fleet": speed_commands.fleet,

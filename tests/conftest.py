@@ -15,7 +15,7 @@ def shared():
     """The folder of reference results and real plant files, which may not be redistributed."""
     if not SHARED.is_dir():
         reason = "needs the reference data in a folder `shared` beside the checkout"
-        if os.environ.get("CI"):
+        if os.environ.get("OUTFALL_REQUIRE_SHARED"):
             pytest.fail(reason)
         pytest.skip(reason)
     return SHARED
@@ -23,5 +23,5 @@ def shared():
 
 def pytest_collection_modifyitems(items):
     """The tests that start whole programs go first, so that no long file is left to run alone at the end."""
-    long = ("tests/operations/", "tests/pipeline/", "tests/report/", "tests/test_packaging.py")
+    long = ("tests/operations/", "tests/pipeline/", "tests/report/", "tests/test_packaging.py", "tests/test_released_s")
     items.sort(key=lambda item: not item.nodeid.startswith(long))

@@ -1,4 +1,4 @@
-"""What programs were written against stays. Names may be added to released.yaml, and never taken from it."""
+"""The flags and arguments that the manual shows. One goes only with an upgrade step in the changelog."""
 
 import inspect
 from importlib import import_module

@@ -77,6 +77,9 @@ def test_reproduce_meets_its_targets():
     # The ring test's own two platforms differ by 1.4 % in ammonium and by 0.5 % in the EQI.
     allowed = {("asmg1_dry_weather", "effluent_nh4"): 0.02, "asmg1_dry_weather": 0.01, "asmg1_steady_state": 3e-3}
     allowed["steady_state"] = 1e-4  # the published figures have five digits
+    for case in ("open_loop", "closed_loop_ideal"):  # as the README states
+        allowed |= {(case, "eqi"): 2e-4, (case, "oci"): 2e-4, (case, "effluent_nh4"): 5e-4}
+    assert {key for key in allowed if isinstance(key, tuple)} <= {(row.case, row.quantity) for row in rows}
     for row in rows:
         if row.quantity.startswith("time_over"):
             assert row.ours == pytest.approx(row.published, abs=0.1), row

@@ -28,16 +28,32 @@ def test_lower_do_costs_less_and_risks_more_with_tank_5_the_worst(row):
         assert max(range(1, 6), key=lambda tank: row(f"{quantity}_tank_{tank}", "DO 1.3").ours) == 5
 
 
-@pytest.mark.parametrize("case", ["DO 2", "DO 1.3"])
-def test_the_carbon_dose_accounts_for_the_levels_of_eqi_and_oci(row, case):
-    for quantity in ("eqi", "oci"):
-        assert miss(row(quantity, case)) < 0.1  # the misses that the docs state, 4 to 9 %; the aim was 6 %
-        assert miss(row(quantity, f"{case}, more carbon")) < 0.06
+AIM = 0.06  # for EQI and OCI, with the paper's kinetics and carbon dose unknown
+UNTUNED = pytest.mark.xfail(strict=True, raises=AssertionError, reason="missed by 7 to 9 %: see docs/n2o-risk.md")
+LEVELS = [("oci", "DO 2"), ("oci", "DO 1.3"), ("eqi", "DO 2"), ("eqi", "DO 1.3")]
 
 
-def test_slower_nitrifiers_turn_the_direction_of_eqi(row):
-    assert row("eqi", "DO 1.3").ours < row("eqi", "DO 2").ours
-    assert row("eqi", "DO 1.3, slower nitrifiers").ours > row("eqi", "DO 2, slower nitrifiers").ours
+@pytest.mark.parametrize(
+    ("quantity", "case"), [*(pytest.param(*each, marks=UNTUNED) for each in LEVELS[:3]), LEVELS[3]]
+)
+def test_the_untuned_plant_has_the_papers_level(row, quantity, case):
+    assert miss(row(quantity, case)) < AIM
+
+
+@pytest.mark.parametrize(("quantity", "case"), LEVELS)
+def test_with_more_carbon_it_has_the_papers_level(row, quantity, case):
+    assert miss(row(quantity, f"{case}, more carbon")) < AIM
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        pytest.param("", marks=pytest.mark.xfail(strict=True, raises=AssertionError, reason="asmg1 nitrifies at 1.3")),
+        ", slower nitrifiers",
+    ],
+)
+def test_eqi_rises_at_the_lower_do_as_in_the_paper(row, variant):
+    assert row("eqi", f"DO 1.3{variant}").ours > row("eqi", f"DO 2{variant}").ours
 
 
 @pytest.mark.parametrize(

@@ -24,12 +24,18 @@ def test_the_fifteen_lines():
         assert row.ours == pytest.approx(row.published, rel=0.22 if row.case == "Serzedelo I" else 0.05)
 
 
-def test_the_limit_scenarios():
-    for row in COMPARISON.rows:
-        if row.quantity.startswith("cod_limit"):
-            assert row.ours == pytest.approx(row.published, abs=0.2)  # the seasonal averages are not published
-        if row.quantity.startswith("tn_limit"):
-            assert (row.ours > row.published) == ("all nitrate" in row.case)
+def test_a_stricter_cod_limit():
+    rows = [row for row in COMPARISON.rows if row.quantity.startswith("cod_limit")]
+    assert len(rows) == 6
+    for row in rows:
+        assert row.ours == pytest.approx(row.published, abs=0.2)  # the seasonal averages are not published
+
+
+@pytest.mark.parametrize("quantity", ["tn_limit_oxygen", "tn_limit_energy"])
+@pytest.mark.parametrize("end", ["lowest", "highest"])
+def test_a_stricter_nitrogen_limit_lies_between_the_two_readings_of_the_paper(quantity, end):
+    low, high = (COMPARISON.row(quantity, f"{end}, {reading}") for reading in ("Table 2's split", "all nitrate"))
+    assert low.ours < low.published < high.ours
 
 
 def test_the_command_prints_a_table_or_json():

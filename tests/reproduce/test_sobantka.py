@@ -30,11 +30,14 @@ def test_simulated_delta_h_favours_the_lower_do(row, variant):
         assert row("delta_h", f"{low} {variant}").ours > row("delta_h", f"{high} {variant}").ours + 1
 
 
-def test_reject_water_drives_most_of_the_gap_on_the_official_influent(row):
-    for case in "12":
-        usual, without = (row("delta_h", f"{case} simulated{suffix}") for suffix in ("", ", fit, no digester"))
-        assert usual.published - usual.ours > 8
-        assert without.published - without.ours < 2.5  # what the N in escaping biomass costs
+MISSED = pytest.mark.xfail(strict=True, raises=AssertionError, reason="reject water costs 9 points: see docs/esea.md")
+
+
+@pytest.mark.parametrize("case", "12")
+@pytest.mark.parametrize("variant", [pytest.param("", marks=MISSED), ", fit, no digester"])
+def test_simulated_delta_h_has_the_papers_level(row, case, variant):
+    found = row("delta_h", f"{case} simulated{variant}")
+    assert found.ours == pytest.approx(found.published, abs=2.5)  # what the N in escaping biomass costs
 
 
 def test_the_tables_need_no_official_influent(monkeypatch):

@@ -21,13 +21,21 @@ def test_the_fitted_rows_are_marked_and_no_finding_is_among_them(comparison):
     assert "reconstruction" in comparison.title
 
 
-def test_in_a_the_unaerated_phase_makes_most_and_a_higher_ph_less(ours):
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="missed: see docs/side-stream.md")
+@pytest.mark.parametrize(("quantity", "case"), [("unaerated_share", "A"), ("cover_reduction", "B")])
+def test_the_papers_figure_is_met(comparison, quantity, case):
+    row = comparison.row(quantity, case)
+    assert row.ours == pytest.approx(row.published, rel=0.1)  # the paper gives two digits, or a range of 70 to 75
+
+
+def test_regression_in_a_the_unaerated_phase_makes_most_and_a_higher_ph_less(ours):
+    """The directions are the paper's. The bounds are drawn round our own output."""
     assert ours("unaerated_share", "A") > 50
     assert ours("ph_reduction", "A at pH 7.3") > 1
 
 
-def test_in_b_a_cover_cuts_emission_and_its_air_decides_by_how_much(ours):
-    """The paper's 70 to 75 % is missed. These bounds hold the explanation in the docs to the model."""
+def test_regression_in_b_a_cover_cuts_emission_and_its_air_decides_by_how_much(ours):
+    """These bounds are drawn round our own output, to hold the explanation in the docs to the model."""
     assert 10 < ours("cover_reduction", "B winter") < ours("cover_reduction", "B") < ours("cover_reduction", "B summer")
     assert 50 < ours("cover_reduction", "B winter, least air") < 70 < ours("cover_reduction", "B summer, least air")
 
