@@ -130,8 +130,9 @@ def test_a_table_too_long_for_a_worksheet_is_refused_and_the_old_file_stays(fold
 
 
 def test_a_plants_message_does_not_quote_the_others(tmp_path):
-    status = np.array([['held back: no row has "west". It holds "North".'], ["ok"]], object)
-    write_run(tmp_path, ["west", "north"], {}, {}, status=status, study={"plants": [{"id": "west"}, {"id": "north"}]})
+    status = np.array([['held back: no row has "west". It holds "North", "Northgate WWTP".'], ["ok"]], object)
+    north = {"id": "north", "influent": {"files": [{"where": {"Plant": "northgate wwtp"}}]}}
+    write_run(tmp_path, ["west", "north"], {}, {}, status=status, study={"plants": [{"id": "west"}, north]})
     text = Path(export_results(tmp_path, tmp_path / "a.csv", plants=["west"])).read_text()
     assert 'no row has ""west""' in text and "north" not in text.lower()
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import fnmatch
 import os
-import re
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 import xarray as xr
@@ -19,9 +18,8 @@ from outfall.base.storage import Storage, storage_error
 from outfall.store import export_formats
 from outfall.store.folder import ResultsFolder
 from outfall.store.guard import writable_file
-from outfall.store.history import read_history, refuse_unknown
 from outfall.store.reading import find_run, open_results
-from outfall.store.selection import select, select_rules
+from outfall.store.selection import refuse_unknown, select, select_rules
 
 FORMATS = {"csv": "csv", "parquet": "parquet", "xlsx": "xlsx", "excel": "xlsx", "nc": "nc", "netcdf": "nc"}
 
@@ -44,7 +42,7 @@ def export_results(
     A table has a row a case and a column a variable; with `long`, a row a value, beside its unit. `variables` may hold
     patterns such as `cost_*`. `history` takes them from every run of the folder. Returns where the file is.
     """
-    place, name = writable_file(out, "export", export_formats.is_export, _inputs(folder))
+    place, name = writable_file(out, "export", export_formats.is_export, ResultsFolder.around(folder).inputs())
     ending = (format or PurePosixPath(name).suffix).lstrip(".").lower()
     if ending not in FORMATS:
         raise OutfallError(
@@ -60,7 +58,7 @@ def export_results(
     if history:
         if not names:
             raise OutfallError("A history needs its variables named.\n  Add, for example, --variable cost.")
-        results = read_history(folder, names, run, group)
+        results = open_results(url, group=group, history=names)
     if plants and group == "contracts":
         results = select_rules(results, open_results(url, group="findings"), root, plants)
     results = select(results, root, plants, scenarios)
@@ -75,12 +73,6 @@ def export_results(
             raise storage_error("write", out, error) from error
         _deliver(draft, place, name)
     return f"{place.url}/{name}"
-
-
-def _inputs(folder: str | os.PathLike[str]) -> Iterator[str]:
-    """Of every run in the folder, which may be given by the path of one of them."""
-    url = Storage(folder).url
-    yield from ResultsFolder(re.sub(r"/runs/[^/]+\.zarr$", "", url)).inputs()
 
 
 def _several(given: Sequence[str]) -> list[str]:

@@ -19,6 +19,7 @@ import xarray as xr
 
 from outfall.base.errors import OutfallError
 from outfall.catalogue import registry
+from outfall.store.selection import has_value
 
 _VALUES_AT_ONCE = 4_000_000
 _EXCEL_ROWS, _EXCEL_CHARACTERS = 1_048_576, 32_767
@@ -78,10 +79,6 @@ def _table(results: xr.Dataset, dims: list[str], main: list[str]) -> pa.Table:
         for name, array in zip(flat, arrays, strict=True)
     ]
     return pa.table(arrays, pa.schema(fields))
-
-
-def has_value(values: np.ndarray) -> np.ndarray:
-    return values != "" if values.dtype.kind in "OTU" else ~np.isnan(values)
 
 
 def _column(values: np.ndarray) -> pa.Array:

@@ -47,6 +47,11 @@ class ResultsFolder:
     def __init__(self, url: str | os.PathLike[str]) -> None:
         self.storage = Storage(url)
 
+    @classmethod
+    def around(cls, place: str | os.PathLike[str]) -> ResultsFolder:
+        """The folder at `place`, or the one that holds the run at `place`."""
+        return cls(re.sub(rf"/runs/{_RUN.pattern}$", "", Storage(place).url))
+
     def latest(self) -> str | None:
         """The id in `LATEST`, however an editor or a shell saved it. None if it holds none."""
         content = (self.storage.read("LATEST") or b"").replace(b"\0", b"")  # UTF-16 has a zero beside each letter
@@ -56,21 +61,21 @@ class ResultsFolder:
     def runs(self) -> list[str]:
         """The ids of the whole runs that are not withdrawn, oldest first."""
         withdrawn = self.withdrawn()
-        return [run for run in self.begun() if run not in withdrawn and self._is_whole(run)]
+        return [run for run in self.begun() if run not in withdrawn and self.is_whole(run)]
 
     def withdrawn(self) -> list[str]:
         """Those with a mark, and those after the one in `LATEST`: to write an earlier id there withdraws them."""
         marked, latest = set(filter(_ID.fullmatch, self.storage.names("withdrawn"))), self.latest()
-        if latest is None or latest in marked or not self._is_whole(latest):
+        if latest is None or latest in marked or not self.is_whole(latest):
             return sorted(marked)
-        return sorted(marked | {run for run in self.begun() if run > latest and self._is_whole(run)})
+        return sorted(marked | {run for run in self.begun() if run > latest and self.is_whole(run)})
 
     def mark_withdrawn(self, *more: str) -> None:
         """For the holder of the lock, before `LATEST` moves on: what is withdrawn stays so."""
         for run in {*self.withdrawn(), *more} - set(self.storage.names("withdrawn")):
             self.storage.write(f"withdrawn/{run}", datetime.now(UTC).isoformat().encode(), durable=True)
 
-    def _is_whole(self, run: str) -> bool:
+    def is_whole(self, run: str) -> bool:
         return self.storage.exists(f"runs/{run}.zarr/{_ROOT}")
 
     def withdraw(self, run: str) -> None:
@@ -87,7 +92,7 @@ class ResultsFolder:
         """For the holder of the lock: undo `withdraw`."""
         if run not in (withdrawn := self.withdrawn()):
             raise OutfallError(f"The run {run} is not withdrawn.\n  Withdrawn are: {', '.join(withdrawn) or 'none'}.")
-        if not self._is_whole(run):
+        if not self.is_whole(run):
             raise OutfallError(f"{redact(self.run_url(run))} has been deleted, and cannot be put back.")
         self.mark_withdrawn()
         self.storage.remove([f"withdrawn/{run}"])

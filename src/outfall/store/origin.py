@@ -38,7 +38,7 @@ class StudyOrigin:
     @classmethod
     def _of(cls, document: Mapping[str, Any], file: str, relative: str) -> StudyOrigin:
         plants = document.get("plants", [])
-        inputs = {*_paths(plants), *document.get("contracts", {}).values(), file} - {""}
+        inputs = {*find_paths(plants), *document.get("contracts", {}).values(), file} - {""}
         ids = frozenset(plant["id"] for plant in plants)
         return cls(redact(document.get("name", "")), file, relative, ids, frozenset(inputs))
 
@@ -97,11 +97,12 @@ def _relative(path: str, folder: str) -> str:
         return path
 
 
-def _paths(document: object) -> Iterator[str]:
+def find_paths(document: object) -> Iterator[str]:
+    """The files that a part of a stored study names."""
     if isinstance(document, dict):
         if isinstance(path := document.get("path"), str):
             yield path
         document = list(document.values())
     if isinstance(document, list):
         for each in document:
-            yield from _paths(each)
+            yield from find_paths(each)

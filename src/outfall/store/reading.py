@@ -5,7 +5,8 @@ from __future__ import annotations
 import asyncio
 import json
 import os
-from collections.abc import Sequence
+import shlex
+from collections.abc import Iterator, Sequence
 
 import xarray as xr
 from zarr.abc.buffer import Buffer, BufferPrototype
@@ -15,8 +16,9 @@ from zarr.storage import FsspecStore, LocalStore, WrapperStore
 from outfall.base.errors import OutfallError
 from outfall.base.findings import Finding
 from outfall.base.redaction import redact
-from outfall.base.storage import Storage
+from outfall.base.storage import Storage, StorageError
 from outfall.store.folder import TEXT_ATTRIBUTES, ResultsFolder, check_format
+from outfall.store.history import stack_runs
 
 
 def open_results(
@@ -32,16 +34,26 @@ def open_results(
     `group` picks a part other than the scores, such as "daily" or "findings". The path of one run does for `folder`.
     `history` names scores to read from every run up to that one, along a dimension `run`.
     """
+    url = find_run(folder, run)
     if history is not None:
-        from outfall.store.history import read_history
-
-        return read_history(folder, [history] if isinstance(history, str) else list(history), run, group)
-    store = Storage(find_run(folder, run))
-    groups = list_groups(store.url)
+        return stack_runs([history] if isinstance(history, str) else history, _open_back_from(url, group))
+    groups = list_groups(url)
     if group is not None and group not in groups:
         hint = "\n  Add `series: 15min` to the study and run it again." if group == "15min" else ""
-        raise OutfallError(redact(f"{store.url} has no group {group!r}. It has {', '.join(groups) or 'none'}.{hint}"))
-    return open_group(store.url, group)
+        raise OutfallError(redact(f"{url} has no group {group!r}. It has {', '.join(groups) or 'none'}.{hint}"))
+    return open_group(url, group)
+
+
+def _open_back_from(url: str, group: str | None) -> Iterator[tuple[str, xr.Dataset | None]]:
+    """The run at `url`, then each before it in its folder. None for one that is damaged or lacks the group."""
+    yield open_results(url).attrs["run_id"], open_results(url, group=group)
+    for run in reversed(list_runs_before(url)):
+        try:
+            yield run, open_results(ResultsFolder.around(url).run_url(run), group=group)
+        except StorageError:
+            raise
+        except OutfallError:
+            yield run, None
 
 
 def open_group(url: str, group: str | None) -> xr.Dataset:
@@ -109,25 +121,32 @@ def list_runs(folder: str | os.PathLike[str]) -> list[str]:
     return ResultsFolder(folder).runs()
 
 
+def list_runs_before(url: str) -> list[str]:
+    """The ids of the runs that came before the one at `url` in its folder, oldest first."""
+    folder = ResultsFolder.around(url)
+    return [run for run in folder.runs() if folder.run_url(run) < url]
+
+
 def find_run(folder: str | os.PathLike[str], run: str | int | None = None) -> str:
     """The path or URL of a run, chosen as in `open_results`."""
     results = ResultsFolder(folder)
     latest = results.latest()
     if latest is None and run is None and results.storage.exists("zarr.json"):
         return results.storage.url
-    where, wanted = redact(results.storage.url), str(latest if run is None else run).removesuffix(".zarr")
+    if run is None and latest and results.is_whole(latest) and latest not in results.withdrawn():
+        return results.run_url(latest)  # without asking after every other run
+    where, runs = redact(results.storage.url), results.runs()
+    wanted = str(latest if run is None else run).removesuffix(".zarr")
+    if wanted.removeprefix("-").isdecimal() and -len(runs) <= int(wanted) < len(runs):
+        wanted = runs[int(wanted)]
+    if wanted in runs:
+        return results.run_url(wanted)
     if wanted in results.withdrawn():
-        raise OutfallError(
-            f"The run {wanted} is withdrawn.\n  To put it back: outfall withdraw {where} {wanted} --undo"
-        )
-    if run is None and latest and results.storage.exists(f"runs/{latest}.zarr/zarr.json"):
-        return results.run_url(latest)
-    runs = results.runs()
+        undo = f"outfall withdraw {shlex.quote(where)} {wanted} --undo"
+        raise OutfallError(f"The run {wanted} is withdrawn.\n  To put it back: {undo}")
+    if withdrawn := not runs and results.withdrawn():
+        raise OutfallError(f"{where} holds only withdrawn runs: {', '.join(withdrawn)}.\n  Run again, or put one back.")
     if not runs:
         raise OutfallError(f"{where} holds no published run.\n  Give the folder that `outfall run` had as --out.")
-    if isinstance(run, int) and -len(runs) <= run < len(runs):
-        return results.run_url(runs[run])
-    if isinstance(run, str) and run.removesuffix(".zarr") in runs:
-        return results.run_url(run.removesuffix(".zarr"))
     fault = f"{where}/LATEST names no whole run" if run is None else f"{where} has no run {run}"
     raise OutfallError(f"{fault}.\n  It holds {len(runs)}, of which the newest are {', '.join(runs[-5:])}.")

@@ -33,7 +33,7 @@ class RunView:
         self.root = root = open_results(self.url) if root is None else root
         if (kind := root.attrs.get("kind", "run")) != "run":
             raise OutfallError(
-                f"{redact(self.url)} holds the results of `outfall {kind}`, which has no set points."
+                f"{redact(self.url)} holds the results of `outfall {kind}`, not of `outfall run`."
                 "\n  Give the folder that `outfall run` had as --out."
             )
         self.study: dict[str, Any] = json.loads(root.attrs["study"])
@@ -78,6 +78,11 @@ class RunView:
                 values[:, :, self.unswept] = own.values
             self._arrays[None, name] = values
         return self._arrays[None, name]
+
+    def list_scores(self) -> list[str]:
+        """The variables that are one number a case."""
+        dims = self.root["status"].dims
+        return [str(name) for name, each in self.root.items() if each.dims == dims and each.dtype.kind == "f"]
 
     def within(self, group: str, name: str) -> np.ndarray | None:
         """A variable of another group that has the run's cases, laid out alike."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
@@ -32,21 +31,21 @@ def register(app: typer.Typer) -> None:
         after: Annotated[str | None, typer.Option("--to", metavar="ID", help="The later run. Default: latest.")] = None,
         as_json: JsonFlag = False,
     ) -> None:
-        """Say what moved between two runs, and why: data, settings or version."""
+        """Say what moved between two runs, and why: data, settings, fit or version."""
         from outfall.store.diff import compare_runs
-        from outfall.store.reading import find_run, list_runs
+        from outfall.store.folder import ResultsFolder
+        from outfall.store.reading import find_run, list_runs_before
 
         later = find_run(other or folder, after)
         if not before and not other:
-            earlier = [run for run in list_runs(folder) if f"{run}.zarr" < later.rpartition("/")[2]]
-            if not earlier:
+            if not (earlier := list_runs_before(later)):
                 raise OutfallError(
                     f"There is no run before {later} to compare it with.\n  Give a second folder, or run again."
                 )
-            before = earlier[-1]
+            folder, before = ResultsFolder.around(later).storage.url, earlier[-1]
         difference = compare_runs(find_run(folder, before), later)
         if as_json:
-            print_json(dataclasses.asdict(difference))
+            print_json(difference)
         else:
             print(plain("\n".join(_lines(difference))))
 
