@@ -133,6 +133,35 @@ def test_a_load_is_held_and_not_chosen(tmp_path):
     assert recommend_settings(folder, fix={"do_setpoint": 2}).plants[0].action == "keep"
 
 
+@pytest.mark.parametrize(
+    "key", ["side_stream.parameters.K_FNA_N2O", "parameters.b_H", "unsettleable_share", "settler_solutes", "unheard_of"]
+)
+def test_what_nobody_can_set_is_held_and_not_chosen(tmp_path, key):
+    sweep = {key: [0.0013, 0.035], "do_setpoint": [1.0, 2.0]}
+    values = {"cost": [[90, 100], [10, 20]], "co2e": [[900, 1000], [100, 200]]}
+    advice = recommend_settings(write_run(tmp_path, ["a"], sweep, {key: 0.0013, "do_setpoint": 2.0}, **values))
+    assert advice.choices["a"] == {key: 0.0013, "do_setpoint": 1.0}
+    assert [step.after[key] for step in advice.abatement] == [0.0013]
+    assert advice.notes[0].startswith("Held, since a plant cannot choose it")
+
+
+@pytest.mark.parametrize(("key", "built"), [("side_stream.ph", False), ("settler_area", True), ("volumes", True)])
+def test_what_is_operated_or_built_is_chosen_and_building_is_not_costed(tmp_path, key, built):
+    advice = recommend_settings(write_run(tmp_path, ["a"], {key: [7.0, 8.0]}, {key: 7.0}, cost=[100, 90]))
+    assert advice.choices["a"] == {key: 8.0}
+    assert any("to build" in note for note in advice.notes) == built
+
+
+def test_the_closest_setting_and_the_permits_origin_do_not_hang_on_wording(tmp_path):
+    study = {"plants": [{"permit": {"nh4": 4, "tn": {"removal_pct": 80}}}]}
+    values = {"time_over_limit_nh4": [6, 0, 0, 0], "removal_tn": [79, 60, 70, 50], "permit_met": 0}
+    words = {"permit_breaches": ["a", "b", "c; d; e", "f"], "permit_source": "assumed by our lawyer"}
+    (choice,) = recommend_settings(
+        write_run(tmp_path, ["a"], SWEEP, {"do_setpoint": 2}, study=study, **values, **words)
+    ).plants
+    assert "closest is DO set point 1.5" in choice.caveats[0].text and tags(choice) == {"over permit"}
+
+
 def test_scenarios_are_judged_one_at_a_time_and_warn_of_each_other(tmp_path):
     met = [[0, 0, 1, 1], [1, 1, 1, 1]]
     folder = write_run(

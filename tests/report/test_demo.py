@@ -16,8 +16,8 @@ from outfall.study import demo_study
 YEAR = 365.25
 FLEET_COLUMNS = {
     "Flow": ("influent_flow", 1),
-    "Ammonium": ("effluent_nh4", 1),
-    "Total N": ("effluent_tn", 1),
+    "Effluent ammonium N": ("effluent_nh4", 1),
+    "Effluent total N": ("effluent_tn", 1),
     "Cleaning": ("delta_eq_new", 1),
     "N2O risk": ("n2o_risk_mean", 1),
     "CO2e": ("co2e", YEAR / 1000),

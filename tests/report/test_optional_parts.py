@@ -117,6 +117,8 @@ def test_a_side_stream_shows_its_caveat_and_its_ranked_measures(out, visit):
     assert not re.search(r"NaN|undefined|null|\[object", page.locator("main").inner_text())
     base, rows = results.sel(scenario="base"), cells(page, "#side-stream tbody")
     assert base["side_stream_basis"].item()[1:] in page.locator("#side-stream").inner_text()
-    assert shown(next(row for row in rows if row[0].startswith("N2O to air, kg"))[1], base["side_stream_n2o_emitted"])
+    assert shown(
+        next(row for row in rows if row[0].startswith("N2O emitted to the air, kg"))[1], base["side_stream_n2o_emitted"]
+    )
     best = results.isel(scenario=int(results["mitigation_rank"].argmin("scenario")))
     assert shown(next(row for row in rows if row[0] == f"1. {best['scenario'].item()}")[1], best["mitigation_n2o_cut"])

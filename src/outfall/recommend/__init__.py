@@ -1,14 +1,11 @@
-"""Which swept setting each plant should run. Importing this is light, as the study file needs `Goal`."""
-
-from __future__ import annotations
+"""Which swept setting each plant should run."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from outfall.recommend.advice import Recommendation
-
-__all__ = ["recommend_settings"]
+from outfall.recommend.advice import Recommendation, advise
+from outfall.store.run_view import RunView
+from outfall.study.goal import goal_of
 
 
 def recommend_settings(folder: str | os.PathLike[str], run: str | int | None = None, **goal: Any) -> Recommendation:
@@ -17,9 +14,5 @@ def recommend_settings(folder: str | os.PathLike[str], run: str | int | None = N
     The keywords are those of the study's `recommend:`, and are laid over it: `objective`, `carbon_price`, `max_risk`,
     `probability`, `budget`, `co2e_target`, `scenario` and `fix`.
     """
-    from outfall.recommend.advice import advise
-    from outfall.store.run_view import RunView
-    from outfall.study.goal import goal_of
-
     cases = RunView(folder, run)
     return advise(cases, goal_of(cases.study.get("recommend"), goal))

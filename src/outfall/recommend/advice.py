@@ -4,35 +4,42 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
 from outfall.base.wording import listed
 from outfall.recommend import caveats
-from outfall.recommend.caveats import Caveat, setting_at
-from outfall.recommend.options import Options, options_of
+from outfall.recommend.caveats import Caveat, Tag, setting_at
+from outfall.recommend.options import Options, fleet_total, options_of, value_at
 from outfall.recommend.solver import abatement_path, choose_jointly
-from outfall.recommend.words import is_condition, key_words
+from outfall.recommend.words import choice_labels, is_condition
 from outfall.scores.settings import PRICES
 from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView
 from outfall.study.goal import Goal
+from outfall.study.keys import Role, meaning
 
-_BUILT = ("volume", "volumes", "area", "depth", "kla_max", "efficiency", "primary", "digester", "reactor")
+
+class Action(StrEnum):
+    CHANGE = "change"
+    KEEP = "keep"  # it runs at the best swept setting, or at a better one
+    UNMET = "unmet"  # no setting complies, so it stays as it is
+    SKIPPED = "skipped"  # it cannot be judged, so it stays as it is
 
 
 @dataclass(frozen=True)
 class Choice:
     """One plant's advice. Money and tonnes of CO2e are a year's, at the setting advised; NaN is "not known".
 
-    `setting` is the best swept setting. With the `action` "keep" the plant runs at it already, or at a better one.
-    "unmet" means that no setting complies, and "skipped" that the plant cannot be judged: both stay as they are.
-    A range holds the 5 and 95 % values of a saving, where the study has an ensemble.
+    `setting` is the best swept one. A range holds the 5 and 95 % values of a saving, where the study has an ensemble.
     """
 
     plant: str
-    action: Literal["change", "keep", "unmet", "skipped"]
+    action: Action
     present: dict[str, Any]
     setting: dict[str, Any] | None
     cost: float
@@ -120,7 +127,7 @@ def _within_limits(fleet: list[Options], ranked: dict[int, list[int]], goal: Goa
     free, bound = [each for each in fleet if ranked[each.plant]], [each for each in fleet if not ranked[each.plant]]
     if not free:
         return {}, "No plant has a setting to choose, so the fleet's limit cannot be judged."
-    spent = {name: float(np.nansum([each.at_present(getattr(each, name)) for each in bound])) for name in limits}
+    spent = {name: fleet_total(bound, name) for name in limits}
     tables = [
         np.column_stack([each.score, *(getattr(each, name) for name in limits)])[ranked[each.plant]] for each in free
     ]
@@ -135,12 +142,11 @@ def _within_limits(fleet: list[Options], ranked: dict[int, list[int]], goal: Goa
 
 def _choice(options: Options, best: int | None, skipped: Caveat | None, assumed_pct: float) -> Choice:
     cases, present = options.cases, options.present
-    action: Literal["change", "keep", "unmet", "skipped"]
     if best is None:
-        action, column = "skipped" if skipped else "unmet", present
+        action, column = Action.SKIPPED if skipped else Action.UNMET, present
         notes = [skipped or caveats.why_unmet(options)]
         if present == cases.unswept and not skipped and options.complies[present]:
-            notes.append(Caveat("present complies", "The present setting does comply. Add it to the sweep."))
+            notes.append(Caveat(Tag.PRESENT_COMPLIES, "The present setting does comply. Add it to the sweep."))
     else:
         notes, column = [], best
         if present == cases.unswept and options.complies[present] and options.score[present] <= options.score[best]:
@@ -149,34 +155,30 @@ def _choice(options: Options, best: int | None, skipped: Caveat | None, assumed_
             else:
                 text = f"The present setting beats every swept one, of which the best is {setting_at(options, best)}."
                 column = present
-            notes.append(Caveat("present is better", text))
-        action = "keep" if column == present else "change"
+            notes.append(Caveat(Tag.PRESENT_IS_BETTER, text))
+        action = Action.KEEP if column == present else Action.CHANGE
         notes += caveats.on_choice(options, column)
-    if (options.offered & options.solved).any():
+    if options.judged.any():
         notes += caveats.on_plant(options, assumed_pct)
 
-    def at(values: np.ndarray) -> float:
-        return math.nan if column == UNKNOWN else float(values[column])
-
     def saving(values: np.ndarray) -> float:
-        return options.at_present(values) - at(values) if best is not None else math.nan
+        return value_at(values, present) - value_at(values, column) if best is not None else math.nan
 
-    knows_co2e = action != "change" or not options.n2o_is_fixed
+    moves = action is Action.CHANGE
+    knows_co2e = not (moves and options.n2o_is_fixed)
     return Choice(
         plant=cases.plants[options.plant],
         action=action,
         present=cases.present[options.plant],
         setting=None if best is None else cases.points[best],
-        cost=at(options.cost),
-        co2e=at(options.co2e),
-        n2o_risk=at(options["n2o_risk_mean"]),
-        permit_probability=at(options["permit_probability"]),
+        cost=value_at(options.cost, column),
+        co2e=value_at(options.co2e, column),
+        n2o_risk=value_at(options["n2o_risk_mean"], column),
+        permit_probability=value_at(options["permit_probability"], column),
         cost_saving=saving(options.cost),
         co2e_saving=saving(options.co2e) if knows_co2e else math.nan,
-        cost_saving_range=_range(options, "cost", column, DAYS_A_YEAR) if action == "change" else None,
-        co2e_saving_range=_range(options, "co2e", column, DAYS_A_YEAR / 1000)
-        if action == "change" and knows_co2e
-        else None,
+        cost_saving_range=_range(options, "cost", column, DAYS_A_YEAR) if moves else None,
+        co2e_saving_range=_range(options, "co2e", column, DAYS_A_YEAR / 1000) if moves and knows_co2e else None,
         caveats=tuple(notes),
     )
 
@@ -202,8 +204,8 @@ def _steps(options: Options, allowed: list[int]) -> list[Step]:
     path, steps = [columns[at] for at in abatement_path(cost[columns], co2e[columns], 0)], []
     for before, after in itertools.pairwise(path):
         tonnes, extra = float(co2e[before] - co2e[after]), float(cost[after] - cost[before])
-        start = cases.present[options.plant] if before == cases.unswept else cases.points[before]
-        steps.append(Step(cases.plants[options.plant], start, cases.points[after], tonnes, extra, extra / tonnes))
+        settings = options.setting(before), options.setting(after)
+        steps.append(Step(cases.plants[options.plant], *settings, tonnes, extra, extra / tonnes))
     return steps
 
 
@@ -214,49 +216,41 @@ def _total(plants: list[Choice], name: str) -> float:
 
 def _notes(cases: RunView, plants: list[Choice]) -> list[str]:
     notes = []
-    if not any(not is_condition(key) for key in cases.sweep):
+    if not choice_labels(cases.sweep):
         notes.append("The study tries no other setting. Add one, such as `sweep: {do_setpoint: [1.0, 1.5, 2.0]}`.")
-    elif conditions := [key_words(key) for key in cases.sweep if is_condition(key)]:
+    if conditions := [meaning(key).label for key in cases.sweep if is_condition(key)]:
         notes.append(f"Held, since a plant cannot choose it: {listed(conditions)}.")
-    if built := [key_words(key) for key in cases.sweep if key.endswith(_BUILT)]:
+    if built := [meaning(key).label for key in cases.sweep if meaning(key).role is Role.BUILT]:
         notes.append(f"Costs are running costs: what it takes to build another {listed(built)} is not counted.")
-    named = dict(zip(cases.plants, cases.names, strict=True))
-    solved = [bool(each.any()) for each in cases.solved]
     unpriced = (cases.solved & np.isnan(cases["cost"])).any(axis=(1, 2))
-    asked = {plant for plant, lacks in zip(cases.plants, unpriced, strict=True) if lacks}
-    no_cost = [each for each in plants if math.isnan(each.cost)]
-    if absent := [named[each.plant] for each in no_cost if each.plant not in asked]:
-        notes.append(f"The totals leave out {listed(absent)}, with no result.")
-    if absent := [named[each.plant] for each in plants if each.plant in asked and math.isnan(each.cost_saving)]:
-        notes.append(f"Costs that need `electricity_export` are left out of the totals, for {listed(absent)}.")
-    priced = [each for each in plants if not math.isnan(each.cost)]
-    if absent := [named[each.plant] for each in priced if math.isnan(each.co2e)]:
-        notes.append(f"The CO2e totals leave out {listed(absent)}, with no model of N2O.")
-    moved = [each for each in priced if each.action == "change" and each.plant not in asked]
-    if absent := [named[each.plant] for each in moved if math.isnan(each.cost_saving)]:
-        notes.append(f"The savings leave out {listed(absent)}, with no result at the present setting.")
-    if absent := [
-        named[each.plant]
-        for each in moved
-        if math.isnan(each.co2e_saving) and math.isfinite(each.co2e + each.cost_saving)
-    ]:
-        notes.append(f"The CO2e avoided leaves out {listed(absent)}, with a fixed figure for N2O.")
-    generated = zip(cases.names, cases.by_plant("influent_generated"), solved, strict=True)
-    if names := [name for name, is_generated, ran in generated if is_generated == 1 and ran]:
-        notes.append(f"The influent's peaks are generated, not measured, for {_plant_words(names, solved)}.")
-    return [*notes, *_price_notes(cases, solved)]
-
-
-def _price_notes(cases: RunView, solved: list[bool]) -> list[str]:
-    """One for each set of assumed prices."""
+    alike: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, choice, lacks_price in zip(cases.names, plants, unpriced, strict=False):
+        for words in _omissions(choice, lacks_price):
+            alike[words].append(name)
+    solved = cases.solved.any(axis=(1, 2))
+    generated, tariff = cases.by_plant("influent_generated"), cases.assumed("tariff")
     assumed = {price: cases.assumed(f"tariff.{price}") for price in PRICES}
-    alike: dict[str, list[str]] = {}
-    for plant, any_assumed in enumerate(cases.assumed("tariff")):
-        if any_assumed and solved[plant]:
+    for plant in np.flatnonzero(solved):
+        if generated[plant] == 1:
+            alike["The influent's peaks are generated, not measured, for", ""].append(cases.names[plant])
+        if tariff[plant]:
             prices = ", ".join(f"`{price}`" for price in PRICES if assumed[price][plant])
-            alike.setdefault(f": {prices}" if prices else "", []).append(cases.names[plant])
-    return [f"Prices are assumed for {_plant_words(names, solved)}{prices}." for prices, names in alike.items()]
+            alike["Prices are assumed for", prices and f": {prices}"].append(cases.names[plant])
+    for (before, after), names in alike.items():
+        every = len(names) > 1 and names == list(itertools.compress(cases.names, solved))
+        notes.append(f"{before} {'every plant' if every else listed(names)}{after}.")
+    return notes
 
 
-def _plant_words(names: list[str], solved: list[bool]) -> str:
-    return "every plant" if len(names) == sum(solved) > 1 else listed(names)
+def _omissions(choice: Choice, lacks_price: bool) -> Iterator[tuple[str, str]]:
+    """Which totals leave a plant out, and why: the words before its name, and after."""
+    if lacks_price and math.isnan(choice.cost_saving):
+        yield "Costs that need `electricity_export` are left out of the totals, for", ""
+    elif math.isnan(choice.cost):
+        yield "The totals leave out", ", with no result"
+    elif choice.action is Action.CHANGE and math.isnan(choice.cost_saving):
+        yield "The savings leave out", ", with no result at the present setting"
+    if math.isfinite(choice.cost) and math.isnan(choice.co2e):
+        yield "The CO2e totals leave out", ", with no model of N2O"
+    elif math.isnan(choice.co2e_saving) and math.isfinite(choice.cost_saving):
+        yield "The CO2e avoided leaves out", ", with a fixed figure for N2O"

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from outfall.base.errors import OutfallError
+from outfall.base.status import Status
 from outfall.recommend.words import is_condition
+from outfall.scores.settings import Permit
 from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView, position
 from outfall.study.goal import Goal
+from outfall.study.scoring import scenario_settings
 
 
 @dataclass(frozen=True)
@@ -29,12 +32,32 @@ class Options:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.cases[name][self.plant, self.scenario]
 
-    def given(self, section: str) -> dict[str, Any]:
-        """What the study says in a scoring section for this plant and scenario."""
+    @property
+    def stated(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """What the study says of this plant, and of this scenario."""
         study = self.cases.study
         plant = study["plants"][self.plant] if "plants" in study else {}
-        scenario = study.get("scenarios", {}).get(self.cases.scenarios[self.scenario], {})
+        return plant, study.get("scenarios", {}).get(self.cases.scenarios[self.scenario], {})
+
+    def given(self, section: str) -> dict[str, Any]:
+        """What the two say in a scoring section."""
+        plant, scenario = self.stated
         return plant.get(section, {}) | scenario.get(section, {})
+
+    @property
+    def permit(self) -> Permit:
+        return scenario_settings(
+            *({"permit": each["permit"]} if "permit" in each else {} for each in self.stated)
+        ).permit
+
+    @property
+    def status(self) -> Status:
+        """Of the first case on offer. Where none is solved, it says why."""
+        return Status.from_stored(self["status"][self.offered][0])
+
+    @property
+    def judged(self) -> np.ndarray:
+        return self.offered & self.solved
 
     @property
     def conditions(self) -> dict[str, Any]:
@@ -104,8 +127,21 @@ class Options:
         ties = (self.co2e[columns], self.cost[columns], columns != self.present)
         return columns[np.lexsort((*ties, self.score[columns]))].tolist()
 
-    def at_present(self, values: np.ndarray) -> float:
-        return np.nan if self.present == UNKNOWN else float(values[self.present])
+    def setting(self, column: int) -> dict[str, Any]:
+        is_own = column in (self.cases.unswept, UNKNOWN)
+        return self.cases.present[self.plant] if is_own else self.cases.points[column]
+
+    def today(self, name: str) -> float:
+        return value_at(self[name], self.present)
+
+
+def value_at(values: np.ndarray, column: int) -> float:
+    return np.nan if column == UNKNOWN else float(values[column])
+
+
+def fleet_total(fleet: list[Options], name: str) -> float:
+    """A year's "cost" or "co2e" at the present settings, over the plants for which it is known."""
+    return float(np.nansum([value_at(getattr(each, name), each.present) for each in fleet]))
 
 
 def scenario_of(cases: RunView, goal: Goal) -> int:

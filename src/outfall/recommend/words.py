@@ -4,47 +4,29 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from outfall.base.wording import NONE, number, unit_words
+from outfall.base.wording import NONE, given, number, unit_words
+from outfall.catalogue.quantities import POLLUTANTS
+from outfall.store.run_view import position
+from outfall.study.keys import meaning
 
-POLLUTANTS = {
-    "nh4": "ammonium",
-    "nox": "oxidised nitrogen",
-    "tn": "total nitrogen",
-    "cod": "COD",
-    "bod5": "BOD5",
-    "tss": "suspended solids",
-}
-_KEYS = {
-    "do_setpoint": "DO set point",
-    "mlss": "MLSS",
-    "kla_max": "highest KLa",
-    "volumes": "tank volume",
-    "influent_scale.cod": "COD scale",
-    "influent_scale.tkn": "nitrogen scale",
-    "influent_scale.flow": "flow scale",
-    "side_stream.ph": "side stream pH",
-}
 _RULES = {
     "low_do": "too little oxygen",
     "high_do": "too much oxygen",
     "high_nitrite_aerated": "nitrite in an aerated tank",
     "high_nitrite_anoxic": "nitrite in an anoxic tank",
 }
-# Swept to ask "what if": nobody can choose the weather, the sewage or the model.
-_CONDITIONS = ("influent_scale", "temperature_shift", "parameters", "parameter_set", "model", "benchmark_quirks")
 
 
 def is_condition(key: str) -> bool:
-    return key.partition(".")[0] in _CONDITIONS
+    """Whether a key is swept only to ask "what if": nobody can choose the weather, the sewage or the model."""
+    return not meaning(key).can_be_chosen
 
 
-def key_words(key: str) -> str:
-    if key.startswith("parameters."):
-        return key.partition(".")[2]
-    return _KEYS.get(key) or re.sub(r"\bdo setpoint\b", _KEYS["do_setpoint"], re.sub(r"[._]", " ", key))
+def choice_labels(keys: Iterable[str]) -> list[str]:
+    return [meaning(key).label for key in keys if not is_condition(key)]
 
 
 def rule_words(rule: str) -> str:
@@ -58,7 +40,7 @@ def setting_words(setting: Mapping[str, Any], units: Mapping[str, str], *, named
     'DO set point 1.5 g/m³, sludge age 12 d'
     """
     return ", ".join(
-        f"{key_words(key) if named or len(setting) > 1 else ''} {_value(value, units[key])}".strip()
+        f"{meaning(key).label if named or len(setting) > 1 else ''} {value_of(key, value, units[key])}".strip()
         for key, value in setting.items()
     )
 
@@ -72,22 +54,17 @@ def change_words(
     [('DO set point', '2', '1.5 g/m³')]
     """
     return [
-        (key_words(key), value_of(key, before[key], ""), value_of(key, value, units[key]))
+        (meaning(key).label, value_of(key, before[key]), value_of(key, value, units[key]))
         for key, value in after.items()
-        if not is_condition(key) and _value(before[key], "") != _value(value, "")
+        if not is_condition(key) and position([before[key]], value) is None
     ]
 
 
-def value_of(key: str, value: Any, units: str) -> str:
+def value_of(key: str, value: Any, units: str = "") -> str:
     if value is None:
         return "fixed air" if key == "do_setpoint" else "not set"
-    return _value(value, units)
-
-
-def _value(value: Any, units: str) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:,.8g} {unit_words(units)}".strip() if isinstance(value, int | float) else str(value)
+    text = " | ".join(map(given, value)) if isinstance(value, list) else given(value)
+    return f"{text} {unit_words(units)}".strip()
 
 
 def setting_of(setting: Mapping[str, Any], units: Mapping[str, str], *, named: bool = False) -> str:
@@ -112,5 +89,7 @@ def breach_words(breaches: str) -> str:
     >>> breach_words("nh4 above 4 g/m3 for 9 % of the time; tn mean 19 g/m3")
     'ammonium above 4 g/m³ for 9 % of the time; total nitrogen mean 19 g/m³'
     """
-    named = re.sub(rf"(^|; )({'|'.join(POLLUTANTS)}) ", lambda match: f"{match[1]}{POLLUTANTS[match[2]]} ", breaches)
-    return named.replace("g/m3", "g/m³")
+    named = re.sub(
+        rf"(^|; )({'|'.join(POLLUTANTS)}) ", lambda match: f"{match[1]}{POLLUTANTS[match[2]].label} ", breaches
+    )
+    return unit_words(named)

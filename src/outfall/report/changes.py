@@ -9,7 +9,8 @@ from typing import Any
 
 from outfall.base.errors import OutfallError
 from outfall.base.wording import listed, number, sentence
-from outfall.recommend.advice import Choice, advise
+from outfall.catalogue.quantities import POLLUTANTS
+from outfall.recommend.advice import Action, Choice, advise
 from outfall.recommend.caveats import setting_at
 from outfall.recommend.options import Options, options_of
 from outfall.recommend.words import risk_words, setting_of
@@ -18,7 +19,7 @@ from outfall.store.reading import list_runs
 from outfall.store.run_view import UNKNOWN, RunView
 
 _NOTABLE_PCT = 1.0
-_WATCHED = {"cost": "cost", "co2e": "CO2e", "effluent_nh4": "ammonium", "effluent_tn": "total nitrogen"}
+_WATCHED = {"cost": "cost", "co2e": "CO2e"} | {f"effluent_{name}": POLLUTANTS[name].label for name in ("nh4", "tn")}
 _NOTABLE_RISK = 0.02
 _NOTABLE_CONCENTRATION = 0.1  # g/m3
 
@@ -51,7 +52,7 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
             if moves:
                 text = " ".join(sentence(words) for _, words in sorted(moves, key=lambda move: move[0]))
                 rank = min(rank for rank, _ in moves)
-                entries.append({"plant": new.plant, "name": now.names[new.plant], "rank": rank, "text": text})
+                entries.append({"plant": new.plant, "rank": rank, "text": text})
                 entries[-1]["cause"] = _causes(old, new)
     notes = [f"Not compared, for want of a result at the present setting: {listed(blind)}."] if blind else []
     for what, one, other in (("New", now, then), ("No longer in the study", then, now)):
@@ -69,7 +70,7 @@ def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
         yield (1, "has results again") if new.solved.any() else (0, "has no results any more")
     if UNKNOWN in (old.present, new.present):
         return
-    was, now = old.at_present(old["permit_met"]), new.at_present(new["permit_met"])
+    was, now = old.today("permit_met"), new.today("permit_met")
     if now == 0 and was != 0:
         yield 0, "now breaks its permit"
     elif now == 1 and was == 0:
@@ -80,7 +81,7 @@ def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
             yield 2, f"runs at {settings[1]}, and ran at {settings[0]}"
     shifts = []
     for name, words in _WATCHED.items():
-        was, now = old.at_present(old[name]), new.at_present(new[name])
+        was, now = old.today(name), new.today(name)
         comparable = name != "cost" or old.cases.currency == new.cases.currency
         if comparable and was and abs(share := 100 * (now - was) / abs(was)) >= _NOTABLE_PCT:
             if not name.startswith("effluent"):
@@ -89,7 +90,7 @@ def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
                 shifts.append(f"{words} from {number(was)} to {number(now)} g/m³")
         elif math.isnan(was) != math.isnan(now):
             shifts.append(f"{words} is {'no longer' if math.isnan(now) else 'now'} known")
-    was, now = old.at_present(old["n2o_risk_mean"]), new.at_present(new["n2o_risk_mean"])
+    was, now = old.today("n2o_risk_mean"), new.today("n2o_risk_mean")
     if abs(now - was) >= _NOTABLE_RISK:
         shifts.append(f"N2O risk from {risk_words(was)} to {risk_words(now)}")
     if shifts:
@@ -98,12 +99,12 @@ def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
 
 def _new_advice(old: Options, new: Options, was: Choice, now: Choice) -> Iterator[tuple[int, str]]:
     def words(options: Options, choice: Choice) -> str:
-        if choice.action == "unmet":
+        if choice.action is Action.UNMET:
             return "that no setting complies"
-        setting = choice.present if choice.action == "keep" else choice.setting
+        setting = choice.present if choice.action is Action.KEEP else choice.setting
         return setting_of(setting or {}, options.cases.units, named=True)
 
-    if new.cases.sweep and "skipped" not in (was.action, now.action) and words(old, was) != words(new, now):
+    if new.cases.sweep and Action.SKIPPED not in (was.action, now.action) and words(old, was) != words(new, now):
         yield 2, f"the advice is now {words(new, now)}" + (f"; it was {words(old, was)}" if old.cases.sweep else "")
 
 

@@ -2,11 +2,8 @@
 
 const LABELLED_POINTS = 7;
 const LISTED_STEPS = 8;
-const TRADE_OFFS = [
-  ["eqi", "Effluent pollution", "kg/d"],
-  ["co2e", "CO2e", "t/year"],
-  ["n2o_risk_mean", "N2O risk", "0 to 1"],
-];
+const TRADE_OFFS = ["eqi", "co2e", "n2o_risk_mean"];
+const DIGITS = { permit_probability: 0, n2o_risk_mean: 2, n2o_risk_high_pct: 0, do_setpoint_held_pct: 0 };
 
 /** One plant under the chosen scenario and aim. */
 class Plant {
@@ -60,23 +57,20 @@ function adviceCard(plant) {
 
 function settingsTable(plant) {
   const has = (name) => plant.solved.some((each) => Number.isFinite(each.value(name)));
-  const short = plant.solved.some((each) => each.value("do_setpoint_held_pct") < 90);
+  const short = plant.solved.some((each) => each.value("do_setpoint_held_pct") < DATA.heldPct);
   const columns = [
-    has("permit_probability") && ["permit_probability", "Keeps permit", "% of draws", (x) => fixed(100 * x, 0)],
-    ["cost", "Cost", `${DATA.currency}/year`], ["co2e", "CO2e", "t/year"],
-    ["effluent_nh4", "Ammonium", "g N/m³"], ["effluent_tn", "Total N", "g N/m³"], ["eqi", "Effluent pollution", "kg/d"],
-    ["n2o_risk_mean", "N2O risk", "0 to 1", (x) => fixed(x, 2)], ["n2o_risk_high_pct", "At high risk", "% of time", (x) => fixed(x, 0)],
-    short && ["do_setpoint_held_pct", "DO held", "% of time", (x) => fixed(x, 0)],
+    has("permit_probability") && "permit_probability", "cost", "co2e", "effluent_nh4", "effluent_tn", "eqi",
+    "n2o_risk_mean", "n2o_risk_high_pct", short && "do_setpoint_held_pct",
   ].filter(Boolean);
   const rows = plant.cases.map((each) => ({
     kind: each === plant.advised ? "advised" : "",
     cells: [
       [plant.numbered && el("span.key", each.column < DATA.settings.length && each.column + 1), each.label, " ", each === plant.today && DATA.choosing && tag("today"), each === plant.advised && tag("advised", "good")],
       [permitTag(each), el("small", each.solved ? each.text("permit_breaches") : each.text("status").split("\n")[0])],
-      ...columns.map(([name, , , words = amount]) => words(each.value(name))),
+      ...columns.map((name) => (name in DIGITS ? fixed(each.value(name), DIGITS[name]) : amount(each.value(name)))),
     ],
   }));
-  return table([DATA.choosing.includes(",") ? "Setting" : capital(DATA.choosing), "Permit", ...columns.map(([, title, units]) => [title, units])], rows);
+  return table([DATA.choosing.includes(",") ? "Setting" : capital(DATA.choosing), "Permit", ...columns.map(heading)], rows);
 }
 
 /** The settings within the permit that no other beats on both counts, from the cheapest on. */
@@ -88,7 +82,8 @@ function paretoFront(cases, name) {
   return front;
 }
 
-function tradeOff(plant, [name, title, units]) {
+function tradeOff(plant, name) {
+  const [title, units] = heading(name);
   const cases = plant.comparable.filter((each) => Number.isFinite(each.value(name)));
   if (!cases.length) return el("figure", el("h3", title), el("p.quiet", "Not known: this plant's model has no nitrite or N2O."));
   const points = (label, some, marker, more = {}) => ({
@@ -126,8 +121,8 @@ function tradeOffCard(plant) {
 
 function abatementCurve(view) {
   let total = 0;
-  const steps = view.steps.map(([name, change, tonnes, price]) =>
-    ({ name: DATA.phrases[name], change: DATA.phrases[change], tonnes, price, end: (total += tonnes) }));
+  const steps = view.steps.map(([plant, change, tonnes, price]) =>
+    ({ name: DATA.plants[plant].name, change: DATA.phrases[change], tonnes, price, end: (total += tonnes) }));
   if (!steps.length) return el("p.aside", "No change within the permit is known to lower CO2e.");
   // One dear sliver would flatten all the rest, so the axis ends a little above the price of most of the tonnes.
   const usual = Math.max(...steps.filter((step) => step.end - step.tonnes < 0.85 * total && step.end > 0.15 * total).map((step) => Math.abs(step.price)), 1);

@@ -104,12 +104,8 @@ def _forecast(results: xr.Dataset) -> Companion:
 
 def _risk(results: xr.Dataset, url: str) -> Companion:
     tanks, daily = results["tank"].values.tolist(), open_results(url, group="daily")
-    columns = ("tank_do", "tank_no2", "n2o_risk_mean_by_tank", "n2o_risk_high_pct_by_tank", "scored_pct_by_tank")
-    rows = [
-        {"tank": tank, "rule": rule_words(str(results["n2o_risk_rule_by_tank"].values[at]))}
-        | {name: float(results[name].values[at]) for name in columns}
-        for at, tank in enumerate(tanks)
-    ]
+    by_tank = results[[name for name, each in results.items() if each.dims == ("tank",)]].to_dataframe()
+    rows = by_tank.assign(rule=by_tank["n2o_risk_rule_by_tank"].map(rule_words)).reset_index().to_dict("records")
     facts = {str(name): each.values.item() for name, each in results.items() if not each.ndim}
     facts |= {key: str(results.attrs[key])[:10] for key in ("start", "end")}
     facts["n2o_risk_advice"] = sentence(unit_words(facts["n2o_risk_advice"]))

@@ -29,15 +29,14 @@ class Case {
   constructor(plant, scenario, column) {
     this.at = [plant, scenario, column];
     this.column = column;
-    this.solved = this.text("status") === "ok";
+    this.solved = this.value("solved") === 1;
     const setting = DATA.settings[column] ?? DATA.plants[plant].present, condition = DATA.conditions[column];
     this.setting = setting;
     this.label = condition ? `${setting} (${condition})` : setting;
   }
 
   value(name) {
-    const stored = pick(DATA.numbers[name], ...this.at);
-    return Array.isArray(stored) ? stored : stored * yearly(name);
+    return pick(DATA.numbers[name], ...this.at);
   }
 
   text(name) {
@@ -48,7 +47,7 @@ class Case {
   /** The ensemble's 5, 50 and 95 % values, or null. */
   band(name) {
     const band = pick(DATA.uncertainty?.bands[name], ...this.at);
-    return Array.isArray(band) && band.every(Number.isFinite) ? band.map((each) => each * yearly(name)) : null;
+    return Array.isArray(band) && band.every(Number.isFinite) ? band : null;
   }
 
   get series() {
@@ -56,10 +55,9 @@ class Case {
   }
 }
 
-function yearly(name) {
-  if (/^cost/.test(name)) return DATA.daysAYear;
-  return /co2e/.test(name) ? DATA.daysAYear / 1000 : 1;
-}
+/** A stored variable's label and units. */
+const heading = (name) => DATA.headings[name].slice(0, 2);
+const family = (prefix) => Object.keys(DATA.numbers).filter((name) => name.startsWith(prefix));
 
 function fixed(value, digits) {
   if (value === null || !Number.isFinite(value)) return "–";
@@ -67,7 +65,7 @@ function fixed(value, digits) {
   return (value < 0 && /[1-9]/.test(text) ? "−" : "") + text;
 }
 
-/** As `amount` in recommend/words.py. */
+/** Three digits, or all those before the decimal mark. */
 function amount(value) {
   const size = Math.abs(value);
   return fixed(value, size >= 99.95 || size < 0.0005 ? 0 : size >= 9.995 ? 1 : size >= 0.9995 ? 2 : 3);

@@ -1,27 +1,8 @@
 // A plant today beside one other setting: effluent, N2O risk, nitrogen, cost and CO2e. Then what the numbers rest on.
 
 const NOTABLE_RISK = 0.05;
-const SPLITS = {
-  nitrogen: {
-    nitrogen_n2: "To air, as N2", nitrogen_effluent: "In the effluent", nitrogen_sludge: "In sludge", n2o_emission: "To air, as N2O",
-    nitrogen_no: "To air, as NO", nitrogen_stored: "Held in the plant",
-  },
-  entropy: { entropy_raw: "If untreated", entropy_water: "Treated: water", entropy_sludge: "Treated: sludge", entropy_air: "Treated: air" },
-  cost: {
-    cost_aeration: "Aeration", cost_pumping: "Pumping", cost_mixing: "Mixing", cost_heat: "Heat", cost_sludge: "Sludge disposal",
-    cost_carbon: "External carbon", cost_discharge: "Effluent charges", cost_biogas_credit: "Power from biogas",
-  },
-  co2e: {
-    co2e_n2o: "N2O at the plant", co2e_effluent_n2o: "N2O in the river", co2e_methane: "Methane leaks", co2e_electricity: "Electricity",
-    co2e_heat: "Heat", co2e_carbon: "External carbon", co2e_sludge: "Sludge disposal", co2e_biogas_credit: "Power from biogas",
-  },
-};
-const SIDE_STREAM = [
-  ["nitrogen_fed", "Nitrogen fed", "kg N/d"], ["nitrogen_removal", "Nitrogen removed", "%"], ["n2o_emitted", "N2O to air", "kg N/d"],
-  ["n2o_emission_factor", "N2O to air, of the nitrogen fed", "%"], ["n2o_aob", "N2O formed by ammonium oxidisers", "kg N/d"],
-  ["n2o_heterotrophs_formed", "N2O formed by denitrifiers", "kg N/d"], ["n2o_heterotrophs_removed", "N2O removed by denitrifiers", "kg N/d"],
-  ["n2o_discharged", "N2O leaving dissolved", "kg N/d"], ["energy", "Electricity", "kWh/d"], ["carbon", "External carbon", "kg COD/d"], ["volume", "Volume", "m³"],
-];
+const NITROGEN_LEAVING = ["nitrogen_n2", "nitrogen_effluent", "nitrogen_sludge", "n2o_emission", "nitrogen_no"];
+const CUTS = ["mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change"];
 
 /** The cases that are shown side by side, each with its name and colour. */
 function pairOf(plant, other) {
@@ -49,7 +30,7 @@ function effluentChart(plant, pair, name) {
     if (y > 0) limits.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: COLOUR.bad, width: 1.5, dash }, label });
   }
   const top = Math.max(...limits.map((each) => 1.08 * each.y0), ...traces.map((each) => each.y.reduce((a, b) => (b > a ? b : a), 0)));
-  const units = /^(nh4|nox|tn)$/.test(name) ? "g N/m³" : "g/m³";
+  const [, units] = heading(`effluent_${name}`);
   return traces.length > 0 && chart(capital(DATA.pollutants[name]), 190, traces, {
     xaxis: timeAxis(plant.record_start), yaxis: axis(units, { range: [0, 1.05 * top] }), shapes: limits, hovermode: "x unified", hoverlabel: { namelength: -1 },
   });
@@ -76,7 +57,7 @@ function effluentCard(plant, pair) {
     series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks`]), whyNoSeries(pair),
     el("div.charts", names.map((name) => effluentChart(plant, pair, name)), el("div.whole",
       table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"]], rows),
-      el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, Number.isFinite(first.value("permit_met")) && `The permit is ${first.text("permit_source").replace(/^(?!assumed|given)/, "from: ")}.`))));
+      el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, Number.isFinite(first.value("permit_met")) && sentence(`The permit's source: ${first.text("permit_source")}`)))));
 }
 
 function riskCard(plant, pair) {
@@ -98,27 +79,26 @@ function riskCard(plant, pair) {
   return made;
 }
 
-function split(title, units, parts, pair, ...below) {
-  const sets = pair.map((each) => ({ ...each, values: Object.keys(parts).map((name) => each.at.value(name)) }));
-  return bars(title, units, Object.values(parts), sets, el("p.quiet", below));
+function split(title, parts, pair, ...below) {
+  const sets = pair.map((each) => ({ ...each, values: parts.map((name) => each.at.value(name)) }));
+  return parts.length > 0 && bars(title, heading(parts[0])[1], parts.map((name) => heading(name)[0]), sets, el("p.quiet", below));
 }
 
 function sourceCards(pair) {
   const both = (name) => pair.map((each) => amount(each.at.value(name))).join(" → "), first = pair[0].at;
   const co2e = Number.isFinite(first.value("co2e"))
-    ? `In all ${both("co2e")} t/year. The N2O figure is from the ${first.text("n2o_basis").replace(/^ipcc/, "IPCC").replace(/^measured/, "measurements")}.`
+    ? `In all ${both("co2e")} t/year. The basis of its N2O is “${first.text("n2o_basis")}”.`
     : `The total is not known, as this plant's model gives no N2O. With the IPCC's default for N2O it would be ${both("co2e_with_ipcc_n2o")} t/year.`;
-  const { nitrogen_stored: _, ...leaving } = SPLITS.nitrogen;
   const isStored = pair.some(({ at }) => Math.abs(at.value("nitrogen_stored")) > 0.001 * at.value("nitrogen_influent"));
   return [
     card("nitrogen", "Where the nitrogen goes", null, pairLegend(pair, "■"), el("div.charts",
-      split("Nitrogen balance", "kg N/d", isStored ? SPLITS.nitrogen : leaving, pair, `${amount(first.value("nitrogen_influent"))} kg N/d come in.`,
+      split("Nitrogen balance", NITROGEN_LEAVING.concat(isStored ? "nitrogen_stored" : []), pair, `${amount(first.value("nitrogen_influent"))} kg N/d come in.`,
         Number.isNaN(first.value("n2o_emission")) && " This plant's model gives no N2O."),
-      split("Its spread: statistical entropy", "bit", SPLITS.entropy, pair, "Less is better. ",
+      split("Its spread: statistical entropy", family("entropy_"), pair, "Less is better. ",
         Number.isFinite(first.value("delta_h")) && `Treatment lowers it by ${both("delta_h")} %.`))),
     card("sources", "Cost and CO2e by source", null, pairLegend(pair, "■"), el("div.charts",
-      split("Running cost", `${DATA.currency}/year`, SPLITS.cost, pair, `In all ${both("cost")} ${DATA.currency}/year.`),
-      split("Greenhouse gases", "t CO2e/year", SPLITS.co2e, pair, co2e))),
+      split("Running cost", family("cost_"), pair, `In all ${both("cost")} ${DATA.currency}/year.`),
+      split("Greenhouse gases", family("co2e_").filter((name) => name !== "co2e_with_ipcc_n2o"), pair, co2e))),
   ].map((made) => (made.classList.add("whole"), made));
 }
 
@@ -127,13 +107,13 @@ function sideStreamCard(plant, pair) {
   const measures = DATA.scenarios.map((name, scenario) => [name, new Case(plant.number, scenario, column)])
     .filter(([, each]) => each.value("mitigation_rank") > 0).sort((a, b) => a[1].value("mitigation_rank") - b[1].value("mitigation_rank"));
   if (!fitted && !measures.length) return null;
-  const rows = SIDE_STREAM.map(([name, words, units]) => [`${words}, ${units}`, ...pair.map((each) => amount(each.at.value(`side_stream_${name}`)))]);
-  const ranked = measures.map(([name, each]) => [
-    `${each.value("mitigation_rank")}. ${name}`, ...["n2o_cut", "co2e_cut", "effluent_tn_change"].map((what) => amount(each.value(`mitigation_${what}`)))]);
+  const rows = family("side_stream_").filter((name) => name !== "side_stream_balance_error")
+    .map((name) => [heading(name).join(", "), ...pair.map((each) => amount(each.at.value(name)))]);
+  const ranked = measures.map(([name, each]) => [`${each.value("mitigation_rank")}. ${name}`, ...CUTS.map((cut) => amount(each.value(cut)))]);
   return card("side-stream", "Side stream", fitted && `Reactor: ${fitted.text("side_stream_reactor")}. The plant's cost and CO2e include it.`,
     fitted && el("p.note", sentence(fitted.text("side_stream_basis"))),
     el("div.charts", fitted && table(["", ...pair.map((each) => [each.name, ""])], rows),
-      measures.length > 0 && el("div", table(["Measure, best first", ["Cuts N2O", "%"], ["Avoids", "t CO2e/year"], ["Adds to effluent", "g N/m³"]], ranked),
+      measures.length > 0 && el("div", table(["Measure, best first", ...CUTS.map(heading)], ranked),
         el("p.aside.quiet", `Against the scenario ${measures[0][1].text("mitigation_baseline")}.`))));
 }
 

@@ -3,7 +3,7 @@
 const MOST_FACTORS = 6;
 const PARTS = [["Used for the fit", COLOUR.today], ["Held out, to test it", COLOUR.warn], ["New since the fit", COLOUR.bad]];
 
-function bandChart(plant, name, title, units) {
+function bandChart(plant, name, [title, units]) {
   const cases = plant.comparable.filter((each) => each.band(name)), y = cases.map((each) => plain(each.label));
   if (!cases.length) return null;
   const bands = cases.map((each) => each.band(name));
@@ -21,14 +21,13 @@ function bandChart(plant, name, title, units) {
 function uncertaintyCard(plant, pair) {
   const ensemble = DATA.uncertainty;
   if (!ensemble) return null;
-  const money = `${DATA.currency}/year`, shown = pair.findLast((each) => each.at.band("cost"));
-  const bands = [
-    ["cost", "Cost", money], ["co2e", "CO2e", "t/year"],
-    ["cost_change", "Cost against today: left of the line is a saving", money], ["co2e_change", "CO2e against today", "t/year"],
-    ["effluent_nh4", "Effluent ammonium", "g N/m³"], ["effluent_tn", "Effluent total N", "g N/m³"],
-  ].map((each) => bandChart(plant, ...each));
+  const shown = pair.findLast((each) => each.at.band("cost"));
+  const total = (name) => bandChart(plant, name, heading(name));
+  const change = (name) => bandChart(plant, `${name}_change`, [`${heading(name)[0]} against today: left of the line is a saving`, heading(name)[1]]);
+  const bands = [...["cost", "co2e"].map(total), ...["cost", "co2e"].map(change), ...["effluent_nh4", "effluent_tn"].map(total)];
   if (!bands.some(Boolean)) return null;
-  const drivers = shown && ensemble.shares ? ensemble.outputs.map((title, output) => {
+  const drivers = shown && ensemble.shares ? ensemble.outputs.map((name, output) => {
+    const [title] = heading(name);
     const top = pick(ensemble.shares, ...shown.at.at, output).map((share, at) => [Math.round(share), ensemble.factors[at]])
       .filter(([share]) => share >= 1).sort((a, b) => b[0] - a[0]).slice(0, MOST_FACTORS);
     return bars(title, "% of the spread", top.map((each) => capital(each[1])), [{ name: title, colour: COLOUR.other, values: top.map((each) => each[0]), digits: 0 }]);
@@ -53,12 +52,12 @@ function fitChart(plant, fit) {
 
 function calibrationCard(plant) {
   const fit = DATA.calibration?.[plant.number];
-  if (!fit?.status) return null;
+  if (!fit?.status || !plant.solved.length) return null;
   const errors = fit.errors.map(([name, units, fitted, template, mean, drift, drifting]) => [
     `${name}, ${units}`, ...[fitted, template, mean].map(amount), [drifting === 1 && tag("Drifting", "warn"), " ", drift > 0 && "+", fixed(drift, 0)]]);
   const factors = fit.factors.map(([name, status, before, after, low, high]) => [
     capital(name), status === "identified" ? "fitted" : "the data cannot tell", amount(before), amount(after), low === null ? "–" : `${amount(low)} to ${amount(high)}`]);
-  const lead = fit.status === "calibrated" ? "This plant is calibrated to its own measurements." : `Not calibrated: ${fit.status.replace(/^template: /, "")}`;
+  const lead = fit.status === "calibrated" ? "This plant is calibrated to its own measurements." : `It is not calibrated, and runs on its ${fit.status}`;
   return card("calibration", "Fit to measurements", sentence(lead),
     errors.length > 0 && [
       el("h3", "Typical error on measurements that the fit did not see (root mean square)"),

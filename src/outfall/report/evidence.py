@@ -3,35 +3,43 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from outfall.base.wording import unit_words
-from outfall.recommend.words import POLLUTANTS
+from outfall.calibration.evidence import kind_and_tank
+from outfall.catalogue.quantities import QUANTITIES
+from outfall.report.headings import heading_of
 from outfall.report.packing import packed, scaled
 from outfall.store.run_view import RunView
 
-_BANDS = ("cost", "co2e", "eqi", "n2o_risk_mean", "effluent_nh4", "effluent_tn", "cost_change", "co2e_change")
-_EXPLAINED = {"cost": "Cost", "co2e": "CO2e", "effluent_nh4": "Effluent ammonium", "effluent_tn": "Effluent total N"}
+_EXPLAINED = ("cost", "co2e", "effluent_nh4", "effluent_tn")
 _MOST_SAMPLES = 60_000  # in the fit plots of all plants together, which is 1.3 MB
 _PARTS = ("fitted", "held out", "new")
-_WORDS = POLLUTANTS | {"mlss": "MLSS", "n2o": "N2O", "do": "DO", "no2": "nitrite", "no3": "nitrate", "tkn": "TKN"}
+_MEASURES = {
+    each.key_at(place): f"{place} {each.label}" if each.key_at(place) != each.name else each.label
+    for each in QUANTITIES.values()
+    for place in each.places
+}
 
 
 def uncertainty(cases: RunView) -> dict[str, Any] | None:
     if cases.group("uncertainty") is None:
         return None
-    bands = {name: values for name in _BANDS if (values := cases.within("uncertainty", name)) is not None}
-    found = {"draws": int(cases.root.attrs["draws"]), "bands": {name: packed(each) for name, each in bands.items()}}
+    bands = {
+        banded: packed(values * heading_of(name, cases.currency).factor)
+        for name in _EXPLAINED
+        for banded in (name, f"{name}_change")
+        if (values := cases.within("uncertainty", banded)) is not None
+    }
+    found = {"draws": int(cases.root.attrs["draws"]), "bands": bands}
     if (group := cases.group("sensitivity")) is not None and "variance_share" in group:
         outputs = [name for name in _EXPLAINED if name in group["output"].values.tolist()]
         shares = group["variance_share"].transpose("plant", "scenario", *cases.sweep, "output", "factor")
         values = shares.isel(output=[group["output"].values.tolist().index(name) for name in outputs]).values
         found |= {
-            "outputs": [_EXPLAINED[name] for name in outputs],
+            "outputs": outputs,
             "factors": group["factor_label"].values.tolist(),
             "shares": scaled(values.reshape(*values.shape[:2], cases.unswept, *values.shape[-2:]), "u1", 100),
         }
@@ -48,12 +56,11 @@ def calibration(cases: RunView) -> list[dict[str, Any]] | None:
     if (group := cases.group("calibration")) is None:
         return plants
     group = group.load()
-    units = dict(
-        zip(group["measure"].values.tolist(), map(unit_words, group["measure_units"].values.tolist()), strict=True)
-    )
+    units = {str(each["measure"].item()): unit_words(str(each.item())) for each in group["measure_units"]}
     errors = [group[name].values for name in ("error_fit", "error_template", "error_mean", "drift_pct", "drifting")]
     factors = [group[f"factor_{name}"].values for name in ("study", "fitted", "low", "high")]
-    statuses, labels = group["factor_status"].values, _labels(group)
+    statuses, factor_units = group["factor_status"].values, map(unit_words, group["factor_units"].values.tolist())
+    labels = [", ".join(filter(None, pair)) for pair in zip(group["factor_label"].values, factor_units, strict=True)]
     for at, plant in enumerate(plants):
         for column, measure in enumerate(units):
             if any(row := [_number(each[at, column]) for each in errors]):
@@ -78,16 +85,9 @@ def measure_words(measure: str) -> str:
     >>> [measure_words(name) for name in ("effluent_nh4", "tank_no3_5", "mlss")]
     ['Effluent ammonium', 'Tank 5 nitrate', 'MLSS']
     """
-    parts = re.sub(r"^tank_(.*)_(\d+)$", r"tank_\2_\1", measure).split("_")
-    text = " ".join(_WORDS.get(part, part) for part in parts)
+    kind, tank = kind_and_tank(measure)
+    text = _MEASURES[kind].replace("tank", f"tank {tank}") if tank else _MEASURES[kind]
     return text[:1].upper() + text[1:]
-
-
-def _labels(group: xr.Dataset) -> list[str]:
-    pairs = zip(
-        group["factor_label"].values.tolist(), map(unit_words, group["factor_units"].values.tolist()), strict=True
-    )
-    return [f"{label}, {units}" if units else label for label, units in pairs]
 
 
 def _number(value: np.floating) -> float | None:

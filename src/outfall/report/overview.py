@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import math
 import re
+import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from outfall.base.findings import Finding
-from outfall.base.wording import counted, listed, sentence, unit_words
-from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT
-from outfall.recommend.options import Options
-from outfall.recommend.words import breach_words, change_words, is_condition, key_words, rule_words, value_of
+from outfall.base.status import State
+from outfall.base.wording import listed, sentence, unit_words
+from outfall.recommend.advice import Action
+from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT, Tag
+from outfall.recommend.options import Options, fleet_total, value_at
+from outfall.recommend.words import breach_words, change_words, is_condition, rule_words, value_of
+from outfall.report.headings import heading_of
 from outfall.report.views import View
 from outfall.store.reading import read_findings
-from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView
+from outfall.store.run_view import UNKNOWN, RunView
+from outfall.study.keys import meaning
 
 _SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws needs attention
 _FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
 _URGENT_CHECKS = {"stale-data": "Old data", "drift": "Drifting"}
-
-
-class ScoreColumn(NamedTuple):
-    variable: str
-    title: str
-    units: str
-    factor: float = 1.0
+_COLUMNS = ("influent_flow", "effluent_nh4", "effluent_tn", "delta_eq_new", "n2o_risk_mean", "co2e", "cost")
+_CUTS = ("mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change")
+_UNCHANGED = {Action.KEEP: "Best as it is", Action.UNMET: "No setting complies", Action.SKIPPED: "Not judged"}
 
 
 class Alert(NamedTuple):
@@ -48,45 +49,37 @@ def findings_by_plant(cases: RunView) -> dict[str, list[Finding]]:
 def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any]:
     """The fleet as it runs today, in one scenario."""
     cases = view.cases
-    columns, assumed = _columns(cases), cases.by_plant("assumed_pct")
-    keys = {
-        key: (sentence(key_words(key))[:-1], unit_words(cases.units[key]))
-        for key in cases.sweep
-        if not is_condition(key)
-    }
+    shown = ("permit_probability", *_COLUMNS) if "permit_probability" in cases else _COLUMNS
+    columns, assumed = {name: heading_of(name, cases.currency) for name in shown}, cases.by_plant("assumed_pct")
+    keys = [key for key in cases.sweep if not is_condition(key)]
     rows: list[dict[str, Any]] = []
     attention: list[dict[str, Any]] = []
     for each in view.fleet:
-        name = cases.names[each.plant]
+        settings = {key: cases.present[each.plant][key] for key in keys}
         rows.append(
             {
                 "plant": each.plant,
-                "name": name,
-                "settings": [
-                    (own, value_of(key, own, "") if each.solved.any() else "–")
-                    for key, own in cases.present[each.plant].items()
-                    if key in keys
-                ],
+                "settings": [(own, value_of(key, own) if each.solved.any() else "–") for key, own in settings.items()],
                 "permit": _permit(each),
-                "values": [each.at_present(each[column.variable]) * column.factor for column in columns],
-                "no_n2o": each.present != UNKNOWN and math.isnan(each.at_present(each["n2o_emission"])),
+                "values": {variable: each.today(variable) * column.factor for variable, column in columns.items()},
+                "no_n2o": each.present != UNKNOWN and math.isnan(each.today("n2o_emission")),
                 "assumed": assumed[each.plant],
             }
         )
         if alerts := sorted(_alerts(each, findings.get(cases.plants[each.plant], []))):
-            high = np.nan_to_num(each.at_present(each["n2o_risk_high_pct"]))
-            attention.append({"plant": each.plant, "name": name, "alerts": alerts, "high": high})
+            high = np.nan_to_num(each.today("n2o_risk_high_pct"))
+            attention.append({"plant": each.plant, "alerts": alerts, "high": high})
     attention.sort(key=lambda entry: (entry["alerts"][0].rank, -len(entry["alerts"]), -entry["high"]))
-    verdicts = [row["permit"] for row in rows]
+    verdicts = [each.today("permit_met") for each in view.fleet]
     return {
         "scenario": view.scenario,
-        "keys": list(keys.values()),
+        "keys": [(sentence(meaning(key).label)[:-1], unit_words(cases.units[key])) for key in keys],
         "columns": columns,
         "rows": rows,
         "attention": attention,
-        "met": verdicts.count("Met"),
-        "broken": verdicts.count("Broken"),
-        "unjudged": len(rows) - verdicts.count("Met") - verdicts.count("Broken"),
+        "met": verdicts.count(1),
+        "broken": verdicts.count(0),
+        "unjudged": int(np.isnan(verdicts).sum()),
     }
 
 
@@ -95,21 +88,20 @@ def advice_panel(view: View) -> dict[str, Any]:
     changes = [
         {
             "plant": plant,
-            "name": cases.names[plant],
             "moves": change_words(choice.present, choice.setting or {}, cases.units),
             "tags": list(dict.fromkeys(caveat.tag for caveat in choice.caveats)),
             "choice": choice,
-            "risk_before": view.fleet[plant].at_present(view.fleet[plant]["n2o_risk_mean"]),
-            "restores": any(caveat.tag == "restores permit" for caveat in choice.caveats),
+            "risk_before": view.fleet[plant].today("n2o_risk_mean"),
+            "restores": any(caveat.tag is Tag.RESTORES_PERMIT for caveat in choice.caveats),
         }
         for plant, choice in enumerate(advice.plants)
-        if choice.action == "change"
+        if choice.action is Action.CHANGE
     ]
     saving = "co2e_saving" if view.fleet[0].goal.minimises_co2e else "cost_saving"
     changes.sort(key=lambda row: (not row["restores"], -np.nan_to_num(getattr(row["choice"], saving), nan=-np.inf)))
     others = {
         words: [cases.names[plant] for plant, choice in enumerate(advice.plants) if choice.action == action]
-        for action, words in (("keep", "Best as it is"), ("unmet", "No setting complies"), ("skipped", "Not judged"))
+        for action, words in _UNCHANGED.items()
     }
     return {
         "scenario": view.scenario,
@@ -118,10 +110,10 @@ def advice_panel(view: View) -> dict[str, Any]:
         "changes": changes,
         "measures": _best_measures(view),
         "at_risk": sum(
-            column != UNKNOWN and each["n2o_risk_high_pct"][column] >= HIGH_RISK_PCT
+            value_at(each["n2o_risk_high_pct"], column) >= HIGH_RISK_PCT
             for each, column in zip(view.fleet, view.advised(), strict=True)
         ),
-        "today": {name: _today(view, name) for name in ("cost", "co2e")},
+        "today": {name: fleet_total(view.fleet, name) for name in ("cost", "co2e")},
         "others": {words: listed(names, 8) for words, names in others.items() if names},
     }
 
@@ -133,56 +125,29 @@ def _best_measures(view: View) -> list[dict[str, Any]]:
         for scenario in np.flatnonzero(cases["mitigation_rank"][each.plant, :, each.present] == 1):
             at = (each.plant, scenario, each.present)
             if cases["mitigation_baseline"][at] == cases.scenarios[view.scenario]:
-                figures = {name: cases[f"mitigation_{name}"][at] for name in ("n2o_cut", "effluent_tn_change")}
-                figures["co2e_cut"] = cases["mitigation_co2e_cut"][at] * DAYS_A_YEAR / 1000
-                best.append(
-                    {"plant": each.plant, "name": cases.names[each.plant], "measure": cases.scenarios[scenario]}
-                    | figures
-                )
+                cuts = {name: cases[name][at] * heading_of(name, cases.currency).factor for name in _CUTS}
+                best.append({"plant": each.plant, "measure": cases.scenarios[scenario]} | cuts)
     return best
 
 
-def _today(view: View, name: str) -> float:
-    """The fleet's total, over the plants for which it is known."""
-    return float(np.nansum([each.at_present(getattr(each, name)) for each in view.fleet]))
-
-
-def _columns(cases: RunView) -> list[ScoreColumn]:
-    sure = (
-        [ScoreColumn("permit_probability", "Keeps permit", "% of draws", 100)] if "permit_probability" in cases else []
-    )
-    return [
-        *sure,
-        ScoreColumn("influent_flow", "Flow", "m³/d"),
-        ScoreColumn("effluent_nh4", "Ammonium", "g N/m³"),
-        ScoreColumn("effluent_tn", "Total N", "g N/m³"),
-        ScoreColumn("delta_eq_new", "Cleaning", "%"),
-        ScoreColumn("n2o_risk_mean", "N2O risk", "0 to 1"),
-        ScoreColumn("co2e", "CO2e", "t/year", DAYS_A_YEAR / 1000),
-        ScoreColumn("cost", "Cost", f"{cases.currency}/year", DAYS_A_YEAR),
-    ]
-
-
-def _permit(options: Options) -> str:
+def _permit(options: Options) -> tuple[str, str]:
+    """The verdict, and its tone."""
     if options.present == UNKNOWN:
-        return "Held back" if str(options["status"][0]).startswith("held back") else "No result"
-    return {1.0: "Met", 0.0: "Broken"}.get(options.at_present(options["permit_met"]), "No permit")
+        return "Held back" if options.status.state is State.HELD_BACK else "No result", "warn"
+    return {1.0: ("Met", "good"), 0.0: ("Broken", "bad")}.get(options.today("permit_met"), ("No permit", "warn"))
 
 
 def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
     cases, present = options.cases, options.present
     if not options.solved.any():
-        kind, _, reason = str(options["status"][0]).partition(": ")
-        return [Alert(1, kind.capitalize(), _brief(reason))]
+        return [Alert(1, options.status.state.capitalize(), _brief(options.status.reason))]
     alerts = [
         Alert(3, _URGENT_CHECKS[each.rule], _brief(each.message)) for each in findings if each.rule in _URGENT_CHECKS
     ]
-    swept = options.offered & options.solved
+    swept = options.judged
     within = swept & (options["permit_met"] == 1)
     if failed := int((options.offered & ~options.solved).sum()):
-        alerts.append(
-            Alert(5, "Results missing", f"No result at {counted(failed, 'setting')} of {options.offered.sum()}.")
-        )
+        alerts.append(Alert(5, "Results missing", f"No result at {failed} of {options.offered.sum()} settings."))
     if present == UNKNOWN:
         if not within.any() and (options["permit_met"][swept] == 0).any():
             return [*alerts, Alert(0, "Over permit", "No setting tried keeps the permit.")]
@@ -210,10 +175,7 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
     return alerts
 
 
-def _brief(message: str, most: int = 160) -> str:
+def _brief(message: str) -> str:
     """Its first line, with files by their names alone. The plant's own part of the page has it in full."""
     first = _FOLDERS.sub("", message.strip().partition("\n")[0].replace("`", ""))
-    if len(first) <= most:
-        return first
-    sentences, words = first[:most].rpartition(". ")[0], first[:most].rpartition(" ")[0]
-    return f"{sentences}." if sentences else f"{words} …"
+    return textwrap.shorten(first, 160, placeholder=" …")

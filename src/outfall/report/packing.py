@@ -21,18 +21,11 @@ def scaled(values: np.ndarray, kind: str = "u2", top: float | None = None) -> di
     return {"type": kind, "shape": values.shape, "step": step, "data": _text(whole)}
 
 
-class Phrases:
-    """Each text once. `phrases(text)` is its place in `texts`."""
-
-    def __init__(self) -> None:
-        self._places: dict[str, int] = {"": 0}
+class Phrases(dict[str, int]):
+    """Each text once. `phrases(text)` is its place among the keys."""
 
     def __call__(self, text: str) -> int:
-        return self._places.setdefault(text, len(self._places))
-
-    @property
-    def texts(self) -> list[str]:
-        return list(self._places)
+        return self.setdefault(text, len(self))
 
 
 def _text(values: np.ndarray) -> str:

@@ -5,14 +5,14 @@ const byId = (id) => document.getElementById(id);
 const currentView = () => DATA.views[`${byId("scenario").value}-${byId("aim").value}`];
 
 /** Rows with no value stay last, whichever way it goes. */
-function sortBy(heading) {
-  const body = heading.closest("table").tBodies[0], isNumber = heading.classList.contains("number");
-  const order = heading.getAttribute("aria-sort");
+function sortBy(header) {
+  const body = header.closest("table").tBodies[0], isNumber = header.classList.contains("number");
+  const order = header.getAttribute("aria-sort");
   const rising = order === "none" ? !isNumber : order === "descending";
-  for (const each of heading.parentNode.cells) each.setAttribute("aria-sort", "none");
-  heading.setAttribute("aria-sort", rising ? "ascending" : "descending");
+  for (const each of header.parentNode.cells) each.setAttribute("aria-sort", "none");
+  header.setAttribute("aria-sort", rising ? "ascending" : "descending");
   const words = new Intl.Collator("en", { numeric: true });
-  const keyed = [...body.rows].map((row) => [isNumber ? Number(row.cells[heading.cellIndex].dataset.value) : row.cells[heading.cellIndex].textContent, row]);
+  const keyed = [...body.rows].map((row) => [isNumber ? Number(row.cells[header.cellIndex].dataset.value) : row.cells[header.cellIndex].textContent, row]);
   keyed.sort(([a], [b]) => Number.isNaN(a) - Number.isNaN(b) || (rising ? 1 : -1) * (isNumber ? a - b : words.compare(a, b)) || 0);
   body.append(...keyed.map(([, row]) => row));
 }
@@ -72,8 +72,8 @@ function startFleet() {
 }
 
 document.addEventListener("click", ({ target }) => {
-  const heading = target.closest(".sortable thead th");
-  if (heading) sortBy(heading);
+  const header = target.closest(".sortable thead th");
+  if (header) sortBy(header);
   if (target.matches("a.plant") && target.hash === location.hash) followAddress();
   if (target.matches(".aim button")) {
     byId("aim").value = target.value;

@@ -10,15 +10,13 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import jinja2
 from markupsafe import Markup
+from plotly.offline import get_plotlyjs
 
 from outfall.base import wording
-from outfall.base.errors import OutfallError
 from outfall.base.storage import Storage
 from outfall.recommend import words
 from outfall.report import companions, overview
@@ -34,13 +32,19 @@ from outfall.study.goal import goal_of
 _SCRIPTS = ("data.js", "charts.js", "choices.js", "details.js", "evidence.js", "page.js")
 
 
-def publish_page(
+def write_report(
     folder: str | os.PathLike[str],
-    run: str | int | None,
-    out: str | os.PathLike[str] | None,
-    include: Sequence[str | os.PathLike[str]],
-    goal: Mapping[str, Any],
+    run: str | int | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    include: Sequence[str | os.PathLike[str]] = (),
+    **goal: Any,
 ) -> str:
+    """Write the report of a run, which is found as in `open_results`, and return its path or URL.
+
+    It goes to `out`, or else into the folder: as `report.html` for the latest run, and `report-<id>.html` for another.
+    `include` adds folders of `outfall forecast` and `outfall risk`. The other keywords are `recommend_settings`'.
+    """
     url = find_run(folder, run)
     home = url.rpartition("/runs/")[0] if url.split("/")[-2] == "runs" else None
     target = writable_file(out, "report", _is_report) if out else None
@@ -63,7 +67,7 @@ def publish_page(
             version=json.loads(root.attrs["versions"])["outfall"],
             style=Markup(_asset("page.css")),
             scripts=Markup("\n".join(map(_asset, _SCRIPTS))),
-            plotly=Markup(_plotly()),
+            plotly=Markup(get_plotlyjs().replace("</script", r"<\/script")),
         )
     )
     if target is None:
@@ -90,7 +94,7 @@ def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[s
     goal = goal_of(cases.study.get("recommend"), given)
     views, findings = views_of(cases, goal), overview.findings_by_plant(cases)
     main = views[0]
-    choosing = ", ".join(words.key_words(key) for key in cases.sweep if not words.is_condition(key))
+    choosing = ", ".join(words.choice_labels(cases.sweep))
     return {
         "title": cases.root.attrs["title"],
         "cases": cases,
@@ -108,10 +112,7 @@ def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[s
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
+        loader=jinja2.FunctionLoader(_asset), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters.update(amount=wording.number, counted=wording.counted, sentence=wording.sentence)
     environment.filters.update(risk=words.risk_words, tone=lambda tag: TONES.get(tag, ""))
@@ -122,12 +123,3 @@ def _environment() -> jinja2.Environment:
 
 def _asset(name: str) -> str:
     return (files("outfall.report") / name).read_text(encoding="utf-8")
-
-
-def _plotly() -> str:
-    """The library's own bundle, found without the cost of importing it."""
-    spec = find_spec("plotly")
-    bundle = Path(spec.origin).parent / "package_data" / "plotly.min.js" if spec and spec.origin else None
-    if bundle is None or not bundle.is_file():
-        raise OutfallError("The report draws with plotly.js, which was not found.\n  pip install plotly")
-    return bundle.read_text(encoding="utf-8").replace("</script", r"<\/script")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from outfall.recommend.words import POLLUTANTS
+from outfall.catalogue.quantities import POLLUTANTS
 from outfall.report.packing import scaled
 from outfall.report.views import View
 from outfall.store.run_view import UNKNOWN, RunView
@@ -90,17 +90,9 @@ def _packed(values: dict[str, np.ndarray], time: np.ndarray, stride: int) -> dic
         return None
     own, series = slice(known[0], known[-1] + 1), {}
     for name, each in values.items():
-        each = _gathered(each[own], stride, peak=name.endswith("_max"))
-        series[name] = scaled(each.T, "u1", 1) if name == _RISK else scaled(each)
+        days = each[own]
+        if stride > 1:
+            spells = pd.DataFrame(days).groupby(np.arange(len(days)) // stride)
+            days = (spells.max() if name.endswith("_max") else spells.mean()).to_numpy().reshape(-1, *days.shape[1:])
+        series[name] = scaled(days.T, "u1", 1) if name == _RISK else scaled(days)
     return {"first": float(time[known[0]]), "stride": stride, "values": series}
-
-
-def _gathered(values: np.ndarray, stride: int, *, peak: bool) -> np.ndarray:
-    if stride == 1:
-        return values
-    padding = np.full((-len(values) % stride, *values.shape[1:]), np.nan)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # a tank that the plant lacks is NaN throughout
-        return (np.nanmax if peak else np.nanmean)(
-            np.concatenate([values, padding]).reshape(-1, stride, *values.shape[1:]), axis=1
-        )

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from outfall.recommend.advice import Recommendation, advise
+from outfall.recommend.advice import Action, Recommendation, advise
 from outfall.recommend.options import Options, options_of, scenario_of
-from outfall.recommend.words import is_condition
+from outfall.recommend.words import choice_labels
 from outfall.store.run_view import RunView
 from outfall.study.goal import Goal
 
@@ -31,7 +31,7 @@ class View:
         """Each plant's column under this advice: its present one where it is to stay as it is."""
         columns = [each.present for each in self.fleet]
         for plant, choice in enumerate(self.advice.plants):
-            if choice.action == "change":
+            if choice.action is Action.CHANGE:
                 columns[plant] = self.cases.points.index(choice.setting or {})
         return columns
 
@@ -56,6 +56,5 @@ def _aims(cases: RunView, goal: Goal) -> list[Goal]:
     aims: dict[str, Goal] = {}
     for aim in (goal, *(plain.model_copy(update=change) for change in changes)):
         aims.setdefault(aim.in_words(cases.currency), aim)
-    chooses = any(not is_condition(key) for key in cases.sweep)
     fits = len(aims) * len(cases.plants) * len(cases.scenarios) <= _MOST_ADVICE
-    return list(aims.values()) if chooses and fits else [goal]
+    return list(aims.values()) if choice_labels(cases.sweep) and fits else [goal]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from outfall.base.storage import Storage
-from outfall.report import companions, write_report
-from outfall.report.page import remove_report
+from outfall.report import companions
+from outfall.report.page import remove_report, write_report
 from outfall.store.folder import ResultsFolder
 from outfall.store.lock import write_lock
 from outfall.store.reading import find_run, open_results

@@ -11,11 +11,11 @@ variables:
   delta_n: {units: "%", long_name: Removal of total nitrogen from the water}
   delta_h: {units: "%", long_name: Reduction of the statistical entropy of nitrogen against direct discharge}
   delta_eq_new: {label: Cleaning, units: "%", long_name: "Cleaning performance, (12 delta_h + delta_eq_rest)/13"}
-  entropy_raw: {units: bit, long_name: Statistical entropy if the influent were discharged untreated}
+  entropy_raw: {label: If untreated, units: bit, long_name: Statistical entropy if the influent were discharged untreated}
   entropy_treated: {units: bit, long_name: "Statistical entropy after treatment: water, air and sludge"}
-  entropy_water: {units: bit, long_name: Statistical entropy of the nitrogen in the effluent}
-  entropy_air: {units: bit, long_name: Statistical entropy of the N2O and NO that reach the air}
-  entropy_sludge: {units: bit, long_name: Statistical entropy of the nitrogen in the sludge}
+  entropy_water: {label: "Treated: water", units: bit, long_name: Statistical entropy of the nitrogen in the effluent}
+  entropy_air: {label: "Treated: air", units: bit, long_name: Statistical entropy of the N2O and NO that reach the air}
+  entropy_sludge: {label: "Treated: sludge", units: bit, long_name: Statistical entropy of the nitrogen in the sludge}
   entropy_raw_by_compound: {units: bit, dims: [compound], long_name: Statistical entropy of each compound of the influent}
   entropy_water_by_compound: {units: bit, dims: [compound], long_name: Statistical entropy of each compound of the effluent}
   compound: {units: "1", long_name: "Nitrogen compound: ammonium, soluble and particulate organic N, nitrate, nitrite"}

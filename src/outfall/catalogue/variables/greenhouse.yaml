@@ -2,6 +2,7 @@ title: Greenhouse gases
 source: The simulation, with the study's greenhouse factors
 variables:
   n2o_emission:
+    counted_as: N
     label: N2O emission
     units: kg/d
     long_name: N2O-N stripped from the tanks, a side stream's included
@@ -16,19 +17,20 @@ variables:
   n2o_emission_measured: {units: kg/d, long_name: N2O-N by the plant's own measured factor on influent N}
   n2o_basis: {units: "1", long_name: "Which of these three N2O figures is in co2e, and what it is fit for"}
   co2e:
+    counted_as: CO2e
     label: CO2e
     units: kg/d
     long_name: Greenhouse gases as CO2e, the sum of the eight sources from co2e_n2o to co2e_sludge
     comment: Biogenic CO2 is left out. See n2o_basis
-  co2e_with_ipcc_n2o: {units: kg/d, long_name: The same total with the IPCC default in place of the plant's N2O}
-  co2e_n2o: {units: kg/d, long_name: CO2e of N2O from the tanks}
-  co2e_effluent_n2o: {units: kg/d, long_name: CO2e of N2O formed in the receiving water from discharged N, comment: "With a side stream, n2o_discharged is added"}
-  co2e_methane: {units: kg/d, long_name: CO2e of methane that escapes from the digester}
-  co2e_electricity: {units: kg/d, long_name: "CO2e of electricity for aeration, pumping and mixing"}
-  co2e_biogas_credit: {units: kg/d, long_name: "CO2e avoided by electricity from biogas, as a negative number"}
-  co2e_heat: {units: kg/d, long_name: CO2e of heat bought for the digester}
-  co2e_carbon: {units: kg/d, long_name: CO2e of external carbon}
-  co2e_sludge: {units: kg/d, long_name: "CO2e of sludge haulage and disposal, where the study gives a factor"}
+  co2e_with_ipcc_n2o: {counted_as: CO2e, units: kg/d, long_name: The same total with the IPCC default in place of the plant's N2O}
+  co2e_n2o: {label: N2O at the plant, counted_as: CO2e, units: kg/d, long_name: CO2e of N2O from the tanks}
+  co2e_effluent_n2o: {label: N2O in the river, counted_as: CO2e, units: kg/d, long_name: CO2e of N2O formed in the receiving water from discharged N, comment: "With a side stream, n2o_discharged is added"}
+  co2e_methane: {label: Methane leaks, counted_as: CO2e, units: kg/d, long_name: CO2e of methane that escapes from the digester}
+  co2e_electricity: {label: Electricity, counted_as: CO2e, units: kg/d, long_name: "CO2e of electricity for aeration, pumping and mixing"}
+  co2e_biogas_credit: {label: Power from biogas, counted_as: CO2e, units: kg/d, long_name: "CO2e avoided by electricity from biogas, as a negative number"}
+  co2e_heat: {label: Heat, counted_as: CO2e, units: kg/d, long_name: CO2e of heat bought for the digester}
+  co2e_carbon: {label: External carbon, counted_as: CO2e, units: kg/d, long_name: CO2e of external carbon}
+  co2e_sludge: {label: Sludge disposal, counted_as: CO2e, units: kg/d, long_name: "CO2e of sludge haulage and disposal, where the study gives a factor"}
   co2_biogenic: {units: kg/d, long_name: "Biogenic CO2 from the tanks, the biogas and burnt methane"}
   biogas_co2: {units: kg/d, long_name: CO2 in the biogas}
   organics_oxidised: {units: kg/d, long_name: COD that heterotrophs oxidise}

@@ -21,6 +21,7 @@ variables:
     source: *tariff
     comment: Staff, capital, inlet pumping and other chemicals are left out
   cost_<>:
+    label: <>
     each:
       aeration: electricity for aeration
       pumping: electricity for pumping
@@ -32,4 +33,4 @@ variables:
     units: currency/d
     long_name: Cost of <>
     source: *tariff
-  cost_biogas_credit: {units: currency/d, long_name: "Worth of electricity from biogas, as a negative number", source: *tariff}
+  cost_biogas_credit: {label: Power from biogas, units: currency/d, long_name: "Worth of electricity from biogas, as a negative number", source: *tariff}

@@ -18,15 +18,17 @@ variables:
   wastage_flow: {units: m3/d, long_name: Waste activated sludge}
   digester_ph: {units: "1", long_name: Mean pH in the digester}
   digester_ph_min: {units: "1", long_name: Lowest pH in the digester}
-  nitrogen_influent: {units: kg/d, long_name: Nitrogen in the raw influent}
-  nitrogen_effluent: {units: kg/d, long_name: Nitrogen in the effluent}
-  nitrogen_sludge: {units: kg/d, long_name: Nitrogen in the sludge that leaves}
-  nitrogen_n2: {units: kg/d, long_name: Nitrogen turned into N2}
+  nitrogen_influent: {counted_as: N, units: kg/d, long_name: Nitrogen in the raw influent}
+  nitrogen_effluent: {label: In the effluent, counted_as: N, units: kg/d, long_name: Nitrogen in the effluent}
+  nitrogen_sludge: {label: In sludge, counted_as: N, units: kg/d, long_name: Nitrogen in the sludge that leaves}
+  nitrogen_n2: {label: N2 to air, counted_as: N, units: kg/d, long_name: Nitrogen turned into N2}
   nitrogen_no:
+    label: NO to air
+    counted_as: N
     units: kg/d
     long_name: Nitrogen stripped as nitric oxide
     comment: It closes the balance and is no prediction, as the benchmark's diffusivity of NO is far too low
-  nitrogen_stored: {units: kg/d, long_name: Growth of the nitrogen held in the plant}
+  nitrogen_stored: {label: Held in the plant, counted_as: N, units: kg/d, long_name: Growth of the nitrogen held in the plant}
   nitrogen_settler_drift:
     units: kg/d
     long_name: Nitrogen that the settler model loses, or makes if negative

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from outfall.base.errors import OutfallError
 from outfall.cli.commands import _goal
-from outfall.cli.output import JsonFlag, plain, print_json
+from outfall.cli.output import JsonFlag, print_json
 
 if TYPE_CHECKING:
     from outfall.recommend.advice import Recommendation
@@ -54,7 +54,7 @@ def register(app: typer.Typer) -> None:
         goal = goal_of(cases.study.get("recommend"), given)
         advice = advise(cases, goal)
         if as_json:
-            print_json(_document(advice))
+            print_json({"choices": advice.choices} | dataclasses.asdict(advice))
         else:
             if not advice.fault:
                 _print_choices(cases, advice)
@@ -64,27 +64,22 @@ def register(app: typer.Typer) -> None:
             raise OutfallError(advice.fault)
 
 
-def _document(advice: Recommendation) -> dict[str, Any]:
-    document: dict[str, Any] = {"choices": advice.choices} | dataclasses.asdict(advice)
-    for plant in document["plants"]:
-        plant["caveats"] = [caveat._asdict() for caveat in plant["caveats"]]
-    return document
-
-
 def _print_choices(cases: RunView, advice: Recommendation) -> None:
     from outfall.base.wording import number, sentence
     from outfall.cli.display import show
-    from outfall.recommend.words import is_condition, key_words, risk_words, saving_words, setting_of
+    from outfall.recommend.advice import Action
+    from outfall.recommend.caveats import Tag
+    from outfall.recommend.words import choice_labels, risk_words, saving_words, setting_of
 
     money, totals = f"{advice.currency}/year", advice.totals
     rows = []
     for each in advice.plants:
-        advised = {"keep": "keep", "unmet": "none complies", "skipped": "not judged"}.get(each.action)
+        advised = {Action.KEEP: "keep", Action.UNMET: "none complies", Action.SKIPPED: "not judged"}.get(each.action)
         savings = ((each.cost_saving, each.cost_saving_range), (each.co2e_saving, each.co2e_saving_range))
         rows.append(
             [
-                plain(each.plant),
-                setting_of(each.present, cases.units) if each.action != "skipped" else "",
+                each.plant,
+                setting_of(each.present, cases.units) if each.action is not Action.SKIPPED else "",
                 advised or setting_of(each.setting or {}, cases.units),
                 *(saving_words(*saving) for saving in savings),
                 risk_words(each.n2o_risk),
@@ -94,7 +89,7 @@ def _print_choices(cases: RunView, advice: Recommendation) -> None:
     headers = ["Plant", "Now", "Advice", f">Saves\n{money}", ">Avoids\nt CO2e/year", ">N2O risk\n0 to 1"]
     headers += [">Keeps permit\n% of draws"] * ("permit_probability" in cases)
     rows.append(["Fleet", "", "", number(totals["cost_saving"]), number(totals["co2e_saving"])])
-    keys = ", ".join(key_words(key) for key in cases.sweep if not is_condition(key))
+    keys = ", ".join(choice_labels(cases.sweep))
     which = f" in the scenario {advice.scenario}" if len(cases.scenarios) > 1 else ""
     notes = []
     if math.isfinite(totals["cost"]):
@@ -106,10 +101,10 @@ def _print_choices(cases: RunView, advice: Recommendation) -> None:
         for caveat in each.caveats:
             alike.setdefault(caveat.text, []).append(each.plant)
     notes += [f"- {', '.join(plants)}: {text}" for text, plants in alike.items()]
-    if any(caveat.tag.endswith("N2O risk") for each in advice.plants for caveat in each.caveats):
+    if any(caveat.tag in (Tag.HIGH_N2O_RISK, Tag.MORE_N2O_RISK) for each in advice.plants for caveat in each.caveats):
         notes.append("To keep N2O down, cap its risk with --max-risk, or price it with --carbon-price.")
     title = f"{advice.goal}, within the permit{which}. " + sentence(f"choosing: {keys}" if keys else "")
-    show(plain(title), headers, rows, map(plain, notes))
+    show(title, headers, rows, notes)
 
 
 def _print_curve(cases: RunView, advice: Recommendation) -> None:
@@ -124,7 +119,7 @@ def _print_curve(cases: RunView, advice: Recommendation) -> None:
     for step in advice.abatement:
         total += step.co2e_saving
         change = (setting_of(step.before, cases.units), setting_of(step.after, cases.units))
-        rows.append([plain(step.plant), *change, number(step.price), number(step.co2e_saving), number(total)])
+        rows.append([step.plant, *change, number(step.price), number(step.co2e_saving), number(total)])
     headers = [
         "Plant",
         "From",
