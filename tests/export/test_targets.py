@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from outfall import OutfallError, export_results, list_runs, write_report
 from outfall.cli import build_app
 
-LAB = "plant,date,effluent_nh4\nnorth,2024-03-01,1.5\n"
+LAB = 'plant,date,effluent_nh4\n"north, old works",2024-03-01,1.5\n'
 
 
 @pytest.fixture

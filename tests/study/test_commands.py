@@ -75,7 +75,7 @@ def test_validate_shows_how_a_file_was_read(outfall):
     )
     flow = report["quantities"]["flow"]
     assert (flow["column"], flow["unit"], flow["n"], flow["mean"]) == ("Flow (m3/h)", "m3/d", 20, pytest.approx(2652))
-    assert "2652" in outfall("validate", "north.csv").stdout
+    assert "2,652" in outfall("validate", "north.csv").stdout
 
 
 @pytest.mark.parametrize("clock", ["Date", "t (d)"])

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from outfall.cli.output import console, plain, say
 
-_ROOMY = 100  # columns; a narrower terminal gets one space between cells
+_ROOMY = 140  # columns; a narrower terminal gets one space between cells, and its headers broken into lines
 
 
 def figure(value: float, spec: str) -> str:
@@ -28,8 +29,12 @@ def show(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], note
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
     for at, header in enumerate(map(plain, headers)):
         if header.startswith(">"):
-            lines = [*header[1:].splitlines(), *(row[at] for row in cells if at < len(row))]
-            table.add_column(header[1:], justify="right", no_wrap=True, min_width=max(map(len, lines), default=0))
+            lines = header[1:].splitlines()
+            if out.width < _ROOMY:
+                lines = [textwrap.fill(line, 8, break_long_words=False) for line in lines]
+            header = "\n".join(lines)
+            width = max(map(len, [*header.split("\n"), *(row[at] for row in cells if at < len(row))]))
+            table.add_column(header, justify="right", no_wrap=True, min_width=width)
         else:
             table.add_column(header, overflow="fold")
     for row in cells:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import math
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import h5netcdf
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import xarray as xr
+import xlsxwriter
+from pyarrow import csv, parquet
 
 from outfall.base.errors import OutfallError
 from outfall.catalogue import registry
@@ -118,36 +122,30 @@ def _flat_tables(selection: Selection) -> Iterator[pa.Table]:
     return selection.tables(names)
 
 
+def _peek(tables: Iterator[pa.Table]) -> tuple[pa.Table, Iterator[pa.Table]]:
+    return (first := next(tables)), itertools.chain([first], tables)
+
+
 def write_csv(selection: Selection, path: Path) -> None:
     """Text is quoted, and gets an apostrophe in front if a spreadsheet would take it for a formula."""
-    from pyarrow import csv
-
-    with path.open("wb") as file:
-        for number, table in enumerate(_flat_tables(selection)):
-            if not number:
-                file.write(",".join(table.column_names).encode() + b"\n")
+    first, tables = _peek(_flat_tables(selection))
+    with csv.CSVWriter(path, first.schema, write_options=csv.WriteOptions(quoting_header="none")) as file:
+        for table in tables:
             safe = [
-                pc.replace_substring_regex(column, _FORMULA, r"'\1") if column.type == pa.string() else column
-                for column in table.columns
+                pc.replace_substring_regex(each, _FORMULA, r"'\1") if each.type == "string" else each for each in table
             ]
-            csv.write_csv(pa.table(safe, table.column_names), file, csv.WriteOptions(include_header=False))
+            file.write_table(pa.table(safe, table.schema))
 
 
 def write_parquet(selection: Selection, path: Path) -> None:
-    from pyarrow import parquet
-
-    tables = _flat_tables(selection)
-    first = next(tables)
+    first, tables = _peek(_flat_tables(selection))
     with parquet.ParquetWriter(path, first.schema.with_metadata(_about(selection.results)), compression="zstd") as file:
-        file.write_table(first)
         for table in tables:
             file.write_table(table)
 
 
 def write_workbook(selection: Selection, path: Path) -> None:
     """A sheet for each shape of variable, one that describes the variables, and one about the run."""
-    import xlsxwriter
-
     results = selection.results
     options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm", "nan_inf_to_errors": True}
     with xlsxwriter.Workbook(path, options | {"use_zip64": True, "tmpdir": str(path.parent)}) as book:
@@ -159,12 +157,12 @@ def write_workbook(selection: Selection, path: Path) -> None:
             dict.fromkeys(("variable", *_DESCRIPTION), "") | {"variable": name} | _described(results[name])
             for name in results.variables
         ]
-        _sheet(book, "variables", iter([pa.Table.from_pylist(described)]))
+        _sheet(book, "variables", [pa.Table.from_pylist(described)])
         about = [{"key": key, "value": text} for key, text in _about(results).items() if key != "study"]
-        _sheet(book, "about", iter([pa.Table.from_pylist(about)]))
+        _sheet(book, "about", [pa.Table.from_pylist(about)])
 
 
-def _sheet(book: Any, title: str, tables: Iterator[pa.Table]) -> None:
+def _sheet(book: Any, title: str, tables: Iterable[pa.Table]) -> None:
     """Text is written as text, whatever it starts with."""
     sheet, bold, row = book.add_worksheet(title), book.add_format({"bold": True}), 0
     writers: dict[type, Callable[..., object]] = {
@@ -217,12 +215,8 @@ def is_export(file: BinaryIO) -> bool:
     file.seek(0)
     try:
         if start.startswith(b"PAR1"):
-            from pyarrow import parquet
-
             return {b"run_id", b"format_version"} <= set(parquet.read_schema(file).metadata or ())
         if start.startswith(b"\x89HDF"):
-            import h5netcdf
-
             with h5netcdf.File(file, "r") as netcdf:
                 return {"run_id", "format_version"} <= set(netcdf.attrs)
         if start.startswith(b"PK"):
@@ -241,7 +235,12 @@ def _is_exported_csv(start: str) -> bool:
     is_of_cases = names[:2] in (["plant", "scenario"], ["run", "plant"])  # any sweep key may follow
     is_declared = set(names) <= {*registry.variables(), *_UNDECLARED_COLUMNS}
     is_of_risk = any(name.startswith(("n2o_risk", "scored_")) for name in names)  # these have no label
-    return bool(ended) and (is_of_cases or is_declared) and (rows[:1] in ('"', "") or is_of_risk)
+    could_be_readings = {"date", "time"} & set(names) and "measure" not in names and not is_of_risk
+    return (
+        bool(ended)
+        and (is_of_cases or (is_declared and not could_be_readings))
+        and (rows[:1] in ('"', "") or is_of_risk)
+    )
 
 
 WRITERS = {"csv": write_csv, "parquet": write_parquet, "xlsx": write_workbook, "nc": write_netcdf}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import BinaryIO
 
 from outfall.base.errors import OutfallError
@@ -49,9 +48,9 @@ def writable_file(
     No list could hold the files of every study, so a file is replaced only if `is_ours` knows it by its content.
     """
     text = os.fspath(out)
-    folder, _, name = text.rpartition("/") if "://" in text else (str(Path(text).parent), "", Path(text).name)
-    place = Storage(folder)
-    if not name or (place.local and os.path.isdir(place.path(name))):
+    folder, _, name = Storage(text).url.rpartition("/")
+    place = Storage(f"{folder}/")
+    if text.endswith(("/", os.sep)) or (place.local and os.path.isdir(place.path(name))):
         raise OutfallError(f"{redact(text)} is a folder.\n  Give the name of a file.")
     refuse_inside_results(text)
     if not place.exists(name):

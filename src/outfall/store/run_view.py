@@ -15,7 +15,6 @@ import xarray as xr
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
 from outfall.base.status import OK, Status
-from outfall.store.overview import case_dims
 from outfall.store.reading import find_run, list_groups, open_group, open_results
 
 DAYS_A_YEAR = 365.25
@@ -41,7 +40,7 @@ class RunView:
         self.plants: list[str] = root["plant"].values.tolist()
         self.names: list[str] = root["plant_name"].values.tolist()
         self.scenarios: list[str] = root["scenario"].values.tolist()
-        self.sweep: dict[str, list[Any]] = {key: root[key].values.tolist() for key in case_dims(root)[2:]}
+        self.sweep: dict[str, list[Any]] = {str(key): root[key].values.tolist() for key in root["status"].dims[2:]}
         self.units: dict[str, str] = {key: root[key].attrs.get("units", "") for key in self.sweep}
         self.points = [dict(zip(self.sweep, each, strict=True)) for each in itertools.product(*self.sweep.values())]
         self.unswept = len(self.points)

@@ -1,1 +1,1 @@
-"""One module per command. Each has `register(app)` and imports heavy libraries only when it runs."""
+"""One module per command. Each imports heavy libraries only when it runs."""

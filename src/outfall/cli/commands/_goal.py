@@ -27,10 +27,6 @@ Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="Default: bas
 Fix = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Hold a sweep key at one value. May repeat.")]
 
 
-def run_of(given: str | None) -> str | int | None:
-    return int(given) if given and given.removeprefix("-").isdecimal() else given
-
-
 def fixed(given: list[str] | None) -> dict[str, str] | None:
     if any("=" not in each for each in given or ()):
         raise typer.BadParameter("write it as KEY=VALUE, such as sludge_age=12", param_hint="--fix")

@@ -20,11 +20,10 @@ if TYPE_CHECKING:
 class DateOrder(StrEnum):
     dmy = "dmy"
     mdy = "mdy"
+    ymd = "ymd"
 
 
-DateOrderOption = Annotated[
-    DateOrder | None, typer.Option(help="Day first or month first, where a file leaves it open.")
-]
+DateOrderOption = Annotated[DateOrder | None, typer.Option(help="Day, month or year first, if a file leaves it open.")]
 ReadOption = Annotated[
     list[str] | None,
     typer.Option(

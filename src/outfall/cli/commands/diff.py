@@ -9,45 +9,43 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from outfall.base.errors import OutfallError
-from outfall.cli.output import JsonFlag, plain, print_json
+from outfall.base.wording import number, unit_words
+from outfall.cli.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
     from outfall.store.diff import Difference, PlantChange
 
-_HEADLINE = ("permit_met", "effluent_nh4", "effluent_tn", "eqi", "delta_eq_new", "n2o_risk_mean", "co2e", "oci", "cost")
 _LINES = 5
 
 
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def diff(
-        folder: Annotated[str, typer.Argument(metavar="DIR", help="A results folder.")],
-        other: Annotated[
-            str | None, typer.Argument(metavar="[DIR2]", help="Compare the latest run of DIR with that of this folder.")
-        ] = None,
-        before: Annotated[
-            str | None, typer.Option("--from", metavar="ID", help="The earlier run. Default: the one before --to.")
-        ] = None,
-        after: Annotated[str | None, typer.Option("--to", metavar="ID", help="The later run. Default: latest.")] = None,
-        as_json: JsonFlag = False,
-    ) -> None:
-        """Say what moved between two runs, and why: data, settings, fit or version."""
-        from outfall.store.diff import compare_runs
-        from outfall.store.folder import ResultsFolder
-        from outfall.store.reading import find_run, list_runs_before
+def diff(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="A results folder.")],
+    other: Annotated[
+        str | None, typer.Argument(metavar="[DIR2]", help="Compare the latest run of DIR with that of this folder.")
+    ] = None,
+    before: Annotated[
+        str | None, typer.Option("--from", metavar="ID", help="The earlier run. Default: the one before --to.")
+    ] = None,
+    after: Annotated[str | None, typer.Option("--to", metavar="ID", help="The later run. Default: latest.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Say what moved between two runs, and why: data, settings, fit or version."""
+    from outfall.store.diff import compare_runs
+    from outfall.store.folder import ResultsFolder
+    from outfall.store.reading import find_run, list_runs_before
 
-        later = find_run(other or folder, after)
-        if not before and not other:
-            if not (earlier := list_runs_before(later)):
-                raise OutfallError(
-                    f"There is no run before {later} to compare it with.\n  Give a second folder, or run again."
-                )
-            folder, before = ResultsFolder.around(later).storage.url, earlier[-1]
-        difference = compare_runs(find_run(folder, before), later)
-        if as_json:
-            print_json(difference)
-        else:
-            print(plain("\n".join(_lines(difference))))
+    later = find_run(other or folder, after)
+    if not before and not other:
+        if not (earlier := list_runs_before(later)):
+            raise OutfallError(
+                f"There is no run before {later} to compare it with.\n  Give a second folder, or run again."
+            )
+        folder, before = ResultsFolder.around(later).storage.url, earlier[-1]
+    difference = compare_runs(find_run(folder, before), later)
+    if as_json:
+        print_json(difference)
+    else:
+        say("\n".join(_lines(difference)))
 
 
 def _lines(difference: Difference) -> Iterator[str]:
@@ -67,7 +65,7 @@ def _lines(difference: Difference) -> Iterator[str]:
 
 
 def _plant_lines(change: PlantChange) -> Iterator[str]:
-    from outfall.base.wording import number
+    from outfall.store.overview import HEADLINE
 
     for key, pair in list(change.settings.items())[:_LINES]:
         yield f"{key}: " + " -> ".join(
@@ -83,9 +81,11 @@ def _plant_lines(change: PlantChange) -> Iterator[str]:
         yield f"Cases that moved: {change.cases_moved}. The largest movements:"
     elif not change.status:
         yield "No score moved."
-    for name in [name for name in _HEADLINE if name in change.moved] or list(change.moved)[:_LINES]:
+    for name in [name for name in ("permit_met", *HEADLINE, "oci") if name in change.moved] or list(change.moved)[
+        :_LINES
+    ]:
         each = change.moved[name]
         share = 100 * (each.after - each.before) / abs(each.before) if each.before else float("nan")
-        units = "" if each.units == "1" else f" {each.units}"
+        after = f"{number(each.after)} {unit_words(each.units)}".rstrip()
         relative = f"{share:+.2g} %, " if abs(share) < 99 else ""
-        yield f"  {name:14} {number(each.before)} -> {number(each.after)}{units} ({relative}{each.case})"
+        yield f"  {name:14} {number(each.before)} -> {after} ({relative}{each.case})"

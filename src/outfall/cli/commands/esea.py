@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from outfall.base.wording import number
 from outfall.cli.commands._sources import DateOrderOption, ReadOption, advice_as_options, as_option, section, source_of
+from outfall.cli.display import show
 from outfall.cli.output import JsonFlag, print_json, warn
 
 if TYPE_CHECKING:
@@ -21,10 +23,6 @@ class Period(StrEnum):
     week = "week"
     month = "month"
     year = "year"
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(esea)
 
 
 def esea(
@@ -47,7 +45,7 @@ def esea(
 ) -> None:
     """Score a plant's measured influent and effluent by the quality index and by the entropy of nitrogen."""
     from outfall import intake
-    from outfall.measured.monitoring import NEEDED, score_monitoring
+    from outfall.measured.monitoring import NEEDED, QUANTITIES, score_monitoring
     from outfall.scores.settings import Esea
 
     chosen = section(Esea, "--set", settings)
@@ -56,7 +54,7 @@ def esea(
         sources.append(source_of(effluent, date_order, read).model_copy(update={"location": "effluent"}))
         # Each file takes the columns that are named for its own side.
         for index, source in enumerate(sources):
-            other = {key for key in source.columns if (key in _lab("" if index else "effluent_"))}
+            other = {name for name in QUANTITIES if name.startswith("effluent_") == (index == 0)}
             own = {key: spec for key, spec in source.columns.items() if key not in other}
             sources[index] = source.model_copy(update={"columns": own})
     with advice_as_options():
@@ -64,7 +62,7 @@ def esea(
         scored = score_monitoring(
             readings, chosen, period=every.value[0].upper(), sludge_pct=sludge_pct, n2o_pct=n2o_pct
         )
-    questions = [text for name, text in readings.questions.items() if name in _lab("") + _lab("effluent_")]
+    questions = [text for name, text in readings.questions.items() if name in QUANTITIES]
     notes = [*readings.notes, *map(as_option, dict.fromkeys(questions)), *scored.notes]
     if as_json:
         print_json({"file": readings.name, **scored.scores, "periods": scored.periods, "warnings": notes})
@@ -74,24 +72,17 @@ def esea(
         warn(note)
 
 
-def _lab(prefix: str) -> list[str]:
-    from outfall.measured.monitoring import QUANTITIES
-
-    return [name for name in QUANTITIES if name.startswith("effluent_") == bool(prefix)]
-
-
 def _show(name: str, scored: Monitored) -> None:
-    from outfall.cli.display import figure, show
-
     scores = scored.scores
     rows = [
-        (label, *(figure(part[key], ".1f") for key in _SHOWN), figure(part["eqi"], ",.0f"))
+        (label, *(number(part[key]) for key in (*_SHOWN, "eqi")))
         for label, part in (scored.periods | {"whole record": scores}).items()
     ]
-    water = ", ".join(f"{compound} {bits:.2f}" for compound, bits in scores["entropy_water_by_compound"].items())
+    water = ", ".join(f"{compound} {number(bits)}" for compound, bits in scores["entropy_water_by_compound"].items())
+    raw, treated, in_water, air, sludge = (
+        number(scores[f"entropy_{part}"]) for part in ("raw", "treated", "water", "air", "sludge")
+    )
     split = (
-        f"Entropy in bits: {scores['entropy_raw']:.2f} untreated, {scores['entropy_treated']:.2f} treated: "
-        f"water {scores['entropy_water']:.2f} ({water}), air {scores['entropy_air']:.2f}, "
-        f"sludge {scores['entropy_sludge']:.2f}."
+        f"Entropy in bits: {raw} untreated, {treated} treated: water {in_water} ({water}), air {air}, sludge {sludge}."
     )
     show(name, ("\nperiod", *(f">{key}\n%" for key in _SHOWN), ">eqi\nkg/d"), rows, [split])

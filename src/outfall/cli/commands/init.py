@@ -10,10 +10,6 @@ from outfall.base.errors import OutfallError
 from outfall.cli.output import plain, warn
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(init)
-
-
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where study.yaml is written.")],
     files: Annotated[

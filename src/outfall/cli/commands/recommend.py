@@ -50,7 +50,7 @@ def register(app: typer.Typer) -> None:
             "scenario": scenario,
             "fix": _goal.fixed(fix),
         }
-        cases = RunView(folder, _goal.run_of(run))
+        cases = RunView(folder, run)
         goal = goal_of(cases.study.get("recommend"), given)
         advice = advise(cases, goal)
         if as_json:

@@ -10,46 +10,44 @@ from outfall.cli.commands import _goal
 from outfall.cli.output import JsonFlag, plain, print_json
 
 
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def report(
-        folder: _goal.Folder,
-        out: Annotated[
-            str | None, typer.Option(metavar="FILE", help="Default: report.html in DIR, or report-ID.html with --run.")
-        ] = None,
-        run: _goal.RunOption = None,
-        include: Annotated[
-            list[str] | None,
-            typer.Option(metavar="DIR", help="Add the results of `outfall forecast` or `outfall risk`. May repeat."),
-        ] = None,
-        objective: _goal.Objective = None,
-        carbon_price: _goal.CarbonPrice = None,
-        max_risk: _goal.MaxRisk = None,
-        probability: _goal.Probability = None,
-        budget: _goal.Budget = None,
-        co2e_target: _goal.Co2eTarget = None,
-        scenario: _goal.Scenario = None,
-        fix: _goal.Fix = None,
-        as_json: JsonFlag = False,
-    ) -> None:
-        """Write a run's HTML report again: for a past run, or with another aim."""
-        from outfall.report import write_report
+def report(
+    folder: _goal.Folder,
+    out: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Default: report.html in DIR, or report-ID.html with --run.")
+    ] = None,
+    run: _goal.RunOption = None,
+    include: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DIR", help="Add the results of `outfall forecast` or `outfall risk`. May repeat."),
+    ] = None,
+    objective: _goal.Objective = None,
+    carbon_price: _goal.CarbonPrice = None,
+    max_risk: _goal.MaxRisk = None,
+    probability: _goal.Probability = None,
+    budget: _goal.Budget = None,
+    co2e_target: _goal.Co2eTarget = None,
+    scenario: _goal.Scenario = None,
+    fix: _goal.Fix = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a run's HTML report again: for a past run, or with another aim."""
+    from outfall.report import write_report
 
-        written = write_report(
-            folder,
-            _goal.run_of(run),
-            out=out,
-            include=include or (),
-            objective=objective and objective.lower(),
-            carbon_price=carbon_price,
-            max_risk=max_risk,
-            probability=probability,
-            budget=budget,
-            co2e_target=co2e_target,
-            scenario=scenario,
-            fix=_goal.fixed(fix),
-        )
-        if as_json:
-            print_json({"report": written})
-        else:
-            print(f"Report: {plain(written)}")
+    written = write_report(
+        folder,
+        run,
+        out=out,
+        include=include or (),
+        objective=objective and objective.lower(),
+        carbon_price=carbon_price,
+        max_risk=max_risk,
+        probability=probability,
+        budget=budget,
+        co2e_target=co2e_target,
+        scenario=scenario,
+        fix=_goal.fixed(fix),
+    )
+    if as_json:
+        print_json({"report": written})
+    else:
+        print(f"Report: {plain(written)}")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from outfall.cli.display import show
 from outfall.cli.output import JsonFlag, print_json
 
 if TYPE_CHECKING:
@@ -18,10 +19,6 @@ class Publication(StrEnum):
     porro = "porro"
     silva = "silva"
     beier = "beier"
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(reproduce)
 
 
 def reproduce(
@@ -47,8 +44,6 @@ def _difference(row: "Row") -> str:
 
 
 def _show(comparison: "Comparison") -> None:
-    from outfall.cli.display import show
-
     remarks = list(dict.fromkeys(row.note for row in comparison.rows if row.note))
     rows = [
         (

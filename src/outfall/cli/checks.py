@@ -1,0 +1,125 @@
+"""What `outfall validate` finds in a data file or a study, as the document that `--json` prints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from outfall.base.errors import OutfallError
+from outfall.base.findings import Finding
+from outfall.calibration.adoption import adopt
+from outfall.calibration.evidence import read_evidence
+from outfall.calibration.fitfile import FitFolder
+from outfall.data_contracts.influent import check_influent, check_record
+from outfall.influent.options import InfluentOptions
+from outfall.intake import Source, read, split_plants
+from outfall.intake.source import INFLUENT
+from outfall.study import InfluentRecord, Site, Study, load_study, read_influent
+from outfall.study.record import record_of
+from outfall.study.register import guess_columns
+
+Report = dict[str, Any]
+
+
+def check_file(path: str, date_order: str | None) -> Report:
+    """A file of several plants gives a report on each, under `plants`."""
+    source = Source.model_validate({"path": path, "date_order": date_order})
+    try:
+        return _check_source(source)
+    except OutfallError:
+        if guess_columns(source):
+            raise OutfallError(
+                "This is a register of plants. Draft its study with `outfall init DIR FILE`, and validate that."
+            ) from None
+        if not (plants := split_plants(source)):
+            raise
+    return {"plants": {name: _check_source(part) for name, part in plants.items()}}
+
+
+def _check_source(source: Source) -> Report:
+    readings = read(source, needs=())
+    report: Report = {"file": readings.name, **readings.summary(), "errors": [], "warnings": []}
+    _add(report, "errors", (text for name, text in readings.questions.items() if name in INFLUENT))
+    _add(report, "warnings", [*readings.notes, *readings.questions.values()])
+    # A file of lab results alone, or of tank probes, may be one of several: only a whole influent is judged.
+    if "flow" in readings and readings.series.keys() & {"cod", "bod5", "S_S"}:
+        verdict = check_record(record := record_of(readings, InfluentOptions()))
+        report |= record.summary(verdict.refused)
+        _add_findings(report, verdict.findings)
+    return report
+
+
+def check_study(path: str, date_order: str | None) -> Report:
+    """Each plant is read, judged and prepared as in a run. Only a few records are in memory at a time."""
+    study = load_study(path)
+    plants: dict[str, Report] = {site.id: {"name": site.name, "errors": [], "warnings": []} for site in study.plants}
+    waiting: dict[str, tuple[Site, InfluentRecord]] = {}
+
+    def read_records() -> Iterator[tuple[Site, InfluentRecord]]:
+        for site in study.plants:
+            sources = (each.model_copy(update={"date_order": each.date_order or date_order}) for each in site.sources)
+            try:
+                waiting[site.id] = site, read_influent(replace(site, sources=tuple(sources)))
+            except OutfallError as error:
+                _add(plants[site.id], "errors", [str(error)])
+            else:
+                yield waiting[site.id]
+
+    for verdict in check_influent(read_records(), study.operation.contracts):
+        (site, record), report = waiting.pop(verdict.plant_id), plants[verdict.plant_id]
+        if record.readings:
+            report |= {"file": record.file, **record.summary(verdict.refused)}
+        _add(report, "warnings", [*record.warnings, record.stale])
+        _add_findings(report, verdict.findings)
+        try:
+            if not verdict.held_back:
+                _add_plant(report, study, site, record, verdict.table)
+        except OutfallError as error:
+            _add(report, "errors", [str(error)])
+    reminder = f"`outfall run` needs `date_order: {date_order}` in the study, under `influent:`."
+    return {
+        "name": study.name,
+        "scenarios": study.scenarios,
+        "sweep": study.sweep,
+        "cases": len(study.plants) * len(study.scenarios) * len(study.points()),
+        "plants": plants,
+        "warnings": [*study.notes, reminder] if date_order else study.notes,
+    }
+
+
+def _add_plant(report: Report, study: Study, site: Site, record: InfluentRecord, accepted: pd.DataFrame) -> None:
+    """The plant under its fit, if it has one. Its measurements are read too, though no run fails for them."""
+    fit = FitFolder(study.calibration).read(site) if study.calibration else None
+    adopted = adopt(study, site, record, accepted, fit)
+    prepared = adopted.prepared
+    if fit or site.measurements:
+        report["calibration"] = adopted.status
+        try:
+            evidence = read_evidence(site, record, prepared)
+        except OutfallError as error:
+            _add(report, "warnings", [f"Its measurements cannot be used: {error}"])
+        else:
+            report["measured"] = [each.name for each in evidence.series]
+            _add(report, "warnings", evidence.notes)
+    report["influent"] = {"label": prepared.influent.label, "days": prepared.influent.days, **prepared.influent.means()}
+    report["values"] = {
+        value.key: {"value": value.value, "origin": value.origin, "note": value.note} for value in prepared.values
+    }
+    report["filled_days"] = filled = dict[str, float]()
+    for span in prepared.filled:
+        filled[span.quantity] = filled.get(span.quantity, 0) + span.days
+    _add(report, "warnings", prepared.notes)
+    _add(report, "errors", (f"scenario {case.scenario}: {case.fault}" for case in prepared.cases if case.fault))
+
+
+def _add_findings(report: Report, findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        _add(report, f"{finding.severity}s", [finding.message])
+
+
+def _add(report: Report, kind: str, messages: Iterable[str | None]) -> None:
+    """Each message stands once, and an error is no warning too."""
+    report[kind] += [each for each in dict.fromkeys(messages) if each and each not in report[kind] + report["errors"]]
