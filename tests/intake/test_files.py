@@ -13,7 +13,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from outfall.base import files
+from outfall.base import files, storage
 from outfall.base.errors import OutfallError
 from outfall.intake import Source, delimited, read
 
@@ -89,10 +89,15 @@ def test_a_path_is_relative_to_a_folder_or_a_url():
     assert read(Source(path="../data/a.csv").resolved("memory://fleet/studies")).rows == 28
 
 
-def test_a_web_address_is_read_and_its_secrets_are_never_shown(tmp_path):
+def test_a_web_address_is_read_and_its_secrets_are_never_shown(tmp_path, monkeypatch):
+    monkeypatch.setattr(storage, "RETRY_SECONDS", (0, 0, 0))
+    asked = []
+
     class Handler(http.server.SimpleHTTPRequestHandler):
         def do_GET(self):
-            self.send_error(503) if "busy" in self.path else super().do_GET()
+            asked.append(self.path)
+            busy = "busy" in self.path or len(asked) == 1
+            self.send_error(503) if busy else super().do_GET()
 
     (tmp_path / "a.csv").write_bytes(TABLE)
     secret = "hunter2"
@@ -118,8 +123,8 @@ def test_a_web_address_is_read_and_its_secrets_are_never_shown(tmp_path):
         ("data/what?.csv", "data/what?.csv"),
     ],
 )
-def test_redact(url, shown):
-    assert files.redact(url) == shown
+def test_an_address_is_shown_without_its_secrets(url, shown):
+    assert files.public_address(url) == shown
 
 
 def test_a_study_file_can_use_source_without_the_heavy_libraries():

@@ -47,7 +47,7 @@ def test_recorded_settings_read_back_the_same():
 
 
 def test_settings_import_no_arrays():
-    code = "import sys, outfall.study.forecast_settings; sys.exit('numpy' in sys.modules)"
+    code = "import sys, outfall.scores.settings; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

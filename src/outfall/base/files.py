@@ -1,19 +1,21 @@
 """Fetching a file from a path or an fsspec URL, within the size limits, with no secret in any message."""
 
-import bz2
-import gzip
+import difflib
+import functools
 import io
-import lzma
 import os
 import posixpath
 import re
 import stat
 import zipfile
-import zlib
-from collections.abc import Callable
-from typing import IO, Any
+from typing import IO
+
+import fsspec
+from humanize import naturalsize
+from xopen import xopen
 
 from outfall.base.errors import OutfallError
+from outfall.base.storage import is_passing, retrying
 
 # Ten years of 1-minute data with 20 signals is 5.3 million rows and about 0.8 GB of text.
 MAX_FILE_BYTES = 2 * 1024**3
@@ -27,21 +29,19 @@ MAX_PACKING_RATIO = 200
 _ALWAYS_UNPACKED_BYTES = 64 * 1024**2
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+(://|::)")
-_OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_FINAL = (FileNotFoundError, IsADirectoryError, PermissionError, ImportError, ValueError)
+_size = functools.partial(naturalsize, binary=True, format="%.4g")
+_ZIP = b"PK\x03\x04"
 
 
 def is_url(path: str) -> bool:
     return bool(_URL.match(path))
 
 
-def redact(path: str | os.PathLike[str]) -> str:
+def public_address(path: str | os.PathLike[str]) -> str:
     """A path or URL that is safe to show and to store: user, password and query are taken out.
 
-    >>> redact("https://ann:secret@example.org/a.csv?token=abc")
+    >>> public_address("https://ann:secret@example.org/a.csv?token=abc")
     'https://example.org/a.csv'
     """
     text = os.fspath(path)
@@ -50,6 +50,9 @@ def redact(path: str | os.PathLike[str]) -> str:
     # A password may itself hold / or ?, so "user:" is followed up to the last @.
     text = re.sub(r"(?<=://)(?:[^/?#:@]*:(?!\d+/|:)(?:(?!://).)*|[^/?#]*)@", "", text)
     return "::".join(re.sub(r"[?#].*", "", part, flags=re.DOTALL) for part in text.split("::"))
+
+
+redact = public_address
 
 
 def resolve(path: str, base: str | os.PathLike[str]) -> str:
@@ -68,10 +71,11 @@ def resolve(path: str, base: str | os.PathLike[str]) -> str:
 
 def read_bytes(path: str | os.PathLike[str], max_bytes: int | None = None) -> bytes:
     """The content of a local file or fsspec URL, refused if it is over `max_bytes`."""
-    path, name = os.fspath(path), redact(path)
+    path, name = os.fspath(path), public_address(path)
     limit = MAX_FILE_BYTES if max_bytes is None else max_bytes
     try:
-        data = _fetch(path, limit) if is_url(path) else _load(path, limit)
+        load, may_pass = (_fetch, _may_pass) if is_url(path) else (_load, is_passing)
+        data = retrying(lambda: load(path, limit), may_pass)
     except FileNotFoundError:
         raise OutfallError(f"{name}: no such file.{_similar(path)}") from None
     except IsADirectoryError:
@@ -82,13 +86,15 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int | None = None) -> by
         raise OutfallError(f"{name}: this kind of address needs an fsspec plug-in (for S3: s3fs).") from None
     except Exception as error:  # noqa: BLE001 - each storage library has its own errors, and they may quote secrets
         cause = error.strerror if isinstance(error, OSError) and not is_url(path) else type(error).__name__
-        # A caller may retry when the cause is an OSError. This one stands in for the original and quotes nothing.
-        passing = None if isinstance(error, ValueError) else (ConnectionError if is_url(path) else OSError)(cause)
-        failure = OutfallError(f"{name}: could not be read ({cause}). Check the address and your access.")
-        raise failure from passing
+        raise OutfallError(f"{name}: could not be read ({cause}). Check the address and your access.") from None
     if data is None:
         raise OutfallError(f"{name}: the file is over the limit of {_size(limit)}. Split it, or drop unused columns.")
     return data
+
+
+def _may_pass(error: BaseException) -> bool:
+    """Each remote storage has its own class for a busy server, so whatever is not plainly final is tried again."""
+    return is_passing(error) or not isinstance(error, _FINAL)
 
 
 def _load(path: str, limit: int) -> bytes | None:
@@ -100,15 +106,13 @@ def _load(path: str, limit: int) -> bytes | None:
 
 
 def _fetch(url: str, limit: int) -> bytes | None:
-    import fsspec
-
     system, path = fsspec.core.url_to_fs(url)
     # Many web servers cannot serve ranges, so those are read as one stream.
     with system.open(path, "rb", **({"block_size": 0} if url.startswith("http") else {})) as file:
         return None if (getattr(file, "size", None) or 0) > limit else _read_up_to(file, limit)
 
 
-def _read_up_to(file: Any, limit: int) -> bytes | None:
+def _read_up_to(file: IO[bytes], limit: int) -> bytes | None:
     buffer = io.BytesIO()
     while piece := file.read(1 << 22):
         buffer.write(piece)
@@ -118,8 +122,6 @@ def _read_up_to(file: Any, limit: int) -> bytes | None:
 
 
 def _similar(path: str) -> str:
-    import difflib
-
     folder, wanted = os.path.split(path)
     try:
         close = [] if is_url(path) else difflib.get_close_matches(wanted, os.listdir(folder or "."), n=1, cutoff=0.8)
@@ -128,30 +130,24 @@ def _similar(path: str) -> str:
     return f" Did you mean {close[0]}?" if close else ""
 
 
-def _size(count: int) -> str:
-    return f"{count / 1024**3:g} GiB" if count >= 1024**3 else f"{count / 1024**2:.3g} MiB"
-
-
 def unpack(data: bytes, name: str) -> bytes:
     """The file inside a gzip, bzip2, xz or one-file zip archive. Workbooks are checked for size and left packed."""
     limit = min(MAX_UNPACKED_BYTES, max(_ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * len(data)))
-    opener = next((opener for magic, opener in _OPENERS.items() if data.startswith(magic)), None)
-    unpacked: bytes | None = data
     try:
-        if opener:
-            unpacked = _read_up_to(opener(io.BytesIO(data)), limit)
-        elif data.startswith(b"PK\x03\x04"):
-            unpacked = _unzip(data, name, limit)
-        if unpacked and unpacked is not data and unpacked.startswith(b"PK\x03\x04"):
+        with xopen(packed := io.BytesIO(data), "rb", threads=0) as file:
+            unpacked = data if file is packed else _read_up_to(file, limit)
+        if unpacked and unpacked.startswith(_ZIP):
             unpacked = _unzip(unpacked, name, limit)
-    except (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
+    except OutfallError:
+        raise
+    except Exception:  # noqa: BLE001 - each decompressor has its own errors
         raise OutfallError(f"{name}: the file is damaged, cut short or locked. Copy or export it again.") from None
     if unpacked is None:
         raise OutfallError(f"{name}: it unpacks to more than the limit of {_size(limit)}. Split it, or unpack it.")
     return unpacked
 
 
-def _unzip(data: bytes, name: str, limit: int) -> bytes | None:
+def _unzip(data: bytes, name: str, limit: int, *, nested: bool = False) -> bytes | None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX")]
         if sum(member.file_size for member in members) > limit:
@@ -160,4 +156,5 @@ def _unzip(data: bytes, name: str, limit: int) -> bytes | None:
             return data
         if len(members) != 1:
             raise OutfallError(f"{name}: the archive holds {len(members)} files. Unpack it and name the ones to read.")
-        return _read_up_to(archive.open(members[0]), limit)
+        inside = _read_up_to(archive.open(members[0]), limit)
+    return _unzip(inside, name, limit, nested=True) if inside and inside.startswith(_ZIP) and not nested else inside

@@ -8,11 +8,13 @@ import os
 import shutil
 import sys
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 import fsspec
+import tenacity
 from fsspec.implementations.local import LocalFileSystem
 
 from outfall.base.errors import OutfallError
@@ -45,16 +47,14 @@ def is_passing(error: BaseException | None) -> bool:
     return named or is_passing(error.__cause__ or error.__context__)
 
 
-def retrying(call: Callable[[], T]) -> T:
-    """Call, and call again after a pause if the fault is a passing one."""
-    for seconds in RETRY_SECONDS:
-        try:
-            return call()
-        except Exception as error:
-            if not is_passing(error):
-                raise
-        time.sleep(seconds)
-    return call()
+def retrying(call: Callable[[], T], may_pass: Callable[[BaseException], bool] = is_passing) -> T:
+    """Call, and call again after each pause while the fault is a passing one."""
+    return tenacity.Retrying(
+        retry=tenacity.retry_if_exception_type() & tenacity.retry_if_exception(may_pass),
+        wait=tenacity.wait_chain(*map(tenacity.wait_fixed, RETRY_SECONDS)),
+        stop=tenacity.stop_after_attempt(len(RETRY_SECONDS) + 1),
+        reraise=True,
+    )(call)
 
 
 def storage_error(action: str, place: object, error: BaseException) -> StorageError:
@@ -115,28 +115,35 @@ class Storage:
 
         return self.attempt("read", names[0], fetch) if names else []
 
-    def write(self, name: str, data: bytes, *, durable: bool = False) -> None:
-        """A reader finds the old content or the new, never a part. `durable` also outlasts a power cut."""
-        self.attempt("write", name, lambda: self._write(self.path(name), data, durable))
+    def write(self, name: str, data: bytes | Path, *, durable: bool = False, unlocked: bool = False) -> None:
+        """Write bytes, or copy a local file. A reader finds the old content or the new, never a part.
 
-    def _write(self, path: str, data: bytes, durable: bool) -> None:
+        `durable` also outlasts a power cut. `unlocked`: other processes may write the same name at the same time.
+        """
+        path = self.path(name)
+        partial = f"{path}.{uuid.uuid4().hex[:8]}.partial" if unlocked else f"{path}.partial"
+        self.attempt("write", name, lambda: self._write(path, partial, data, durable))
+
+    def _write(self, path: str, partial: str, data: bytes | Path, durable: bool) -> None:
         if self.objects:  # an object appears whole or not at all
-            self.fs.pipe_file(path, data)
+            self._put(path, data)
             return
-        partial = f"{path}.partial"
-        self.fs.makedirs(path.rpartition("/")[0], exist_ok=True)
+        self.fs.makedirs(path.rpartition("/")[0] or "/", exist_ok=True)
         try:
-            self.fs.pipe_file(partial, data)
-            if not self.local:
-                self.fs.mv(partial, path)
-                return
-            if durable:
+            self._put(partial, data)
+            if durable and self.local:
                 sync(partial)
-            os.replace(partial, path)
-        except OSError:
+            (os.replace if self.local else self.fs.mv)(partial, path)
+        except BaseException:
             with contextlib.suppress(OSError):
                 self.fs.rm_file(partial)
             raise
+
+    def _put(self, path: str, data: bytes | Path) -> None:
+        if isinstance(data, Path):
+            self.fs.put_file(str(data), path)
+        else:
+            self.fs.pipe_file(path, data)
 
     def exists(self, name: str) -> bool:
         """Not fsspec's `exists`, which answers False to any fault."""

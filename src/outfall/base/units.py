@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 _US_GALLON_M3 = 3.785411784e-3
-_CUBIC_FOOT_M3 = 0.028316846592
 _POUND_KG = 0.45359237
+_FOOT_M = 0.3048
+_HORSEPOWER_KW = 0.745699872
 
 
 def _spelt(*groups: tuple[str, float]) -> dict[str, float]:
@@ -29,7 +30,7 @@ _M3 = _spelt(
     ("gal gallon gallons usgal", _US_GALLON_M3),
     ("kgal", 1e3 * _US_GALLON_M3),
     ("mgal", 1e6 * _US_GALLON_M3),
-    ("ft3 cf", _CUBIC_FOOT_M3),
+    ("ft3 cf", _FOOT_M**3),
 )
 _KG = _spelt(
     ("ug mcg", 1e-9), ("mg", 1e-6), ("g", 1e-3), ("kg", 1.0), ("t tonne tonnes", 1e3), ("lb lbs", _POUND_KG)
@@ -41,6 +42,17 @@ _SHORT = {
     **{"scfm": "ft3/min", "mld": "megalitre/d", "lps": "l/s", "lpm": "l/min", "cms": "m3/s", "cmd": "m3/d"},
     **{"cmh": "m3/h", "cumecs": "m3/s", "ppm": "mg/l", "ppb": "ug/l", "mgl": "mg/l", "ppd": "lb/d"},
     **{"kw": "kwh/h", "mw": "mwh/h", "m3d": "m3/d", "m3h": "m3/h", "m3s": "m3/s", "gm3": "g/m3", "kgd": "kg/d"},
+}
+# Spellings that are clear only once it is known what is measured: of a flow, MG is millions of gallons.
+_BY_TARGET = {
+    "m3/d": _spelt(("mg/d mg/day", 1e6 * _US_GALLON_M3)),
+    "m3": _spelt(("mg", 1e6 * _US_GALLON_M3), ("ml", 1e3)),
+    "m2": _spelt(("m2", 1.0), ("ft2 sqft", _FOOT_M**2)),
+    "m": _spelt(("m", 1.0), ("ft", _FOOT_M)),
+    "1/d": _spelt(("1/d /d", 1.0), ("1/h /h", 24.0)),
+    "kg/kWh": _spelt(("kg/kwh kgo2/kwh", 1.0), ("lb/hp/h lb/hp-h", _POUND_KG / _HORSEPOWER_KW)),
+    "K": _spelt(("k degc °c", 1.0)),  # a difference of temperatures
+    "p.e.": _spelt(("pe p.e.", 1.0)),
 }
 _TEMPERATURES = {
     **dict.fromkeys(("c", "degc", "oc", "celsius", "degcelsius", "gradc", "centigrade"), (1.0, 0.0)),
@@ -76,7 +88,7 @@ def parse_unit(written: str) -> Measure | None:
     """The unit that a text names, or None.
 
     >>> parse_unit("m³/h")
-    Unit(kind='m3/d', factor=24.0, offset=0.0, basis='')
+    Measure(kind='m3/d', factor=24.0, offset=0.0, basis='')
     """
     written = written.replace("Â", "")  # left over where UTF-8 was once opened as Windows-1252
     text = unicodedata.normalize("NFKD", written.replace("º", "°").replace("˚", "°")).strip()
@@ -129,8 +141,10 @@ def conversion(written: str, target: str, substance: str = "") -> Measure | None
     The result's kind is `target`, or one that needs more of the table: a load (`kg/d`) needs the flow to become a
     concentration, and an amount (`m3`, `kWh`, `kg`) needs the time step to become a rate.
     """
-    if target == "m3/d":  # of a flow, these are millions of gallons and of litres
-        written = {"mg": "Mgal", "mg/d": "MGD", "mg/day": "MGD", "ml": "megalitre"}.get(written.lower(), written)
+    plain = unicodedata.normalize("NFKD", written).lower().replace(" ", "")
+    for kind in (target, "m3") if target == "m3/d" else (target,):
+        if factor := _BY_TARGET.get(kind, {}).get(plain):
+            return Measure(kind, factor)
     unit = parse_unit(written)
     if unit is None:
         return None
@@ -155,4 +169,5 @@ def examples(target: str) -> str:
         "kg/d": "kg/d, kg/h, t/d or lb/d",
         "kWh/d": "kWh/d, MWh/d or kW",
         "d": "d, h, min or s",
-    }.get(target, target)
+        "m3": "m3, ML, MG or ft3",
+    }.get(target) or ", ".join(_BY_TARGET.get(target, [target]))

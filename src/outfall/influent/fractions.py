@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Annotated, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
+from outfall.base.model import Frozen, Share
 from outfall.biology import water as lab_water
 from outfall.biology.asm1 import ASM1
 from outfall.biology.model import BOD_UNTREATED, GRAMS_PER_MOL_N, TSS_PER_COD
 
 Array = NDArray[np.float64]
 Columns = dict[str, Array]
-Share = Annotated[float, Field(ge=0, le=1)]
 
 COD_STATES = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P")
 LEAST_SHARE = 0.02  # of COD, kept for S_S, X_S and X_I where a measured TSS or BOD5 would leave them nothing
@@ -26,14 +26,12 @@ _LEAST_AMMONIUM = 0.43
 _LEAST_N_IN_SUBSTRATE = 0.03  # g N/g COD
 
 
-class Fractions(BaseModel):
+class Fractions(Frozen):
     """How sewage divides. The first four are shares of total COD; the rest of it is slowly degradable.
 
     The defaults lie between the influents of BSM1 and BSM2, and give the 120 : 60 : 70 of COD, BOD5 and TSS in
     ATV-DVWK-A 131 (2000) within 4 %.
     """
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     soluble_inert: Share = 0.05
     readily_degradable: Share = 0.18

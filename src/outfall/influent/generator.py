@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from typing import Annotated
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+from scipy.ndimage import median_filter
 
+from outfall.base.model import Frozen, Share
 from outfall.influent.fractions import COD_STATES, Array, Columns
 from outfall.plant.case import SAMPLES_PER_DAY
 
@@ -25,13 +27,11 @@ _LOAD_SCATTER = 0.07  # from day to day, relative
 _DRY_WEATHER_DAYS = 29  # the running median that parts dry-weather flow from rain
 
 
-class Generator(BaseModel):
+class Generator(Frozen):
     """`seed` and `daily_cycle` act on any generated influent, the others only where it is made from averages."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
     seed: Annotated[int, Field(ge=0)] = 0
-    daily_cycle: Annotated[float, Field(ge=0, le=1)] | None = Field(
+    daily_cycle: Share | None = Field(
         default=None, description="Its strength, from 0 to that of BSM2; by default weaker the larger the plant"
     )
     days: Annotated[int, Field(ge=7, le=MAX_DAYS)] = Field(default=365, description="From a Monday, 1 January")
@@ -89,7 +89,7 @@ def with_daily_cycle(daily: Mapping[str, Array], generator: Generator) -> Column
         1 + strength * _harmonics(cycle, hour).reshape(-1, SAMPLES_PER_DAY)
         for cycle in (_FLOW_CYCLE, _COD_CYCLE, _NITROGEN_CYCLE)
     )
-    dry = np.minimum(flow, _running_median(flow, _DRY_WEATHER_DAYS))
+    dry = np.minimum(flow, median_filter(flow, _DRY_WEATHER_DAYS, mode="reflect"))
     fine_flow = _spread(dry, flow_cycle) + _spread(flow - dry)
     fine = {"flow": fine_flow.ravel()}
     for name, values in daily.items():
@@ -122,11 +122,6 @@ def _spread(daily: Array, cycle: Array | float = 1.0) -> Array:
     left, right, s = midnight[:-1], midnight[1:], np.arange(SAMPLES_PER_DAY) / SAMPLES_PER_DAY
     shape = np.maximum(left * (1 - s) + right * s + 6 * s * (1 - s) * (daily[:, None] - (left + right) / 2), 0) * cycle
     return shape * (daily / np.maximum(shape.mean(axis=1), np.finfo(float).tiny))[:, None]
-
-
-def _running_median(values: Array, width: int) -> Array:
-    padded = np.pad(values, width // 2, mode="symmetric")
-    return np.median(np.lib.stride_tricks.sliding_window_view(padded, width), axis=1)
 
 
 def _unit_mean(values: Array) -> Array:

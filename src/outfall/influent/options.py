@@ -4,32 +4,24 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
+from outfall.base.model import Frozen, Positive
+from outfall.catalogue.quantities import AVERAGES
 from outfall.influent.filling import Rule
 from outfall.influent.fractions import REJECT_WATER, SETTLED, Fractions
 from outfall.influent.generator import MAX_DAYS, Generator
 
-Concentration = Annotated[float, Field(gt=0, le=50_000)]
+_Averages: Any = create_model(
+    "_Averages",
+    __base__=Frozen,
+    **{name: (each.average.as_type() | None, None) for name, each in AVERAGES.items()},  # type: ignore
+)
 
-AVERAGES = ("flow", "cod", "bod5", "tss", "tkn", "tn", "nh4", "nox", "alkalinity", "temperature")
 
-
-class InfluentOptions(BaseModel):
+class InfluentOptions(_Averages):
     """The averages are in m3/d, g/m3 (weighted by flow), mol/m3 and degC. Each takes the place of a file's column."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    flow: Annotated[float, Field(ge=1, le=2e7)] | None = None
-    cod: Concentration | None = None
-    bod5: Concentration | None = None
-    tss: Concentration | None = None
-    tkn: Concentration | None = None
-    tn: Concentration | None = None
-    nh4: Concentration | None = None
-    nox: Annotated[float, Field(ge=0, le=1000)] | None = None
-    alkalinity: Annotated[float, Field(gt=0, le=500)] | None = None
-    temperature: Annotated[float, Field(ge=2, le=40)] | None = None
     load_pe: Annotated[float, Field(ge=10, le=5e7)] | None = Field(
         default=None, description="1 p.e. is 60 g BOD5 a day"
     )
@@ -40,7 +32,7 @@ class InfluentOptions(BaseModel):
     fill: Rule = Field(default="load", description="What is interpolated between samples")
     generate: Generator | None = Field(default=None, description="true, false, or the generator's settings")
     window_days: Annotated[int, Field(ge=2, le=MAX_DAYS)] | None = None
-    stale_after_days: Annotated[float, Field(gt=0)] | None = None
+    stale_after_days: Positive | None = None
 
     @field_validator("generate", mode="before")
     @classmethod

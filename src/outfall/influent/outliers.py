@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import median_filter
 
 from outfall.influent.filling import SENSOR_STEP
 from outfall.influent.fractions import Array
@@ -60,8 +61,6 @@ def outlier_factors(day: Array, readings: pd.DataFrame) -> pd.DataFrame:
 
 def _log_ratio(name: str, values: Array) -> Array:
     """Of each positive reading to the median of those around it."""
-    from scipy.ndimage import median_filter
-
     ratio, known = np.full(len(values), np.nan), values > 0
     if len(own := values[known]) >= 3:
         around = median_filter(own, _NEIGHBOURS, mode="mirror") if len(own) >= _NEIGHBOURS else np.median(own)

@@ -6,12 +6,16 @@ from typing import Any, Literal, NamedTuple
 
 
 class Value(NamedTuple):
-    """One value of a plant or its influent. `note` says where an assumed value comes from."""
+    """One value of a plant or its influent. `note` says where an assumed value comes from.
+
+    `sized`: it was worked out from the plant's load, and would change with that.
+    """
 
     key: str
     value: Any
     origin: Literal["given", "assumed", "fitted"]
     note: str = ""
+    sized: bool = False
 
 
 class Span(NamedTuple):

@@ -10,8 +10,9 @@ from typing import Annotated
 
 import numpy as np
 import xarray as xr
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
+from outfall.base.model import Frozen
 from outfall.influent.fractions import Columns, Composition, Fractions, composites, fractionate, scaled
 from outfall.influent.generator import Generator, with_daily_cycle
 from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
@@ -19,10 +20,8 @@ from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
 Multiplier = Annotated[float, Field(ge=0.05, le=20)]
 
 
-class Scale(BaseModel):
+class Scale(Frozen):
     """Factors on an influent. `flow` keeps the concentrations; BOD5 and TSS follow `cod`; ammonium follows `tkn`."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     flow: Multiplier = 1.0
     cod: Multiplier = 1.0

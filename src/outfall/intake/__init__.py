@@ -1,29 +1,10 @@
-"""Reading the tables that users bring. The names here load on first use, so that `source` imports quickly."""
+"""Reading the tables that users bring. `reader` takes three steps:
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+- from a file to cells: `formats`, `delimited`, `grid`;
+- from cells to a table in time: `layout`, `timeline`, `signals`, with `numbers`, `dates` and `strays`;
+- from columns to quantities: `headers`, `choose`, `extract`, with `vocabulary`.
+"""
 
-if TYPE_CHECKING:
-    from outfall.intake.reader import read, split_plants
-    from outfall.intake.readings import Readings, Series
-    from outfall.intake.register import Register, read_register
-    from outfall.intake.source import ColumnSpec, Source
+import lazy_loader
 
-__all__ = ["ColumnSpec", "Readings", "Register", "Series", "Source", "read", "read_register", "split_plants"]
-
-_HOMES = {
-    "ColumnSpec": "source",
-    "Source": "source",
-    "Readings": "readings",
-    "Series": "readings",
-    "Register": "register",
-    "read_register": "register",
-    "read": "reader",
-    "split_plants": "reader",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

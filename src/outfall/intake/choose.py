@@ -8,9 +8,10 @@ from pathlib import PurePosixPath
 import pyarrow.compute as pc
 
 from outfall.base.units import parse_unit
-from outfall.intake.grid import letter, listed, quoted
+from outfall.intake.grid import listed, quoted
 from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
 from outfall.intake.layout import Table, find_name
+from outfall.intake.readings import Note, NoteKind
 from outfall.intake.signals import Signal
 from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_of
 
@@ -19,11 +20,17 @@ from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_
 class Findings:
     """What is gathered beside the values while a table is read."""
 
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)
     questions: dict[str, str] = field(default_factory=dict)
     suggested: dict[str, dict[str, str]] = field(default_factory=dict)
     settled: set[str] = field(default_factory=set)
+
+    def doubt(self, text: str) -> None:
+        self.notes.append(Note(NoteKind.DOUBT, text))
+
+    def tell(self, text: str) -> None:
+        self.notes.append(Note(NoteKind.AS_READ, text))
 
     def ask(self, quantity: str, cause: str, name: str, *, unit: bool, advice: str = "") -> None:
         entry = f"{{name: {quoted(name)}, unit: ...}}" if unit else quoted(name)
@@ -37,29 +44,30 @@ class Findings:
 def address(signal: Signal, signals: list[Signal]) -> str:
     """A name for `columns` that finds this signal and no other."""
     twins = sum(other.title == signal.title for other in signals)
-    return signal.title if twins == 1 else f"column {letter(signal.column.index)}"
+    return signal.title if twins == 1 else f"column {signal.column.letter}"
 
 
-def _table_place(table: Table, source: Source, found: Findings) -> str | None:
+def _table_place(table: Table, found: Findings) -> str | None:
     """What the study, the sheet's name, the title or the file's name says about all the columns."""
-    if place := source.location or place_of(table.grid.sheet or ""):
+    if place := table.source.location or place_of(table.grid.sheet or ""):
         return place
     title = " ".join(line for line in table.titles if not Label(line).meanings("other"))
     for what, hint in (("title", title), ("file's name", PurePosixPath(table.grid.file.replace("\\", "/")).name)):
         # Here PE is population equivalents and Outfall this program; and talk of tanks seldom covers every column.
         place = place_of(re.sub(r"(?i)(?<![a-z])(pe|outfall)(?![a-z])", " ", hint))
         if place in ("effluent", "settled"):
-            found.notes.append(f"{table.grid.name}: the {what} says {place}; if it misleads, add `location: influent`")
+            found.doubt(f"{table.grid.name}: the {what} says {place}; if it misleads, add `location: influent`")
         if place and place != "tank":
             return place
     return None
 
 
 def choose(
-    table: Table, signals: list[Signal], source: Source, location: str, found: Findings, *, alone: bool
+    table: Table, signals: list[Signal], location: str, found: Findings, *, alone: bool
 ) -> dict[str, tuple[Signal, Guess]]:
     """First what the study names, then what the headers say. `alone`: no other sheet is read with this one."""
-    place = _table_place(table, source, found)
+    source = table.source
+    place = _table_place(table, found)
     chosen: dict[str, tuple[Signal, Guess]] = {}
     headers = [(signal.title, signal.label.name, signal.column.index) for signal in signals]
     for quantity, spec in source.columns.items():
@@ -96,14 +104,14 @@ def choose(
     for quantity, group in candidates.items():
         if quantity in PER_TANK:
             _number_tanks(quantity, group, source, chosen, found)
-        elif pick := _best(table, quantity, group, signals, source, found, says_influent, settled_feed):
+        elif pick := _best(table, quantity, group, signals, found, says_influent, settled_feed):
             chosen[quantity] = pick
     for quantity, (signal, meaning) in chosen.items():
         if (place_of(signal.label.name) or place) == "settled":
             found.settled.add(quantity)
         if meaning.remark or (meaning.unknown and not quantity.startswith(("tank_", "ml"))):
             remark = meaning.remark or f"read as {quantity}, though {listed(list(meaning.unknown))} was not understood"
-            found.notes.append(f"{table.grid.name}, column {signal.title}: {remark}")
+            found.doubt(f"{table.grid.name}, column {signal.title}: {remark}")
     return chosen
 
 
@@ -123,7 +131,6 @@ def _best(
     quantity: str,
     group: list[tuple[Signal, Guess]],
     signals: list[Signal],
-    source: Source,
     found: Findings,
     says_influent: bool,
     settled_feed: bool,
@@ -156,7 +163,7 @@ def _best(
     # "COD Hach (mg/L)" is COD. With no unit the odd word may be one, and a lone letter may be a place.
     harmless = unit_of(quantity) == "g/m3" and signal.label.unit and min(map(len, meaning.unknown), default=2) > 1
     doubtful = meaning.rank == DOUBTFUL and (not harmless or says_influent or settled_feed)
-    if len(best) == 1 and (not doubtful or quantity in source.columns):
+    if len(best) == 1 and (not doubtful or quantity in table.source.columns):
         del found.unused[signal.title]
         return signal, meaning
     for other, _ in best:
@@ -166,9 +173,7 @@ def _best(
         cause = f"{table.grid.name}: {len(best)} columns may be {quantity}: {listed(names)}."
         found.ask(quantity, cause, names[0], unit=needs_unit, advice=", with the right one")
     elif quantity == "temperature":  # plants log many temperatures, and can be run without any
-        found.notes.append(
-            f"{table.grid.name}, column {signal.title}: not used; if it is the water's, name it in `columns`"
-        )
+        found.doubt(f"{table.grid.name}, column {signal.title}: not used; if it is the water's, name it in `columns`")
     elif is_flow or not (says_influent or settled_feed):
         unknown = listed(list(meaning.unknown))
         cause = f"{table.grid.name}, column {signal.title}: this may be {quantity}, but {unknown} is not understood."
@@ -194,7 +199,7 @@ def _number_tanks(
     numbers = [meaning.number for _, meaning in group]
     if len(set(numbers)) < len(numbers) or (None in numbers and len(numbers) > 1):
         numbers = list(range(1, len(group) + 1))
-        found.notes.append(f"{quantity} was numbered in the order of the file: {listed([s.title for s, _ in group])}")
+        found.doubt(f"{quantity} was numbered in the order of the file: {listed([s.title for s, _ in group])}")
     for number, candidate in zip(numbers, group, strict=True):
         name = quantity if number is None else f"{quantity}_{number}"
         if name in chosen or source.columns.get(name, ColumnSpec()) is None:

@@ -4,17 +4,14 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from outfall.intake.grid import cast_all, distinct, quoted
 from outfall.intake.vocabulary import fold, vocabulary
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 NAT = np.datetime64("NaT", "us")
 DAY = np.timedelta64(86_400_000_000, "us")
@@ -33,8 +30,9 @@ _ZONES = {
     **{"eest": 3.0, "aest": 10.0, "aedt": 11.0, "nzst": 12.0, "nzdt": 13.0, "edt": -4.0, "est": -5.0},
     **{"cdt": -5.0, "cst": -6.0, "mdt": -6.0, "mst": -7.0, "pdt": -7.0, "pst": -8.0},
 }
+EXCEL_DAYS = "Excel day numbers"
 _NUMBERED_TIMES = (  # the range of each kind up to 2100, its number for 1970, and the seconds in one step
-    (25_569, 73_051, 25_569, 86_400.0, "Excel day numbers"),
+    (25_569, 73_051, 25_569, 86_400.0, EXCEL_DAYS),
     (719_529, 767_011, 719_529, 86_400.0, "MATLAB day numbers"),
     (3e8, 4.2e9, 0, 1.0, "Unix seconds"),
     (3e11, 4.2e12, 0, 1e-3, "Unix milliseconds"),
@@ -56,6 +54,7 @@ class Stamps:
     time: np.ndarray  # as on the clock; NaT where a cell is no date
     offset: np.ndarray | None = None  # hours east of UTC; NaN where a cell gives none
     note: str = ""
+    counted_in: str = ""  # for times that were numbers
 
 
 def _date(year: int, month: int, day: int) -> dt.date | None:
@@ -276,7 +275,7 @@ def from_numbers(numbers: np.ndarray, order: str | None = None, *, dated: bool =
         if within(low, high):
             seconds = np.where((numbers >= low) & (numbers <= high), (numbers - zero) * step, np.nan)
             time = np.datetime64(0, "us") + duration(np.round(seconds, 0 if zero else 3))
-            return Stamps(time, None if zero else np.zeros(len(time)), f"times were read as {kind}")
+            return Stamps(time, None if zero else np.zeros(len(time)), f"times were read as {kind}", kind)
     return None
 
 
@@ -293,7 +292,6 @@ def standard_time(stamps: Stamps, zone: str | None) -> tuple[np.ndarray, str]:
             return time, ""
         standard = float(np.nanmin(offset))
         return time - duration(np.nan_to_num(offset - standard) * 3600), f"times are in UTC{standard:+g}"
-    import pandas as pd
 
     # Of the two times that a clock shows twice in autumn, the one higher up in the file is the earlier.
     index = pd.DatetimeIndex(time)
@@ -308,7 +306,7 @@ def standard_time(stamps: Stamps, zone: str | None) -> tuple[np.ndarray, str]:
     return utc + np.timedelta64(int(min(seasons)), "s"), note
 
 
-def _first_pass(index: "pd.DatetimeIndex", zone: str, rising: bool) -> np.ndarray:
+def _first_pass(index: pd.DatetimeIndex, zone: str, rising: bool) -> np.ndarray:
     """For each row, whether it falls before the clock went back. Only rows in a repeated hour are looked at."""
     twice = np.flatnonzero(index.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna() & index.notna())
     summer = np.ones(len(index), bool)

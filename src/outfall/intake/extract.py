@@ -8,12 +8,11 @@ from outfall.intake.choose import Findings
 from outfall.intake.dates import DAY
 from outfall.intake.grid import listed, quoted
 from outfall.intake.headers import Guess
-from outfall.intake.layout import Table
-from outfall.intake.numbers import AmbiguousNumberError, Numbers, parse_numbers
+from outfall.intake.layout import DecimalMarkError, Table
+from outfall.intake.numbers import Numbers
 from outfall.intake.readings import Origin, Series, SetAside
 from outfall.intake.signals import Signal
-from outfall.intake.source import Source, is_effluent_sample, substance_of, unit_of
-from outfall.intake.timeline import ambiguous_number
+from outfall.intake.source import is_effluent_sample, substance_of, unit_of
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _WARMEST_SEWAGE_C = 40.0
@@ -28,9 +27,9 @@ class _QuestionError(Exception):
 class Extraction:
     """Reads one signal as one quantity."""
 
-    def __init__(self, table: Table, signal: Signal, meaning: Guess, quantity: str, source: Source, found: Findings):
+    def __init__(self, table: Table, signal: Signal, meaning: Guess, quantity: str, found: Findings):
         self.table, self.signal, self.meaning, self.quantity = table, signal, meaning, quantity
-        self.source, self.found = source, found
+        self.source, self.found = table.source, found
         self.rows, self.time = signal.pick(table.rows), signal.pick(signal.line.time)
         self.place = f"{table.grid.name}, column {signal.title}"
         self.target = unit_of(quantity)
@@ -41,24 +40,24 @@ class Extraction:
         numbers = self._numbers()
         if numbers is None or not self._apply_flags(numbers):
             return None
-        self._set_aside(~np.isnan(numbers.values) & np.isnan(self.time), "no date or time", numbers)
+        self._blank(numbers, np.isnan(self.time), "no date or time")
         if np.isnan(numbers.values).all():
             self.found.unused[self.signal.title] = "holds no readings"
             return None
         try:
-            unit, written = self._convert(numbers)
+            unit, origin = self._convert(numbers)
         except _QuestionError as cause:
             advice = f", with {examples(self.target)}"
             self.found.ask(self.quantity, f"{self.place}: {cause}.", address, unit=True, advice=advice)
             return None
         side = numbers.side
         values = np.where(side < 0, numbers.values / 2, numbers.values) if self.target != "degC" else numbers.values
-        origin, index = (Origin(self.table.grid.name, self.signal.title, written),), np.zeros(len(side), np.int16)
-        whole = Series(self.quantity, unit, self.time, values, self.rows, side < 0, side > 0, origin, index)
+        index = np.zeros(len(side), np.int16)
+        whole = Series(self.quantity, unit, self.time, values, self.rows, side < 0, side > 0, (origin,), index)
         kept = ~np.isnan(values)
         for reason, positions in self.signal.line.strays.items():
             if (stray := kept & np.isin(self.rows, self.table.rows[positions])).any():
-                self._set_aside(stray, reason)
+                self._set_aside(self.rows[stray], reason)
                 self.misdated.append(whole.select(stray))
                 kept &= ~stray
         if not len(keep := np.flatnonzero(kept)):
@@ -69,30 +68,25 @@ class Extraction:
         return self._one_value_a_time(whole.select(keep), keep)
 
     def _note(self, text: str) -> None:
-        self.found.notes.append(f"{self.place}: {text}")
+        self.found.doubt(f"{self.place}: {text}")
 
-    def _set_aside(self, unwanted: np.ndarray, reason: str, numbers: Numbers | None = None) -> None:
-        if unwanted.any():
-            self.table.set_aside.append(
-                SetAside.of(self.table.grid.name, self.signal.title, reason, self.rows[unwanted])
-            )
-            if numbers is not None:
-                numbers.values[unwanted] = np.nan
+    def _set_aside(self, rows: np.ndarray, reason: str, *, harmless: bool = False) -> None:
+        if len(rows):
+            aside = SetAside.of(self.table.grid.name, self.signal.title, reason, rows, harmless=harmless)
+            self.table.set_aside.append(aside)
+
+    def _blank(self, numbers: Numbers, unwanted: np.ndarray, reason: str) -> None:
+        self._set_aside(self.rows[unwanted & ~np.isnan(numbers.values)], reason)
+        numbers.values[unwanted] = np.nan
 
     def _numbers(self) -> Numbers | None:
-        cells, source = self.signal.own_cells(self.table), self.source
+        cells = self.signal.own_cells(self.table)
         try:
-            numbers = parse_numbers(
-                cells,
-                decimal=source.decimal,
-                table_decimal=lambda: self.table.decimal,
-                missing_values=source.missing_values,
-            )
-        except AmbiguousNumberError as error:
-            message = ambiguous_number(self.table.grid.name, self.rows[error.position], self.signal.title, error)
-            self.found.questions[self.quantity] = message
+            numbers = self.table.numbers(cells, self.signal.title, self.rows, self.source.missing_values)
+        except DecimalMarkError as error:
+            self.found.questions[self.quantity] = str(error)
             return None
-        self._set_aside(numbers.missing, "listed under missing_values")
+        self._set_aside(self.rows[numbers.missing], "listed under missing_values", harmless=True)
         unread = numbers.unread & ~np.isnan(self.time)
         if unread.any():
             texts, which = cells.take(np.flatnonzero(unread)).distinct()
@@ -104,7 +98,7 @@ class Extraction:
                     f"Write them like 1234.5, or leave the column out with `columns: {{{self.quantity}: null}}`."
                 )
                 return None
-            self._set_aside(unread, f"not a number ({listed(texts, 4)})")
+            self._set_aside(self.rows[unread], f"not a number ({listed(texts, 4)})")
         return numbers
 
     def _apply_flags(self, numbers: Numbers) -> bool:
@@ -123,7 +117,7 @@ class Extraction:
             if unknown:
                 self._note(f"every reading has the flag {listed(unknown)}, which was taken as good")
             bad = np.array([verdict is False for verdict in verdicts])[which]
-            self._set_aside(bad & ~np.isnan(numbers.values), f"flagged in column {column.title}", numbers)
+            self._blank(numbers, bad, f"flagged in column {column.title}")
             side = np.array([(name[:1] == ">") - (name[:1] == "<") for name in names], np.int8)[which]
             numbers.side = np.where(side != 0, side, numbers.side)
         return True
@@ -141,8 +135,8 @@ class Extraction:
             plain, next((known[word] for word in ("good", "bad", "uncertain") if plain.startswith(word)), None)
         )
 
-    def _convert(self, numbers: Numbers) -> tuple[str, str]:
-        """Convert the values in place. Gives their unit now, and the one that they had."""
+    def _convert(self, numbers: Numbers) -> tuple[str, Origin]:
+        """Convert the values in place. Gives their unit, and their origin with the unit that they had."""
         values, spec = numbers.values, self.source.columns.get(self.quantity)
         given, stated = spec.unit if spec else None, self.signal.label.unit
         by_unit = dict(numbers.units)
@@ -167,7 +161,8 @@ class Extraction:
         for written, cells in known.items():
             unit = self._conversion(written)
             if unit is None:
-                raise _QuestionError(f"{quoted(written)} is not known as a unit of {self.quantity}")
+                hint = "" if written.isascii() else " (if its letters are wrong, name the file's `encoding`)"
+                raise _QuestionError(f"{quoted(written)} is not known as a unit of {self.quantity}{hint}")
             kind = unit.kind
             if kind in ("m3", "kWh", "kg"):
                 values[cells] /= self._step_days(written, values, cells)
@@ -177,7 +172,7 @@ class Extraction:
             kinds.add(kind)
         if len(kinds) > 1:
             raise _QuestionError(f"loads and concentrations are mixed ({listed(list(known))}); keep one with `where`")
-        return kinds.pop(), ", ".join(known) + " (assumed)" * assumed
+        return kinds.pop(), Origin(self.table.grid.name, self.signal.title, ", ".join(known), assumed)
 
     def _conversion(self, written: str) -> Measure | None:
         substance = substance_of(self.quantity)
@@ -226,9 +221,7 @@ class Extraction:
         order = np.lexsort((entered, series.values, series.time))
         copies = np.zeros(len(series), bool)
         copies[order[:-1]] = (series.time[order][1:] == series.time[order][:-1]) & (np.diff(series.values[order]) == 0)
-        where = self.table.grid.name, self.signal.title
-        if copies.any():
-            self.table.set_aside.append(SetAside.of(*where, "another row says the same", series.rows[copies]))
+        self._set_aside(series.rows[copies], "another row says the same", harmless=True)
         order = np.lexsort((entered, series.time))
         order = order[~copies[order]]
         series, positions, reached = series.select(order), positions[order], reached[order]
@@ -251,7 +244,7 @@ class Extraction:
         merged.below_limit[averaged] = np.logical_and.reduceat(series.below_limit, starts)[averaged]
         if averaged.any():
             first = int(averaged.argmax())
-            self.found.notes.append(
+            self.found.doubt(
                 f"{merged.locate(first)}: repeats the time of row {series.rows[starts[first]]} with another value. "
                 f"{(counts - 1)[averaged].sum()} such readings were averaged with their twins"
                 + "; if the clock went back there, name the `timezone`"
@@ -264,7 +257,7 @@ class Extraction:
             last = lasts[np.searchsorted(lasts, old)]
             reason = f"row {series.rows[last]} corrects {series.values[old]:g} to {series.values[last]:g}"
             reason += ", and so on" * bool(corrected.sum() > 1)
-            self.table.set_aside.append(SetAside.of(*where, reason, series.rows[corrected]))
+            self._set_aside(series.rows[corrected], reason)
         return merged
 
     def _order_of_entry(self, series: Series, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

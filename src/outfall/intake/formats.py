@@ -21,7 +21,7 @@ _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 
 def load_grids(data: bytes, source: Source) -> list[Grid]:
     """The sheet that `source` names, or else every visible sheet that is not empty."""
-    name = files.redact(source.path)
+    name = files.public_address(source.path)
     data = files.unpack(data, name)
     if data.startswith((_ZIP, _OLD_EXCEL)):
         grids = _workbook(data, name, source.sheet)

@@ -122,11 +122,6 @@ def check_size(name: str, rows: int, columns: int, cells: int = 0) -> None:
             raise OutfallError(f"{name}: {count:,} {what} are over the limit of {limit:,}. Split the file.")
 
 
-def letter(index: int) -> str:
-    """A column's letters in a spreadsheet: A for 0, AA for 26."""
-    return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
-
-
 def printable(text: str) -> str:
     """On one line, and without what a terminal would obey."""
     return " ".join(re.sub(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]", " ", text).split())

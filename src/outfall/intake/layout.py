@@ -6,15 +6,23 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from xlsxwriter.utility import xl_col_to_name
 
 from outfall.base.errors import OutfallError
 from outfall.base.units import parse_unit
 from outfall.intake.dates import cell_kind
-from outfall.intake.grid import Cells, Grid, letter, listed, printable, quoted, transposed
+from outfall.intake.grid import Cells, Grid, listed, printable, quoted, transposed
 from outfall.intake.headers import Label, is_unit, looks_like_unit, place_of, split_unit
-from outfall.intake.numbers import clear_winner, decimal_votes, parse_number
+from outfall.intake.numbers import (
+    AmbiguousNumberError,
+    Numbers,
+    clear_winner,
+    decimal_votes,
+    parse_number,
+    parse_numbers,
+)
 from outfall.intake.readings import SetAside
-from outfall.intake.source import Source
+from outfall.intake.source import ColumnSpec, Source
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _SAMPLE = 60  # rows that are looked at to tell what a column holds
@@ -22,6 +30,10 @@ _SAMPLE = 60  # rows that are looked at to tell what a column holds
 
 class NoTableError(OutfallError):
     """A sheet holds no table. In a workbook of several sheets that is no fault."""
+
+
+class DecimalMarkError(OutfallError):
+    """It is a fault only in a column that is needed."""
 
 
 @dataclass(frozen=True)
@@ -32,13 +44,18 @@ class Column:
     kind: str  # date, clock, number, text or empty
 
     @property
+    def letter(self) -> str:
+        return xl_col_to_name(self.index)
+
+    @property
     def title(self) -> str:
-        return self.written or f"column {letter(self.index)}"
+        return self.written or f"column {self.letter}"
 
 
 @dataclass
 class Table:
     grid: Grid
+    source: Source
     columns: list[Column]
     body: np.ndarray  # positions in the grid
     titles: list[str]
@@ -64,6 +81,19 @@ class Table:
             cells = [cell for text in texts for cell in text.to_pylist()]
         return clear_winner(decimal_votes(cells))
 
+    def numbers(self, cells: Cells, title: str, rows: np.ndarray, missing: tuple[str, ...] = ()) -> Numbers:
+        """The numbers of the cells in those `rows` of the column `title`. Raises DecimalMarkError."""
+        try:
+            return parse_numbers(
+                cells, decimal=self.source.decimal, table_decimal=lambda: self.decimal, missing_values=missing
+            )
+        except AmbiguousNumberError as error:
+            raise DecimalMarkError(
+                f"{self.grid.name}, row {rows[error.position]}, column {title}: the mark in {quoted(error.text)} may "
+                "be a decimal mark or a thousands separator, and the other cells do not settle it. "
+                'Add `decimal: "."` or `decimal: ","` to the study.'
+            ) from None
+
     def drop(self, unwanted: np.ndarray, reason: str | None = None) -> None:
         if reason and unwanted.any():
             self.set_aside.append(SetAside.of(self.grid.name, "", reason, self.rows[unwanted]))
@@ -72,6 +102,17 @@ class Table:
     def find(self, name: str) -> Column | None:
         index = find_name(name, [(c.title, c.label.name, c.index) for c in self.columns], self.grid.name)
         return None if index is None else self.columns[index]
+
+    def require(self, name: str) -> Column:
+        if (column := self.find(name)) is None:
+            titles = listed([column.title for column in self.columns], 30)
+            raise NoTableError(f"{self.grid.name}: there is no column {quoted(name)}. There are {titles}.")
+        return column
+
+    def named_for(self, role: str) -> list[Column] | None:
+        """The column that the study names for a role such as `tag`, or none if it says null. None if it is silent."""
+        spec = self.source.columns.get(role, ColumnSpec())
+        return [] if spec is None else [self.require(spec.name)] if spec.name else None
 
 
 def find_name(name: str, headers: list[tuple[str, str, int]], where: str) -> int | None:
@@ -87,17 +128,17 @@ def find_name(name: str, headers: list[tuple[str, str, int]], where: str) -> int
     tests = (
         lambda title, bare, index: title == name,
         lambda title, bare, index: squeeze(name) in (squeeze(title), squeeze(bare)) and squeeze(name),
-        lambda title, bare, index: name.lower() in (f"column {letter(index).lower()}", f"column {index + 1}"),
+        lambda title, bare, index: name.lower() in (f"column {xl_col_to_name(index).lower()}", f"column {index + 1}"),
         lambda title, bare, index: name.strip().casefold() in title.casefold().split(" | "),
         lambda title, bare, index: " | " in title and tokens(name) and within(title),
     )
     for test in tests:
         hits = [position for position, header in enumerate(headers) if test(*header)]
         if len(hits) > 1:
-            options = [f"{quoted(headers[i][0])} (column {letter(headers[i][2])})" for i in hits[:8]]
+            options = [f"{quoted(headers[i][0])} (column {xl_col_to_name(headers[i][2])})" for i in hits[:8]]
             raise OutfallError(
                 f"{where}: {quoted(name)} fits {' and '.join(options)}. Give the whole header, or its place, as in "
-                f"`name: column {letter(headers[hits[0]][2])}`."
+                f"`name: column {xl_col_to_name(headers[hits[0]][2])}`."
             )
         if hits:
             return hits[0]
@@ -141,7 +182,7 @@ def lay_out(grid: Grid, source: Source, *, register: bool = False) -> Table:
     kinds = _column_kinds(sample[:: max(1, len(sample) // _SAMPLE)], width)
     unit_rows = [i > 0 and _is_unit_row(row) for i, row in enumerate(header)]
     columns = [_column(j, [row[j] for row in header], unit_rows, kinds[j]) for j in range(width)]
-    table = Table(grid, columns, np.arange(first, grid.height), titles)
+    table = Table(grid, source, columns, np.arange(first, grid.height), titles)
     if grid.field_counts is not None:
         _check_row_lengths(table, header, register)
     return table

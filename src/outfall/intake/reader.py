@@ -12,13 +12,13 @@ from itertools import pairwise
 import numpy as np
 
 from outfall.base.errors import OutfallError
-from outfall.base.files import read_bytes, redact
+from outfall.base.files import public_address, read_bytes
 from outfall.intake.choose import Findings, address, choose
 from outfall.intake.extract import Extraction
 from outfall.intake.formats import load_grids
 from outfall.intake.grid import Grid, listed, quoted
 from outfall.intake.layout import NoTableError, Table, lay_out
-from outfall.intake.readings import Clock, Readings, Series, SetAside, union
+from outfall.intake.readings import PER_READING, Clock, Note, NoteKind, Readings, Series, SetAside, union
 from outfall.intake.signals import (
     Signal,
     check_one_plant,
@@ -77,7 +77,7 @@ def read(
         grids = load_grids(data, item)
         del data
         parts += _read_sheets(grids, item, location, found, today)
-    readings = _combine(parts, found, ", ".join(dict.fromkeys(redact(item.path) for item in sources)), today)
+    readings = _combine(parts, found, ", ".join(dict.fromkeys(public_address(item.path) for item in sources)), today)
     patterns = [needs] if isinstance(needs, str) else list(needs)
     open_questions = [text for name, text in readings.questions.items() if any(fnmatchcase(name, p) for p in patterns)]
     if open_questions:
@@ -93,8 +93,8 @@ def split_plants(source: SourceLike) -> dict[str, Source]:
     for grid in load_grids(read_bytes(source.path), source):
         try:
             table = lay_out(grid, source)
-            select_rows(table, source)
-            shape = shape_of(table, source)
+            select_rows(table)
+            shape = shape_of(table)
         except NoTableError:
             continue
         for name in plants_of(table, shape):
@@ -105,27 +105,27 @@ def split_plants(source: SourceLike) -> dict[str, Source]:
 
 def _read_sheet(grid: Grid, source: Source, location: str, today: date, *, alone: bool) -> _Part:
     table = lay_out(grid, source)
-    select_rows(table, source)
+    select_rows(table)
     if not len(table.body):
         raise NoTableError(f"{grid.name}: there is a header, and no rows of data below it.")
     if not alone and not any(
         c.label.measures or c.kind == "date" or c.label.meanings("structure") for c in table.columns
     ):
         raise NoTableError(f"{grid.name}: no column was recognised.")
-    shape = shape_of(table, source)
-    check_one_plant(table, shape, source)
-    lines = timelines(table, source, stacked=bool(shape.tag or shape.point))
+    shape = shape_of(table)
+    check_one_plant(table, shape)
+    lines = timelines(table, stacked=bool(shape.tag or shape.point))
     if lines[0].clock == "none" and not alone and len(table.body) > 1 and not shape.tag:
         raise NoTableError(f"{grid.name}: no column of dates was found.")
     check_one_table(table, lines)
-    signals = signals_of(table, shape, lines, source)
-    found = Findings(notes=[f"{grid.name}: {note}" for line in lines for note in line.notes])
-    chosen = choose(table, signals, source, location, found, alone=alone)
+    signals = signals_of(table, shape, lines)
+    found = Findings(notes=[Note(NoteKind.AS_READ, f"{grid.name}: {note}") for line in lines for note in line.notes])
+    chosen = choose(table, signals, location, found, alone=alone)
     for line in lines:
         _mark_strays(table, line, [signal for signal, _ in chosen.values() if signal.line is line], today)
     series, mapped, used_lines, misdated = {}, set(), {}, []
     for quantity, (signal, meaning) in chosen.items():
-        extraction = Extraction(table, signal, meaning, quantity, source, found)
+        extraction = Extraction(table, signal, meaning, quantity, found)
         result = extraction.series(address(signal, signals))
         misdated += extraction.misdated
         if result is not None:
@@ -232,16 +232,15 @@ def _combine(parts: list[_Part], found: Findings, name: str, today: date) -> Rea
         )
     for quantity in [name for name, item in series.items() if item.unit != unit_of(name)]:
         _load_to_concentration(quantity, series, parts, found, set_aside)
-    assumed = [item.column for item in series.values() if item.file_unit.endswith("(assumed)")]
+    assumed = [item.column for item in series.values() if item.origins[0].unit_assumed]
     if assumed:
-        found.notes.append(
-            f"{name}: no unit is given for {listed(assumed)}; mg/L was assumed, and degC for temperature"
-        )
+        found.doubt(f"{name}: no unit is given for {listed(assumed)}; mg/L was assumed, and degC for temperature")
     times = union([part.times for part in parts])
     start, end = (times[0], times[-1]) if len(times) else (None, None)
-    notes = tuple(dict.fromkeys([*found.notes, *map(str, set_aside)]))
+    notes = dict.fromkeys([*found.notes, *(each.as_note() for each in set_aside)])
+    remarks = tuple(note for kind in NoteKind for note in notes if note.kind is kind)
     return Readings(
-        name, series, parts[0].clock, len(times), start, end, "", notes,
+        name, series, parts[0].clock, len(times), start, end, "", remarks,
         found.questions, found.suggested, tuple(set_aside), found.unused, bool(found.settled & {"cod", "bod5"}),
         tuple(each for part in parts for each in part.misdated),
     )  # fmt: skip
@@ -263,14 +262,9 @@ def _join(pieces: list[Series], set_aside: list[SetAside], today: date) -> Serie
                 within &= np.isin(piece.time.astype("M8[D]"), earlier.time.astype("M8[D]"))
             covered |= within
         if covered.any():
-            set_aside.append(
-                SetAside.of(piece.file, piece.column, "an earlier table covers this time", piece.rows[covered])
-            )
+            set_aside.append(piece.set_aside(covered, "an earlier table covers this time"))
         kept.append(piece.select(~covered))
-    time, values, rows, below, above = (
-        np.concatenate([getattr(piece, field) for piece in kept])
-        for field in ("time", "values", "rows", "below_limit", "above_limit")
-    )
+    time, values, rows, below, above = (np.concatenate([getattr(p, name) for p in kept]) for name in PER_READING)
     index = np.repeat(np.arange(len(kept)), [len(piece) for piece in kept])
     origins = tuple(piece.origins[0] for piece in kept)
     whole = Series(kept[0].quantity, kept[0].unit, time, values, rows, below, above, origins, index)
@@ -306,10 +300,10 @@ def _load_to_concentration(
         )
         return
     if not matched.all():
-        set_aside.append(SetAside.of(load.file, load.column, "a load with no flow at its time", load.rows[~matched]))
+        set_aside.append(load.set_aside(~matched, "a load with no flow at its time"))
     kept = load.select(matched)
     series[quantity] = replace(kept, unit="g/m3", values=1000 * kept.values / flows[matched])
-    found.notes.append(f"{load.file}, column {load.column}: the load was divided by the flow in column {flow.column}")
+    found.tell(f"{load.file}, column {load.column}: the load was divided by the flow in column {flow.column}")
 
 
 def _daily_means(flow: Series, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,20 +1,33 @@
 """What reading a file gives: each quantity's values, where each came from, and what was left out."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, Self
+from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
 from outfall.base.errors import OutfallError
 from outfall.intake.source import is_effluent_sample
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 Clock = Literal["dates", "days", "none"]
 
+PER_READING = ("time", "values", "rows", "below_limit", "above_limit")  # arrays of a `Series`
 GAP_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 999_999, 9_999_999)  # typed for "no reading"
+
+
+class NoteKind(StrEnum):
+    """The gravest first. The values are the rules under which a run stores the notes."""
+
+    SET_ASIDE = "reading-set-aside"  # a reading is not used
+    DOUBT = "reading-doubt"  # something was assumed, or a column was left out
+    AS_READ = "reading"
+
+
+class Note(NamedTuple):
+    kind: NoteKind
+    text: str
 
 
 @dataclass(frozen=True)
@@ -26,10 +39,14 @@ class SetAside:
     reason: str
     count: int
     rows: tuple[int, ...]
+    harmless: bool = False  # no reading is lost by it
 
     @classmethod
-    def of(cls, file: str, column: str, reason: str, rows: np.ndarray) -> Self:
-        return cls(file, column, reason, len(rows), tuple(np.sort(rows)[:5].tolist()))
+    def of(cls, file: str, column: str, reason: str, rows: np.ndarray, *, harmless: bool = False) -> Self:
+        return cls(file, column, reason, len(rows), tuple(np.sort(rows)[:5].tolist()), harmless)
+
+    def as_note(self) -> Note:
+        return Note(NoteKind.AS_READ if self.harmless else NoteKind.SET_ASIDE, str(self))
 
     def __str__(self) -> str:
         rows = ", ".join(map(str, self.rows)) + (", ..." if self.count > len(self.rows) else "")
@@ -43,6 +60,7 @@ class Origin:
     file: str
     column: str
     unit: str
+    unit_assumed: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +87,7 @@ class Series:
 
     @property
     def file_unit(self) -> str:
-        return self.origins[0].unit
+        return self.origins[0].unit + " (assumed)" * self.origins[0].unit_assumed
 
     def __len__(self) -> int:
         return len(self.values)
@@ -94,12 +112,11 @@ class Series:
             )
         return (self.values >= low) & (self.values <= high)
 
+    def set_aside(self, unwanted: np.ndarray, reason: str) -> SetAside:
+        return SetAside.of(self.file, self.column, reason, self.rows[unwanted])
+
     def select(self, index: np.ndarray) -> "Series":
-        arrays = (self.time, self.values, self.rows, self.below_limit, self.above_limit)
-        time, values, rows, below, above = (array[index] for array in arrays)
-        return Series(
-            self.quantity, self.unit, time, values, rows, below, above, self.origins, self.origin_index[index]
-        )
+        return replace(self, **{name: getattr(self, name)[index] for name in (*PER_READING, "origin_index")})
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +135,7 @@ class Readings:
     start: Any
     end: Any
     digest: str
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
     questions: dict[str, str] = field(default_factory=dict)
     suggested: dict[str, dict[str, str]] = field(default_factory=dict)
     set_aside: tuple[SetAside, ...] = ()
@@ -126,23 +143,26 @@ class Readings:
     settled: bool = False  # the headers say that the organics were sampled after the primary clarifiers
     misdated: tuple[Series, ...] = ()  # the readings that were set aside for their time alone
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was set aside or assumed, the gravest first."""
+        return tuple(note.text for note in self.remarks)
+
     def __getitem__(self, quantity: str) -> Series:
         return self.series[quantity]
 
     def __contains__(self, quantity: object) -> bool:
         return quantity in self.series
 
-    def table(self, names: Iterable[str] | None = None) -> "pd.DataFrame":
+    def table(self, names: Iterable[str] | None = None) -> pd.DataFrame:
         """Those of the quantities that are present, side by side; NaN where one was not measured."""
         return self._frame(names, "values", np.nan)
 
-    def row_numbers(self, names: Iterable[str] | None = None) -> "pd.DataFrame":
+    def row_numbers(self, names: Iterable[str] | None = None) -> pd.DataFrame:
         """For each cell of `table`, its row in its file; 0 where there is no value."""
         return self._frame(names, "rows", 0)
 
-    def _frame(self, names: Iterable[str] | None, attribute: str, gap: float) -> "pd.DataFrame":
-        import pandas as pd
-
+    def _frame(self, names: Iterable[str] | None, attribute: str, gap: float) -> pd.DataFrame:
         chosen = [self.series[name] for name in (self.series if names is None else names) if name in self.series]
         time = union([series.time for series in chosen] or [np.array([], "M8[us]" if self.clock == "dates" else float)])
         columns = {}

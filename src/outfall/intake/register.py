@@ -11,13 +11,11 @@ import pyarrow as pa
 from outfall.base.errors import OutfallError
 from outfall.base.files import read_bytes
 from outfall.intake.formats import load_grids
-from outfall.intake.grid import flags, letter, listed, quoted
-from outfall.intake.layout import NoTableError, Table, lay_out
-from outfall.intake.numbers import AmbiguousNumberError, parse_numbers
+from outfall.intake.grid import flags, listed, quoted
+from outfall.intake.layout import DecimalMarkError, NoTableError, Table, lay_out
 from outfall.intake.readings import SetAside
 from outfall.intake.signals import select_rows
 from outfall.intake.source import Source
-from outfall.intake.timeline import ambiguous_number
 
 _NO_VALUE = ("na", "n/a", "#n/a", "nan", "null", "-", "--", "?")
 
@@ -44,26 +42,21 @@ def read_register(source: Source | str | os.PathLike[str]) -> Register:
     source = Source.model_validate(source)
     data = read_bytes(source.path)
     table = _only_table(data, source)
-    select_rows(table, source)
+    select_rows(table)
     table.drop(~np.any([table.cells(column).filled() for column in table.columns], axis=0))
     typed, texts, units, questions = {}, {}, {}, {}
     for column in table.columns:
         cells, title = table.cells(column), column.title
         if not column.written and not cells.filled().any():
             continue
-        title = f"{title} (column {letter(column.index)})" if title in texts else title
+        title = f"{title} (column {column.letter})" if title in texts else title
         typed[title] = texts[title] = _objects(cells.as_text())
         if column.label.unit:
             units[title] = column.label.unit
         try:
-            numbers = parse_numbers(
-                cells,
-                decimal=source.decimal,
-                table_decimal=lambda: table.decimal,
-                missing_values=source.missing_values + _NO_VALUE,
-            )
-        except AmbiguousNumberError as error:
-            questions[title] = ambiguous_number(table.grid.name, table.rows[error.position], title, error)
+            numbers = table.numbers(cells, title, table.rows, source.missing_values + _NO_VALUE)
+        except DecimalMarkError as error:
+            questions[title] = str(error)
             continue
         if not (numbers.unread.any() or numbers.side.any() or numbers.units):
             typed[title] = numbers.values

@@ -13,7 +13,6 @@ from outfall.intake.grid import Cells, flags, listed, printable, quoted
 from outfall.intake.headers import Label, is_unit, place_of, split_unit
 from outfall.intake.layout import Column, NoTableError, Table
 from outfall.intake.numbers import parse_number
-from outfall.intake.source import Source
 from outfall.intake.timeline import Timeline
 from outfall.intake.vocabulary import squeeze
 
@@ -54,24 +53,14 @@ class Signal:
         return cells if self.rows is None else cells.take(self.rows)
 
 
-def _named(table: Table, name: str) -> Column:
-    column = table.find(name)
-    if column is None:
-        titles = listed([column.title for column in table.columns], 30)
-        raise NoTableError(f"{table.grid.name}: there is no column {quoted(name)}. There are {titles}.")
-    return column
-
-
 def _texts(table: Table, column: Column) -> list[str]:
     return [text for text in table.cells(column).distinct()[0] if text]
 
 
-def shape_of(table: Table, source: Source) -> Shape:
+def shape_of(table: Table) -> Shape:
     def find(role: str, kinds: tuple[str, ...], *, without: tuple[str, ...] = ()) -> Column | None:
-        if role in source.columns:
-            spec = source.columns[role]
-            if spec is None or spec.name:
-                return _named(table, spec.name) if spec and spec.name else None
+        if (named := table.named_for(role)) is not None:
+            return named[0] if named else None
         fitting = [
             column
             for column in table.columns
@@ -84,11 +73,11 @@ def shape_of(table: Table, source: Source) -> Shape:
     value = find("value", ("number", "text"), without=("unit", "quality"))
     tag = (
         find("tag", ("text", "number"), without=("unit", "quality", "value"))
-        if value or "tag" in source.columns
+        if value or "tag" in table.source.columns
         else None
     )
     unit = find("unit", ("text",))
-    if value and not tag and "tag" not in source.columns:
+    if value and not tag and "tag" not in table.source.columns:
         tag = next((c for c in texts if c is not unit and any(Label(t).measures for t in _texts(table, c)[:200])), None)
     numeric = [column for column in table.columns if column.kind == "number" and not column.label.meanings("structure")]
     if not value and len(numeric) == 1 and not numeric[0].label.measures:
@@ -97,7 +86,7 @@ def shape_of(table: Table, source: Source) -> Shape:
     if tag and not value:
         raise NoTableError(f"{table.grid.name}: name the column of readings too, with `columns: {{value: ...}}`.")
     plant = find("plant", ("text", "number"), without=("tag", "value", "quality"))
-    if plant and plant.kind == "number" and "plant" not in source.columns and plant.label.unit:
+    if plant and plant.kind == "number" and "plant" not in table.source.columns and plant.label.unit:
         plant = None
     point = None
     for column in (column for column in texts if column not in (tag, unit, value)):
@@ -107,7 +96,7 @@ def shape_of(table: Table, source: Source) -> Shape:
         if placed and placed >= len(names) / 2 and not is_remark and table.cells(column).filled().mean() > 0.5:
             point = column
             break
-    if plant is point and "plant" not in source.columns:
+    if plant is point and "plant" not in table.source.columns:
         plant = None
     return Shape(plant, point, tag, value if tag else None, unit if tag else None)
 
@@ -118,10 +107,10 @@ def _filled_down(cells: Cells) -> tuple[list[str], np.ndarray]:
     return names, which[cells.written_above()]
 
 
-def select_rows(table: Table, source: Source) -> None:
+def select_rows(table: Table) -> None:
     """Keep the rows that `where` asks for."""
-    for name, wanted in source.where.items():
-        column = _named(table, name)
+    for name, wanted in table.source.where.items():
+        column = table.require(name)
         cells = table.cells(column)
         names, which = _filled_down(cells) if column.label.shapes("plant") else cells.distinct()
         options = {_comparable(text) for text in ((wanted,) if isinstance(wanted, str) else wanted)}
@@ -151,9 +140,9 @@ def plants_of(table: Table, shape: Shape) -> list[str]:
     return list(first.values())
 
 
-def check_one_plant(table: Table, shape: Shape, source: Source) -> None:
+def check_one_plant(table: Table, shape: Shape) -> None:
     names = plants_of(table, shape)
-    if shape.plant and len(names) > 1 and not any(table.find(name) is shape.plant for name in source.where):
+    if shape.plant and len(names) > 1 and not any(table.find(name) is shape.plant for name in table.source.where):
         raise OutfallError(
             f"{table.grid.name}, column {shape.plant.title}: the file holds {len(names)} plants ({listed(names)}). "
             f"Add `where: {{{quoted(shape.plant.title)}: {quoted(names[0])}}}` to the study, for each plant its own "
@@ -189,9 +178,9 @@ def check_one_table(table: Table, lines: list[Timeline]) -> None:
             )
 
 
-def signals_of(table: Table, shape: Shape, lines: list[Timeline], source: Source) -> list[Signal]:
+def signals_of(table: Table, shape: Shape, lines: list[Timeline]) -> list[Signal]:
     taken = [*shape.columns, *(column for line in lines for column in line.columns)]
-    quality = _flag_columns(table, source)
+    quality = _flag_columns(table)
     values = [shape.value] if shape.value else table.columns
     values = [c for c in values if c not in taken and c not in quality and c.kind not in ("date", "clock")]
     unit_columns = [c for c in values if c.kind == "text" and "unit" in c.label.meanings("structure")]
@@ -241,11 +230,9 @@ def _groups(table: Table, keys: list[Column]) -> Iterator[tuple[list[str], np.nd
         yield [names[which[rows[0]]] for names, which in spelt], rows
 
 
-def _flag_columns(table: Table, source: Source) -> list[Column]:
-    if "quality" in source.columns:
-        spec = source.columns["quality"]
-        if spec is None or spec.name:
-            return [_named(table, spec.name)] if spec and spec.name else []
+def _flag_columns(table: Table) -> list[Column]:
+    if (named := table.named_for("quality")) is not None:
+        return named
     found = []
     for column in table.columns:
         label = column.label

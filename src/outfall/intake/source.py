@@ -7,9 +7,10 @@ import re
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from outfall.base.files import resolve
+from outfall.base.model import Frozen
 from outfall.base.units import conversion, examples
 from outfall.catalogue.quantities import QUANTITIES
 
@@ -51,10 +52,10 @@ def is_effluent_sample(quantity: str) -> bool:
     return quantity.startswith("effluent_") and unit_of(quantity) == "g/m3"
 
 
-class ColumnSpec(BaseModel):
+class ColumnSpec(Frozen):
     """The column (or, in a long table, the tag) that holds a quantity, and its unit. Either may be left out."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     name: str | None = None
     unit: str | None = None
@@ -65,15 +66,15 @@ class ColumnSpec(BaseModel):
         return {"name": given} if isinstance(given, str | int) and not isinstance(given, bool) else given
 
 
-class Source(BaseModel):
+class Source(Frozen):
     """One file, and whatever cannot be told from the file itself."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     path: str = Field(min_length=1)
-    columns: dict[str, ColumnSpec | None] = {}
+    columns: dict[str, ColumnSpec | None] = Field(default={})
     sheet: str | None = None
-    where: dict[str, str | tuple[str, ...]] = {}
+    where: dict[str, str | tuple[str, ...]] = Field(default={})
     location: Location | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     timezone: str | None = None

@@ -10,11 +10,9 @@ import pyarrow.compute as pc
 from outfall.base.errors import OutfallError
 from outfall.base.units import examples, parse_unit
 from outfall.intake import dates
-from outfall.intake.grid import Cells, listed, quoted
-from outfall.intake.layout import Column, NoTableError, Table
-from outfall.intake.numbers import AmbiguousNumberError, parse_numbers
+from outfall.intake.grid import Cells, quoted
+from outfall.intake.layout import Column, Table
 from outfall.intake.readings import Clock
-from outfall.intake.source import Source
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
@@ -44,22 +42,18 @@ class Timeline:
         return self.time[kept]
 
 
-def timelines(table: Table, source: Source, *, stacked: bool) -> list[Timeline]:
+def timelines(table: Table, *, stacked: bool) -> list[Timeline]:
     """`stacked`: several rows share a time, so an empty date may stand for the one above it."""
-    spec = source.columns.get("time")
     parts = _part_columns(table)
-    if spec and spec.name:
-        named = table.find(spec.name)
-        if named is None:
-            titles = listed([column.title for column in table.columns], 30)
-            raise NoTableError(f"{table.grid.name}: there is no column {quoted(spec.name)}. There are {titles}.")
+    if given := table.named_for("time"):
+        named = given[0]
         # One piece of a split date stands for all of them.
         is_piece = named.kind == "clock" or (named in parts.values() and "year" in parts)
         starts = _date_columns(table) if is_piece else [named]
     else:
         starts = _date_columns(table)
     if not starts and {"year", "month"} <= parts.keys():
-        return [_finish(table, source, _from_parts(table, parts), list(parts.values()))]
+        return [_finish(table, _from_parts(table, parts), list(parts.values()))]
     starts = starts or _numeric_time(table)
     if not starts and (clock := next((c for c in table.columns if c.kind == "clock"), None)):  # one day's pattern
         spellings, which = table.cells(clock).distinct()
@@ -67,7 +61,7 @@ def timelines(table: Table, source: Source, *, stacked: bool) -> list[Timeline]:
         return [Timeline(0, "days", days, [clock], ["there are times of day and no dates; read as one day"])]
     if not starts:
         return [Timeline(0, "none", np.zeros(len(table.body)))]
-    lines = [_timeline(table, column, source, parts, stacked) for column in starts]
+    lines = [_timeline(table, column, parts, stacked) for column in starts]
     for line, column in zip(lines[1:], starts[1:], strict=True):
         line.start = column.index
     return lines
@@ -132,39 +126,29 @@ def _numeric_time(table: Table) -> list[Column]:
         if _is_time_header(column) and column.kind == "text" and not column.label.shapes("tag"):
             return [column]  # dates that cannot be read: the message will show one
     first = table.columns[0]
-    if first.kind == "number" and not first.written and dates.from_numbers(_numbers(table, first, None)):
+    if first.kind == "number" and not first.written and dates.from_numbers(_numbers(table, first)):
         return [first]
     return []
 
 
-def _numbers(table: Table, column: Column, decimal: str | None, cells: Cells | None = None) -> np.ndarray:
-    try:
-        return parse_numbers(cells or table.cells(column), decimal=decimal, table_decimal=lambda: table.decimal).values
-    except AmbiguousNumberError as error:
-        raise OutfallError(ambiguous_number(table.grid.name, table.rows[error.position], column.title, error)) from None
+def _numbers(table: Table, column: Column) -> np.ndarray:
+    return table.numbers(table.cells(column), column.title, table.rows).values
 
 
-def ambiguous_number(file: str, row: int, column: str, error: AmbiguousNumberError) -> str:
-    return (
-        f"{file}, row {row}, column {column}: the mark in {quoted(error.text)} may be a decimal mark or a thousands "
-        'separator, and the other cells do not settle it. Add `decimal: "."` or `decimal: ","` to the study.'
-    )
-
-
-def _timeline(table: Table, column: Column, source: Source, parts: dict[str, Column], stacked: bool) -> Timeline:
+def _timeline(table: Table, column: Column, parts: dict[str, Column], stacked: bool) -> Timeline:
     cells, used = table.cells(column), [column]
     try:
         if column.kind == "number":
-            numbers = _numbers(table, column, source.decimal, cells)
-            spec = source.columns.get("time")
+            numbers = _numbers(table, column)
+            spec = table.source.columns.get("time")
             unit = (spec and spec.unit) or column.label.unit
-            serials = dates.from_numbers(numbers, source.date_order, dated=_says_date(column))
+            serials = dates.from_numbers(numbers, table.source.date_order, dated=_says_date(column))
             counts_time = (parsed := parse_unit(unit or "")) is not None and parsed.kind == "d"
-            if serials is None or (counts_time and not serials.note.count("Unix") and not _says_date(column)):
+            if serials is None or (counts_time and serials.offset is None and not _says_date(column)):
                 return _elapsed(table, column, numbers, unit)
             stamps = serials
         else:
-            stamps = dates.parse_stamps(cells.as_text(), source.date_order or _stated_order(column))
+            stamps = dates.parse_stamps(cells.as_text(), table.source.date_order or _stated_order(column))
             _add_serials(stamps, cells)
     except dates.DateError as error:
         raise OutfallError(
@@ -180,7 +164,7 @@ def _timeline(table: Table, column: Column, source: Source, parts: dict[str, Col
             stamps.time[~cells.filled() & ~table.cells(used[1]).filled()] = dates.NAT
     if of_day is not None:
         stamps.time = stamps.time + dates.duration(of_day)
-    return _finish(table, source, stamps, used)
+    return _finish(table, stamps, used)
 
 
 def _stated_order(column: Column) -> str | None:
@@ -195,7 +179,11 @@ def _says_date(column: Column) -> bool:
 
 def _add_serials(stamps: dates.Stamps, cells: Cells) -> None:
     """In a workbook, a date whose format was lost is a number among the dates."""
-    if cells.number is not None and (serials := dates.from_numbers(cells.number)) and "Excel" in serials.note:
+    if (
+        cells.number is not None
+        and (serials := dates.from_numbers(cells.number))
+        and serials.counted_in == dates.EXCEL_DAYS
+    ):
         known = stamps.time[~np.isnat(stamps.time)]
         if len(known):
             near = (serials.time > known.min() - 366 * dates.DAY) & (serials.time < known.max() + 366 * dates.DAY)
@@ -232,7 +220,7 @@ def _time_of_day(table: Table, date: Column, parts: dict[str, Column], used: lis
             seconds = np.array([dates.clock_seconds(text) if text else 0.0 for text in bare])[which]
             return _with_half_days(table, column, seconds, used)
         if column.kind == "number" and named and column.label.shapes("time") and not column.label.unit:
-            numbers = _numbers(table, column, None)
+            numbers = _numbers(table, column)
             numbers = np.nan_to_num(numbers)
             whole, most = (numbers % 1 == 0).all(), numbers.max()
             if most < 1 or (whole and most <= 24) or (whole and most <= 2400 and (numbers % 100 < 60).all()):
@@ -243,7 +231,7 @@ def _time_of_day(table: Table, date: Column, parts: dict[str, Column], used: lis
         return None
     clock_parts = {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
     used += clock_parts.values()
-    seconds = sum(_numbers(table, column, None) * _SECONDS[part] for part, column in clock_parts.items())
+    seconds = sum(_numbers(table, column) * _SECONDS[part] for part, column in clock_parts.items())
     return np.where((seconds >= 0) & (seconds <= 86_400), seconds, np.nan)
 
 
@@ -298,13 +286,13 @@ def _elapsed(table: Table, column: Column, numbers: np.ndarray, unit: str | None
     return Timeline(0, "days", numbers * parsed.factor, [column], notes)
 
 
-def _finish(table: Table, source: Source, stamps: dates.Stamps, columns: list[Column]) -> Timeline:
+def _finish(table: Table, stamps: dates.Stamps, columns: list[Column]) -> Timeline:
     header = " ".join(column.written for column in columns)
     if (
         stamps.offset is None
-        and source.timezone
+        and table.source.timezone
         and re.search(r"(?<![A-Za-z])(UTC|GMT)(?![-+A-Za-z])", header, re.IGNORECASE)
     ):
         stamps.offset = np.zeros(len(stamps.time))
-    time, note = dates.standard_time(stamps, source.timezone)
+    time, note = dates.standard_time(stamps, table.source.timezone)
     return Timeline(0, "dates", time, columns, [text for text in (stamps.note, note) if text])

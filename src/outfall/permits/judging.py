@@ -1,70 +1,68 @@
 """Whether a case keeps its permit."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
-from typing import Any
 
+from outfall.catalogue.quantities import POLLUTANTS
 from outfall.permits import exceedance
-from outfall.scores.settings import POLLUTANTS, Condition, Permit
+from outfall.permits.breach import Breach, to_stored
+from outfall.scores.settings import BSM2_PERMIT, Condition, Permit
 
 
-def judge(values: Mapping[str, Any], distributions: Mapping[str, bytes], permit: Permit) -> dict[str, Any]:
+def judge(values: Mapping[str, float], distributions: Mapping[str, bytes], permit: Permit) -> dict[str, float | str]:
     """Time over each limit, the verdict, and its grounds in words."""
-    verdict: dict[str, Any] = {}
+    verdict: dict[str, float | str] = {}
     breaches = []
-    conditions = {name: getattr(permit, name) for name in POLLUTANTS}
-    for name, condition in conditions.items():
+    conditions = permit.conditions
+    for name in POLLUTANTS:
+        condition = conditions.get(name)
         limit = condition.limit if condition else None
-        share, runs = _over(values, distributions, name, limit)
+        share, runs = _time_over(values[f"effluent_{name}_max"], distributions.get(name, b""), limit)
         verdict[f"time_over_limit_{name}"], verdict[f"violations_{name}"] = share, runs
         verdict[f"limit_{name}"] = limit or math.nan
         verdict[f"mean_limit_{name}"] = (condition.annual_mean if condition else None) or math.nan
-        if condition and (
-            faults := _faults(condition, share, values[f"effluent_{name}"], values.get(f"removal_{name}"))
-        ):
-            breaches.append(f"{name} {' and '.join(faults)}")
-    judged = any(conditions.values()) and not values["non_finite_samples"]
+        if condition and (breach := _find_breach(name, condition, share, values)):
+            breaches.append(breach)
+    judged = conditions and not values["non_finite_samples"]
     return verdict | {
         "permit_met": float(not breaches) if judged else math.nan,
-        "permit_breaches": "; ".join(breaches),
+        "permit_breaches": to_stored(breaches),
         "permit_source": permit.source,
     }
 
 
+def is_assumed(permit_source: str) -> bool:
+    """Whether a case was judged against the default permit, from its stored `permit_source`."""
+    return permit_source == BSM2_PERMIT.source
+
+
 def permit_notes(permit: Permit) -> list[str]:
-    if not any(getattr(permit, name) for name in POLLUTANTS):
+    conditions = permit.conditions
+    if not conditions:
         return ["permit_met, time_over_limit_*, violations_*: NaN, as the permit has no condition"]
-    free = [name for name in POLLUTANTS if not getattr(getattr(permit, name), "limit", None)]
-    return (
-        [f"time_over_limit_*, violations_*: NaN for {', '.join(free)}, with no `limit` in the permit"] if free else []
-    )
+    free = ", ".join(name for name in POLLUTANTS if name not in conditions or not conditions[name].limit)
+    return [f"time_over_limit_*, violations_*: NaN for {free}, with no `limit` in the permit"] if free else []
 
 
-def _over(
-    values: Mapping[str, Any], distributions: Mapping[str, bytes], name: str, limit: float | None
-) -> tuple[float, float]:
-    highest = values[f"effluent_{name}_max"]
+def _time_over(highest: float, distribution: bytes, limit: float | None) -> tuple[float, float]:
     if limit is None or not math.isfinite(highest):
         return math.nan, math.nan
-    if highest <= limit:
-        return 0.0, 0.0
-    share, runs = exceedance.over(distributions[name], limit)
+    share, runs = exceedance.over(distribution, limit) if highest > limit else (0, 0)
     return float(share), float(runs)
 
 
-def _faults(condition: Condition, share: float, mean: float, removal: float | None) -> list[str]:
-    faults = []
-    if condition.limit and share > condition.allowed_time_pct:
-        faults.append(
-            f"above {condition.limit:g} g/m3 for {share:.3g} % of the time ({condition.allowed_time_pct:g} % allowed)"
+def _find_breach(name: str, asked: Condition, share: float, values: Mapping[str, float]) -> Breach | None:
+    mean, removal = values[f"effluent_{name}"], values.get(f"removal_{name}")
+    grounds = []
+    if asked.limit and share > asked.allowed_time_pct:
+        grounds.append(
+            f"above {asked.limit:g} g/m3 for {share:.3g} % of the time ({asked.allowed_time_pct:g} % allowed)"
         )
-    if condition.annual_mean and mean > condition.annual_mean:
-        faults.append(f"mean {mean:.4g} g/m3 ({condition.annual_mean:g} allowed)")
-    if condition.removal_pct and removal is not None:
-        if removal >= condition.removal_pct:
-            return []
-        if faults or not (condition.limit or condition.annual_mean):
-            faults.append(f"removal {removal:.4g} % ({condition.removal_pct:g} % asked)")
-    return faults
+    if asked.annual_mean and mean > asked.annual_mean:
+        grounds.append(f"mean {mean:.4g} g/m3 ({asked.annual_mean:g} allowed)")
+    if asked.removal_pct and removal is not None:
+        if removal >= asked.removal_pct:
+            return None
+        if grounds or not (asked.limit or asked.annual_mean):
+            grounds.append(f"removal {removal:.4g} % ({asked.removal_pct:g} % asked)")
+    return Breach(name, " and ".join(grounds)) if grounds else None

@@ -5,19 +5,16 @@ from __future__ import annotations
 import json
 import math
 from functools import cache
-from importlib.resources import files
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
-import yaml
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
-Positive = Annotated[float, Field(gt=0)]
-NotNegative = Annotated[float, Field(ge=0)]
+from outfall.base.model import Frozen, NotNegative, Positive
+from outfall.catalogue.quantities import POLLUTANTS, read_bundled
+
 Percent = Annotated[float, Field(ge=0, le=100)]
 
-Pollutant = Literal["nh4", "nox", "tn", "cod", "bod5", "tss"]
-POLLUTANTS: tuple[Pollutant, ...] = get_args(Pollutant)
-
+Pollutant = Literal[*POLLUTANTS]  # type: ignore[valid-type]
 Price = Literal["electricity", "electricity_export", "heat", "sludge", "carbon"]
 PRICES: tuple[Price, ...] = get_args(Price)
 
@@ -25,8 +22,7 @@ FROM_STUDY = "given in the study"
 EURO = "EUR"
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+Section = Frozen
 
 
 def _number_stands_for(key: str, given: Any) -> Any:
@@ -35,7 +31,7 @@ def _number_stands_for(key: str, given: Any) -> Any:
     return {key: given} if isinstance(given, int | float | str) else given
 
 
-class Condition(Section):
+class Condition(Frozen):
     """What a permit asks of one pollutant. Reaching `removal_pct` excuses the concentrations, as in EU permits."""
 
     limit: Positive | None = Field(default=None, description="Concentration not to be exceeded, g/m3")
@@ -57,21 +53,23 @@ class Condition(Section):
         return self
 
 
-class Permit(Section):
+_Conditions: Any = create_model("_Conditions", __base__=Frozen, **dict.fromkeys(POLLUTANTS, (Condition | None, None)))  # type: ignore
+
+
+class Permit(_Conditions):
     """A discharge permit. A pollutant that is left out has no condition. Nitrogen compounds count as N."""
 
-    nh4: Condition | None = None
-    nox: Condition | None = None
-    tn: Condition | None = None
-    cod: Condition | None = None
-    bod5: Condition | None = None
-    tss: Condition | None = None
     source: str = FROM_STUDY
 
+    @property
+    def conditions(self) -> dict[str, Condition]:
+        return {name: condition for name in POLLUTANTS if (condition := getattr(self, name))}
+
     @model_validator(mode="after")
-    def _nitrate_is_not_removed(self) -> Self:
-        if self.nox and self.nox.removal_pct:
-            raise ValueError("a plant makes `nox`, so it has no `removal_pct`; set that on `tn`")
+    def _only_what_is_removed(self) -> Self:
+        for name, condition in self.conditions.items():
+            if condition.removal_pct and not POLLUTANTS[name].removable:
+                raise ValueError(f"a plant makes `{name}`, so it has no `removal_pct`; set that on `tn`")
         return self
 
 
@@ -99,7 +97,7 @@ class PriceOrigin(NamedTuple):
     source: str
 
 
-class Tariff(Section):
+class Tariff(Frozen):
     """Prices. The defaults are round assumptions in euros, not anybody's contract."""
 
     currency: Annotated[str, Field(min_length=1, max_length=12)] = EURO
@@ -138,14 +136,14 @@ class Tariff(Section):
         return getattr(self, price) * amount if self.has_price(price) or not amount else math.nan
 
 
-class Biogas(Section):
+class Biogas(Frozen):
     """What the plant wins from its methane. The defaults are those of the BSM2 cost index; a flare wins nothing."""
 
     electricity: Annotated[float, Field(ge=0, le=13.9)] = Field(default=6.0, description="kWh per kg CH4")
     heat: Annotated[float, Field(ge=0, le=13.9)] = Field(default=7.0, description="kWh per kg CH4")
 
 
-class EmissionFactor(Section):
+class EmissionFactor(Frozen):
     """An emission factor, with where it comes from."""
 
     value: NotNegative
@@ -161,7 +159,7 @@ class EmissionFactor(Section):
 _IPCC_WASTEWATER = "IPCC, Refinement to the 2006 Guidelines, vol. 5, Table 6.8A"
 
 
-class Greenhouse(Section):
+class Greenhouse(Frozen):
     """The factors of the CO2e account."""
 
     gwp: Literal["AR4", "AR5", "AR6"] = Field(
@@ -218,7 +216,7 @@ class Greenhouse(Section):
         return self.n2o_basis or ("measured" if self.n2o_measured else "model")
 
 
-class Weights(Section):
+class Weights(Frozen):
     """Pollution units per unit of each pollutant in the effluent quality index."""
 
     tss: NotNegative = 2.0
@@ -242,7 +240,7 @@ class Weights(Section):
         return self
 
 
-class Backgrounds(Section):
+class Backgrounds(Frozen):
     """Natural levels in the receiving water, g N/m3: Sobańtka et al. (2014), Table 5. That of nitrite is assumed."""
 
     nh4: Positive = 0.01
@@ -252,12 +250,12 @@ class Backgrounds(Section):
     no2: Positive = 0.01
 
 
-class Esea(Section):
+class Esea(Frozen):
     weights: Weights = Weights()
     backgrounds: Backgrounds = Backgrounds()
 
 
-class RiskRule(Section):
+class RiskRule(Frozen):
     """Risk is 0 at `low` and beyond it, 0.5 at `medium`, and 1 at `high` and beyond it."""
 
     quantity: Literal["do", "no2", "nh4", "no3", "temperature"]
@@ -280,10 +278,10 @@ class RiskRule(Section):
 
 @cache
 def _bundled_rules() -> dict[str, dict[str, Any]]:
-    return yaml.safe_load((files("outfall.scores") / "risk_rules.yaml").read_text(encoding="utf-8"))
+    return read_bundled("outfall.scores", "risk_rules.yaml")
 
 
-class Risk(Section):
+class Risk(Frozen):
     high: Annotated[float, Field(gt=0, le=1)] = Field(default=0.8, description="Risk at or above this counts as high")
     rules: dict[str, RiskRule | None] = Field(
         default={},
@@ -314,7 +312,7 @@ class Risk(Section):
         return {name: rule for name, rule in self.rules.items() if rule is not None}
 
 
-class ScoreSettings(Section):
+class ScoreSettings(Frozen):
     """Everything that turns one plant's simulation into scores."""
 
     permit: Permit = BSM2_PERMIT

@@ -38,3 +38,4 @@ variables:
   value: {units: "1", long_name: "Group inputs: the value before scenarios and sweeps, as JSON text"}
   origin: {units: "1", long_name: "Group inputs: given or assumed; empty where the plant has no such value"}
   note: {units: "1", long_name: "Group inputs: where an assumed value comes from"}
+  fit_hash: {units: "1", long_name: "SHA-256 of the fit in use, by plant", comment: Empty for a plant that has none}
