@@ -14,10 +14,14 @@ from outfall.calibration.factors import SWING, factors_of, shifted
 from outfall.calibration.replay import Replay, run_replays
 from outfall.plant.runner import simulate
 from outfall.study import prepare
+from outfall.study.bundled import names
 from outfall.study.calibration import Uncertainty, priors
-from outfall.study.keys import idle_keys
-from outfall.study.templates import names
+from outfall.study.keys import is_idle
 from outfall.uncertainty.ensemble import Draws
+
+
+def in_effect(plant):
+    return {key: value for key, value in plant if not is_idle(key, plant)}
 
 
 def test_a_scenario_or_sweep_wins_over_the_fit(works, fit):
@@ -44,18 +48,17 @@ def test_a_plant_is_not_sized_anew_when_its_load_changes(works, fit):
     plain, window = (works.load(top) for top in ({}, {"window_days": 20}))
     assert prepare(*plain).plant.return_sludge != prepare(*window).plant.return_sludge
     before, after = (adopt(*each, None, fit).prepared.plant for each in (plain, window))
-    assert before.model_dump(exclude={*idle_keys(before)}) == after.model_dump(exclude={*idle_keys(after)})
+    assert in_effect(before) == in_effect(after)
 
 
 @pytest.mark.parametrize("template", [name for name in names("templates") if "side-stream" not in name])
 def test_the_sizes_that_a_fit_keeps_give_the_same_plant(works, template):
     study, site, record = works.load(template=template, size="auto", volumes=None, settler_area=None)
     sized = prepare(study, site, record)
-    kept = {each.key: each.value for each in sized.values if each.note == "sized for the load"}
+    kept = {each.key: each.value for each in sized.values if each.sized}
     again = prepare(study, with_values(site, json.loads(json.dumps(kept))), record).plant
-    idle = set(idle_keys(again))
     assert "volumes" in kept
-    assert again.model_dump(exclude=idle) == sized.plant.model_dump(exclude=idle)
+    assert in_effect(again) == in_effect(sized.plant)
 
 
 def test_steadier_loads_keep_their_totals(works):
@@ -144,3 +147,18 @@ def test_drift_is_flagged_where_it_is_and_noise_is_not(works, fit, true_samples)
     assert [name for name, each in found.items() if each.drifting] == ["aeration_energy"]
     assert found["aeration_energy"].excess == pytest.approx(0.25, abs=0.04)  # three standard errors, with the fit's
     assert all(each.recent == 28 for each in found.values())
+
+
+def test_a_new_capacity_ends_a_fit_that_knows_the_old_one(works, fit):
+    assert "`design_flow` changed" in adopt(*works.load(design_flow=60_000), None, fit).status
+    assert "`capacity_pe` changed" in adopt(*works.load(capacity_pe=200_000), None, fit).status
+    basis = {key: value for key, value in fit.basis.items() if key not in ("design_flow", "capacity_pe")}
+    unrecorded = fit.model_copy(update={"basis": basis})
+    assert adopt(*works.load(design_flow=21_000), None, unrecorded).status == "calibrated"
+
+
+def test_a_factor_that_the_data_cannot_tell_stays_assumed(works, fit):
+    blind = fit.factors["sludge_age"].model_copy(update={"status": "unidentifiable"})
+    values = adopt(*works.load(), None, fit.model_copy(update={"factors": fit.factors | {"sludge_age": blind}}))
+    (age,) = (each for each in values.prepared.values if each.key == "sludge_age")
+    assert (age.origin, age.value) == ("assumed", pytest.approx(blind.fitted))

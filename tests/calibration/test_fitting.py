@@ -119,3 +119,18 @@ def test_a_damaged_file_is_refused(fit, works, old, new, message):
     (works.folder / f"{site.slug}.yaml").write_text(fit.text().replace(old, new))
     with pytest.raises(OutfallError, match=message):
         FitFolder(str(works.folder)).read(site)
+
+
+def test_a_fit_is_judged_as_a_run_uses_it_and_not_under_the_measured_do(works):
+    """The true plant's DO drops on the held-out days. No run knows that, so the fit must not be credited with it."""
+    high, low = (works.samples(0.01, sludge_age=9, do_setpoint=do)[["aeration energy"]] for do in (2.5, 1.0))
+    samples = pd.concat([high[:75].assign(DO=2.5), low[75:].assign(DO=1.0)])
+    works.write("samples.csv", samples.rename(columns={"DO": "tank_do"}))
+    loaded = works.load(spreads=dict.fromkeys(priors().keys() - {"sludge_age"}, 0))
+    fit = calibrate(*loaded)
+    (case,) = adopt(*loaded, None, fit.model_copy(update={"adopted": True})).prepared.cases
+    daily = simulate([case.build()])[0].series.aeration_energy.values.reshape(len(samples), -1).mean(axis=1)
+    misses = (daily - samples["aeration energy"].to_numpy())[75:]
+    errors = fit.errors["aeration_energy"]
+    assert errors.fit == pytest.approx(np.sqrt(np.mean(misses**2)), rel=1e-3)  # it is kept to four digits
+    assert abs(errors.bias) < 0.03 < errors.fit / daily.mean() / 3  # drift is judged under the measured DO

@@ -9,7 +9,8 @@ from outfall.engine.scoring import evaluate
 from outfall.plant.case import Case
 from outfall.plant.runner import simulate
 from outfall.reproduce import official
-from outfall.study.templates import names, plant_from_template
+from outfall.study.bundled import names
+from outfall.study.templates import plant_from_template
 
 PLANTS = {name: (name, {}) for name in names("templates") if not name.startswith("side-stream")}
 PLANTS["with a side stream"] = ("bsm2", {"side_stream": "nitritation-denitritation"})

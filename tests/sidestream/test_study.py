@@ -145,3 +145,16 @@ def test_only_measures_that_help_are_ranked():
     fixed = xr.ones_like(results.co2e)  # a measured factor, where the model has too little N2O to scale
     unscaled = ranked(results.assign(co2e_n2o=fixed, n2o_emission_measured=fixed), {"good": "base"})
     assert unscaled.mitigation_co2e_cut.isnull().all()
+
+
+def test_a_scenarios_measures_come_on_top_of_the_plants_own(load):
+    plant = f"{WHOLE}, side_stream: {{reactor: two-stage, feed_hours: 8, measures: [equalised-feed]}}"
+    rest = """
+scenarios:
+  own: {side_stream: {measures: [cover]}}
+  base: {}
+  mitigation: [cover]
+  bare: {side_stream: {measures: none}}
+"""
+    reactors = [case.plant.side_stream for case in prepared(load(plant, rest)).cases]
+    assert [(each.equalised, each.cover) for each in reactors] == [(1, 1), (1, 0), (1, 1), (0, 0)]

@@ -1,10 +1,12 @@
 import pickle
 import re
 
+import numpy as np
 import pytest
 
 from outfall.base.errors import OutfallError
-from outfall.study import demo_study, load_study
+from outfall.plant.runner import simulate
+from outfall.study import demo_study, load_study, read_influent
 from outfall.study.templates import plant_from_template
 
 
@@ -165,3 +167,68 @@ def test_the_demo_is_six_unlike_plants_at_four_set_points_for_a_year(prepared):
         ]
         assert (plant.influent.days, plant.influent.generated) == (365, True)
         assert len(pickle.dumps(plant.cases)) < 50_000  # one built influent takes 4 MB
+
+
+@pytest.mark.parametrize(
+    ("default", "own", "expected"),
+    [
+        ("do_setpoint: 2", "kla: [0, 0, 120, 120, 60]", {"aeration": "fixed", "kla": (0, 0, 120, 120, 60)}),
+        ("aeration: ratio", "kla: [0, 0, 120, 120, 60]", {"aeration": "fixed"}),
+        ("aeration: fixed, kla: [0, 0, 90, 90, 90]", "do_setpoint: 1", {"aeration": "per-tank", "do_setpoint": 1}),
+        ("parameter_set: bsm2n, parameters: {K_FNA: 1e-5}", "model: asm1", {"model": "asm1"}),
+        ("model: asm1, parameters: {mu_A: 0.6}", "parameter_set: bsm2n", {"model": "asmg1"}),
+    ],
+)
+def test_a_plant_wins_over_defaults_that_say_the_opposite(load, prepared, one, default, own, expected):
+    plants = f"plants: [{{id: a, load_pe: 9000, {own}}}, {{id: b, load_pe: 9000}}]"
+    plant = prepared(load(f"defaults: {{{default}}}\n{plants}"))["a"].plant
+    assert {key: getattr(plant, key) for key in expected} == expected
+    assert plant.parameters == one(own).plant.parameters
+
+
+def test_defaults_that_agree_with_the_plant_are_kept(one):
+    plant = one("model: asmg1", "defaults: {parameter_set: bsm2n, parameters: {b_H: 0.2}}").plant
+    assert plant.parameters == one("parameter_set: bsm2n, parameters: {b_H: 0.2}").plant.parameters
+
+
+def test_a_settled_feed_wins_over_primaries_in_defaults(one):
+    settled = "{flow: 20000, cod: 300, tkn: 40, settled: true}"
+    assert not one("", "defaults: {primary: true}", settled).plant.primary
+
+
+@pytest.mark.parametrize("rest", ["sweep: {wastage: [400]}", "scenarios: {more: {wastage: 400}}"])
+def test_a_new_wastage_runs_without_the_templates_timer(one, rest):
+    plain, timed = one("template: bsm2", rest), one("template: bsm2, wastage_timer: [1, 2]", rest)
+    assert simulate([plain.cases[0].build()])[0].series.wastage_flow.item() == pytest.approx(400)
+    assert timed.cases[0].plant.wastage_timer == (1, 2)
+    if "sweep" in rest:  # BSM2 wastes 300 and 450 m3/d in turn
+        assert (plain.present, timed.present) == ({"wastage": 375}, {"wastage": 300})
+
+
+@pytest.mark.parametrize("key", ["kla_ratios: [0, 0, 3, 1, 0.2]", "storage_volume: 5000", "reject_water_to_tanks: 0.5"])
+def test_the_default_template_refuses_what_it_has_no_use_for(one, key):
+    with pytest.raises(OutfallError, match="it would change nothing"):
+        one("", f"scenarios: {{base: {{}}, other: {{{key}}}}}")
+
+
+LAB = "Date,Flow (m3/d),COD (mg/L),TN (mg/L),Temperature (degC)\n" + "".join(
+    f"2025-01-{day},10000,500,50,8\n" for day in range(13, 29)
+)
+
+
+def test_an_average_in_defaults_fills_only_what_the_file_lacks(load, prepared):
+    study = load(
+        """
+        defaults: {influent: {temperature: 18, tkn: 70, nh4: 30}}
+        plants:
+          - {id: measured, influent: lab.csv}
+          - {id: overruled, influent: {path: lab.csv, temperature: 12}}
+          - {id: averages, influent: {flow: 9000, cod: 500, tn: 60}}
+        """,
+        lab=LAB,
+    )
+    means = [plant.influent.means() for plant in prepared(study).values()]
+    found = [[each[name] for name in ("temperature", "tn", "nh4")] for each in means]
+    np.testing.assert_allclose(found, [[8, 50, 30], [12, 50, 30], [18, 60, 30]])
+    dropped = [[each for each in read_influent(site).warnings if "not used" in each] for site in study.plants]
+    assert [len(each) for each in dropped] == [0, 1, 0] and "Temperature" in dropped[1][0]

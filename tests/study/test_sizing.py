@@ -4,22 +4,22 @@ import numpy as np
 import pytest
 from scipy.special import lambertw
 
+from outfall.plant.layouts.sizing import nitrifying_sludge_age, settler_area
 from outfall.plant.runner import simulate
 from outfall.study import demo_study
-from outfall.study.sizing import nitrifying_sludge_age, settler_area
-from outfall.study.templates import names, plant_from_template
+from outfall.study.bundled import names
 
 BSM2 = "{flow: 20648, cod: 592.5, bod5: 304.7, tss: 380.3, tkn: 55.2, nh4: 23.9, temperature: 14.9}"
 
 
-def test_bsm2_sized_for_its_own_influent_comes_out_as_bsm2(one):
-    """Its designers used other rules, so 15 % is agreement."""
-    ours, official = (
-        one("template: bsm2-open-loop, size: auto, carbon_dose: 2", influent=BSM2).plant,
-        plant_from_template("bsm2-open-loop"),
-    )
-    for key in ("volumes", "settler_area", "return_sludge", "primary_volume", "digester_volume"):
-        assert getattr(ours, key) == pytest.approx(getattr(official, key), rel=0.15), key
+def test_bsm2s_tanks_follow_from_its_load_and_its_simulated_sludge_age(one):
+    """The sludge balance against the official plant, none of whose sizes enters it: 12,000 m3 at that SRT and MLSS."""
+    official = one("template: bsm2-open-loop, model: asm1", influent=BSM2)
+    (series,) = steady(official.cases)
+    keys = f"template: bsm2-open-loop, size: auto, carbon_dose: 2, sludge_age: {sludge_age(series, official.plant)}"
+    # Tanks are sized for an MLSS of 3500, so the solids held are compared. The balance leaves out the reject water.
+    held = 3500 * sum(one(keys, influent=BSM2).plant.volumes)
+    assert held == pytest.approx(12_000 * float(series.mlss), rel=0.08)
 
 
 def test_the_sludge_age_is_that_of_the_guideline():
@@ -55,6 +55,10 @@ def test_a_credible_capacity_is_built_for_and_another_is_doubted(one):
     assert sum(spare.plant.volumes) == pytest.approx(1.5 * sum(usual.plant.volumes), rel=1e-3)
     assert wrong.plant == usual.plant
     assert "it is doubted" in wrong.notes[0]
+
+
+def sludge_age(series, plant):
+    return float(series.mlss * sum(plant.volumes) / 1000 / series.solids_lost)
 
 
 def steady(cases):
@@ -95,3 +99,23 @@ def test_the_demo_plants_hold_about_the_solids_that_the_paper_measured(load, pre
         plants = list(prepared(load(file.read().replace("generate: true", "generate: false"))).values())[1:]
     ours = [float(series.mlss) for series in steady([plant.cases[1] for plant in plants])]
     assert ours == pytest.approx([3920, 4366, 3387, 3975, 3398], rel=0.2)
+
+
+@pytest.mark.parametrize(("wastage", "warned"), [(200, True), (480, False), (1500, True)])
+def test_a_plant_is_sized_around_a_given_wastage(one, wastage, warned):
+    result = one(f"wastage: {wastage}")
+    (series,) = steady(result.cases)
+    assert series.effluent_tss < 30 and series.effluent_nh4 < 1.5
+    assert sludge_age(series, result.plant) > 0.9 * 15  # the design's, by the simpler model
+    assert ["`wastage`" in note for note in result.notes] == [True] * warned
+    if not warned:
+        assert float(series.mlss) == pytest.approx(3500, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    "rest", ["scenarios: {upgrade: {primary: true, digester: true}}", "sweep: {primary: [true], digester: [true]}"]
+)
+def test_a_unit_is_sized_in_the_plant_that_adds_it(one, rest):
+    result, own = one("", rest), one("primary: true, digester: true").plant
+    assert result.cases[0].plant.digester_volume == own.digester_volume
+    assert result.cases[0].plant.volumes == result.plant.volumes != own.volumes

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from outfall.base.errors import OutfallError
 from outfall.study import Site, load_study, read_influent
+from outfall.study.bundled import names
 from outfall.study.document import MAX_BYTES
 from outfall.study.scoring import sections, settings_of
-from outfall.study.templates import names, plant_from_template
+from outfall.study.templates import plant_from_template
 
 PLANT = "plants:\n  - id: a\n    influent: {flow: 20000, cod: 500}\n"
 BOMB = "a0: &a0 [1,1,1,1,1,1,1,1,1]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))

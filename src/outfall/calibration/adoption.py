@@ -14,12 +14,14 @@ from outfall.calibration.factors import keys_of, shifted
 from outfall.calibration.fitfile import Fit
 from outfall.influent.provenance import Value
 from outfall.plant.design import Plant
-from outfall.study import CaseSpec, InfluentRecord, Prepared, Site, Study, overrides, prepare
+from outfall.study import CaseSpec, InfluentRecord, Prepared, Site, Study, prepare
 from outfall.study.faults import suggestion
+from outfall.study.keys import Role, is_idle, meaning
+from outfall.study.resolving import drop_habits, read_value
+from outfall.study.values import PlantValues
 from outfall.study.variation import Change
 
-# An operator may change these without making it another plant. The study's new value is then taken as it stands.
-OPERATING = (*overrides.WASTING, "do_setpoint", "internal_recycle", "return_sludge", "carbon_dose")
+_NOT_TOLD = "moved by the fit, but the data cannot tell it"
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,9 @@ def basis_of(site: Site, prepared: Prepared) -> dict[str, Any]:
     measured = [v.key for v in prepared.values if v.key.count(".") == 1 and v.origin == "given" and "influent" in v.key]
     basis = {
         **{"template": site.template, "size": "auto" if site.auto else "template"},
-        **({"carbon_dose": 0.0} if "carbon_dose" in site.dropped_habits() else {}),
-        **{key: f"{value:g} %" if isinstance(value, overrides.Percent) else value for key, value in site.given.items()},
+        **({"carbon_dose": 0.0} if "carbon_dose" in drop_habits(site.template, site.given, site.auto) else {}),
+        **site.given.document(),
+        **({"design_flow": site.given_design_flow, "capacity_pe": site.capacity_pe} if site.auto else {}),
         **site.influent.model_dump(include={"settled", "fractions"}, exclude_unset=True),
         "influent": sorted(key.removeprefix("influent.") for key in measured),
     }
@@ -64,18 +67,18 @@ def basis_of(site: Site, prepared: Prepared) -> dict[str, Any]:
 
 def with_values(site: Site, values: Mapping[str, Any]) -> Site:
     """The site with a fit's values, wherever the study has none of its own."""
-    return replace(site, given=overrides.merged(overrides.checked(values), site.given))
+    return replace(site, given=site.given.over(PlantValues.check(values)))
 
 
 def decided(study: Study, case: CaseSpec) -> set[str]:
     """The keys that the case's scenario and its point of the sweep set."""
-    return set(study.change(case.scenario, case.point).flat())
+    return {*study.change(case.scenario).values, *case.point}
 
 
 def _beyond_the_fit(study: Study, case: CaseSpec, site: Site, own: Plant) -> set[str]:
     """Rates that were fitted in one set of parameters say nothing about another."""
     own_set = site.given.get("parameter_set", own.model)
-    chosen = study.change(case.scenario, case.point).values.get("parameter_set", own_set)
+    chosen = (study.change(case.scenario).values | case.point).get("parameter_set", own_set)
     if case.plant is None or (case.plant.model == own.model and chosen == own_set):
         return decided(study, case)
     return decided(study, case) | {f"parameters.{symbol}" for symbol in case.plant.parameters}
@@ -87,9 +90,9 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
         why = fit.verdict if fit else "it has no fit"
         return Adopted(prepare(study, site, record, table), site, f"template: {why}")
     plain = prepare(as_it_stands(study), site, record, table)
-    basis = basis_of(site, plain)
-    changed = {key for key in basis.keys() | fit.basis.keys() if basis.get(key) != fit.basis.get(key)}
-    if rebuilt := sorted(changed - (set(OPERATING) & site.given.keys()) - _displaced(changed, site)):
+    changed = _list_changes(fit, site, plain)
+    operated = {key for key in changed & site.given.keys() if _is_set_point(key, site)}
+    if rebuilt := sorted(changed - operated - {other for key in operated for other in meaning(key).displaces}):
         why = f"`{'`, `'.join(rebuilt)}` changed since its fit. Run `outfall calibrate` again"
         return Adopted(prepare(study, site, record, table), site, f"template: {why}")
 
@@ -114,19 +117,20 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
     return Adopted(prepared, site, "calibrated", fit, frozenset(changed))
 
 
-def _displaced(changed: Collection[str], site: Site) -> set[str]:
-    """One way of wasting sludge gives way to another."""
-    return set(overrides.WASTING) if site.given.keys() & set(overrides.WASTING) & set(changed) else set()
+def _list_changes(fit: Fit, site: Site, plain: Prepared) -> set[str]:
+    """The keys in which the study differs from the fit's basis. A capacity is compared where the fit records one."""
+    basis = basis_of(site, plain)
+    keys = (basis.keys() - {"design_flow", "capacity_pe"}) | {key for key, was in fit.basis.items() if was != {}}
+    return {key for key in keys if basis.get(key) != fit.basis.get(key) and not is_idle(key, plain.plant)}
 
 
-def _own_value(key: str, plant: Plant) -> Any:
-    if key.startswith("parameters."):
-        return plant.parameters.get(key.removeprefix("parameters."))
-    return getattr(plant, key, None)
+def _is_set_point(key: str, site: Site) -> bool:
+    """Whether it is one number, which an operator may change without making this another plant."""
+    return meaning(key).role is Role.OPERATING and isinstance(site.given[key], int | float)
 
 
 def _present(key: str, value: Any, before: Plant, after: Plant) -> Any:
-    old, new = (sum(plant.volumes) if key == "volumes" else _own_value(key, plant) for plant in (before, after))
+    old, new = (sum(plant.volumes) if key == "volumes" else read_value(plant, key) for plant in (before, after))
     return value if old == new or value is None else value * new / old
 
 
@@ -137,6 +141,7 @@ def _provenance(plain: Prepared, base: CaseSpec, fit: Fit, changed: Collection[s
         values[key] = Value(key, getattr(base.plant, key), "assumed", "sized at the fit")
         if key == "do_setpoint":
             values[key] = values[key]._replace(origin="fitted", note="the mean of the measured DO")
+    origins = {key: value.origin for key, value in values.items()}
     for name in fit.mixing:
         for key in (key for key in keys_of(name, base.plant.model) if key not in changed):
             group, _, member = key.rpartition(".")
@@ -144,6 +149,8 @@ def _provenance(plain: Prepared, base: CaseSpec, fit: Fit, changed: Collection[s
                 "influent": means.get(member),
                 "influent.fractions": getattr(base.influent.fractions, member, None),
             }
-            if (value := found[group] if group in found else _own_value(key, base.plant)) is not None:
+            if (value := found[group] if group in found else read_value(base.plant, key)) is not None:
                 values[key] = Value(key, value, "fitted", fit.factors[name].status)
+                if fit.factors[name].status == "unidentifiable":  # it is known no better than before
+                    values[key] = Value(key, value, origins.get(key, "assumed"), _NOT_TOLD)
     return list(values.values())

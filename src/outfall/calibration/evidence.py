@@ -16,7 +16,7 @@ import yaml
 
 from outfall import intake
 from outfall.base.errors import OutfallError
-from outfall.intake.readings import Readings, Series, SetAside
+from outfall.intake.readings import Note, NoteKind, Readings, Series, SetAside
 from outfall.intake.source import Source
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.plant.design import Plant
@@ -152,7 +152,7 @@ def _read(sources: Sequence[Source], site: Site) -> Readings:
         readings,
         series=readings.series | found,
         questions=readings.questions | questions,
-        notes=(*readings.notes, *notes),
+        remarks=(*readings.remarks, *(Note(NoteKind.DOUBT, text) for text in notes)),
     )
 
 

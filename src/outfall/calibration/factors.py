@@ -22,7 +22,7 @@ from outfall.influent.recipe import Influent, Samples
 from outfall.plant.design import Plant
 from outfall.study import CaseSpec, Prepared
 from outfall.study.calibration import priors
-from outfall.study.keys import idle_keys
+from outfall.study.keys import is_idle
 
 Shifts = Mapping[str, float]
 Spec = TypeVar("Spec", bound=CaseSpec)
@@ -102,7 +102,7 @@ def _value(name: str, prepared: Prepared, means: Mapping[str, float], origins: C
         return sum(volume for volume, air in zip(plant.volumes, plant.aerated, strict=True) if air == _ZONES[name])
     if name == OTHER_ENERGY:
         return OTHER_ENERGY_PER_M3 * means["flow"]
-    value = None if name in idle_keys(plant) else getattr(plant, name, None)
+    value = None if is_idle(name, plant) else getattr(plant, name, None)
     return max(value) if isinstance(value, tuple) else value
 
 

@@ -5,25 +5,25 @@ from __future__ import annotations
 import json
 import os
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from outfall.base.errors import OutfallError
+from outfall.base.model import Frozen, NotNegative, Positive
 from outfall.base.redaction import redact
 from outfall.base.storage import Storage
 from outfall.base.text import decode
 from outfall.calibration.evidence import kind_and_tank, measures
 from outfall.calibration.factors import TEMPERATURE, Unknown
-from outfall.study import Site, Study, overrides
+from outfall.study import Site, Study
 from outfall.study.calibration import priors
 from outfall.study.document import Document
-from outfall.study.faults import Faults, Invalid, validated
-
-Positive = Annotated[float, Field(gt=0)]
-NotNegative = Annotated[float, Field(ge=0)]
+from outfall.study.faults import Invalid, located, validated
+from outfall.study.keys import PLANT_KEYS
+from outfall.study.values import PlantValues
 
 _HEADINGS = {
     "format": "From `outfall calibrate`. Runs use it if it is adopted and the study's `calibration` names its folder.",
@@ -35,11 +35,7 @@ _HEADINGS = {
 }
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Errors(_Part):
+class Errors(Frozen):
     """`bias` and `scatter` are the fit's on the held-out days, on the logarithmic scale: what drift is judged by."""
 
     unit: str
@@ -51,7 +47,7 @@ class Errors(_Part):
     scatter: Positive
 
 
-class Fitted(_Part):
+class Fitted(Frozen):
     status: Literal["identified", "unidentifiable"]
     study: float
     fitted: float
@@ -60,7 +56,7 @@ class Fitted(_Part):
     note: str = ""
 
 
-class Fit(_Part):
+class Fit(Frozen):
     """`fitted_days` and `held_out_days` are each a first and a last day."""
 
     format: Literal[1] = 1
@@ -70,18 +66,18 @@ class Fit(_Part):
     fitted_days: tuple[float, float] | tuple[date, date] | None = None
     held_out_days: tuple[float, float] | tuple[date, date] | None = None
     notes: tuple[str, ...] = ()
-    errors: dict[str, Errors] = {}
-    factors: dict[str, Fitted] = {}
-    values: dict[str, Any] = {}
-    basis: dict[str, Any] = {}
-    mixing: dict[str, dict[str, float]] = {}
+    errors: dict[str, Errors] = Field(default={})
+    factors: dict[str, Fitted] = Field(default={})
+    values: dict[str, Any] = Field(default={})
+    basis: dict[str, Any] = Field(default={})
+    mixing: dict[str, dict[str, float]] = Field(default={})
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
         mixed = {*self.mixing, *(name for row in self.mixing.values() for name in row)}
         unknown = (self.factors.keys() - priors().keys()) | (mixed - self.factors.keys())
         unknown |= {name for name in self.errors if kind_and_tank(name)[0] not in measures()}
-        if unknown := unknown | (self.values.keys() - set(overrides.PLANT_KEYS)):
+        if unknown := unknown | (self.values.keys() - PLANT_KEYS.keys()):
             raise ValueError(f"`{min(unknown)}` is not known here")
         if self.adopted and not (self.fitted_days and self.held_out_days and self.errors and self.basis):
             raise ValueError("an adopted fit needs `fitted_days`, `held_out_days`, `errors` and `basis`")
@@ -154,12 +150,11 @@ class FitFolder:
         """None if the plant has no file. Raises OutfallError, with the line, for one that is not a whole fit."""
         if (content := self._storage.read(f"{site.slug}.yaml")) is None:
             return None
-        document, faults = Document(decode(content, self.place(site)), self.place(site)), Faults()
+        document = Document(decode(content, self.place(site)), self.place(site))
         try:
             fit = validated(Fit, document.data)
-            with faults.under("values"):
-                overrides.checked(fit.values)
-            faults.raise_any()
+            with located("values"):
+                PlantValues.check(fit.values)
         except Invalid as error:
             mend = "Mend the file, or run `outfall calibrate` again."
             raise OutfallError(f"{document.describe(error.faults)}\n  {mend}") from None

@@ -85,10 +85,14 @@ def calibrate(
     }
     # The rounded values are judged, since those are what a run will use.
     shifts = {each.name: each.shift_to(fit["factors"][each.name].fitted) for each in factors}
-    if isinstance(fitted := _simulated(whole, [shifts], factors, run)[0], str):
-        return Fit(adopted=False, verdict=f"the fit fails on the held-out days: {fitted}", **fit)
-    pairs = zip(evidence.split(fitted), evidence.split(baseline), strict=True)
-    errors = {each.name: _errors(each, cut, ours, theirs) for (each, ours), (_, theirs) in pairs}
+    as_measured = _simulated(whole, [shifts], factors, run)[0]
+    in_use = replace(whole, evidence=as_run.evidence)
+    fitted = _simulated(in_use, [shifts], factors, run)[0] if evidence.driven else as_measured
+    if isinstance(fitted, str) or isinstance(as_measured, str):
+        why = fitted if isinstance(fitted, str) else as_measured
+        return Fit(adopted=False, verdict=f"the fit fails on the held-out days: {why}", **fit)
+    compared = evidence.split(np.column_stack([fitted, baseline, as_measured]))
+    errors = {each.name: _errors(each, cut, *columns.T) for each, columns in compared}
     adopted, verdict = _verdict(errors, evidence, bool(result.fitted.any()))
     notes = [*found.notes, *notes, *_doubts(errors, factors, result)]
     if nitrite(result.errors) > 0:
@@ -166,7 +170,7 @@ def _too_little(evidence: Evidence) -> str:
 
 def _kept_values(site: Site, template: Prepared, evidence: Evidence, cut: float, notes: list[str]) -> dict[str, Any]:
     """A plant that was sized for its load must not be built anew each night, nor run at a DO that it does not have."""
-    values = {each.key: each.value for each in template.values if each.note == "sized for the load"}
+    values = {each.key: each.value for each in template.values if each.sized}
     if evidence.oxygen is not None:
         measured = round(float(evidence.oxygen[: int(cut * SAMPLES_PER_DAY)].mean()), 2)
         if "do_setpoint" not in site.given:
@@ -209,7 +213,8 @@ def _mixing(factors: Sequence[Unknown], result: Estimate) -> dict[str, dict[str,
     }
 
 
-def _errors(measured: Measured, cut: float, fit: np.ndarray, template: np.ndarray) -> Errors:
+def _errors(measured: Measured, cut: float, fit: np.ndarray, template: np.ndarray, as_measured: np.ndarray) -> Errors:
+    """`fit` and `template` are as a run has them. `as_measured` is the fit under the measured DO, as drift has it."""
     later = measured.day >= cut
     value, censored = measured.value[later], measured.censored[later]
     mean = np.where(measured.censored < 0, measured.value / 2, measured.value)[~later].mean()
@@ -217,7 +222,7 @@ def _errors(measured: Measured, cut: float, fit: np.ndarray, template: np.ndarra
     def rmse(predicted: np.ndarray) -> float:
         return _rounded(math.sqrt(np.mean(beyond_limits(predicted - value, censored) ** 2)))
 
-    misses = (measured.scaled(fit) - measured.scaled(measured.value))[later]
+    misses = (measured.scaled(as_measured) - measured.scaled(measured.value))[later]
     bias = float(beyond_limits(misses, censored).mean())
     return Errors(
         unit=unit_of(measured.name),

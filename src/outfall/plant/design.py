@@ -18,8 +18,10 @@ SIDE_STREAM = "asmg1 and a side stream"
 Biology = Literal[*BIOLOGIES]  # type: ignore[valid-type]
 PerTank = tuple[NotNegative, ...] | None
 
-NO_MAIN_LINE = Idle(lambda p: not p.main_line, "there is no main line", "Give the reactor's own under `side_stream:`")
-_FIXED_AIR = Idle(lambda p: p.aeration == "fixed", "aeration is fixed", "Set `aeration: ratio` or `aeration: per-tank`")
+_NO_MAIN_LINE = Idle(
+    lambda p: not p.main_line, "there is no main line", "Give the reactor's own values under `side_stream:`"
+)
+FIXED_AIR = Idle(lambda p: p.aeration == "fixed", "aeration is fixed", "Set `aeration: ratio` or `aeration: per-tank`")
 _DO_CONTROL = Idle(lambda p: p.aeration != "fixed", "aeration is under DO control", "Set `aeration: fixed`")
 _ONE_LOOP = Idle(lambda p: p.aeration == "ratio", "one DO loop sets all air", "Set `aeration: per-tank`")
 _OWN_LOOPS = Idle(lambda p: p.aeration == "per-tank", "each tank has its own DO loop", "Set `aeration: ratio`")
@@ -65,17 +67,17 @@ class Plant(Frozen):
     ] = None
     kla_ratios: Annotated[
         PerTank,
-        Operating("KLa ratios", "1", idle=(_FIXED_AIR, _UNEQUAL_UNDER_OWN_LOOPS), displaces=("kla", "aerated")),
+        Operating("KLa ratios", "1", idle=(FIXED_AIR, _UNEQUAL_UNDER_OWN_LOOPS), displaces=("kla", "aerated")),
     ] = None
     do_setpoint: Annotated[
-        float, Field(ge=0.05, le=7), Operating("DO set point", "g/m3", idle=(_FIXED_AIR,), main=True)
+        float, Field(ge=0.05, le=7), Operating("DO set point", "g/m3", idle=(FIXED_AIR,), main=True)
     ] = 2.0
     do_offsets: Annotated[
         tuple[float, ...] | None,
-        Operating("DO offsets", "g/m3", "Per tank, on the set point", idle=(_FIXED_AIR, _ONE_LOOP), nullable=True),
+        Operating("DO offsets", "g/m3", "Per tank, on the set point", idle=(FIXED_AIR, _ONE_LOOP), nullable=True),
     ] = None
-    do_tank: Annotated[int | None, Field(ge=1), Operating("DO probe's tank", "1", idle=(_FIXED_AIR, _OWN_LOOPS))] = None
-    kla_max: Annotated[Positive, Built("highest KLa", "1/d", "Of any tank", idle=(_FIXED_AIR,))] = 360.0
+    do_tank: Annotated[int | None, Field(ge=1), Operating("DO probe's tank", "1", idle=(FIXED_AIR, _OWN_LOOPS))] = None
+    kla_max: Annotated[Positive, Built("highest KLa", "1/d", "Of any tank", idle=(FIXED_AIR,))] = 360.0
     kla_unaerated: Annotated[
         NotNegative | None,
         Field(lt=MIXING_KLA),
@@ -220,4 +222,4 @@ class Plant(Frozen):
 
     def why_idle(self, meaning: Meaning) -> Idle | None:
         """Why a key of that meaning changes nothing in this plant. Setting or sweeping it is then a mistake."""
-        return meaning.why_idle(self) if self.main_line or meaning.standalone else NO_MAIN_LINE
+        return meaning.why_idle(self) if self.main_line or meaning.standalone else _NO_MAIN_LINE

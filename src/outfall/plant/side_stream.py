@@ -46,7 +46,7 @@ class SideStream(Frozen):
 
     reactor: Annotated[Reactor, Built("reactor", "", "One of the three, or `none`")]
     volume: Annotated[
-        Positive | None, Built("volume", "m3", "Of its tanks together; an SBR's at its bottom level", main=True)
+        Positive | None, Built("volume", "m3", "All tanks; an SBR's at its bottom level", main=True, nullable=True)
     ] = None
     loading: Annotated[
         float,

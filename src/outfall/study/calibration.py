@@ -7,18 +7,15 @@ from importlib.resources import files
 from typing import Annotated, Any, Literal
 
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
 
-from outfall.base.files import redact, resolve
+from outfall.base.files import public_address, resolve
+from outfall.base.model import Frozen
 from outfall.intake.source import Source
 from outfall.study.faults import Fault, Faults, invalid, mapping, shown, validated
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Measurements(_Section):
+class Measurements(Frozen):
     """With no `sources`, the measurements are in the influent's files."""
 
     sources: tuple[Source, ...] = ()
@@ -34,11 +31,13 @@ class Measurements(_Section):
         return (given,) if isinstance(given, str) else given
 
     def document(self) -> dict[str, Any]:
-        files = [source.model_dump(exclude_defaults=True) | {"path": redact(source.path)} for source in self.sources]
+        files = [
+            source.model_dump(exclude_defaults=True) | {"path": public_address(source.path)} for source in self.sources
+        ]
         return {"files": files} | self.model_dump(exclude={"sources"}, exclude_defaults=True)
 
 
-class Uncertainty(_Section):
+class Uncertainty(Frozen):
     """With fewer than 16 draws, the 5 and 95 % values would lie well beyond the ensemble."""
 
     draws: Annotated[int, Field(ge=16, le=2000)] = 32

@@ -6,6 +6,7 @@ import hashlib
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -19,21 +20,16 @@ from outfall.influent.recipe import Influent, Scale
 from outfall.plant.case import Case
 from outfall.plant.design import Plant
 from outfall.scores.settings import ScoreSettings
-from outfall.study import overrides, prices, scoring, side_stream, suitability
+from outfall.study import prices, scoring, suitability
+from outfall.study.bundled import bundled
 from outfall.study.faults import Invalid, invalid
+from outfall.study.keys import AERATING, MEASURES, REACTOR, is_idle, meaning
 from outfall.study.model import Study
-from outfall.study.overrides import Values
 from outfall.study.record import InfluentRecord
+from outfall.study.resolving import Resolved, build_plant, drop_habits, read_value
 from outfall.study.site import Site
-from outfall.study.templates import bundled
-from outfall.study.units import Percent
-
-# What most decides a plant's results. `assumed_share` counts these.
-_MAIN = (
-    *("volumes", "settler_area", "return_sludge", "internal_recycle", "aeration_efficiency", "kla", "do_setpoint"),
-    *(*overrides.WASTING, "influent.flow", "influent.cod", "influent.tkn", "influent.temperature"),
-    *("side_stream.volume", "side_stream.ph", "side_stream.do_setpoint", "side_stream.sludge_age"),
-)
+from outfall.study.units import RelativeFlow
+from outfall.study.values import NONE
 
 
 @dataclass(frozen=True)
@@ -79,7 +75,7 @@ class Prepared:
     @property
     def assumed_share(self) -> float:
         """Of the main values of plant and influent, from 0 to 1."""
-        main = [value for value in self.values if value.key in _MAIN]
+        main = [value for value in self.values if meaning(value.key).main]
         return sum(value.origin == "assumed" for value in main) / len(main)
 
 
@@ -91,12 +87,12 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
         site = _as_sampled(site, record)
         influent, account = _influent(site, record, record.table if table is None else table)
         flow = float(influent.samples.columns["flow"].mean())
-        values, sized = site.values(suitability.design_load(site, influent, account.notes), flow)
-        plant = overrides.plant_of(values)
-        account.notes += suitability.doubts(site, plant, influent)
+        resolved = site.resolve(suitability.design_load(site, influent, account.notes), flow)
+        plant = build_plant(resolved.values)
+        account.notes += suitability.list_doubts(site, resolved, plant, influent)
     except Invalid as error:
         raise OutfallError(f"{site.place}: {error}") from None
-    cases = _cases(study, site, values, influent, itertools.product(study.changes, study.points()), account.notes)
+    cases = _cases(study, site, resolved, influent, itertools.product(study.changes, study.points()), account.notes)
     unswept: list[tuple[str, dict[str, Any]]] = [(name, {}) for name in study.changes if study.sweep]
     if any(case.settings.greenhouse.n2o_measured for case in cases):
         unswept += [(name, dict(point)) for name, point in dict.fromkeys(study.as_measured())]
@@ -104,11 +100,11 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
         plant=plant,
         influent=influent,
         cases=cases,
-        unswept=_cases(study, site, values, influent, unswept, []),
-        values=[*_provenance(site, plant, values, sized), *prices.list_origins(study, site), *account.values.values()],
+        unswept=_cases(study, site, resolved, influent, unswept, []),
+        values=[*_list_origins(site, resolved, plant), *prices.list_origins(study, site), *account.values.values()],
         filled=account.filled,
         notes=account.notes,
-        present={key: _present(key, swept[0], plant, values, flow) for key, swept in study.sweep.items()},
+        present={key: _find_present(key, swept[0], resolved, plant) for key, swept in study.sweep.items()},
     )
 
 
@@ -116,22 +112,26 @@ def _as_sampled(site: Site, record: InfluentRecord) -> Site:
     """The site with a settled feed, where its file's headers say so and its study says nothing."""
     if "settled" in site.influent.model_fields_set or not (record.readings and record.readings.settled):
         return site
-    if site.given.get("primary") or "primary_volume" in site.given:
+    own = site.given.without(site.inherited)
+    if own.get("primary") or "primary_volume" in own:
         raise invalid(
             f"{record.file} was sampled after primary settling, so this would settle it twice. "
             "Remove the key, or add `settled: false` to the influent.",
-            "primary" if "primary" in site.given else "primary_volume",
+            "primary" if "primary" in own else "primary_volume",
         )
-    return replace(site, influent=site.influent.model_copy(update={"settled": True}))
+    given = site.given.without(site.inherited & {"primary"})
+    return replace(site, given=given, influent=site.influent.model_copy(update={"settled": True}))
 
 
 def _influent(site: Site, record: InfluentRecord, table: pd.DataFrame) -> tuple[Influent, Account]:
     if table.empty:
         raise OutfallError(f"{record.file}: no reading is left to simulate.")
     readings = {name: table[name].to_numpy(np.float64) for name in record.columns if name in table}
+    measured = [name for name, values in readings.items() if np.isfinite(values).any()]
+    options = site.influent.model_copy(update=site.list_averages(measured))
     composition = Composition.of(site.nominal_plant().parameters)
     try:
-        influent, account = complete(table["day"].to_numpy(), readings, site.influent, composition, record.start)
+        influent, account = complete(table["day"].to_numpy(), readings, options, composition, record.start)
     except OutfallError as error:
         raise OutfallError(f"{record.file}: {error}") from None
     if record.readings is None and (load := site.influent.load_pe):
@@ -145,18 +145,19 @@ def _influent(site: Site, record: InfluentRecord, table: pd.DataFrame) -> tuple[
 def _cases(
     study: Study,
     site: Site,
-    values: Values,
+    resolved: Resolved,
     base: Influent,
     wanted: Iterable[tuple[str, dict[str, Any]]],
     notes: list[str],
 ) -> list[CaseSpec]:
     """`wanted` are pairs of a scenario and a point."""
-    flow, cases, controlled = float(base.samples.columns["flow"].mean()), [], False
+    cases, controlled = [], False
     for name, point in wanted:
-        change = study.change(name, point)
+        change = study.change(name)
+        values = change.values | point
         case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
         try:
-            plant = change.plant(site, values, flow)
+            plant = resolved.vary(change.values, point)
             settings = scoring.scenario_settings(site.scoring, change.scoring) if change.scoring else site.settings
         except Invalid as error:
             cases.append(replace(case, fault=f"not applicable to this plant: {error}"))
@@ -164,56 +165,63 @@ def _cases(
         influent = replace(
             base,
             composition=Composition.of(plant.parameters),
-            scale=Scale(**change.scale),
-            temperature_shift=change.temperature_shift or 0.0,
+            scale=Scale(**values.group("influent_scale")),
+            temperature_shift=values.get("temperature_shift", 0.0),
         )
-        controlled |= change.takes_control(site, values)
+        controlled |= resolved.takes_control(values)
         cases.append(replace(case, plant=plant, influent=influent, settings=settings))
     if controlled:
         notes.append(
             "Its aeration is fixed, so wherever the study sets `do_setpoint` it is put under DO control, with its KLa "
-            f"values as ratios and the probe in tank {values['do_tank']}. Those cases are not the open-loop plant."
+            f"values as ratios and the probe in tank {resolved.values['do_tank']}. "
+            "Those cases are not the open-loop plant."
         )
     return cases
 
 
-def _provenance(site: Site, plant: Plant, values: Values, sized: set[str]) -> list[Value]:
-    idle, template = overrides.idle_keys(plant), bundled("templates", site.template)["values"]
-    fields = plant.model_dump(exclude={"parameters", "side_stream", "main_line", *idle}, exclude_none=True)
-    if plant.main_line:
-        fields |= {"parameter_set": values.get("parameter_set", plant.model), "aerated": plant.aerated}
-    given = set(site.given) | ({"aerated"} if site.given.keys() & {"kla", "kla_ratios"} else set())
-    result = []
-    for key, value in fields.items():
-        if key in given:
-            result.append(Value(key, value, "given"))
-        elif key in sized:
-            result.append(Value(key, value, "assumed", "sized for the load"))
-        elif key in site.dropped_habits():
-            result.append(Value(key, value, "assumed", "none, unless it is given"))
-        else:
-            follows = key in template and not np.array_equal(value, template[key])
-            result.append(
-                Value(key, value, "assumed", "follows from other keys" if follows else f"template {site.template}")
-            )
-    result += [Value(f"parameters.{key}", value, "given") for key, value in site.given.get("parameters", {}).items()]
-    result += side_stream.provenance(plant, site.given)
-    result.append(Value("permit", site.settings.permit.source, "given" if "permit" in site.scoring else "assumed"))
-    return result
+def _list_origins(site: Site, resolved: Resolved, plant: Plant) -> list[Value]:
+    """Every value that has an effect in the plant."""
+    values = plant.model_dump(exclude={"parameters", "side_stream", "main_line"}, exclude_none=True)
+    values |= {"parameter_set": resolved.values.get("parameter_set", plant.model), "aerated": plant.aerated}
+    if plant.side_stream:
+        reactor = plant.side_stream.model_dump(exclude_none=True) | {"parameters": "stand-ins"}
+        values |= {f"side_stream.{key}": value for key, value in reactor.items()}
+    members = ("parameters.", "side_stream.") if plant.side_stream else "parameters."
+    values |= {key: value for key, value in site.given.items() if key.startswith(members) and key not in values}
+    given = {*site.given, *(["aerated"] if site.given.keys() & set(AERATING) else [])}
+    template, habits = bundled("templates", site.template)["values"], drop_habits(site.template, site.given, site.auto)
+
+    def explain(key: str) -> str:
+        if plant.side_stream and key.startswith("side_stream."):
+            return f"reactor {plant.side_stream.reactor}, a reconstruction of Beier et al. (2021)"
+        if key in resolved.sized:
+            return "sized for the load"
+        if key in habits:
+            return "none, unless it is given"
+        follows = key in template and not np.array_equal(values[key], template[key])
+        return "follows from other keys" if follows else f"template {site.template}"
+
+    origins = [
+        Value(key, value, "given")
+        if key in given
+        else Value(key, value, "assumed", explain(key), key in resolved.sized)
+        for key, value in values.items()
+        if not is_idle(key, plant)
+    ]
+    return [*origins, Value("permit", site.settings.permit.source, "given" if "permit" in site.scoring else "assumed")]
 
 
-def _present(key: str, example: Any, plant: Plant, values: Values, flow: float) -> Any:
-    group, _, member = key.partition(".")
-    if group == "side_stream":
-        return side_stream.present(key, plant, values)
-    others = {
-        "influent_scale": 1.0,
-        "temperature_shift": 0.0,
-        "parameters": plant.parameters.get(member),
-        "parameter_set": values.get("parameter_set", plant.model),
-        "volumes": sum(plant.volumes),
-    }
-    if group in others:
-        return others[group]
-    value = None if key in overrides.idle_keys(plant) else getattr(plant, key)
-    return round(100 * value / flow, 6) if isinstance(example, Percent) and value is not None else value
+def _find_present(key: str, example: Any, resolved: Resolved, plant: Plant) -> Any:
+    """The plant's own value of a swept key, in the terms of the swept `example`."""
+    if key.startswith("influent_scale."):
+        return 1.0
+    unset = {"temperature_shift": 0.0, REACTOR: NONE, MEASURES: NONE, "parameter_set": plant.model}
+    if key in unset:
+        return resolved.values.get(key, unset[key])
+    if is_idle(key, plant) or (value := read_value(plant, key)) is None:
+        return None
+    if key == "wastage" and "wastage_timer" not in resolved.given:  # a swept wastage runs without the template's timer
+        value *= fmean(plant.wastage_timer)
+    if isinstance(example, RelativeFlow):
+        return round(100 * value / resolved.mean_flow, 6)
+    return sum(value) if key == "volumes" else value

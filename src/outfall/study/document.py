@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from outfall.base.errors import OutfallError
-from outfall.base.files import read_bytes, redact
+from outfall.base.files import public_address, read_bytes
 from outfall.base.text import decode
 from outfall.study.faults import Fault, Keys, dotted
 
@@ -45,7 +45,7 @@ class Document:
 
     @classmethod
     def read(cls, path: str) -> Document:
-        return cls(decode(read_bytes(path, max_bytes=MAX_BYTES), redact(path)), redact(path))
+        return cls(decode(read_bytes(path, max_bytes=MAX_BYTES), public_address(path)), public_address(path))
 
     def line(self, keys: Keys) -> int:
         """The line of the last of `keys` that the file has."""

@@ -11,11 +11,11 @@ from importlib.resources import files
 
 from outfall import intake
 from outfall.base.errors import OutfallError
-from outfall.base.files import is_url, redact
+from outfall.base.files import is_url, public_address
 from outfall.influent.completion import has_states
 from outfall.intake.source import INFLUENT, Source
+from outfall.study.bundled import DEFAULT_TEMPLATE
 from outfall.study.register import guess_columns
-from outfall.study.templates import DEFAULT_TEMPLATE
 
 _PLAIN = re.compile(r"(?!(?:true|false|null)$)[A-Za-z](?:[\w./ -]*\w)?", re.IGNORECASE | re.ASCII)
 
@@ -49,9 +49,9 @@ class _Drafter:
             if alone:
                 self._register(source, columns)
             else:
-                self.open.append(f"{redact(path)} is a register of plants, and is left out. Give it alone.")
+                self.open.append(f"{public_address(path)} is a register of plants, and is left out. Give it alone.")
             return
-        name = os.path.basename(redact(path)).partition(".")[0] or "plant"
+        name = os.path.basename(public_address(path)).partition(".")[0] or "plant"
         for label, part in (intake.split_plants(source) or {name: source}).items():
             self._plant(label, part)
 
@@ -119,7 +119,7 @@ class _Drafter:
 
     def _relative(self, path: str) -> str:
         if is_url(path):
-            return redact(path)
+            return public_address(path)
         try:
             return os.path.relpath(os.path.realpath(path), os.path.realpath(self.folder)).replace(os.sep, "/")
         except ValueError:  # on another Windows drive

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from outfall.catalogue.quantities import AVERAGES
+
 Keys = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -18,8 +20,9 @@ _MEANT = {
     **dict.fromkeys(("srt", "mcrt"), "sludge_age"),
     **dict.fromkeys(("volume", "tanks", "reactors"), "volumes"),
     **dict.fromkeys(("pe", "p.e.", "population", "load"), "load_pe"),
-    **{"ras": "return_sludge", "was": "wastage", "q": "flow", "bod": "bod5", "ammonia": "nh4", "nh3": "nh4"},
-    **{"file": "path", "data": "influent", "temp": "temperature", "t": "temperature", "capacity": "capacity_pe"},
+    **{"ras": "return_sludge", "was": "wastage", "q": "flow", "t": "temperature"},
+    **{"file": "path", "data": "influent", "capacity": "capacity_pe"},
+    **{alias: name for name, quantity in AVERAGES.items() for alias in quantity.aliases},
 }
 _NOT_MODELLED = {"tp", "po4", "phosphorus", "p_removal", "trickling_filter", "mbr", "sbr", "biofilter"}
 
@@ -56,6 +59,15 @@ class Faults(list[Fault]):
     def raise_any(self) -> None:
         if self:
             raise Invalid(*self)
+
+
+@contextmanager
+def located(*keys: str | int) -> Iterator[None]:
+    """Faults that are raised within are those of these keys."""
+    faults = Faults()
+    with faults.under(*keys):
+        yield
+    faults.raise_any()
 
 
 def invalid(message: str, *keys: str | int, structural: bool = False) -> Invalid:
@@ -107,10 +119,10 @@ def validated(model: type[Model], given: Any) -> Model:
     try:
         return model.model_validate(given)
     except ValidationError as error:
-        raise explained(error, model) from None
+        raise explain(error, model) from None
 
 
-def explained(error: ValidationError, model: type[BaseModel] | None = None) -> Invalid:
+def explain(error: ValidationError, model: type[BaseModel] | None = None) -> Invalid:
     faults: dict[Keys, Fault] = {}
     for item in error.errors():
         keys = tuple(key for key in item["loc"] if not (isinstance(key, str) and "[" in key))
@@ -120,7 +132,7 @@ def explained(error: ValidationError, model: type[BaseModel] | None = None) -> I
             fault = Fault(keys, "this key is needed.")
         elif item["type"] == "value_error":
             cause = item.get("ctx", {}).get("error")
-            nested = explained(cause) if isinstance(cause, ValidationError) else None
+            nested = explain(cause) if isinstance(cause, ValidationError) else None
             fault = Fault(keys, str(nested or cause).rstrip(".?") + ("?" if str(cause).endswith("?") else "."))
         elif item["type"] in ("model_type", "dict_type"):
             fault = Fault(keys, f"expected keys with values, but found {shown(item['input'])}.")

@@ -6,13 +6,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from outfall.scores.settings import NotNegative, Positive, Section
+from outfall.base.model import Frozen, NotNegative, Positive
 
 Fraction = Annotated[float, Field(gt=0, le=1)]
 Month = Annotated[int, Field(ge=1, le=12)]
 
 
-class Aerator(Section):
+class Aerator(Frozen):
     """The defaults are those of the paper's plants."""
 
     kind: Literal["diffuser", "turbine"] = "diffuser"
@@ -34,7 +34,7 @@ class Aerator(Section):
         return {"kind": given} if isinstance(given, str) else given
 
 
-class ForecastSettings(Section):
+class ForecastSettings(Frozen):
     """What is left out comes from the plant's monitoring history, else from its other keys, else is assumed."""
 
     aerator: Aerator = Aerator()

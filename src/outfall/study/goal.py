@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from outfall.base.errors import OutfallError
+from outfall.base.model import Frozen
 
 _AIM = ("objective", "carbon_price", "budget", "co2e_target")
 
 
-class Goal(BaseModel):
+class Goal(Frozen):
     """The study's `recommend:`. Money is in the tariff's currency."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     objective: Literal["cost", "co2e"] | None = Field(default=None, description="cost; under a budget alone, co2e")
     carbon_price: float | None = Field(default=None, ge=0, le=1e6, description="added to the cost, per t CO2e")

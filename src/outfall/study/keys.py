@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, get_args, get_origin
 
-from pydantic import Field
+from pydantic import BaseModel, Field
+from pydantic.fields import FieldInfo
 
 from outfall.base.model import Frozen, Positive
+from outfall.catalogue.quantities import AVERAGES
 from outfall.influent.recipe import Scale
 from outfall.plant.design import MAX_TANKS, Plant
 from outfall.plant.meaning import Built, Condition, Idle, Meaning, Modelled, Role, meanings_of
 from outfall.plant.side_stream import SideStream
 
-__all__ = ["Meaning", "Role", "idle_keys", "meaning"]
+__all__ = ["Meaning", "Role", "meaning"]
 
-SIDE = "side_stream."
-REACTOR, MEASURES = f"{SIDE}reactor", f"{SIDE}measures"
+REACTOR, MEASURES = "side_stream.reactor", "side_stream.measures"
 _NO_SIDE_STREAM = Idle(lambda p: p.side_stream is None, "there is no side stream", "Name its `reactor`")
 
 
@@ -40,20 +41,42 @@ class Capacity(Frozen):
 class Conditions(Frozen):
     """Keys of a scenario or a sweep alone."""
 
-    influent_scale: Annotated[Scale, Condition("influent scale", "1")]
-    temperature_shift: Annotated[float, Field(ge=-15, le=15), Condition("temperature shift", "K")]
+    influent_scale: Annotated[Scale, Condition("influent scale", "1", standalone=True)]
+    temperature_shift: Annotated[float, Field(ge=-15, le=15), Condition("temperature shift", "K", standalone=True)]
 
 
-def _of_side_stream(name: str, own: Meaning) -> Meaning:
+def _in_side_stream(key: str, own: Meaning) -> Meaning:
     """Measures are never idle, so that a fleet can share them: a plant that one does not touch runs as it is."""
-    idle = () if SIDE + name in (REACTOR, MEASURES) else (_NO_SIDE_STREAM, *own.idle)
+    idle = () if key in (REACTOR, MEASURES) else (_NO_SIDE_STREAM, *own.idle)
     return replace(own, label=f"side stream {own.label}", idle=idle, standalone=True)
 
 
-SIDE_MEMBERS = meanings_of(SideStream) | {"measures": Built("measures", "", "As in `[cover, higher-ph]`")}
 PLANT_KEYS = meanings_of(Plant) | meanings_of(Shorthands)
-_SIDE_KEYS = {SIDE + name: _of_side_stream(name, own) for name, own in SIDE_MEMBERS.items()}
-_MEANINGS = PLANT_KEYS | _SIDE_KEYS | meanings_of(Capacity) | meanings_of(Conditions)
+SIDE_KEYS = meanings_of(SideStream) | {"measures": Built("measures", "", "As in `[cover, higher-ph]`")}
+CONDITIONS = meanings_of(Conditions)
+MEANINGS = {
+    **PLANT_KEYS,
+    **CONDITIONS,
+    **meanings_of(Capacity),
+    **{f"side_stream.{name}": _in_side_stream(f"side_stream.{name}", own) for name, own in SIDE_KEYS.items()},
+    **{
+        f"influent_scale.{name}": replace(CONDITIONS["influent_scale"], label=f"{AVERAGES[name].short} scale")
+        for name in Scale.model_fields
+    },
+    **{
+        f"influent.{name}": Condition(
+            f"influent {each.label}", each.unit, main=name in ("flow", "cod", "tkn", "temperature")
+        )
+        for name, each in AVERAGES.items()
+    },
+}
+_GROUPS: dict[str, type[BaseModel]] = {"side_stream": SideStream, "influent_scale": Scale}
+FIELDS: dict[str, FieldInfo] = {
+    **{key: field for model in (Plant, Shorthands, Capacity, Conditions) for key, field in model.model_fields.items()},
+    **{f"{group}.{key}": field for group, model in _GROUPS.items() for key, field in model.model_fields.items()},
+}
+WASTING = ("wastage", *PLANT_KEYS["wastage"].displaces)
+AERATING = (*PLANT_KEYS["aerated"].displaces, "aerated")
 
 
 def meaning(key: str) -> Meaning:
@@ -62,16 +85,18 @@ def meaning(key: str) -> Meaning:
     >>> [meaning(key).label for key in ("do_setpoint", "side_stream.parameters.K_S", "influent_scale.cod")]
     ['DO set point', 'side stream K_S', 'COD scale']
     """
-    if key in _MEANINGS:
-        return _MEANINGS[key]
-    group, _, member = key.rpartition(".")
-    if group in ("parameters", f"{SIDE}parameters"):
-        return replace(_MEANINGS[group], label=_MEANINGS[group].label.replace("parameters", member), note="")
-    if group == "influent_scale" and member in Scale.model_fields:
-        return replace(_MEANINGS[group], label=f"{member if member == 'flow' else member.upper()} scale")
+    if key in MEANINGS:
+        return MEANINGS[key]
+    group, _, symbol = key.rpartition(".")
+    if group in ("parameters", "side_stream.parameters"):
+        return replace(MEANINGS[group], label=MEANINGS[group].label.replace("parameters", symbol), note="")
     return Meaning(None, key.replace("_", " ").replace(".", " "))
 
 
-def idle_keys(plant: Plant) -> dict[str, Idle]:
-    """The keys that change nothing in this plant."""
-    return {key: idle for key, each in (PLANT_KEYS | _SIDE_KEYS).items() if (idle := plant.why_idle(each))}
+def takes_list(key: str) -> bool:
+    kind = FIELDS[key].annotation if key in FIELDS else None
+    return tuple in map(get_origin, (kind, *get_args(kind)))
+
+
+def is_idle(key: str, plant: Plant) -> bool:
+    return plant.why_idle(meaning(key)) is not None

@@ -5,20 +5,24 @@ from __future__ import annotations
 import math
 import os
 import posixpath
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from itertools import chain, product
 from typing import Any
 
 from outfall.base.errors import OutfallError
-from outfall.base.files import is_url, redact, resolve
-from outfall.study import overrides, prices, scoring, side_stream
+from outfall.base.files import is_url, public_address, resolve
+from outfall.study import prices, scoring, side_stream
 from outfall.study.calibration import folder_of_fits, uncertainty_of
 from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
+from outfall.study.keys import MEASURES, REACTOR, is_idle
 from outfall.study.model import Study
 from outfall.study.register import read_plants
+from outfall.study.resolving import build_plant
 from outfall.study.run_options import RunOptions
 from outfall.study.site import MAX_ID_LENGTH, SITE_KEYS, Entry, Site, identity, site_of
+from outfall.study.values import NONE
 from outfall.study.variation import Change, refuse_overlap, sweep_of
 
 MAX_CASES = 1_000_000  # 10,000 plants at 100 settings each
@@ -78,7 +82,7 @@ def _study(document: Document, location: str) -> Study:
     Faults(Fault(("recommend", key), why) for key, why in misfits.items()).raise_any()
     contracts = {stage: resolve(path, folder) for stage, path in operation.contracts.items()}
     study = Study(
-        name=data.get("name") or os.path.splitext(os.path.basename(redact(location)))[0],
+        name=data.get("name") or os.path.splitext(os.path.basename(public_address(location)))[0],
         path=location,
         plants=tuple(plants),
         changes=changes,
@@ -110,9 +114,16 @@ def _defaults(data: dict[str, Any], folder: str) -> Entry:
 
 
 def _scenarios(given: Any, defaults: Entry) -> dict[str, Change]:
-    faults, changes = Faults(), {}
-    for name, scenario in side_stream.with_mitigation(mapping(given or {"base": {}})).items():
+    faults, changes = Faults(), dict[str, Change]()
+    given = mapping(given or {"base": {}})
+    is_shorthand = isinstance(given.get("mitigation"), str | list)
+    if is_shorthand and next(iter(given)) == "mitigation":
+        given = {"base": {}} | given
+    for name, scenario in given.items():
         with faults.under(name):
+            if name == "mitigation" and is_shorthand:
+                changes |= side_stream.add_measures([Change(), *changes.values()][-1], scenario, given)
+                continue
             if not 0 < len(name.strip()) <= MAX_ID_LENGTH:
                 raise invalid(f"a scenario's name has 1 to {MAX_ID_LENGTH} characters.")
             change = Change.of(scenario)
@@ -164,32 +175,38 @@ def _useless_changes(study: Study) -> Iterator[Fault]:
     if not sites:
         return
     for key in {key for site in sites for key in site.inherited}:
-        if all(key in overrides.idle_keys(site.nominal_plant()) for site in sites):
+        if all(is_idle(key, site.nominal_plant()) for site in sites):
             faults = Faults()
             with faults.under("defaults"):
-                overrides.refuse_idle(sites[0].nominal_plant(), [key])
+                build_plant(sites[0].resolve().values, [key])
             yield from faults
-    yield from side_stream.useless_measures(study, sites)
-    points = study.points()
-    refused = {name: _refusal(sites, [change]) for name, change in study.changes.items()}
+    if _is_set(MEASURES, study, sites) and not _is_set(REACTOR, study, sites):
+        why = "the measures would change nothing, since no plant has a side stream. Add one, as in `side_stream: sbr`."
+        yield Fault(("scenarios",), why)
+    points = study.points()[:100]
+    refused = {name: _find_refusal(sites, [change], [{}]) for name, change in study.changes.items()}
     for name, change in study.changes.items():
-        if refused[name] and _refusal(sites, (change.at(point) for point in points[:100])):
+        if refused[name] and _find_refusal(sites, [change], points):
             yield from (fault._replace(keys=("scenarios", name, *fault.keys)) for fault in refused[name])
     if study.sweep and not any(refused.values()):
-        everywhere = (change.at(point) for change in study.changes.values() for point in points[:100])
-        for fault in _refusal(sites, everywhere):
+        for fault in _find_refusal(sites, study.changes.values(), points):
             yield fault._replace(keys=("sweep", *fault.keys))
 
 
-def _refusal(sites: list[Site], changes: Iterable[Change]) -> tuple[Fault, ...]:
-    """Why no plant takes any of these changes as it stands; empty as soon as one does."""
+def _is_set(key: str, study: Study, sites: list[Site]) -> bool:
+    """Whether any plant, scenario or point of the sweep has something other than `none` for it."""
+    layers = chain((change.values for change in study.changes.values()), (site.resolve().values for site in sites))
+    return any(value != NONE for value in chain(study.sweep.get(key, ()), (each.get(key, NONE) for each in layers)))
+
+
+def _find_refusal(sites: list[Site], changes: Collection[Change], points: list[dict[str, Any]]) -> tuple[Fault, ...]:
+    """Why no plant takes any of these changes with its aeration as it is; empty as soon as one does."""
     first: tuple[Fault, ...] = ()
-    changes = list(changes)
-    for site in sites:
-        values = site.values()[0]
-        for change in changes:
+    for plant in (site.resolve() for site in sites):
+        pinned = replace(plant, given=plant.given | {"aeration": plant.values["aeration"]})
+        for change, point in product(changes, points):
             try:
-                change.plant(replace(site, given=site.given | {"aeration": values["aeration"]}), values, 20_000.0)
+                pinned.vary(change.values, point)
             except Invalid as error:
                 first = first or error.faults
             else:

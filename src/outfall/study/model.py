@@ -6,12 +6,13 @@ import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from outfall.base.files import redact
-from outfall.study import side_stream
+from outfall.base.files import public_address
 from outfall.study.calibration import Uncertainty
+from outfall.study.keys import meaning
 from outfall.study.run_options import RunOptions
 from outfall.study.site import Site
-from outfall.study.units import UNITS, Percent
+from outfall.study.units import RelativeFlow
+from outfall.study.values import as_plain
 from outfall.study.variation import Change
 
 AS_IT_STANDS = ""  # in place of a scenario's name, which is never empty
@@ -48,8 +49,8 @@ class Study:
         """Every point of the sweep, the last key changing fastest. Without a sweep there is one, which is empty."""
         return [dict(zip(self.sweep, values, strict=True)) for values in itertools.product(*self.sweep.values())]
 
-    def change(self, scenario: str, point: dict[str, Any]) -> Change:
-        return (Change() if scenario == AS_IT_STANDS else self.changes[scenario]).at(point)
+    def change(self, scenario: str) -> Change:
+        return Change() if scenario == AS_IT_STANDS else self.changes[scenario]
 
     def as_measured(self) -> list[AsMeasured]:
         """For each case, then with a sweep for each scenario at the present setting.
@@ -60,36 +61,31 @@ class Study:
         cases += [(name, {}) for name in self.changes if self.sweep]
         found = []
         for name, point in cases:
-            change = self.change(name, point)
+            change = self.change(name)
+            values = change.values | point
             has_own = change.scoring.get("greenhouse", {}).get("n2o_measured") is not None
-            model = tuple((key, change.values[key]) for key in _MODEL_KEYS if key in change.values)
+            model = tuple((key, values[key]) for key in _MODEL_KEYS if key in values)
             found.append(AsMeasured(name if has_own else AS_IT_STANDS, model))
         return found
 
     def sweep_units(self, key: str) -> str:
-        """`%` is of each plant's mean influent flow. Names, switches and parameters have no unit here."""
-        if isinstance(self.sweep[key][0], Percent):
-            return "%"
-        if key.startswith("side_stream.") and key not in UNITS:
-            return side_stream.unit(key)
-        return "" if key.startswith("parameters.") or isinstance(self.sweep[key][0], str) else UNITS.get(key, "1")
-
-    def influent_scale(self, scenario: str) -> dict[str, float]:
-        return dict(self.changes[scenario].scale)
+        """`%` is of each plant's mean influent flow. Names and parameters have no unit."""
+        first = self.sweep[key][0]
+        return "%" if isinstance(first, RelativeFlow) else "1" if isinstance(first, bool) else meaning(key).unit
 
     def document(self) -> dict[str, Any]:
         """The study as JSON-ready data, with its register, defaults, units and presets written out and no secret."""
         operation = self.operation.model_dump(mode="json")
-        return _plain(
+        return as_plain(
             {
                 "name": self.name,
                 "plants": [_plant(site) for site in self.plants],
-                "scenarios": {name: _scenario(change) for name, change in self.changes.items()},
+                "scenarios": {name: change.values.document() | change.scoring for name, change in self.changes.items()},
                 "sweep": self.sweep,
-                **({"calibration": redact(self.calibration)} if self.calibration else {}),
+                **({"calibration": public_address(self.calibration)} if self.calibration else {}),
                 **({"uncertainty": self.uncertainty.model_dump()} if self.uncertainty else {}),
                 **operation,
-                "contracts": {stage: redact(path) for stage, path in operation["contracts"].items()},
+                "contracts": {stage: public_address(path) for stage, path in operation["contracts"].items()},
             }
         )
 
@@ -97,7 +93,9 @@ class Study:
 def _plant(site: Site) -> dict[str, Any]:
     if site.fault:
         return {"id": site.id, "name": site.name, "fault": site.fault}
-    files = [source.model_dump(exclude_defaults=True) | {"path": redact(source.path)} for source in site.sources]
+    files = [
+        source.model_dump(exclude_defaults=True) | {"path": public_address(source.path)} for source in site.sources
+    ]
     optional = {
         "evaluate_days": site.evaluate_days,
         "design_flow": site.given_design_flow,
@@ -111,21 +109,8 @@ def _plant(site: Site) -> dict[str, Any]:
         "name": site.name,
         "template": site.template,
         "size": "auto" if site.auto else "template",
-        **site.given,
-        "influent": ({"files": files} if files else {}) | site.influent.model_dump(exclude_unset=True),
+        **site.given.document(),
+        "influent": ({"files": files} if files else {}) | site.influent.model_dump(exclude_unset=True) | site.fallbacks,
         **{key: value for key, value in optional.items() if value is not None},
         **site.scoring,
     }
-
-
-def _scenario(change: Change) -> dict[str, Any]:
-    influent = {"influent_scale": change.scale, "temperature_shift": change.temperature_shift}
-    return change.values | {key: value for key, value in influent.items() if value} | change.scoring
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return f"{value:g} %" if isinstance(value, Percent) else value

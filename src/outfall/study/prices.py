@@ -8,8 +8,9 @@ from typing import Any
 
 from outfall.influent.provenance import Value
 from outfall.scores.settings import EURO, Price, ScoreSettings, currency_code
-from outfall.study import scoring, side_stream
+from outfall.study import scoring
 from outfall.study.faults import Invalid, invalid
+from outfall.study.keys import REACTOR
 from outfall.study.model import Study
 from outfall.study.site import Site
 from outfall.study.variation import Change
@@ -19,14 +20,14 @@ def incurred_prices(
     site: Site, settings: ScoreSettings, change: Change, sweep: Mapping[str, Sequence[Any]]
 ) -> list[Price]:
     """The prices that can enter the plant's cost in a scenario, at its present setting or a swept one."""
-    values = site.values()[0] | change.values
+    values = site.resolve().values | change.values
 
     def tried(key: str) -> list[Any]:
         return [values.get(key), *sweep.get(key, ())]
 
     main_line = values.get("main_line", True)
     digests = main_line and any(tried("digester"))
-    doses = (main_line and any(tried("carbon_dose"))) or "nitritation-denitritation" in tried(side_stream.REACTOR)
+    doses = (main_line and any(tried("carbon_dose"))) or "nitritation-denitritation" in tried(REACTOR)
     applies: dict[Price, bool] = {
         "electricity": True,
         "electricity_export": digests and settings.biogas.electricity > 0,

@@ -6,23 +6,21 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from outfall import intake
 from outfall.base.errors import OutfallError
+from outfall.catalogue.quantities import AVERAGES
 from outfall.influent.completion import BOD5_PER_PE, FLOW_PER_PE, has_states
-from outfall.influent.options import AVERAGES, InfluentOptions
+from outfall.influent.options import InfluentOptions
 from outfall.influent.outliers import TENFOLD, outlier_factors
+from outfall.intake.readings import Note, NoteKind, Readings, Series
 from outfall.intake.source import INFLUENT
 from outfall.plant.case import ASM1_STATES
-from outfall.study.site import Site
-
-if TYPE_CHECKING:
-    from outfall.intake import Readings
-    from outfall.intake.readings import Series
+from outfall.study.site import Site, cover_nitrogen
 
 STALE_AFTER_DAYS = 3.0  # for a study with a rolling window
 SAMPLES_MISSED = 3  # a lab quantity has stopped when this many of its usual samples are overdue
@@ -49,10 +47,14 @@ class InfluentRecord:
     columns: dict[str, str]
     digest: str
     start: datetime | None = None
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
     stale: str | None = None
     readings: Readings | None = field(default=None, repr=False)
     outliers: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(note.text for note in self.remarks)
 
     def locate(self, quantity: str, position: int) -> str:
         """Where the reading in that row of `table` stands: file, row and column."""
@@ -84,7 +86,7 @@ def read_influent(site: Site, *, today: date | None = None) -> InfluentRecord:
         raise OutfallError(site.fault)
     if site.source is None:
         return _from_averages(site)
-    given = set(site.influent.averages) | ({"tkn", "tn"} if site.influent.tkn or site.influent.tn else set())
+    given = cover_nitrogen(site.fallbacks | site.influent.averages)
     readings = intake.read(site.source, needs=tuple(name for name in INFLUENT if name not in given), today=today)
     return record_of(readings, site.influent, today=today)
 
@@ -92,8 +94,8 @@ def read_influent(site: Site, *, today: date | None = None) -> InfluentRecord:
 def record_of(readings: Readings, options: InfluentOptions, *, today: date | None = None) -> InfluentRecord:
     """The influent among a file's readings, over the days for which there is a flow, and within the window."""
     wanted = (*ASM1_STATES, "flow", "temperature") if has_states(readings.series) else AVERAGES
-    origins = {name: _origin(name, readings) for name in wanted if name not in options.averages}
-    origins = {name: parts for name, parts in origins.items() if parts}
+    found = {name: parts for name in wanted if (parts := _origin(name, readings))}
+    origins = {name: parts for name, parts in found.items() if name not in cover_nitrogen(options.averages)}
     if not origins:
         raise OutfallError(
             f"{readings.name}: no influent quantity was found. See how it is read with `outfall validate`, "
@@ -120,7 +122,9 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         _check_window(with_flow, numbers.to_numpy(), options.window_days, readings.name)
     outliers = outlier_factors(day, table)
     sound = ((table > 0) | (table == 0) & table.columns.isin(("nox", *ASM1_STATES))) & (outliers.to_numpy() <= TENFOLD)
-    warnings = [*readings.notes, *(text for name, text in readings.questions.items() if name in wanted)]
+    warnings = [text for name, text in readings.questions.items() if name in wanted]
+    for column in (readings[parts[0]].column for name, parts in found.items() if name not in origins):
+        warnings.append(f"{readings.name}, column {column}: it is not used, as the plant gives its own average.")
     stale = (
         _stale(table.where(sound).dropna(axis=1, how="all"), options, today or date.today(), readings.name)
         if dated
@@ -144,7 +148,7 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         columns={name: " + ".join(readings[part].column for part in origins[name]) for name in table},
         digest=readings.digest,
         start=table.index[0].normalize().to_pydatetime() if dated else None,
-        warnings=tuple(warnings),
+        remarks=(*readings.remarks, *(Note(NoteKind.DOUBT, text) for text in warnings)),
         stale=stale,
         readings=readings,
         outliers=outliers[kept].reset_index(drop=True),

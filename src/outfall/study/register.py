@@ -10,19 +10,19 @@ import pandas as pd
 
 from outfall import intake
 from outfall.base.errors import OutfallError
-from outfall.influent.options import AVERAGES
+from outfall.catalogue.quantities import AVERAGES
 from outfall.intake.source import ColumnSpec, Source
 from outfall.study.faults import Fault, Faults, invalid, mapping, nearest, shown, suggestion, validated
-from outfall.study.overrides import PER_TANK, PLANT_KEYS
+from outfall.study.keys import PLANT_KEYS, meaning, takes_list
 from outfall.study.site import MAX_ID_LENGTH, OWN_KEYS, SITE_KEYS
-from outfall.study.units import UNITS, in_own_units
+from outfall.study.units import convert
 
 _OF_INFLUENT = (*AVERAGES, "settled", "generate")
 _KEYS = tuple(
     key for key in (*OWN_KEYS, *PLANT_KEYS, "permit", "tariff", *_OF_INFLUENT) if key not in ("parameters", "spreads")
 )
 _TEXT = ("id", "name", "influent")
-_LISTS = ("volumes", "evaluate_days", "wastage_timer", *PER_TANK)
+_LISTS = ("evaluate_days", *filter(takes_list, PLANT_KEYS))
 _SPELLINGS = {
     **dict.fromkeys(("pe", "p_e", "load_p_e", "population_equivalent", "population_equivalents"), "load_pe"),
     **{"plant_id": "id", "plant": "name", "plant_name": "name", "capacity_p_e": "capacity_pe", "bod": "bod5"},
@@ -102,10 +102,11 @@ def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dic
                 columns = {k: s for k, s in columns.items() if s.name != name or k in given}
                 columns[key] = ColumnSpec(name=name, unit=spec.unit)
     for key, spec in columns.items():
-        unit = (spec.unit or units.get(str(spec.name))) if key in UNITS else None
+        dotted = f"influent.{key}" if key in AVERAGES else key
+        unit = None if meaning(dotted).unit in ("", "1") else spec.unit or units.get(str(spec.name))
         columns[key] = ColumnSpec(name=spec.name, unit=unit)
         with faults.under(key):
-            in_own_units(key, f"1 {unit or ''}")
+            convert(dotted, f"1 {unit or ''}")
     used = {spec.name for spec in columns.values()} | {found.get(key) for key in given}
     unused = [header for header in headers if header not in used]
     for header in unused:

@@ -6,19 +6,16 @@ import re
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from outfall.base.model import Frozen
 from outfall.study.faults import suggestion
 from outfall.study.goal import Goal
 
 STAGES = ("influent", "simulation", "results", "forecast", "risk")
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Schedule(_Section):
+class Schedule(Frozen):
     """When `outfall serve` runs the study."""
 
     cron: str = "30 2 * * *"
@@ -45,7 +42,7 @@ class Schedule(_Section):
             raise ValueError(f"{name!r} is not a time zone; write it like Europe/Lisbon") from None
 
 
-class Keep(_Section):
+class Keep(Frozen):
     """A run is pruned only when it is older than `days` and not among the newest `runs`."""
 
     days: Annotated[int, Field(ge=0)] = 90
@@ -53,7 +50,7 @@ class Keep(_Section):
     cache_days: Annotated[int, Field(ge=0)] = Field(default=7, description="For how long an unused cached case is kept")
 
 
-class RunOptions(_Section):
+class RunOptions(Frozen):
     series: Literal["daily", "15min"] = "daily"
     contracts: dict[str, str] = Field(default={}, description="The user's own suites")
     schedule: Schedule = Schedule()

@@ -17,8 +17,8 @@ from outfall.scores.settings import (
     Weights,
     currency_code,
 )
-from outfall.study.faults import Faults, invalid, validated
-from outfall.study.templates import bundled
+from outfall.study.bundled import bundled
+from outfall.study.faults import Faults, invalid, located, validated
 
 SECTIONS = tuple(ScoreSettings.model_fields)
 _PRESETS = {"permit": "permits", "tariff": "tariffs"}
@@ -55,10 +55,8 @@ def layered(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]
     result = deep_merged(under, over)
     for key, merge in (("permit", _merge_permits), ("tariff", _merge_tariffs), ("esea", _merge_esea)):
         if isinstance(under.get(key), dict) and isinstance(over.get(key), dict):
-            faults = Faults()
-            with faults.under(key):
+            with located(key):
                 result[key] = merge(under[key], over[key])
-            faults.raise_any()
     return result
 
 

@@ -5,22 +5,26 @@ from __future__ import annotations
 import hashlib
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from outfall.influent.options import AVERAGES, InfluentOptions
+from outfall.catalogue.quantities import AVERAGES
+from outfall.influent.completion import has_states
+from outfall.influent.options import InfluentOptions
 from outfall.intake.source import Source
 from outfall.plant.design import Plant
+from outfall.plant.layouts.sizing import Load
 from outfall.scores.settings import ScoreSettings
-from outfall.study import overrides, scoring, side_stream
+from outfall.study import scoring
+from outfall.study.bundled import DEFAULT_TEMPLATE, bundled
 from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, checked_spreads
 from outfall.study.faults import Faults, invalid, mapping, shown, validated
 from outfall.study.forecast_settings import ForecastSettings
-from outfall.study.overrides import PLANT_KEYS, Values
-from outfall.study.sizing import Load, sized
-from outfall.study.templates import DEFAULT_TEMPLATE, bundled
-from outfall.study.units import in_own_units
+from outfall.study.keys import CONDITIONS, PLANT_KEYS
+from outfall.study.resolving import Resolved, build_plant
+from outfall.study.units import convert
+from outfall.study.values import PlantValues, check_value
 
 MAX_ID_LENGTH = 200
 
@@ -32,7 +36,7 @@ SITE_KEYS = (*OWN_KEYS, *PLANT_KEYS, *scoring.SECTIONS, "forecast")
 INFLUENT_KEYS = (*Source.model_fields, "files", *(key for key in InfluentOptions.model_fields if key != "reject_water"))
 _ELSEWHERE = {
     **dict.fromkeys(INFLUENT_KEYS, "this belongs under `influent:`, one level further in."),
-    **dict.fromkeys(("influent_scale", "temperature_shift"), "this belongs in a scenario or in the sweep."),
+    **dict.fromkeys(CONDITIONS, "this belongs in a scenario or in the sweep."),
     **dict.fromkeys(
         ("scenarios", "sweep", "calibration", "uncertainty"), "this belongs at the top of the study, not indented."
     ),
@@ -49,10 +53,11 @@ class Site:
     fault: str | None = None
     template: str = DEFAULT_TEMPLATE
     auto: bool = False
-    given: Values = field(default_factory=dict)
+    given: PlantValues = field(default_factory=PlantValues)
     inherited: frozenset[str] = frozenset()  # those of `given` that come from the study's `defaults`
     sources: tuple[Source, ...] = ()
     influent: InfluentOptions = field(default_factory=InfluentOptions)
+    fallbacks: dict[str, float] = field(default_factory=dict)  # averages of `defaults`, for what its files lack
     evaluate_days: tuple[float, float] | None = None
     given_design_flow: float | None = None
     capacity_pe: float | None = None
@@ -83,32 +88,22 @@ class Site:
             return None
         return bundled("templates", self.template)["design"]["flow"]
 
-    def values(self, load: Load | None = None, mean_flow: float | None = None) -> tuple[Values, set[str]]:
-        """All of the plant's values for a design load, and the keys that were sized. Percentages are of `mean_flow`."""
-        template = bundled("templates", self.template)
-        load = load or Load.usual(template["design"]["flow"])
-        changes: Values = ({"primary": False} if self.influent.settled else {}) | self.dropped_habits() | self.given
-        tanks = next((len(changes[key]) for key in overrides.PER_TANK[:3] if key in changes), None)
-        if self.auto and tanks not in (None, len(template["values"]["volumes"])):
-            changes = {"volumes": 1.0} | changes  # equal tanks, of a total that is yet to be sized
-        values = overrides.overlaid(template["values"], changes, mean_flow or load.flow)
-        if not values.get("main_line", True):  # a reactor without a volume is sized when it is simulated
-            return values | ({side_stream.VOLUME: None} if self.auto else {}) | self.given, set()
-        new = sized(values, self.given, template["design"], load) if self.auto else {}
-        return values | new, set(new)
-
-    def dropped_habits(self) -> Values:
-        """The carbon dose and the wastage timer are how the benchmark is run, and no part of another plant."""
-        is_another = self.auto or bool(self.given.keys() & {"volumes", "settler_area"})
-        dropped: Values = {"carbon_dose": 0.0} if is_another else {}
-        if is_another or self.given.get("wastage") is not None:
-            dropped["wastage_timer"] = (1.0,)
-        template = bundled("templates", self.template)["values"]
-        return {key: value for key, value in dropped.items() if key in template and key not in self.given}
+    def resolve(self, load: Load | None = None, mean_flow: float | None = None) -> Resolved:
+        """The plant for a design load, or else for the usual sewage."""
+        given = PlantValues({"primary": False} if self.influent.settled else {}) | self.given
+        return Resolved.of(self.template, given, self.auto, load, mean_flow)
 
     def nominal_plant(self) -> Plant:
         """The plant as it would be on the usual sewage: right in all but its size."""
-        return overrides.plant_of(self.values()[0])
+        return build_plant(self.resolve().values)
+
+    def list_averages(self, measured: Collection[str]) -> dict[str, float]:
+        """The averages that hold for a record with these columns: the plant's own, and fallbacks for the rest."""
+        if has_states(dict.fromkeys(measured)):
+            lacking = {"flow", "temperature"} if "S_ALK" in measured else {"flow", "temperature", "alkalinity"}
+            measured = {*measured, *AVERAGES.keys() - lacking}
+        known = cover_nitrogen(measured)
+        return {name: mean for name, mean in self.fallbacks.items() if name not in known} | self.influent.averages
 
 
 @dataclass(frozen=True)
@@ -116,19 +111,19 @@ class Entry:
     """A plant's keys, or the study's `defaults`, each checked on its own."""
 
     own: dict[str, Any]
-    values: Values
+    values: PlantValues
     influent: dict[str, Any]
     scoring: dict[str, Any]
     forecast: dict[str, Any] | None
 
     @classmethod
     def of(cls, given: Any) -> Entry:
-        faults, parts = Faults(), {}
+        faults, parts = Faults(), dict[str, Any]()
         with faults.under():
             mapping(given, SITE_KEYS, _ELSEWHERE)
         if not isinstance(given, dict):
             faults.raise_any()
-        for name, check in (("values", overrides.checked), ("scoring", scoring.sections), ("own", _own)):
+        for name, check in (("values", _check_values), ("scoring", scoring.sections), ("own", _own)):
             with faults.under():
                 parts[name] = check(given)
         with faults.under("influent"):
@@ -143,11 +138,13 @@ class Entry:
         return cls(forecast=forecast, **parts)
 
     def over(self, under: Entry) -> Entry:
+        measured = cover_nitrogen(self.influent) & {"tkn", "tn"}
+        influent = {key: value for key, value in under.influent.items() if key not in measured}
         no_forecast = self.forecast is None and under.forecast is None
         return Entry(
             scoring.deep_merged(under.own, self.own),
-            overrides.merged(under.values, self.values),
-            scoring.deep_merged(under.influent, self.influent),
+            self.values.over(under.values),
+            scoring.deep_merged(influent, self.influent),
             scoring.layered(under.scoring, self.scoring),
             None if no_forecast else scoring.deep_merged(under.forecast or {}, self.forecast or {}),
         )
@@ -192,13 +189,19 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         raise invalid(
             "it has no influent. Give a file, averages such as `influent: {flow: 9000, cod: 500}`, or `load_pe`."
         )
+    if options.settled and "settled" in entry.influent and "primary" not in entry.values:
+        whole = replace(whole, values=whole.values.without(["primary"]))
     if options.settled and whole.values.get("primary"):
         raise invalid("the influent is `settled`, so it would be settled twice. Remove one of the two.", "primary")
     template = own.get("template", DEFAULT_TEMPLATE)
     if not bundled("templates", template)["values"].get("main_line", True):
         if options.load_pe or options.settled:
             raise invalid("a side stream's influent is reject water: give its `flow`, `nh4` and `cod`.", "influent")
-        parts["influent"] = options.model_copy(update={"reject_water": True})
+        options = options.model_copy(update={"reject_water": True})
+    fallbacks = {
+        name: mean for name, mean in options.averages.items() if parts["sources"] and name not in entry.influent
+    }
+    parts["influent"] = options.model_copy(update=dict.fromkeys(fallbacks))
     usual_size = "auto" if options.load_pe else bundled("templates", template).get("size")
     site = Site(
         *identity(given),
@@ -207,6 +210,7 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         auto=own.get("size", usual_size) == "auto",
         given=whole.values,
         inherited=frozenset(whole.values.keys() - entry.values.keys()),
+        fallbacks=fallbacks,
         evaluate_days=own.get("evaluate_days"),
         given_design_flow=own.get("design_flow"),
         capacity_pe=own.get("capacity_pe"),
@@ -214,8 +218,17 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         scoring=whole.scoring,
         **parts,
     )
-    overrides.refuse_idle(site.nominal_plant(), entry.values)
+    build_plant(site.resolve().values, entry.values)
     return site
+
+
+def cover_nitrogen(names: Collection[str]) -> set[str]:
+    """The quantities that these stand for: either of TKN and total N gives the other."""
+    return {*names, *(("tkn", "tn") if "tkn" in names or "tn" in names else ())}
+
+
+def _check_values(given: Mapping[str, Any]) -> PlantValues:
+    return PlantValues.check(given, PLANT_KEYS)
 
 
 def _own(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -227,14 +240,14 @@ def _own(given: Mapping[str, Any]) -> dict[str, Any]:
             elif key == "size" and value not in ("auto", "template"):
                 raise invalid(f"{shown(value)} cannot be used: write `auto`, or `template` to keep its size.")
             elif key in ("design_flow", "capacity_pe"):
-                own[key] = overrides.checked_value(key, value)
+                own[key] = check_value(key, value)
             elif key == "measurements":
                 files = {"path" if isinstance(value, str) else "files": value}
                 own[key] = files if isinstance(value, str | list) else mapping(value, MEASUREMENT_KEYS)
             elif key == "spreads":
                 own[key] = checked_spreads(value)
             elif key == "load_pe":
-                own[key] = in_own_units(key, value)
+                own[key] = convert(key, value)
             elif key == "evaluate_days" and value is not None:
                 numbers = isinstance(value, list) and all(type(day) in (int, float) for day in value)
                 if not (numbers and len(value) == 2 and 0 <= value[0] < value[1]):
@@ -252,7 +265,7 @@ def _influent(given: Any) -> dict[str, Any]:
         with faults.under(key):
             if isinstance(result[key], dict):
                 raise invalid("this is an average. To name a column, put it under `columns:`.", structural=True)
-            result[key] = in_own_units(key, result[key])
+            result[key] = convert(f"influent.{key}" if key in AVERAGES else key, result[key])
     faults.raise_any()
     return result
 

@@ -4,26 +4,47 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from outfall.influent.completion import BOD5_PER_PE
+from outfall.influent.fractions import composites
 from outfall.influent.recipe import Influent
 from outfall.plant.design import Plant
-from outfall.study import side_stream
+from outfall.plant.layouts.sizing import Load
 from outfall.study.faults import Fault, Faults
+from outfall.study.keys import PLANT_KEYS, is_idle
+from outfall.study.resolving import Resolved
 from outfall.study.site import Site
-from outfall.study.sizing import Load
-from outfall.study.templates import bundled
 
 _CREDIBLE_CAPACITY = (0.5, 5.0)  # times the load
 _TEMPLATE_FITS = (0.6, 1.6)  # times the template's flow
+_DESIGN_MLSS_HOLDS = (0.75, 1.25)  # times the template's
 _RETENTION_HOURS = (2.0, 120.0)
-_SIZES = ("volumes", "settler_area", "return_sludge", "internal_recycle", "wastage", "bypass_above", "carbon_dose")
+_USUAL_LOADING = (0.05, 1.0)  # of a side stream with suspended sludge, kg N/(m3 d)
+_SIZES = [key for key, each in PLANT_KEYS.items() if each.unit in ("m3", "m2", "m3/d")]
+
+
+def measure_load(influent: Influent) -> Load:
+    s = influent.states()
+    flow, per_day = s["flow"], max(influent.samples.per_day, 1)
+    daily = flow[: len(flow) // per_day * per_day].reshape(-1, per_day).mean(1) if len(flow) > per_day else flow
+    return Load(
+        flow=float(flow.mean()),
+        wet_flow=float(np.percentile(daily, 99)),
+        temperature=float(s["temperature"].mean()),
+        cold=float(np.percentile(s["temperature"], 5)),
+        degradable=float(np.average(s["S_S"] + s["X_S"] + s["X_BH"], weights=flow)),
+        dissolved_degradable=float(np.average(s["S_S"], weights=flow)),
+        inert_solids=float(np.average(s["X_I"] + s["X_P"], weights=flow)),
+        tkn=float(np.average(composites(s, influent.composition)["tkn"], weights=flow)),
+    )
 
 
 def design_load(site: Site, influent: Influent, notes: list[str]) -> Load | None:
     """What `size: auto` designs for: the stated capacity, or else the present load."""
     if not site.auto:
         return None
-    load = Load.of(influent)
+    load = measure_load(influent)
     if site.given_design_flow:
         key, ratio = "design_flow", site.given_design_flow / load.flow
     elif site.capacity_pe:
@@ -35,18 +56,30 @@ def design_load(site: Site, influent: Influent, notes: list[str]) -> Load | None
             f"`{key}` is {ratio:.2g} times the present load, so it is doubted: the plant is sized for the load."
         )
         return load
-    return replace(load, flow=ratio * load.flow, wet_flow=ratio * load.wet_flow)
+    return replace(load, flow=ratio * load.flow, wet_flow=ratio * load.wet_flow, growth=ratio)
 
 
-def doubts(site: Site, plant: Plant, influent: Influent) -> list[str]:
+def list_doubts(site: Site, resolved: Resolved, plant: Plant, influent: Influent) -> list[str]:
     """Warnings about a plant that can be simulated. Raises Invalid for one that cannot be meant."""
-    flow = float(influent.samples.columns["flow"].mean())
+    flow, built_for, notes = resolved.mean_flow, resolved.design.flow, []
     _refuse_mistakes(site, plant, influent, flow)
-    notes = []
-    built_for = bundled("templates", site.template)["design"]["flow"]
-    if not plant.main_line:
-        return side_stream.doubts(plant, flow * influent.means()["nh4"] / 1000)
-    kept = [key for key in _SIZES if key not in site.given and getattr(plant, key)]
+    if plant.side_stream and not plant.main_line:
+        volume, load = plant.side_stream.volume, flow * influent.means()["nh4"] / 1000
+        if volume and not _USUAL_LOADING[0] <= load / volume <= _USUAL_LOADING[1]:
+            notes.append(
+                f"The reactor's {volume:,.0f} m3 take {load / volume:.2g} kg N/(m3 d), where {_USUAL_LOADING[0]} to "
+                f"{_USUAL_LOADING[1]} is usual. Give its own `volume`, or add `size: auto`."
+            )
+        return notes
+    if resolved.mlss and plant.wastage is not None and resolved.sized & {"volumes", "settler_area"}:
+        low, high = (resolved.design.mlss * ratio for ratio in _DESIGN_MLSS_HOLDS)
+        if not low <= resolved.mlss <= high:
+            notes.append(
+                "With this `wastage` and return sludge, no size of plant holds the design MLSS of "
+                f"{resolved.design.mlss:,.0f} g/m3: expect about {round(resolved.mlss, -2):,.0f}, and a settler and "
+                "effluent to match. Check `wastage`, give `return_sludge`, or give `sludge_age` or `mlss` in its place."
+            )
+    kept = [key for key in _SIZES if key not in site.given and getattr(plant, key) and not is_idle(key, plant)]
     hours = 24 * sum(plant.volumes) / flow
     if not site.auto and kept and not _TEMPLATE_FITS[0] <= flow / built_for <= _TEMPLATE_FITS[1]:
         notes.append(
