@@ -10,7 +10,7 @@ import llvmlite.binding as llvm
 import numpy as np
 import xarray as xr
 
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions
@@ -46,7 +46,7 @@ def timed(cases: list[Case]) -> tuple[float, Simulation]:
 
 def emitted(case: Case, simulation: Simulation) -> float:
     assert simulation.series is not None, simulation.failure
-    return evaluate(case, simulation.series)["n2o_emission"]
+    return score_simulation(case, simulation.series)["n2o_emission"]
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ from outfall.process.case import Case
 from outfall.process.simulate import batch_size, simulate
 """,
     "now": """
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation as evaluate
 from outfall.plant.case import Case
 from outfall.plant.runner import batch_size, simulate
 """,

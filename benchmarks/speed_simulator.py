@@ -20,7 +20,7 @@ import xarray as xr
 from peer import FIRST_DAYS
 
 from outfall.biology.library import BIOLOGIES
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.plant.case import Case
 from outfall.plant.forcing import SETTLING_DAYS
 from outfall.plant.precompile import precompile
@@ -110,11 +110,13 @@ def beside_the_peer(whole: Collection[int]) -> None:
         show(f"bsm2-python, {minutes}-minute step", result["seconds_a_day"], errors(result, published), misses)
     for model in BIOLOGIES:
         (case,) = batch(model, "bsm2-open-loop", 1)
-        reference = published if model == "asm1" else evaluate(case, simulate([case], tolerance=TIGHT)[0].series)
+        reference = (
+            published if model == "asm1" else score_simulation(case, simulate([case], tolerance=TIGHT)[0].series)
+        )
         for size in (1, batch_size()):
             seconds, (first, *_) = timed(batch(model, "bsm2-open-loop", size))
             name = f"Outfall {model}, " + ("alone" if size == 1 else f"each of {size}")
-            of_the_year = errors(evaluate(case, first.series), reference)
+            of_the_year = errors(score_simulation(case, first.series), reference)
             show(name, seconds / size / DAYS, of_the_year, first_days(case) - exact[model])
     print("\nThe last column, and ASMG1, have no official result: they are against Outfall at a tolerance of", TIGHT)
 

@@ -41,7 +41,7 @@ def serve_study(
     tell: Callable[[str], None],
 ) -> None:
     """Each run is a process of its own, and reads the study afresh. The schedule is read once, here."""
-    parameters = flow_parameters(study, out, workers, scheduler)
+    parameters = flow_parameters(study=study, out=out, workers=workers, scheduler=scheduler)
     loaded = load_study(parameters["study"])
     folder = ResultsFolder(parameters["out"])
     # A folder that cannot be reached, or is another study's, is reported now and not at night.

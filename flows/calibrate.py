@@ -5,9 +5,9 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
-from outfall.base.storage import retrying
 from outfall.calibration.adoption import selected
 from outfall.calibration.fitfile import FitFolder, default_folder
+from outfall.runtime.cluster import Cluster
 from outfall.store.guard import refuse_inside_results
 from outfall.study import load_study
 from outfall.tasks.calibrate import PlantFit, fit_plants
@@ -25,10 +25,11 @@ def calibrate_flow(
     scheduler: str | None = None,
 ) -> list[PlantFit]:
     """Write a fit for each of `plants`, by default all, in the folder `out`, by default the study's `calibration`."""
-    loaded = selected(retrying(lambda: load_study(study)), plants)
+    loaded = selected(load_study(study), plants)
     out = out or default_folder(loaded)
     refuse_inside_results(out)
     folder = FitFolder(out)
     with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
-        fleet = check_plants(read_plants(loaded, Path(scratch)))
-        return fit_plants(fleet, folder, Path(scratch), workers, scheduler)
+        read = read_plants(loaded, Path(scratch)).result
+        accepted = check_plants(loaded, read).result
+        return fit_plants(loaded, accepted, folder, Cluster(scheduler, workers, Path(scratch)))

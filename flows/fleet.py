@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
-from outfall.base.findings import NothingPublishedError, RunSummary, pick_gravest
-from outfall.base.storage import retrying
-from outfall.study import load_study
-from outfall.tasks.announce import announce_run, send_notification
+from outfall.base.findings import pick_gravest
+from outfall.engine.worker import describe_fault
+from outfall.runtime.cluster import Cluster
+from outfall.store.folder import Writer
+from outfall.study import Study, load_study
+from outfall.tasks.announce import announce_run, send_notification, summarise_run
 from outfall.tasks.drift import check_drift
-from outfall.tasks.influent import check_plants, prepare_cases, read_plants
-from outfall.tasks.publish import prune_folder, publish_run
-from outfall.tasks.report import report_run
-from outfall.tasks.score import check_results, score_cases, score_present
+from outfall.tasks.influent import check_plants, read_plants
+from outfall.tasks.prepare import prepare_cases
+from outfall.tasks.publish import prune_folder, publish_run, report_run
+from outfall.tasks.run_summary import NothingPublishedError, RunSummary
+from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
+from outfall.tasks.stage import Journal
 from outfall.tasks.standalone import workspace
 from outfall.tasks.uncertainty import summarise_draws
-from outfall.tasks.worker import describe_fault
 
 from prefect import flow, get_run_logger  # isort: skip  (after `outfall.tasks`, which sets its switches)
 
@@ -38,25 +41,12 @@ def fleet_flow(
 ) -> RunSummary:
     """Run a study and publish it. `notify` stands in for the study's own, for when that cannot be read."""
     try:
-        loaded = retrying(lambda: load_study(study))
+        loaded = load_study(study)
         notify = loaded.operation.notify or notify
         with workspace("run", out, loaded, renamed=renamed) as writer:
-            fleet = read_plants(loaded, writer.scratch)
-            fleet = check_plants(fleet)
-            fleet = prepare_cases(fleet, extras=True)
-            fleet = simulate_cases(fleet, writer.cache, writer.scratch, workers, scheduler)
-            fleet = check_simulations(fleet)
-            scores = score_cases(fleet, writer.cache)
-            scores = check_results(fleet, scores)
-            present = score_present(fleet, writer.cache) if loaded.sweep else None
-            fleet = summarise_draws(fleet, writer.cache, present) if loaded.uncertainty else fleet
-            fleet = check_drift(fleet, writer.cache) if loaded.calibration else fleet
-            store = publish_run(fleet, scores, writer, present)
-            report = report_run(fleet, writer) if store else None
-            if store:
-                prune_folder(fleet, writer)
-        summary = announce_run(fleet, store, report, notify)
-        if not store:
+            summary = _run_stages(loaded, writer, Cluster(scheduler, workers, writer.scratch))
+        summary = announce_run(loaded, summary, notify)
+        if not summary.store:
             raise NothingPublishedError(summary)
     except Exception as error:
         subject = f"Outfall: the run of {study} failed"
@@ -66,3 +56,24 @@ def fleet_flow(
     for finding in pick_gravest(summary.findings, 200):
         get_run_logger().warning("%s: %s", finding.plant_id or summary.study, finding.message)
     return summary
+
+
+def _run_stages(study: Study, writer: Writer, cluster: Cluster) -> RunSummary:
+    journal, cache = Journal(), writer.cache
+    plants = journal.enter(read_plants(study, writer.scratch))
+    plants = journal.enter(check_plants(study, plants))
+    plans, cases = journal.enter(prepare_cases(study, plants))
+    cases = journal.enter(simulate_cases(cases, cache, cluster))
+    cases = journal.enter(check_simulations(study, cases))
+    results = journal.enter(score_cases(cases, cache))
+    results = journal.enter(check_results(study, results))
+    additions = []
+    if study.uncertainty:
+        additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))
+    if study.calibration:
+        additions.append(journal.enter(check_drift(plans, results.cases, cache)))
+    report = None
+    if store := publish_run(study, plans, results, additions, journal.findings, writer):
+        report = journal.enter(report_run(writer))
+        journal.enter(prune_folder(study, results.cases, writer))
+    return summarise_run(study, results.cases, journal.findings, store, report)

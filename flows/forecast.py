@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from outfall.base.storage import retrying
+from dataclasses import replace
+
+from outfall.runtime.cluster import Cluster
 from outfall.study import load_study
-from outfall.tasks.forecast import add_simulations, check_forecasts, forecast_plants, gather, simulated_study
-from outfall.tasks.influent import check_plants, prepare_cases, read_plants
+from outfall.tasks.cases import CaseTable
+from outfall.tasks.forecast import add_simulations, check_forecasts, choose_simulations, forecast_plants, gather
+from outfall.tasks.influent import check_plants, read_plants
+from outfall.tasks.prepare import prepare_cases
 from outfall.tasks.publish import prune_folder
 from outfall.tasks.score import score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
+from outfall.tasks.stage import Journal
 from outfall.tasks.standalone import Published, publish, workspace
 
 from prefect import flow  # isort: skip  (after `outfall.tasks`, which sets its switches)
@@ -23,16 +28,21 @@ def forecast_flow(
     `simulate` does for every plant what `forecast: {simulate: true}` does for one. `suite` is the path of a contract
     whose rules are added to the bundled ones. `renamed` is as in `run_study`.
     """
-    loaded = retrying(lambda: load_study(study))
+    loaded = load_study(study)
     with workspace("forecast", out, loaded, renamed=renamed, inputs=[suite]) as writer:
-        fleet = check_plants(read_plants(loaded, writer.scratch))
-        forecasts = check_forecasts(forecast_plants(fleet), suite)
-        if beside := simulated_study(forecasts, simulate):
-            runs = prepare_cases(check_plants(read_plants(beside, writer.scratch)))
-            runs = check_simulations(simulate_cases(runs, writer.cache, writer.scratch, None, None))
-            forecasts = add_simulations(forecasts, runs, score_cases(runs, writer.cache))
-        outcome = gather(forecasts)
+        journal, cases = Journal(), CaseTable()
+        plants = journal.enter(read_plants(loaded, writer.scratch))
+        plants = journal.enter(check_plants(loaded, plants))
+        forecasts = journal.enter(forecast_plants(loaded, plants))
+        forecasts = journal.enter(check_forecasts(forecasts, suite, journal.findings))
+        if beside := journal.enter(choose_simulations(loaded, forecasts, simulate)):
+            chosen = [forecasts.plants[site.id] for site in beside.plants]
+            _, cases = journal.enter(prepare_cases(beside, chosen, replay=False))
+            cases = journal.enter(simulate_cases(cases, writer.cache, Cluster(None, None, writer.scratch)))
+            cases = journal.enter(check_simulations(beside, cases))
+            forecasts = add_simulations(forecasts, beside, journal.enter(score_cases(cases, writer.cache)))
+        outcome = gather(loaded, forecasts, journal.findings)
         if out:
             outcome = publish("forecast", outcome, writer)
-            prune_folder(runs if beside else fleet, writer)
-        return outcome
+            journal.enter(prune_folder(loaded, cases, writer))
+        return replace(outcome, findings=journal.findings)

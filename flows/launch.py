@@ -1,17 +1,21 @@
-"""Running the main job from Python or the command line, with no server to start."""
+"""Running a flow from Python or the command line, with no server to start."""
 
 from __future__ import annotations
 
 import contextlib
 import gc
+import importlib
 import os
 import sys
 from collections.abc import Iterator
+from typing import Any
 
 from outfall.base.errors import OutfallError
-from outfall.base.findings import RunSummary
 from outfall.base.redaction import refuse_secrets
 from outfall.runtime.server import prefect_server, start_server
+from outfall.tasks.run_summary import RunSummary
+
+_PLACES = {"study": "The study", "out": "The results folder", "suite": "The suite"}  # by the flows' argument
 
 
 def run_study(
@@ -29,40 +33,42 @@ def run_study(
     Another study's folder is refused; `renamed` says that it is this one's, under an earlier name or file.
     Raises `OutfallError` if nothing was published. Call it from one thread at a time.
     """
-    parameters = flow_parameters(study, out, workers, scheduler)
+    return launch("fleet", study=study, out=out, workers=workers, scheduler=scheduler, renamed=renamed)
+
+
+def launch(name: str, **arguments: Any) -> Any:
+    """Call `outfall.flows.<name>.<name>_flow` on a Prefect server, which starts while the flow's libraries load."""
+    parameters = flow_parameters(**arguments)
     start_server()
     with _importing():
-        from outfall.base.storage import retrying
-        from outfall.store.folder import ResultsFolder
+        from outfall.base.storage import Storage
         from outfall.study import load_study
 
         # A typo is reported at once, and not after the seconds that the rest takes to load.
-        retrying(lambda: load_study(parameters["study"]))
-        ResultsFolder(parameters["out"])
+        if "study" in parameters:
+            load_study(parameters["study"])
+        if parameters["out"]:
+            Storage(parameters["out"])
 
         from outfall.data_contracts.runner import great_expectations
-        from outfall.flows.fleet import fleet_flow
 
+        flow = getattr(importlib.import_module(f"outfall.flows.{name}"), f"{name}_flow")
         great_expectations()
     with prefect_server():
-        return fleet_flow(**parameters, renamed=renamed)
+        return flow(**parameters)
 
 
-def flow_parameters(
-    study: str | os.PathLike[str], out: str | os.PathLike[str], workers: int | None, scheduler: str | None
-) -> dict:
-    """The flow's arguments: free of secrets, and meaning the same from any working directory."""
+def flow_parameters(**arguments: Any) -> dict[str, Any]:
+    """A flow's arguments, which its server records: free of secrets, and the same from any working directory."""
+    workers, scheduler = arguments.get("workers"), arguments.get("scheduler")
     if workers is not None and (workers < 1 or scheduler):
         raise OutfallError("Give either a number of workers, 1 or more, or the address of a Dask scheduler.")
-    places = {"study": os.fspath(study), "out": os.fspath(out)}
-    for what, address in (
-        ("The study", places["study"]),
-        ("The results folder", places["out"]),
-        ("The scheduler", scheduler),
-    ):
-        refuse_secrets(address or "", what)
-    whole = {name: at if "://" in at else os.path.abspath(os.path.expanduser(at)) for name, at in places.items()}
-    return whole | {"workers": workers, "scheduler": scheduler}
+    refuse_secrets(scheduler or "", "The scheduler")
+    for name, what in _PLACES.items():
+        if arguments.get(name) is not None:
+            refuse_secrets(place := os.fspath(arguments[name]), what)
+            arguments[name] = place if "://" in place else os.path.abspath(os.path.expanduser(place))
+    return arguments
 
 
 @contextlib.contextmanager

@@ -4,41 +4,45 @@ from __future__ import annotations
 
 import importlib
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.blocks.core import Block
 
-from outfall.base.findings import RunSummary, pick_gravest
+from outfall.base.findings import Finding, pick_gravest
 from outfall.base.redaction import redact
 from outfall.store.overview import overview
 from outfall.store.reading import open_results
+from outfall.study import Study
 from outfall.tasks import tables
-from outfall.tasks.fleet import OK, Fleet
-from outfall.tasks.stage import stage
+from outfall.tasks.cases import CaseTable, Role, group_by_plant
+from outfall.tasks.run_summary import RunSummary
+from outfall.tasks.stage import stage, warning
 
 _ARTIFACT_ROWS = 500
 _NOTIFIED_LINES = 20
 
 
 @stage("announce")
-def announce_run(fleet: Fleet, store: str | None, report: str | None, notify: str | None) -> RunSummary:
+def announce_run(study: Study, summary: RunSummary, notify: str | None) -> RunSummary:
     """What is published stays so whatever happens here, so a fault is a warning."""
-    summary = _summary(fleet, store, report)
+    faults = []
     try:
-        _leave_artifacts(fleet, summary)
+        _leave_artifacts(study, summary)
     except Exception as error:  # noqa: BLE001
-        fleet.note(None, "publish", "artifacts", f"Prefect did not take the run's artifacts: {error}")
+        faults.append(warning("", "publish", "artifacts", f"Prefect did not take the run's artifacts: {error}"))
     urgent = [each for each in summary.findings if each.severity == "error" or each.rule in ("stale-data", "drift")]
-    if notify and store and urgent:
+    if notify and summary.store and urgent:
         lines = [f"{each.plant_id}: {each.message}" for each in pick_gravest(urgent, _NOTIFIED_LINES)]
         lines += [f"... and {len(urgent) - len(lines)} more"] * (len(urgent) > len(lines))
         plants = len({each.plant_id for each in urgent})
         subject = f"Outfall: {summary.study} is published, but {plants} of its plants should be looked at"
-        if fault := send_notification(notify, subject, "\n".join([*lines, f"Results: {store}"])):
-            fleet.note(None, "publish", "notify", fault)
-    return _summary(fleet, store, report)
+        if fault := send_notification(notify, subject, "\n".join([*lines, f"Results: {summary.store}"])):
+            faults.append(warning("", "publish", "notify", fault))
+    return replace(summary, findings=(*summary.findings, *faults))
 
 
 def send_notification(block: str, subject: str, body: str) -> str | None:
@@ -56,26 +60,23 @@ def send_notification(block: str, subject: str, body: str) -> str | None:
     return None
 
 
-def _summary(fleet: Fleet, store: str | None, report: str | None) -> RunSummary:
-    solved = [case.computed for case in fleet.cases() if case.status == OK]
+def summarise_run(
+    study: Study, cases: CaseTable, findings: Sequence[Finding], store: str | None, report: str | None
+) -> RunSummary:
+    rows = cases.of(Role.SWEPT)
+    computed = sum(row.status.ok and row.computed for row in rows)
+    failed = sum(not row.status.ok for row in rows)
     held_back = {
-        plant.site.id: plant.cases[0].status.partition(": ")[2]
-        for plant in fleet.plants
-        if all(case.status != OK for case in plant.cases)
+        plant: own[0].status.reason
+        for plant, own in group_by_plant(rows).items()
+        if not any(row.status.ok for row in own)
     }
     return RunSummary(
-        study=fleet.study.name,
-        store=store,
-        report=report,
-        computed=sum(solved),
-        reused=len(solved) - sum(solved),
-        failed=len(fleet.plants) * len(fleet.labels) - len(solved),
-        held_back=held_back,
-        findings=tuple(fleet.findings),
+        study.name, store, report, computed, len(rows) - computed - failed, failed, held_back, (*findings,)
     )
 
 
-def _leave_artifacts(fleet: Fleet, summary: RunSummary) -> None:
+def _leave_artifacts(study: Study, summary: RunSummary) -> None:
     lines = [
         f"# {_escaped(summary.study)}\n",
         f"{summary.computed} cases computed, {summary.reused} reused, {summary.failed} failed.\n",
@@ -86,11 +87,9 @@ def _leave_artifacts(fleet: Fleet, summary: RunSummary) -> None:
         heads = [_escaped(f"{title} {unit}".strip()) for title, unit in columns]
         lines += [f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *(map(_escaped, r) for r in rows))]
     create_markdown_artifact("\n".join(lines), key="outfall-summary")
-    create_table_artifact(_rows(tables.contracts(fleet)), key="outfall-contracts")
-    if fleet.findings:
-        create_table_artifact(
-            _rows(tables.findings(pick_gravest(fleet.findings, _ARTIFACT_ROWS))), key="outfall-findings"
-        )
+    create_table_artifact(_rows(tables.contracts(study, summary.findings)), key="outfall-contracts")
+    if gravest := pick_gravest(summary.findings, _ARTIFACT_ROWS):
+        create_table_artifact(_rows(tables.findings(gravest)), key="outfall-findings")
 
 
 def _rows(table: xr.Dataset) -> dict[str, list[object]]:

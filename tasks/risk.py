@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 
 from outfall.base.findings import Finding
-from outfall.base.storage import retrying
 from outfall.data_contracts.risk import check_probes
 from outfall.intake import Readings, Source, read
 from outfall.measured import scada
@@ -17,7 +15,7 @@ from outfall.tasks.standalone import Published
 
 @stage("read")
 def read_export(source: Source, settings: Risk) -> Readings:
-    return retrying(functools.partial(read, source, needs=scada.wanted(settings), location="tank"))
+    return read(source, needs=scada.wanted(settings), location="tank")
 
 
 @stage("check probes")

@@ -3,29 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass
-from importlib.metadata import version
+from dataclasses import dataclass, replace
 
-import numpy as np
 import xarray as xr
 
 from outfall.base.findings import Finding
-from outfall.catalogue import registry
 from outfall.store.folder import ResultsFolder, Writer
 from outfall.store.guard import refuse_inputs_in_the_way
 from outfall.store.origin import StudyOrigin
 from outfall.study import Study
+from outfall.tasks import tables
 from outfall.tasks.stage import stage
-
-_PACKAGES = ("outfall", "numpy", "xarray", "prefect", "great-expectations")
-_FINDING = {
-    **dict.fromkeys(("plant_id", "stage", "check", "severity", "message"), object),
-    "occurrences": int,
-    "set_aside": int,
-}
 
 
 @dataclass(frozen=True)
@@ -52,13 +42,8 @@ def workspace(
 
 @stage("publish")
 def publish(kind: str, outcome: Published, writer: Writer) -> Published:
-    rows = [astuple(finding) for finding in outcome.findings]
-    columns: dict[str, tuple[str, np.ndarray]] = {
-        name: ("finding", np.array([row[n] for row in rows], dtype)) for n, (name, dtype) in enumerate(_FINDING.items())
-    }
-    versions = json.dumps({name: version(name) for name in _PACKAGES})
     with writer.new_run() as run:
-        run.write(outcome.results.assign_attrs(kind=kind, versions=versions))
-        for name, group in {**outcome.groups, "findings": registry.annotate(xr.Dataset(columns))}.items():
+        run.write(outcome.results.assign_attrs(kind=kind, versions=tables.list_versions()))
+        for name, group in {**outcome.groups, "findings": tables.findings(outcome.findings)}.items():
             run.write(group, name)
-    return Published(outcome.results, outcome.groups, outcome.findings, run.url)
+    return replace(outcome, store=run.url)

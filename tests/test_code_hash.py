@@ -34,9 +34,9 @@ def test_the_hash_is_the_same_under_crlf(copy):
 
 
 def test_every_package_that_a_worker_imports_is_in_the_hash(copy):
-    script = "import sys, outfall.tasks.worker; print(*(m.split('.')[1] for m in sys.modules if m[:8] == 'outfall.'))"
+    script = "import sys, outfall.engine.worker; print(*(m.split('.')[1] for m in sys.modules if m[:8] == 'outfall.'))"
     imported = set(subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split())
-    assert {"plant", "tasks"} <= imported and not imported & set(code.PRESENTATION)
+    assert {"plant", "engine"} <= imported and not imported & set(code.PRESENTATION)
     hashes = {code.code_hash.__wrapped__()}
     for folder in (folders := [copy / name for name in imported if (copy / name).is_dir()]):
         (folder / "new_score.py").write_text("FACTOR = 2")

@@ -58,7 +58,7 @@ def test_calibrate_then_run_then_drift(works, true_samples, fit):
     works.write("samples.csv", fouled)
     out = works.folder / "out"
     summary = run(path, out)
-    assert [(each.plant_id, each.rule) for each in summary.findings if each.stage == "calibration"] == [
+    assert [(each.plant_id, each.rule) for each in summary.findings if each.rule in ("fit", "drift")] == [
         ("[few]", "fit"),
         ("lost", "fit"),
         ("north", "drift"),
@@ -68,7 +68,7 @@ def test_calibrate_then_run_then_drift(works, true_samples, fit):
     np.testing.assert_equal(results.drift.values, [1, np.nan, np.nan])
     true = true_samples["aeration energy"].mean()
     assert float(results.aeration_energy[0]) == pytest.approx(true, rel=0.03)  # three standard errors of the fit
-    assert float(results.aeration_energy[1]) != pytest.approx(true, rel=0.1)
+    assert abs(float(results.aeration_energy[1]) / true - 1) > 0.1  # the template, unfitted
     stored = open_results(out, group="calibration").sel(plant="north")
     assert float(stored.error_fit.sel(measure="mlss")) == fit.errors["mlss"].fit
     samples = open_results(out, group="measurements").to_dataframe().query("measure == 'aeration_energy'")

@@ -5,7 +5,7 @@ import pytest
 
 from outfall.calibration.evidence import measures
 from outfall.calibration.replay import observable
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.plant.case import Case
 from outfall.plant.runner import simulate
 from outfall.reproduce import official
@@ -20,7 +20,7 @@ PLANTS["with a side stream"] = ("bsm2", {"side_stream": "nitritation-denitritati
 def test_what_a_sample_is_set_beside_is_the_stored_value(template, keys):
     case = Case(plant_from_template(template, **keys), official.bsm2_constant_influent())
     series = simulate([case])[0].series
-    stored = evaluate(case, series)
+    stored = score_simulation(case, series)
     stored |= {"mlss": stored["mlss_mean"], "sludge_solids": stored["sludge_disposal"] - series.solids_stored}
     stored |= {"energy": stored["electricity_used"], "tank_nox": stored["tank_no3"] + stored["tank_no2"]}
     stored["effluent_no3"] = stored["effluent_nox"] - (series.effluent_no2 + series.effluent_no + series.effluent_n2o)

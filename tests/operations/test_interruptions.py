@@ -13,11 +13,12 @@ import psutil
 import pytest
 from fleets import PATIENCE, assert_same_numbers, cached, living, run, sewage, wait_for, write_study
 
+from outfall.engine.worker import Job
 from outfall.flows import run_study
 from outfall.plant.runner import batch_size
 from outfall.runtime.progress import listening
 from outfall.store.reading import list_runs, open_results
-from outfall.tasks.fleet import Fleet
+from outfall.tasks.cases import CaseRow
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -150,17 +151,15 @@ def test_a_killed_worker_is_replaced(nights, out):
 
 
 def test_a_case_that_kills_every_worker_fails_alone_and_is_tried_again_next_time(tmp_path, monkeypatch):
-    real = Fleet.fetch
+    real = CaseRow.load
 
-    def with_a_deadly_case(*arguments):
-        shelved = real(*arguments)
-        if isinstance(shelved, list):  # by now, the plant's cases
-            shelved[0] = fleets.DeadlyCase(**vars(shelved[0]))
-        return shelved
+    def with_a_deadly_case(row):
+        job = real(row)
+        return Job(fleets.DeadlyCase(**vars(job.spec))) if job.spec.plant.do_setpoint == 1.0 else job
 
     study = write_study(tmp_path, {"a": (sewage(1), {"model": "asm1"})}, sweep={"do_setpoint": [1.0, 2.0]})
     with monkeypatch.context() as patch:
-        patch.setattr(Fleet, "fetch", with_a_deadly_case)
+        patch.setattr(CaseRow, "load", with_a_deadly_case)
         patch.setenv("PYTHONPATH", str(Path(fleets.__file__).parent), prepend=os.pathsep)
         run_study(study, tmp_path / "out", workers=1)
     first, second = open_results(tmp_path / "out")["status"].values.ravel()

@@ -107,15 +107,15 @@ def test_an_absent_scheduler_is_a_message(tmp_path, monkeypatch):
     with socket.socket() as unused:  # ours, and not listening
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
-        with pytest.raises(OutfallError, match="No Dask scheduler answers"), cluster.dask_cluster(address, 1, tmp_path):
-            pass
+        with pytest.raises(OutfallError, match="No Dask scheduler answers"):
+            cluster.Cluster(address, None, tmp_path).start(1, ())
 
 
 def test_a_worker_with_other_code_is_refused(tmp_path):
+    from outfall.engine.worker import Job, run_batch
     from outfall.study import load_study, prepare, read_influent
-    from outfall.tasks.worker import run_batch
 
     study = load_study(str(write_study(tmp_path, {"a": sewage(1)})))
     specs = prepare(study, study.plants[0], read_influent(study.plants[0])).cases
     with pytest.raises(OutfallError, match="another version"):
-        run_batch(specs, ["the key that another version gave it"], False)
+        run_batch([Job(specs[0])], ["the key that another version gave it"])

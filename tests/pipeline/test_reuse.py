@@ -9,8 +9,9 @@ from fleets import assert_same_numbers, cached, run, sewage, write_study
 from typer.testing import CliRunner
 
 from outfall.cli import build_app
+from outfall.engine import worker
 from outfall.store.reading import find_run, list_runs, open_results
-from outfall.tasks import tables, worker
+from outfall.tasks import tables
 
 PLANTS = {"north": sewage(10, 1), "south": sewage(10, 2)}
 SWEEP = {"do_setpoint": [1.0, 2.0]}

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 from outfall.base.errors import OutfallError
 from outfall.cli import build_app
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.flows import NothingPublishedError, run_study
 from outfall.plant.runner import simulate
 from outfall.store.reading import open_results
@@ -97,7 +97,7 @@ def test_a_stored_case_is_that_case_simulated_by_hand(mixed):
     assert (spec.scenario, spec.point) == ("factory", {"do_setpoint": 1.0})
     case = spec.build()
     series = simulate([case])[0].series
-    expected = evaluate(case, series)
+    expected = score_simulation(case, series)
     where = {"plant": ODD_NAME, "scenario": "factory", "do_setpoint": 1.0}
     stored = open_results(summary.store).sel(where)
     for name in ("eqi", "oci", "cost", "effluent_nh4", "influent_cod"):
@@ -206,7 +206,7 @@ def test_an_absent_prefect_server_is_a_message(tmp_path, monkeypatch):
     ("code", "heavy"),
     [
         ("from outfall.cli import build_app; build_app()", "numpy pandas pydantic prefect yaml"),
-        ("import outfall.tasks.worker", "prefect great_expectations zarr"),
+        ("import outfall.engine.worker", "prefect great_expectations zarr"),
     ],
 )
 def test_help_and_workers_load_nothing_heavy(code, heavy):

@@ -8,7 +8,7 @@ from outfall.biology import adm1, interfaces
 from outfall.biology.asm1 import ASM1
 from outfall.biology.asmg1 import ASMG1, at_temperature
 from outfall.control import aeration, dosing
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.equipment import primary, sludge
 from outfall.equipment.inlets import Sewer
 from outfall.equipment.stripping import oxygen_saturation
@@ -53,7 +53,7 @@ LIMITED = {"S_NH": "nh4", "TN": "tn", "COD": "cod", "BOD5": "bod5", "TSS": "tss"
 @pytest.mark.parametrize("name", ["open_loop", "closed_loop_ideal"])
 def test_the_official_year(shared, name):
     case = bsm2.benchmark_case(name, official.bsm2_influent())
-    ours = evaluate(case, run(case).series)
+    ours = score_simulation(case, run(case).series)
     table = pd.read_csv(shared / "reference/bsm2/official_annual_results.csv")
     matlab = table[table.case == name].set_index("quantity").matlab
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import yaml
 
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.plant.runner import simulate_each
 from outfall.study import load_study, prepare, read_influent
 
@@ -62,7 +62,7 @@ def test_at_least_99_percent_solve_from_a_cold_start(tmp_path):
         if simulation.series is None:
             unsolved[index] = simulation.failure
             continue
-        scores = evaluate(cases[index], simulation.series)
+        scores = score_simulation(cases[index], simulation.series)
         # Solved means fit to publish: balanced, not negative, and with a live digester.
         faults = {
             "nitrogen balance": abs(scores["nitrogen_balance_error"]) > 0.5,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.plant.case import Case
 from outfall.plant.precompile import precompile
 from outfall.plant.runner import simulate
@@ -55,12 +55,14 @@ LAYOUTS = {
 def test_each_layout_conserves_nitrogen_and_water_and_is_solved_accurately(stormy, changes):
     steady, dynamic = Case(plant(**changes), STEADY), Case(plant(**changes), stormy)
     at_rest = series(steady)
-    assert abs(evaluate(steady, at_rest)["nitrogen_balance_error"]) < 1e-5  # percent; the state is settled to 1e-9
+    assert (
+        abs(score_simulation(steady, at_rest)["nitrogen_balance_error"]) < 1e-5
+    )  # percent; the state is settled to 1e-9
     assert (at_rest.effluent_flow + at_rest.sludge_flow).item() == pytest.approx(
         STEADY.flow.item() + steady.plant.carbon_dose, rel=1e-7
     )
 
-    default, tight = (evaluate(dynamic, series(dynamic, **settings)) for settings in ({}, {"tolerance": 1e-4}))
+    default, tight = (score_simulation(dynamic, series(dynamic, **settings)) for settings in ({}, {"tolerance": 1e-4}))
     assert abs(default["nitrogen_balance_error"]) < 0.1  # percent: one sample of 1,344 is not in the inventory
     # The benchmark's targets for the error against the official results, here against a solution 100 times tighter.
     for name, allowed in {"eqi": 1e-3, "oci": 1e-3, "effluent_nh4": 5e-3, "n2o_emission": 5e-3}.items():

@@ -13,7 +13,6 @@ from outfall.base import storage
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact, refuse_secrets
 from outfall.store import lock
-from outfall.store.cache import Outcome
 from outfall.store.folder import ResultsFolder
 from outfall.store.reading import list_runs, open_results
 
@@ -91,13 +90,13 @@ def test_a_lease_lasts_while_renewed_then_lapses_and_its_holder_cannot_publish(m
 def test_a_damaged_case_reads_as_missing(out, damage):
     folder = ResultsFolder(out)
     with folder.writer() as writer:
-        outcomes = [Outcome("ok", {"steps": n}, b"summary\n!") for n in (1, 2)]
+        outcomes = [b"summary\n%d" % n for n in (1, 2)]
         for key, outcome in zip((KEY, OTHER), outcomes, strict=True):
-            writer.cache.put(key, outcome)
-        assert list(writer.cache.get([KEY, "c" * 64, OTHER])) == [outcomes[0], None, outcomes[1]]
+            writer.cache.write(key, outcome)
+        assert list(writer.cache.read([KEY, "c" * 64, OTHER])) == [outcomes[0], None, outcomes[1]]
         names = [f"cases/{key[:2]}/{key}" for key in (KEY, OTHER)]
         folder.storage.write(names[0], damage(*folder.storage.read_many(names)))
-        assert list(writer.cache.get([KEY, OTHER])) == [None, outcomes[1]]
+        assert list(writer.cache.read([KEY, OTHER])) == [None, outcomes[1]]
 
 
 def test_runs_are_pruned_by_age_and_count_but_never_the_latest_or_a_withdrawn_one(out):
@@ -117,11 +116,11 @@ def test_runs_are_pruned_by_age_and_count_but_never_the_latest_or_a_withdrawn_on
 def test_cases_are_pruned_only_when_old_and_unused(tmp_path):
     with ResultsFolder(tmp_path).writer() as writer:
         for key in (KEY, OTHER):
-            writer.cache.put(key, Outcome("ok"))
+            writer.cache.write(key, b"ok")
         (tmp_path / "cases/notes.txt").write_text("not ours")
         for path in (tmp_path / "cases").rglob("*"):
             os.utime(path, (time.time() - 8 * 86_400,) * 2)
-        writer.cache.put("c" * 64, Outcome("ok"))
+        writer.cache.write("c" * 64, b"ok")
         assert writer.cache.prune({KEY}, days=7) == 1
         assert writer.cache.keys() == {KEY, "c" * 64}
     assert (tmp_path / "cases/notes.txt").exists()

@@ -13,7 +13,6 @@ import xarray as xr
 
 from outfall.base import storage
 from outfall.base.errors import OutfallError
-from outfall.store.cache import Outcome
 from outfall.store.folder import ResultsFolder
 from outfall.store.origin import StudyOrigin
 from outfall.store.reading import list_runs, open_results
@@ -63,7 +62,7 @@ def test_a_young_run_stays_even_without_its_root(tmp_path):
 @pytest.mark.parametrize("ending", ["cases", "cases/aa"])
 def test_a_cache_that_cannot_be_listed_is_not_empty(tmp_path, monkeypatch, ending):
     with ResultsFolder(tmp_path).writer() as writer:
-        writer.cache.put("a" * 64, Outcome("ok"))
+        writer.cache.write("a" * 64, b"ok")
         break_call(monkeypatch, "scandir", ending, 5)
         with pytest.raises(OutfallError, match="Cannot list"):
             writer.cache.keys()

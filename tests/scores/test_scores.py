@@ -6,7 +6,7 @@ import pytest
 
 from outfall.base.errors import OutfallError
 from outfall.catalogue.registry import variables
-from outfall.engine.scoring import evaluate, score, stack
+from outfall.engine.scoring import score, score_simulation, stack
 from outfall.engine.summary import Summary, summarise
 from outfall.scores.greenhouse import Reference, scale_n2o
 from outfall.scores.operation import operating_cost_index
@@ -20,7 +20,7 @@ def settings(**sections):
 
 
 def test_indices_and_cost_terms_by_hand(made_up):
-    values = evaluate(*made_up())
+    values = score_simulation(*made_up())
     assert values["eqi"] == pytest.approx(20 * (2 * 15 + 50 + 30 * 4 + 10 * 8.1 + 2 * 3))
     assert values["iqi"] == pytest.approx(20 * (2 * 380 + 600 + 30 * 55 + 2 * 300))
     assert values["oci"] == pytest.approx(4000 + 441.69 + 768 + 3 * 2710 + 3 * 800 - 6 * 1000)
@@ -37,8 +37,8 @@ def test_cost_index_from_the_official_terms(shared, case):
 
 
 def test_heat_is_bought_only_beyond_what_methane_gives_over_the_window(made_up):
-    cold_spell = evaluate(*made_up(digester_heating=np.tile([0, 9000], 96)))
-    short = evaluate(*made_up(digester_heating=7500))
+    cold_spell = score_simulation(*made_up(digester_heating=np.tile([0, 9000], 96)))
+    short = score_simulation(*made_up(digester_heating=7500))
     assert cold_spell["heat_bought"] == 0
     assert short["oci"] - cold_spell["oci"] == pytest.approx(500)
     assert short["cost_heat"] == pytest.approx(500 * 0.06)
@@ -58,42 +58,47 @@ def test_concentrations_weigh_by_flow_and_percentiles_do_not(made_up):
 
 def test_the_percentile_is_hazens(made_up):
     """The i-th of n sorted samples stands at (i - 1/2)/n."""
-    assert evaluate(*made_up(100, effluent_nh4=np.arange(100, 0, -1)))["effluent_nh4_p95"] == pytest.approx(95.5)
+    assert score_simulation(*made_up(100, effluent_nh4=np.arange(100, 0, -1)))["effluent_nh4_p95"] == pytest.approx(
+        95.5
+    )
 
 
 def test_nitrogen_balance_closes_and_shows_a_leak(made_up):
-    assert evaluate(*made_up())["nitrogen_balance_error"] == pytest.approx(0, abs=1e-9)
-    assert evaluate(*made_up(n2_formed=639))["nitrogen_balance_error"] == pytest.approx(1)
+    assert score_simulation(*made_up())["nitrogen_balance_error"] == pytest.approx(0, abs=1e-9)
+    assert score_simulation(*made_up(n2_formed=639))["nitrogen_balance_error"] == pytest.approx(1)
 
 
 def test_negative_and_missing_values_are_reported_and_pass_no_permit(made_up):
-    negative = evaluate(*made_up(tank_nh4=[8, 8, 4, 2, -0.3]))
+    negative = score_simulation(*made_up(tank_nh4=[8, 8, 4, 2, -0.3]))
     assert (negative["lowest_concentration"], negative["lowest_concentration_of"]) == (-0.3, "tank_nh4")
-    assert (negative["nitrogen_limited_pct"], evaluate(*made_up())["nitrogen_limited_pct"]) == (100, 0)
-    broken = evaluate(*made_up(effluent_nh4=np.r_[np.nan, np.ones(191)]))
+    assert (negative["nitrogen_limited_pct"], score_simulation(*made_up())["nitrogen_limited_pct"]) == (100, 0)
+    broken = score_simulation(*made_up(effluent_nh4=np.r_[np.nan, np.ones(191)]))
     assert broken["non_finite_samples"] == 3  # in ammonium, TKN and total N
     assert math.isnan(broken["permit_met"]) and math.isnan(broken["time_over_limit_nh4"])
 
 
 def test_what_asm1_cannot_give_is_nan_with_a_reason(made_up):
     case, series = made_up(plant={"model": "asm1"})
-    values = evaluate(case, series)
+    values = score_simulation(case, series)
     for name in ("n2o_emission", "co2e", "co2e_n2o", "entropy_air", "n2o_risk_mean", "n2o_risk_high_pct"):
         assert math.isnan(values[name])
         assert name in values["score_notes"]
     assert np.isfinite([values["delta_h"], values["co2e_with_ipcc_n2o"], *values["n2o_risk_mean_by_rule"][2:]]).all()
     assert np.isnan(summarise(case, series, DEFAULTS).daily["n2o_emission"]).all()
-    assert evaluate(case, series, settings(greenhouse={"n2o_basis": "ipcc"}))["co2e"] == values["co2e_with_ipcc_n2o"]
+    assert (
+        score_simulation(case, series, settings(greenhouse={"n2o_basis": "ipcc"}))["co2e"]
+        == values["co2e_with_ipcc_n2o"]
+    )
 
 
 def test_without_a_digester(made_up):
-    values = evaluate(*made_up(plant={"digester": False}))
+    values = score_simulation(*made_up(plant={"digester": False}))
     assert values["methane"] == values["co2e_methane"] == values["cost_biogas_credit"] == 0
     assert math.isnan(values["digester_ph"]) and "no digester" in values["score_notes"]
 
 
 def test_greenhouse_account_by_hand(made_up):
-    values = evaluate(*made_up())
+    values = score_simulation(*made_up())
     assert values["co2e_n2o"] == pytest.approx(5 * 44 / 28 * 273)
     assert values["n2o_emission_ipcc"] == pytest.approx(0.016 * 1100)
     assert values["co2e_effluent_n2o"] == pytest.approx(0.005 * 242 * 44 / 28 * 273)
@@ -101,7 +106,7 @@ def test_greenhouse_account_by_hand(made_up):
     assert values["co2_biogenic"] == pytest.approx(1.1 * 4000 - 1.375 * 200 + 1500 + 2.75 * 950)
     assert "not for an inventory" in values["n2o_basis"]
 
-    own = evaluate(*made_up(), settings(greenhouse={"gwp": "AR5", "n2o_measured": 0.002, "sludge": 100}))
+    own = score_simulation(*made_up(), settings(greenhouse={"gwp": "AR5", "n2o_measured": 0.002, "sludge": 100}))
     assert own["co2e_n2o"] == pytest.approx(2.2 * 44 / 28 * 265)
     assert own["co2e_sludge"] == pytest.approx(271)
     sources = [value for name, value in own.items() if name.startswith("co2e_") and "with" not in name]
@@ -122,10 +127,10 @@ def test_a_measured_factor_scales_the_model_but_not_a_new_side_stream():
 
 def test_cost_by_hand(made_up):
     tariff = {"electricity": 0.2, "electricity_export": 0.1, "sludge": 100, "carbon": 0.5, "discharge": {"tn": 4}}
-    values = evaluate(*made_up(), settings(tariff=tariff))
+    values = score_simulation(*made_up(), settings(tariff=tariff))
     surplus = 6000 - values["electricity_used"]
     assert values["cost"] == pytest.approx(271 + 400 + 4 * 242 - 0.1 * surplus)
-    flared = evaluate(*made_up(), settings(tariff=tariff, biogas={"electricity": 0, "heat": 0}))
+    flared = score_simulation(*made_up(), settings(tariff=tariff, biogas={"electricity": 0, "heat": 0}))
     assert flared["cost"] == pytest.approx(271 + 400 + 4 * 242 + 0.2 * values["electricity_used"] + 0.06 * 4200)
 
 
@@ -156,7 +161,7 @@ def test_permit_is_judged_from_a_stored_summary(made_up, permit, met, words):
 
 
 def test_an_empty_permit_gives_no_verdict(made_up):
-    assert math.isnan(evaluate(*made_up(), settings(permit={}))["permit_met"])
+    assert math.isnan(score_simulation(*made_up(), settings(permit={}))["permit_met"])
 
 
 def test_a_summary_depends_on_the_settings_in_its_key_and_no_others(made_up):
@@ -179,7 +184,7 @@ def test_a_summary_survives_storage_and_a_cut_one_is_refused(made_up):
 
 
 def test_a_steady_state_is_scored_as_a_constant_series(made_up):
-    steady, constant = evaluate(*made_up(1, effluent_nh4=5)), evaluate(*made_up(effluent_nh4=5))
+    steady, constant = score_simulation(*made_up(1, effluent_nh4=5)), score_simulation(*made_up(effluent_nh4=5))
     for name in ("eqi", "oci", "delta_h", "n2o_risk_mean", "time_over_limit_nh4", "violations_nh4", "effluent_tn_p95"):
         assert steady[name] == pytest.approx(constant[name])
 

@@ -5,7 +5,7 @@ import pytest
 
 from outfall.biology.asmg1 import ASMG1
 from outfall.control.timer import DAY
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.equipment.streams import empty
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
@@ -91,7 +91,7 @@ def test_the_nitrogen_balance_closes_with_its_gas(reactor, flow, nh4):
         variants.append({"aerated_minutes": 20, "unaerated_minutes": 60, "volume": 80, "kla_max": 2000})
     cases = [Case(alone(reactor, **variant), reject(flow, nh4, days=6)) for variant in variants]
     for case, simulation in zip(cases, simulate(cases), strict=True):
-        scores = evaluate(case, simulation.series)
+        scores = score_simulation(case, simulation.series)
         given = case.influent.isel(time=slice(-1))
         ammonium_and_organic = given.S_NH + 0.03 * 500
         # From the influent's 576 samples, not from the reactor's counter. They miss the ramps between the days.
@@ -128,7 +128,7 @@ def test_a_record_of_constant_sewage_stays_at_the_whole_plants_steady_state():
     one_row = complete(np.zeros(1), {}, sewage, Composition())[0].build()
     record = one_row.isel(time=np.zeros(10 * 96, int)).assign_coords(time=np.arange(10 * 96) / 96)
     cases = [Case(plant, one_row), Case(plant, record)]
-    steady, dynamic = (evaluate(case, run.series) for case, run in zip(cases, simulate(cases), strict=True))
+    steady, dynamic = (score_simulation(case, run.series) for case, run in zip(cases, simulate(cases), strict=True))
     for name in ("effluent_tn", "n2o_emission", "aeration_energy", "external_carbon", "sludge_disposal"):
         assert dynamic[name] == pytest.approx(steady[name], rel=3e-3), name  # what the run-in leaves
     assert abs(steady["nitrogen_balance_error"]) < 0.1 and abs(dynamic["nitrogen_balance_error"]) < 0.1

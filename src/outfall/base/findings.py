@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
-
-from outfall.base.errors import OutfallError
 
 Severity = Literal["error", "warning"]
 
@@ -69,33 +67,3 @@ def pick_gravest(findings: Iterable[Finding], limit: int) -> list[Finding]:
             picked.append(finding)
         kinds.add(kind)
     return picked
-
-
-@dataclass(frozen=True)
-class RunSummary:
-    """What a run did. Each case counts once: as `computed` now, `reused` from an earlier run, or `failed`.
-
-    `store` is None if nothing was published. `held_back` gives the reason for each plant that has no result at all.
-    """
-
-    study: str
-    store: str | None
-    report: str | None
-    computed: int
-    reused: int
-    failed: int
-    held_back: dict[str, str]
-    findings: tuple[Finding, ...] = field(repr=False)
-
-
-class NothingPublishedError(OutfallError):
-    """No case of the study has a result. The run before it is still the latest."""
-
-    def __init__(self, summary: RunSummary) -> None:
-        super().__init__(summary)
-        self.summary = summary
-
-    def __str__(self) -> str:
-        reasons = [f"\n{plant}: {reason}" for plant, reason in self.summary.held_back.items()]
-        more = f"\n... and {len(reasons) - 20} more plants." if len(reasons) > 20 else ""
-        return "Nothing was published, as no plant has a result." + "".join(reasons[:20]) + more

@@ -1,21 +1,21 @@
-"""What `run`, `demo` and `serve` share: their options, the progress bar, and the account of a run."""
+"""What the commands that start a flow share: their options, the progress bar, and the account of a run."""
 
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import gc
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from outfall.cli.output import console, plain, print_json
+from outfall.cli.display import show
+from outfall.cli.output import console, print_json, say
 
 if TYPE_CHECKING:
-    from outfall.base.findings import RunSummary
+    from outfall.tasks.run_summary import RunSummary
 
 StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="The study file: a path or URL.")]
 OutOption = Annotated[str, typer.Option("--out", metavar="DIR", help="The results folder: a path or URL.")]
@@ -29,40 +29,45 @@ RenamedFlag = Annotated[
     bool, typer.Option("--renamed", help="The folder's results are this study's, under an earlier name or file.")
 ]
 
-_PARTLY_PUBLISHED = 3
+PARTLY_DONE = 3
 _ROWS_SHOWN = 64
 _FINDINGS_SHOWN = 20
 
 
-def run_and_tell(
-    study: str, out: str, workers: int | None, scheduler: str | None, as_json: bool, renamed: bool = False
-) -> None:
-    from outfall.flows import NothingPublishedError, run_study
+def attend(flow: str, farewell: str = "Stopped.", **arguments: Any) -> Any:
+    """Launch a flow, and show its progress until it ends or is stopped."""
+    from outfall.flows.launch import launch
     from outfall.runtime.progress import listening
 
-    if workers and scheduler:
+    if arguments.get("workers") and arguments.get("scheduler"):
         raise typer.BadParameter("a cluster has its own workers; give --workers or --scheduler", param_hint="--workers")
-    farewell = "Stopped. Finished cases are kept, and the next run goes on from them."
     try:
-        with stoppable(farewell), progress() as show, listening(show):
-            summary = run_study(study, out, workers=workers, scheduler=scheduler, renamed=renamed)
-    except NothingPublishedError as error:
-        if as_json:
-            print_json(dataclasses.asdict(error.summary))
-        raise
+        with stoppable(farewell), _progress() as listener, listening(listener):
+            return launch(flow, **arguments)
     finally:
         gc.freeze()  # spares the interpreter a last collection, which takes a second
 
+
+def run_and_tell(as_json: bool, **arguments: object) -> None:
+    """`arguments` are those of `run_study`."""
+    from outfall.flows import NothingPublishedError
+
+    try:
+        summary = attend("fleet", "Stopped. Finished cases are kept, and the next run goes on from them.", **arguments)
+    except NothingPublishedError as error:
+        if as_json:
+            print_json(error.summary)
+        raise
     if as_json:
-        print_json(dataclasses.asdict(summary))
-    elif summary.store:
+        print_json(summary)
+    else:
         _print_table(summary.store)
     _print_findings(summary)
     if not as_json:
-        print(f"{summary.computed} cases computed, {summary.reused} reused, {summary.failed} failed.")
-        print(f"Results: {plain(summary.store)}" + (f"\nReport:  {plain(summary.report)}" if summary.report else ""))
+        say(f"{summary.computed} cases computed, {summary.reused} reused, {summary.failed} failed.")
+        say(f"Results: {summary.store}" + (f"\nReport:  {summary.report}" if summary.report else ""))
     if summary.failed:
-        raise typer.Exit(_PARTLY_PUBLISHED)
+        raise typer.Exit(PARTLY_DONE)
 
 
 @contextlib.contextmanager
@@ -79,7 +84,7 @@ def stoppable(farewell: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def progress() -> Iterator[Callable[[str, int, int], None]]:
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal. In a log, a line for each stage and each tenth of the simulations."""
     errors = console(stderr=True)
     if not errors.is_terminal:
@@ -114,39 +119,25 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _print_table(store: str) -> None:
-    from rich import box
-    from rich.table import Table
-
     from outfall.store.overview import overview
     from outfall.store.reading import open_results
 
     results = open_results(store)
     columns, rows = overview(results, _ROWS_SHOWN)
-    out = console()
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, int(out.width >= 100), 0, 0))
-    for number, (title, unit) in enumerate(columns):
-        table.add_column(
-            plain(f"{title}\n{unit}"), justify="right" if number else "left", overflow="fold", max_width=40
-        )
-    for above, row in zip([[""], *rows], rows, strict=False):
-        table.add_row("" if row[0] == above[0] else plain(row[0]), *map(plain, row[1:]))
-    # Squeezed into a narrow terminal, numbers would be cut in two. Long lines are the lesser evil.
-    out.width = max(out.width, out.measure(table, options=out.options.update_width(1000)).maximum)
-    out.print(table)
-    if (hidden := results["status"].size - len(rows)) > 0:
-        print(f"... and {hidden} more cases.")
+    headers = [f"{'>' if number else ''}{title}\n{unit}" for number, (title, unit) in enumerate(columns)]
+    cells = [("" if row[0] == above[0] else row[0], *row[1:]) for above, row in zip([[""], *rows], rows, strict=False)]
+    hidden = results["status"].size - len(rows)
+    show("", headers, cells, [f"... and {hidden} more cases."] if hidden else [])
 
 
 def _print_findings(summary: RunSummary) -> None:
     from outfall.base.findings import pick_gravest
 
-    errors = console(stderr=True)
     for severity, style in (("error", "red"), ("warning", "yellow")):
         findings = [each for each in summary.findings if each.severity == severity]
         shown = pick_gravest(findings, _FINDINGS_SHOWN)
         for each in shown:
             what = "Warning" if severity == "warning" else "Held back" if each.stage == "influent" else "Failed"
-            text = ": ".join(filter(None, (what, each.plant_id, each.message)))
-            errors.print(plain(text), style=style, soft_wrap=True)
+            say(": ".join(filter(None, (what, each.plant_id, each.message))), style, stderr=True)
         if hidden := len(findings) - len(shown):
-            errors.print(f"... and {hidden} more {severity}s, in the store's group `findings`.", style=style)
+            say(f"... and {hidden} more {severity}s, in the store's group `findings`.", style, stderr=True)

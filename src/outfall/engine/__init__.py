@@ -1,1 +1,1 @@
-"""From cases to scores."""
+"""From cases to scores: `evaluation` runs and caches them, `summary` reduces each, `scoring` prices and judges it."""

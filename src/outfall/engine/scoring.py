@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ import xarray as xr
 
 from outfall.base.errors import OutfallError
 from outfall.catalogue import registry
+from outfall.engine.figures import Value
 from outfall.engine.summary import Summary, summarise
 from outfall.permits.judging import judge, permit_notes
 from outfall.plant.case import Case
@@ -24,7 +25,7 @@ from outfall.scores.settings import ScoreSettings
 class Scores:
     """One case's stored variables. `rules` labels their dimension `rule`."""
 
-    values: dict[str, Any]
+    values: Mapping[str, Value]
     rules: list[str]
     currency: str
 
@@ -36,7 +37,7 @@ def score(summary: Summary, settings: ScoreSettings, reference: Reference | None
     notes = [*summary.notes, *greenhouse_notes(values, settings.greenhouse), *permit_notes(settings.permit)]
     notes += cost_notes(costs)
     return Scores(
-        values
+        dict(values)
         | costs
         | greenhouse_account(values, settings.greenhouse, settings.biogas, reference or Reference.of(values))
         | judge(values, summary.distributions, settings.permit)
@@ -46,10 +47,10 @@ def score(summary: Summary, settings: ScoreSettings, reference: Reference | None
     )
 
 
-def evaluate(case: Case, series: xr.Dataset, settings: ScoreSettings | None = None) -> dict[str, Any]:
+def score_simulation(case: Case, series: xr.Dataset, settings: ScoreSettings | None = None) -> dict[str, Any]:
     """Both steps at once, for one simulation."""
     settings = settings or ScoreSettings()
-    return score(summarise(case, series, settings), settings).values
+    return dict(score(summarise(case, series, settings), settings).values)
 
 
 def stack(scores: Sequence[Scores | None]) -> xr.Dataset:
@@ -61,13 +62,13 @@ def stack(scores: Sequence[Scores | None]) -> xr.Dataset:
     if len(currencies) > 1:
         raise OutfallError(f"The tariffs are in {' and '.join(currencies)}. Give every plant's in one currency.")
     rules = list(dict.fromkeys(rule for case in known.values() for rule in case.rules))
-    tanks = max(len(case.values["tank_do"]) for case in known.values())
+    tanks = max(np.size(case.values["tank_do"]) for case in known.values())
     coords = {"tank": np.arange(1, tanks + 1), "rule": np.array(rules, object), "compound": np.array(COMPOUNDS, object)}
 
     # Cases with the same tanks and rules are placed together, with one assignment a variable.
     layouts: dict[tuple[int, tuple[str, ...]], list[int]] = {}
     for index, case in known.items():
-        layouts.setdefault((len(case.values["tank_do"]), tuple(case.rules)), []).append(index)
+        layouts.setdefault((np.size(case.values["tank_do"]), tuple(case.rules)), []).append(index)
     variables = {}
     for name, example in next(iter(known.values())).values.items():
         dims = registry.variables()[name].dims

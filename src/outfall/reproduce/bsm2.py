@@ -8,7 +8,7 @@ import xarray as xr
 
 from outfall.base.errors import OutfallError
 from outfall.catalogue import registry
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.plant.case import Case
 from outfall.plant.design import Plant
 from outfall.plant.runner import simulate
@@ -60,7 +60,7 @@ def _solved(case: Case) -> tuple[dict[str, Any], dict[str, dict[str, float]]]:
     (simulation,) = simulate([case])
     if simulation.series is None:
         raise OutfallError(f"A benchmark simulation failed: {simulation.failure}")
-    return evaluate(case, simulation.series), simulation.final_state
+    return score_simulation(case, simulation.series), simulation.final_state
 
 
 def _score_rows(name: str, case: Case, published: dict[str, float]) -> list[Row]:

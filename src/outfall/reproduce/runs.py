@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from outfall.base.errors import OutfallError
-from outfall.engine.scoring import evaluate
+from outfall.engine.scoring import score_simulation
 from outfall.plant.case import Case
 from outfall.plant.design import Plant
 from outfall.plant.runner import simulate_each
@@ -23,5 +23,5 @@ def scored_years(runs: Mapping[str, tuple[Plant, xr.Dataset]]) -> dict[str, dict
     for index, simulation in simulate_each(cases):
         if simulation.series is None:
             raise OutfallError(f"The simulation of case {names[index]} failed: {simulation.failure}")
-        scores[names[index]] = evaluate(cases[index], simulation.series)
+        scores[names[index]] = score_simulation(cases[index], simulation.series)
     return {name: scores[name] for name in names}

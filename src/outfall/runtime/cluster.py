@@ -1,4 +1,4 @@
-"""A Dask client: on an existing cluster, or on worker processes started here for the length of one stage.
+"""The engine's executor on Dask: on an existing cluster, or on worker processes started here.
 
 The workers are plain child processes and not Dask's nannies, which would run the caller's script again in each, print
 a traceback each on Ctrl-C, and take seconds to close.
@@ -7,70 +7,143 @@ a traceback each on Ctrl-C, and take seconds to close.
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
+import queue
 import subprocess
+import threading
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from pathlib import Path
-
-import dask.config
-from distributed import Client, LocalCluster
+from typing import TYPE_CHECKING
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
+from outfall.engine.evaluation import Batch, load_batch
+from outfall.engine.worker import Outcome
+from outfall.plant.precompile import precompile
 from outfall.runtime import children
 from outfall.runtime.environment import LOOPBACK, UNWATCHED
+
+if TYPE_CHECKING:  # Dask takes a second to load, which a run with every case cached is spared
+    from distributed import Client, Future
 
 CONNECT_SECONDS = 15
 WAIT_FOR_WORKERS_SECONDS = 600
 _FAILED_STARTS = 3
+_BATCHES_AHEAD = 2  # for each worker thread: enough to keep it busy, and few enough to keep memory flat
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_LOST = "The Dask cluster was lost.\n  Run again: what was finished is kept."
+_DEADLY = Outcome.failure("its worker died again and again; the machine may be out of memory", lasting=False)
 
 
-class Cluster:
-    def __init__(self, client: Client, local: _LocalWorkers | None = None) -> None:
-        self.client, self._local, self._last_seen = client, local, time.monotonic()
+class ClusterError(OutfallError):
+    """No case is at fault, and none can be computed."""
 
-    def threads(self) -> int:
+
+class Cluster(contextlib.ExitStack):
+    """The scheduler at `address`, or else `workers` processes on loopback, by default one a core."""
+
+    def __init__(self, address: str | None, workers: int | None, scratch: Path) -> None:
+        super().__init__()
+        self._address, self._workers, self._scratch = address, workers, scratch
+        self._client: Client | None = None
+        self._local: _LocalWorkers | None = None
+        self._lock = threading.Lock()
+        self._closed = threading.Event()
+
+    def start(self, most_workers: int, models: Iterable[str]) -> Client:
+        """`models` are compiled once here while local workers start, and not once in each."""
+        import dask.config
+        from dask.system import CPU_COUNT
+        from distributed import Client, LocalCluster
+
+        if self._address:
+            try:
+                client = self.enter_context(Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False))
+            except (OSError, ValueError) as error:
+                raise ClusterError(redact(f"No Dask scheduler answers at {self._address}: {error}")) from error
+        else:
+            # A case that kills two workers is given up.
+            settings = {"distributed.scheduler.allowed-failures": 1, "temporary-directory": str(self._scratch)}
+            self.enter_context(dask.config.set(settings | UNWATCHED))
+            scheduler = LocalCluster(
+                n_workers=0,
+                host=LOOPBACK,
+                protocol="tcp://",
+                scheduler_port=0,
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
+            )
+            self.enter_context(scheduler)
+            count = min(self._workers or CPU_COUNT, most_workers)
+            self._local = _LocalWorkers(scheduler.scheduler_address, count, self._scratch)
+            self.callback(self._local.close)
+            client = self.enter_context(Client(scheduler, set_as_default=False))
+            precompile(models)
+        self.callback(self._stop_callers)
+        self._client, self._last_seen = client, time.monotonic()
+        return client
+
+    def _stop_callers(self) -> None:
+        with self._lock:  # so that no other thread is just replacing a worker
+            self._closed.set()
+
+    def execute(self, batches: Sequence[Batch]) -> Iterator[tuple[str, Outcome]]:
+        """Each case's key and outcome, as they finish. Once the cluster is started, several threads may call this."""
+        from distributed import KilledWorker
+
+        models = {order.layout[0] for batch in batches for order in batch.values()}
+        client = self._client or self.start(len(batches), models)
+        waiting, priorities = deque(batches), itertools.count(0, -1)
+        pending: dict[Future, Batch] = {}
+        finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        suspects: deque[Batch] = deque()  # cases that were on a worker when it died: each is tried with no other
+        on_trial = False
+        while waiting or suspects or pending:
+            threads = max(self._count_threads(client), 1)
+            if not pending:
+                on_trial = not waiting
+            due, room = (suspects, 1) if on_trial else (waiting, threads * _BATCHES_AHEAD)
+            while due and len(pending) < room:
+                batch = due.popleft()
+                # Bound beforehand, so that Dask does not search the arguments for tasks of its own.
+                future = client.submit(load_batch(batch), pure=False, priority=next(priorities))
+                pending[future] = batch
+                future.add_done_callback(finished.put)
+            try:
+                future = finished.get(timeout=1)
+            except queue.Empty:
+                continue
+            batch = pending.pop(future)
+            try:
+                outcomes = future.result()
+            except KilledWorker:
+                if not on_trial:
+                    suspects.extend({key: order} for key, order in batch.items())
+                    continue
+                outcomes = [_DEADLY]
+            except (CancelledError, OSError) as error:
+                raise ClusterError(_LOST) from error
+            future.release()
+            yield from zip(batch, outcomes, strict=True)
+
+    def _count_threads(self, client: Client) -> int:
         """How many batches can run at once. Replaces dead local workers, and gives up if there are none for long."""
-        if self._local:
-            return self._local.keep_up()
-        if self.client.status != "running":
-            raise OutfallError("The Dask scheduler is gone.\n  Run again when it is back: finished cases are kept.")
-        if count := sum(self.client.nthreads().values()):
+        with self._lock:
+            if self._closed.is_set():
+                raise ClusterError(_LOST)
+            if self._local:
+                return self._local.keep_up()
+        if client.status != "running":
+            raise ClusterError("The Dask scheduler is gone.\n  Run again when it is back: what was finished is kept.")
+        if count := sum(client.nthreads().values()):
             self._last_seen = time.monotonic()
         elif time.monotonic() - self._last_seen > WAIT_FOR_WORKERS_SECONDS:
-            raise OutfallError(f"The Dask cluster has had no worker for {WAIT_FOR_WORKERS_SECONDS} s. Start some.")
+            raise ClusterError(f"The Dask cluster has had no worker for {WAIT_FOR_WORKERS_SECONDS} s. Start some.")
         return count
-
-
-@contextlib.contextmanager
-def dask_cluster(address: str | None, workers: int, scratch: Path) -> Iterator[Cluster]:
-    """Connect to the scheduler at `address`, or without one start `workers` processes on loopback."""
-    if address:
-        try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise OutfallError(redact(f"No Dask scheduler answers at {address}: {error}")) from error
-        with client:
-            yield Cluster(client)
-        return
-    with (
-        # A case that kills two workers is given up.
-        dask.config.set({"distributed.scheduler.allowed-failures": 1, "temporary-directory": str(scratch)}),
-        dask.config.set(UNWATCHED),
-        LocalCluster(
-            n_workers=0,
-            host=LOOPBACK,
-            protocol="tcp://",
-            scheduler_port=0,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
-        ) as scheduler,
-        contextlib.closing(_LocalWorkers(scheduler.scheduler_address, workers, scratch)) as local,
-        Client(scheduler, set_as_default=False) as client,
-    ):
-        yield Cluster(client, local)
 
 
 class _LocalWorkers:
@@ -93,7 +166,7 @@ class _LocalWorkers:
             self._failed_starts += code == 1  # an exception; a crash or a kill has another code
             if self._failed_starts > _FAILED_STARTS * len(self._processes):
                 last_words = "\n  ".join(self._log.read_text(errors="replace").strip().splitlines()[-4:])
-                raise OutfallError(redact(f"The Dask workers keep failing.\n  {last_words}"))
+                raise ClusterError(redact(f"The Dask workers keep failing.\n  {last_words}"))
             self._processes[index] = self._start()
         return len(self._processes)
 

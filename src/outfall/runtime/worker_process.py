@@ -16,7 +16,7 @@ async def work(scheduler: str, scratch: str) -> None:
     from distributed import Worker
 
     dask.config.set(UNWATCHED)
-    importlib.import_module("outfall.tasks.worker")
+    importlib.import_module("outfall.engine.worker")
     gc.freeze()
     gc.enable()
     async with Worker(

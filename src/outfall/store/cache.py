@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import re
 import time
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
 
 from outfall.base.storage import Storage
 
@@ -18,26 +15,9 @@ _CHECKSUM_BYTES = 32
 _READ_AHEAD_BYTES = 16_000_000
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What became of one case: `status`, a few figures about the solve, and its packed summary if it was solved."""
-
-    status: str
-    facts: dict[str, Any] = field(default_factory=dict)
-    summary: bytes = b""
-
-
 class CaseCache:
     def __init__(self, storage: Storage) -> None:
         self._storage = storage
-
-    def put(self, key: str, outcome: Outcome) -> None:
-        self.write(key, json.dumps([outcome.status, outcome.facts]).encode() + b"\n" + outcome.summary)
-
-    def get(self, keys: Sequence[str]) -> Iterator[Outcome | None]:
-        for body in self.read(keys):
-            header, _, summary = (body or b"").partition(b"\n")
-            yield None if body is None else Outcome(*json.loads(header), summary)  # type: ignore[call-arg]
 
     def write(self, key: str, body: bytes) -> None:
         self._storage.write(_name(key), _checksum(key, body) + body)

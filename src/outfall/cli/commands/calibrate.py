@@ -6,65 +6,52 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from outfall.cli.output import JsonFlag, plain, print_json, warn
-from outfall.cli.running import SchedulerOption, StudyArgument, WorkersOption, progress, stoppable
+from outfall.base.wording import number
+from outfall.cli.display import show
+from outfall.cli.output import JsonFlag, print_json, say, warn
+from outfall.cli.running import PARTLY_DONE, SchedulerOption, StudyArgument, WorkersOption, attend
 
 if TYPE_CHECKING:
     from outfall.tasks.calibrate import PlantFit
 
-_SOME_HELD_BACK = 3
 
+def calibrate(
+    study: StudyArgument,
+    out: Annotated[
+        str | None,
+        typer.Option("--out", metavar="DIR", help="The folder of fits. Default: the study's `calibration`."),
+    ] = None,
+    plant: Annotated[list[str] | None, typer.Option(metavar="ID", help="Fit only this plant. May be repeated.")] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit plants to their measurements.
 
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def calibrate(
-        study: StudyArgument,
-        out: Annotated[
-            str | None,
-            typer.Option("--out", metavar="DIR", help="The folder of fits. Default: the study's `calibration`."),
-        ] = None,
-        plant: Annotated[
-            list[str] | None, typer.Option(metavar="ID", help="Fit only this plant. May be repeated.")
-        ] = None,
-        workers: WorkersOption = None,
-        scheduler: SchedulerOption = None,
-        as_json: JsonFlag = False,
-    ) -> None:
-        """Fit plants to their measurements.
+    The earlier two thirds of a record are fitted, and the fit is adopted only if it beats the template on the
+    rest. Exit code 0: every plant has a verdict. 3: some were held back by a fault in their files. 1: all were.
+    """
+    from outfall.calibration.adoption import selected
+    from outfall.calibration.fitfile import FitFolder, default_folder
+    from outfall.flows.launch import flow_parameters
+    from outfall.study import load_study
 
-        The earlier two thirds of a record are fitted, and the fit is adopted only if it beats the template on the
-        rest. Exit code 0: every plant has a verdict. 3: some were held back by a fault in their files. 1: all were.
-        """
-        from outfall.flows.launch import flow_parameters
-        from outfall.runtime.progress import listening
-        from outfall.runtime.server import prefect_server, start_server
+    places = flow_parameters(study=study, out=out)
+    loaded = selected(load_study(places["study"]), plant)
+    farewell = "Stopped. The fits that were finished are kept."
+    fits = attend("calibrate", farewell, **places, plants=plant, workers=workers, scheduler=scheduler)
 
-        if workers and scheduler:
-            raise typer.BadParameter("give --workers or --scheduler, not both", param_hint="--workers")
-        parameters = flow_parameters(study, out or ".", workers, scheduler)
-        start_server()
-        from outfall.calibration.adoption import selected
-        from outfall.calibration.fitfile import FitFolder, default_folder
-        from outfall.study import load_study
-
-        loaded = selected(load_study(parameters["study"]), plant)
-        folder = parameters["out"] if out else default_folder(loaded)
-        from outfall.flows.calibrate import calibrate_flow
-
-        farewell = "Stopped. The fits that were finished are kept."
-        with stoppable(farewell), progress() as show, listening(show), prefect_server():
-            fits = calibrate_flow(parameters["study"], folder if out else None, plant, workers, scheduler)
-
-        in_use = loaded.calibration is not None and FitFolder(loaded.calibration).url == FitFolder(folder).url
-        if as_json:
-            print_json({"folder": FitFolder(folder).url, "in_use": in_use, "plants": dict(map(_document, fits))})
-        for each in fits:
-            _tell(each, tables=not as_json)
-        if not in_use and any(each.fit and each.fit.adopted for each in fits):
-            named = FitFolder(folder).seen_from(loaded.path)
-            warn(f"Runs will not use these fits until the study has the line `calibration: {named}`.")
-        if held_back := sum(each.fit is None for each in fits):
-            raise typer.Exit(1 if held_back == len(fits) else _SOME_HELD_BACK)
+    folder = FitFolder(places["out"] or default_folder(loaded))
+    in_use = loaded.calibration is not None and FitFolder(loaded.calibration).url == folder.url
+    if as_json:
+        print_json({"folder": folder.url, "in_use": in_use, "plants": dict(map(_document, fits))})
+    for each in fits:
+        _tell(each, tables=not as_json)
+    if not in_use and any(each.fit and each.fit.adopted for each in fits):
+        named = folder.seen_from(loaded.path)
+        warn(f"Runs will not use these fits until the study has the line `calibration: {named}`.")
+    if held_back := sum(each.fit is None for each in fits):
+        raise typer.Exit(1 if held_back == len(fits) else PARTLY_DONE)
 
 
 def _document(each: PlantFit) -> tuple[str, dict[str, Any]]:
@@ -74,37 +61,27 @@ def _document(each: PlantFit) -> tuple[str, dict[str, Any]]:
 
 
 def _tell(each: PlantFit, *, tables: bool) -> None:
-    from outfall.cli.display import show
-
     fit = each.fit
     if fit is None or not tables:
         if fit is None or not fit.adopted:
             warn(f"{each.plant_id}: {each.verdict}")
         return
-    print(plain(f"{each.plant_id}: {each.verdict}."))
+    say(f"{each.plant_id}: {each.verdict}.")
     if fit.errors and fit.held_out_days:
         rows = [
-            (name, error.unit, str(error.samples[1]), *map(_figure, (error.fit, error.template, error.mean)))
+            (name, error.unit, str(error.samples[1]), *map(number, (error.fit, error.template, error.mean)))
             for name, error in fit.errors.items()
         ]
         title = "Root mean square error on the held-out days, {} to {}".format(*fit.held_out_days)
         show(title, ("Quantity", "Unit", ">Samples", ">Fit", ">Template", ">Earlier mean"), rows)
     if moved := {name: factor for name, factor in fit.factors.items() if name in fit.mixing}:
         rows = [
-            (
-                name,
-                *map(_figure, (factor.study, factor.fitted, *factor.interval)),
-                ": ".join(filter(None, (factor.status, factor.note))),
-            )
-            for name, factor in moved.items()
+            (name, *map(number, (of.study, of.fitted, *of.interval)), ": ".join(filter(None, (of.status, of.note))))
+            for name, of in moved.items()
         ]
         kept = ", ".join(name for name in fit.factors if name not in moved)
         notes = [f"Unidentifiable, and kept as in the study: {kept}."] if kept else []
         show("Fitted factors", ("Factor", ">Study", ">Fitted", ">5 %", ">95 %", "Status"), rows, notes)
     for note in fit.notes:
         warn(f"{each.plant_id}: {note}")
-    print(plain(f"Written to {each.file}\n") if each.file else "")
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    say(f"Written to {each.file}\n" if each.file else "")

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import typer
-
 from outfall.cli.output import JsonFlag
 from outfall.cli.running import OutOption, WorkersOption, run_and_tell
 
 
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def demo(out: OutOption = "demo-results", workers: WorkersOption = None, as_json: JsonFlag = False) -> None:
-        """Run the bundled fleet, on generated influent."""
-        from outfall.runtime.server import start_server
+def demo(out: OutOption = "demo-results", workers: WorkersOption = None, as_json: JsonFlag = False) -> None:
+    """Run the bundled fleet, on generated influent."""
+    from outfall.runtime.server import start_server
 
-        start_server()  # before anything slow is imported
-        from outfall.study import demo_study
+    start_server()  # before anything slow is imported
+    from outfall.study import demo_study
 
-        run_and_tell(demo_study(), out, workers, None, as_json)
+    run_and_tell(as_json, study=demo_study(), out=out, workers=workers)

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
+import math
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from outfall.cli.output import JsonFlag, console, plain, print_json, warn
-from outfall.cli.running import RenamedFlag, StudyArgument, stoppable
+from outfall.base.status import OK
+from outfall.base.wording import given, number
+from outfall.cli.display import show
+from outfall.cli.output import JsonFlag, print_json, say, warn
+from outfall.cli.running import PARTLY_DONE, RenamedFlag, StudyArgument, attend
 
 if TYPE_CHECKING:
     from outfall.tasks.standalone import Published
 
-_PARTLY_DONE = 3
 _PLANTS_SHOWN = 30
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(forecast)
 
 
 def forecast(
@@ -36,23 +34,7 @@ def forecast(
 
     Exit code 0: all done. 1: nothing forecast. 3: some plants were held back, or scenarios failed.
     """
-    from outfall.base.redaction import refuse_secrets
-    from outfall.runtime.server import prefect_server, start_server
-
-    for what, address in (("The study", study), ("The results folder", out), ("The suite", suite)):
-        refuse_secrets(address or "", what)
-    with stoppable("Stopped."):
-        start_server()
-        from outfall.study import load_study
-
-        load_study(study)  # a typo is reported at once, and not after the seconds that the rest takes to load
-        from outfall.data_contracts.runner import great_expectations
-        from outfall.flows.forecast import forecast_flow
-
-        great_expectations()
-        with prefect_server():
-            outcome = forecast_flow(study, out, simulate, suite, renamed)
-
+    outcome = attend("forecast", study=study, out=out, simulate=simulate, suite=suite, renamed=renamed)
     report = _report(outcome)
     if as_json:
         print_json(report)
@@ -61,11 +43,11 @@ def forecast(
     for finding in sorted(outcome.findings, key=lambda finding: finding.gravity):
         text = ": ".join(filter(None, (finding.plant_id, finding.message)))
         if finding.severity == "error":
-            console(stderr=True).print(f"Error: {plain(text)}", style="red", soft_wrap=True)
+            say(f"Error: {text}", "red", stderr=True)
         else:
             warn(text)
     if any(finding.severity == "error" for finding in outcome.findings):
-        raise typer.Exit(_PARTLY_DONE)
+        raise typer.Exit(PARTLY_DONE)
 
 
 def _report(outcome: Published) -> dict[str, Any]:
@@ -89,8 +71,8 @@ def _report(outcome: Published) -> dict[str, Any]:
                 for column, scenario in enumerate(results["scenario"].values)
             },
         }
-    findings = [dataclasses.asdict(finding) for finding in outcome.findings]
-    return {"store": outcome.store, "currency": results.attrs["currency"], "plants": plants, "findings": findings}
+    currency = results.attrs["currency"]
+    return {"store": outcome.store, "currency": currency, "plants": plants, "findings": outcome.findings}
 
 
 def _show(report: dict[str, Any]) -> None:
@@ -100,41 +82,41 @@ def _show(report: dict[str, Any]) -> None:
     if len(plants) > _PLANTS_SHOWN:
         print(f"... and {len(plants) - _PLANTS_SHOWN} more plants, which --json and --out give.")
     if report["store"]:
-        print(f"Results: {plain(report['store'])}")
+        say(f"Results: {report['store']}")
 
 
 def _show_plant(name: str, plant: dict[str, Any], currency: str) -> None:
-    from outfall.cli.display import figure, show
-
     columns = {
-        **{f"{key}_increase": (f">{key}\n%", 1, "+.1f") for key in ("oxygen", "energy", "sludge")},
-        "oxygen_change": (">oxygen\nt/year", 1000, "+,.0f"),
-        "energy_change": (">energy\nMWh/year", 1000, "+,.1f"),
-        "sludge_change": (">sludge\nt/year", 1000, "+,.1f"),
-        "cost_change": (f">cost\n{currency}/year", 1, "+,.0f"),
+        **{f"{key}_increase": (f">{key}\n%", 1) for key in ("oxygen", "energy", "sludge")},
+        "oxygen_change": (">oxygen\nt/year", 1000),
+        "energy_change": (">energy\nMWh/year", 1000),
+        "sludge_change": (">sludge\nt/year", 1000),
+        "cost_change": (f">cost\n{currency}/year", 1),
     }
-    if any(figure(case["simulated_energy_increase"], "f") != "-" for case in plant["scenarios"].values()):
-        columns |= {f"simulated_{key}_increase": (f">simulated\n{key} %", 1, "+.1f") for key in ("energy", "sludge")}
+    if any(math.isfinite(case["simulated_energy_increase"]) for case in plant["scenarios"].values()):
+        columns |= {f"simulated_{key}_increase": (f">simulated\n{key} %", 1) for key in ("energy", "sludge")}
     rows = [
-        (scenario, *(figure(case[key] / divisor, spec) for key, (_, divisor, spec) in columns.items()))
+        (scenario, *(_signed(case[key] / divisor) for key, (_, divisor) in columns.items()))
         for scenario, case in plant["scenarios"].items()
     ]
     lines = [
-        f"{key} {plant[f'{key}_slope']:.4f} COD {plant[f'{key}_intercept']:+.2f} {unit}"
+        f"{key} {number(plant[f'{key}_slope'])} COD {_signed(plant[f'{key}_intercept'])} {unit}"
         for key, unit in (("oxygen", "g/m3"), ("energy", "Wh/m3"), ("sludge", "g VSS/m3"))
     ]
-    assumed = [
-        f"{key} {float(format(found['value'], '.4g')):.10g}"
-        for key, found in plant["inputs"].items()
-        if found["origin"] == "assumed"
-    ]
+    assumed = [f"{key} {given(each['value'])}" for key, each in plant["inputs"].items() if each["origin"] == "assumed"]
+    today = {key: number(plant[f"baseline_{key}"]) for key in ("cod", "oxygen", "energy", "sludge")}
     notes = [
-        *(f"{scenario}: {case['status']}" for scenario, case in plant["scenarios"].items() if case["status"] != "ok"),
-        f"Lines for COD {plant['line_lowest_cod']:.0f} to {plant['line_highest_cod']:.0f}: {'; '.join(lines)}",
+        *(
+            f"{scenario}: {case['status']}"
+            for scenario, case in plant["scenarios"].items()
+            if case["status"] != str(OK)
+        ),
+        f"Lines for COD {number(plant['line_lowest_cod'])} to {number(plant['line_highest_cod'])}: {'; '.join(lines)}",
         f"Assumed: {', '.join(assumed) or 'nothing'}\n",
     ]
-    title = (
-        f"{name}: today COD {plant['baseline_cod']:,.0f} g/m3, oxygen {plant['baseline_oxygen']:,.0f} kg/d, "
-        f"aeration {plant['baseline_energy']:,.0f} kWh/d, sludge {plant['baseline_sludge']:,.0f} kg/d"
-    )
-    show(title, ("\nscenario", *(header for header, _, _ in columns.values())), rows, notes)
+    title = "today COD {cod} g/m3, oxygen {oxygen} kg/d, aeration {energy} kWh/d, sludge {sludge} kg/d".format(**today)
+    show(f"{name}: {title}", ("\nscenario", *(header for header, _ in columns.values())), rows, notes)
+
+
+def _signed(change: float) -> str:
+    return ("+" if change >= 0 else "") + number(change)

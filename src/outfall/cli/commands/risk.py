@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from outfall.base.errors import OutfallError
+from outfall.base.wording import number
 from outfall.cli.commands._sources import DateOrderOption, ReadOption, advice_as_options, as_option, source_of
+from outfall.cli.display import show
 from outfall.cli.output import JsonFlag, print_json, warn
+from outfall.cli.running import attend
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -18,10 +21,6 @@ if TYPE_CHECKING:
     from outfall.base.findings import Finding
     from outfall.intake import Source
     from outfall.scores.settings import Risk
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(risk)
 
 
 def risk(
@@ -87,17 +86,12 @@ def _score(
         return score_probes(readings, probes, settings)[0], findings, None
 
     from outfall.base.redaction import refuse_secrets
-    from outfall.cli.running import stoppable
-    from outfall.runtime.server import prefect_server, start_server
 
-    for what, address in (("The file", source.path), ("The results folder", out), ("The suite", suite or "")):
-        refuse_secrets(address, what)  # a flow's arguments are recorded on the server
-    with stoppable("Stopped."):
-        start_server()
-        from outfall.flows.risk import risk_flow
-
-        with prefect_server():
-            outcome = risk_flow(source.resolved(os.getcwd()), out, settings, anoxic, max_gap, suite)
+    refuse_secrets(source.path, "The file")  # a flow's arguments are recorded on the server
+    source = source.resolved(os.getcwd())
+    outcome = attend(
+        "risk", source=source, out=out, settings=settings, anoxic=anoxic, max_gap_hours=max_gap, suite=suite
+    )
     return outcome.results, outcome.findings, outcome.store
 
 
@@ -136,19 +130,17 @@ def _report(results: xr.Dataset, settings: Risk) -> dict[str, Any]:
 
 
 def _show(report: dict[str, Any]) -> None:
-    from outfall.cli.display import figure, show
-
     def scores(part: dict[str, Any]) -> tuple[str, str]:
-        return figure(part["n2o_risk_mean"], ".2f"), figure(part["n2o_risk_high_pct"], ".1f")
+        return number(part["n2o_risk_mean"]), number(part["n2o_risk_high_pct"])
 
     rows, notes = [], []
     for name, tank in report["tanks"].items():
-        facts = (figure(tank["mean_do"], ".2f"), figure(tank["scored_pct"], ".0f"))
+        facts = (number(tank["mean_do"]), number(tank["scored_pct"]))
         rows.append((name, "aerated" if tank["aerated"] else "anoxic", *facts, "worst of its rules", *scores(tank)))
         rows += [("", "", "", "", f"  {rule}", *scores(part)) for rule, part in tank["rules"].items()]
         if tank["rule"]:
             notes.append(f"Tank {name}: {tank['rule']} leads, which points to {tank['pathway']}. {tank['advice']}.")
-    rows.append(("plant", "", "", figure(report["scored_pct"], ".0f"), "", *scores(report)))
+    rows.append(("plant", "", "", number(report["scored_pct"]), "", *scores(report)))
     notes += [f"Skipped {rule}: {why}." for rule, why in report["why_skipped"].items()]
     if report["rules_skipped"]:
         notes.append("A skipped rule could only add to a tank's risk.")

@@ -2,8 +2,9 @@
 
 import xarray as xr
 
-from outfall.base.findings import Finding, RunSummary
+from outfall.base.findings import Finding
 from outfall.cli.running import _print_findings
+from outfall.flows import RunSummary
 from outfall.tasks.announce import _rows
 
 
