@@ -10,9 +10,7 @@ import pandas as pd
 
 from outfall.base.errors import OutfallError
 from outfall.base.findings import Finding
-from outfall.data_contracts.runner import Contract, load_contract
-
-_TABLES = {"simulation": ("cases",), "results": ("cases", "run")}
+from outfall.data_contracts.runner import load_contract
 
 
 @dataclass
@@ -23,10 +21,7 @@ class Judgement:
     failed: dict[int, str] = field(default_factory=dict)
 
 
-def case_contract(stage: str, suites: Mapping[str, str] | None = None) -> Contract:
-    contract = load_contract(stage, suites)
-    contract.only_tables(*_TABLES[stage])
-    return contract
+case_contract = load_contract
 
 
 def check_cases(stage: str, cases: pd.DataFrame, suites: Mapping[str, str] | None = None) -> Judgement:
@@ -34,19 +29,18 @@ def check_cases(stage: str, cases: pd.DataFrame, suites: Mapping[str, str] | Non
     judgement = Judgement()
     groups, plants = pd.factorize(cases["plant"])
     sizes = np.bincount(groups)
-    for breach in case_contract(stage, suites).check_groups(cases, groups, "cases"):
+    for breach in load_contract(stage, suites).check(cases, "cases", groups):
         rule, whole = breach.rule, not len(breach.rows)
         candidates = np.flatnonzero(groups == breach.group) if whole else breach.rows
         if not (rows := [int(row) for row in candidates if cases.index[row] not in judgement.failed]):
             continue
         if rule.severity == "error":
-            judgement.failed |= {cases.index[row]: f"{rule.name}: {breach.explain(cases, row)}" for row in rows}
-        text = breach.explain(cases, rows[0])
+            judgement.failed |= {cases.index[row]: f"{rule.name}: {breach.explain(row)}" for row in rows}
+        text = breach.explain(rows[0])
         if sizes[breach.group] > 1 and not whole:
             first = cases["case"].iloc[rows[0]]
             text = f"{first}: {text}" + (f" ({len(rows)} of its {sizes[breach.group]} cases)" if len(rows) > 1 else "")
-        message = f"{text.rstrip('.')}. {rule.mend}".strip()
-        judgement.findings.append(Finding(plants[breach.group], stage, rule.name, rule.severity, message, len(rows)))
+        judgement.findings.append(breach.as_finding(plants[breach.group], stage, text, len(rows)))
     return judgement
 
 
@@ -59,11 +53,8 @@ def check_run(status: np.ndarray, scored: np.ndarray, expected: int, suites: Map
         "solved": np.count_nonzero(solved),
         "failed": np.count_nonzero(~solved),
     }
-    run = pd.DataFrame([counts])
-    findings = [
-        Finding("", "results", each.rule.name, each.rule.severity, f"{each.explain(run)}. {each.rule.mend}".strip())
-        for each in case_contract("results", suites).check(run, "run", default=False)
-    ]
+    breaches = load_contract("results", suites).check(pd.DataFrame([counts]), "run")
+    findings = [each.as_finding("", "results", each.explain()) for each in breaches]
     if errors := [f"\n  {each.rule}: {each.message}" for each in findings if each.severity == "error"]:
         raise OutfallError("Nothing was published, as the run breaks the results contract:" + "".join(errors))
     return findings

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -21,20 +22,19 @@ def check_forecast(
     scenarios.
     """
     contract = load_contract("forecast", {"forecast": suite} if suite else None)
-    contract.only_tables(*tables)
     failed: dict[tuple[str, str], str] = {}
     findings: dict[tuple[str, str, str], Finding] = {}
     for table, frame in tables.items():
-        groups = pd.factorize(frame["plant"])[0]
-        for breach in contract.check_groups(frame, groups, table, default=table == "operations"):
-            rule = breach.rule
-            for row in breach.rows if len(breach.rows) else (groups == breach.group).nonzero()[0][:1]:
-                plant, scenario = frame["plant"].iloc[row], frame["scenario"].iloc[row] if len(breach.rows) else TODAY
-                if {(plant, TODAY), (plant, scenario)} & failed.keys() or (plant, TODAY, rule.name) in findings:
+        groups, plants = pd.factorize(frame["plant"])
+        for breach in contract.check(frame, table, groups):
+            for row in breach.places:
+                plant = plants[breach.group]
+                scenario = TODAY if row is None else frame["scenario"].iloc[row]
+                if {(plant, TODAY), (plant, scenario)} & failed.keys() or (plant, TODAY, breach.rule.name) in findings:
                     continue
-                message = f"{breach.explain(frame, row)}. {rule.mend}".strip()
-                if rule.severity == "error":
-                    failed[plant, scenario] = message
-                named = f"scenario {scenario}: {message}" if scenario else message
-                findings[plant, scenario, rule.name] = Finding(plant, "forecast", rule.name, rule.severity, named)
+                finding = breach.as_finding(plant, "forecast", breach.explain(row))
+                if finding.severity == "error":
+                    failed[plant, scenario] = finding.message
+                named = replace(finding, message=f"scenario {scenario}: {finding.message}")
+                findings[plant, scenario, finding.rule] = named if scenario else finding
     return failed, list(findings.values())

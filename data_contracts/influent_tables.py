@@ -3,28 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import median_filter
 
+from outfall.catalogue.quantities import AVERAGES, QUANTITIES
 from outfall.influent.completion import has_states
+from outfall.influent.fractions import COD_STATES, Fractions
 from outfall.plant.case import ASM1_STATES
 
-LAB = ("flow", "cod", "bod5", "tss", "tkn", "tn", "nh4", "nox", "temperature")
-SIGNAL_COLUMNS = (
-    "quantity",
-    "readings",
-    "maximum",
-    "at_maximum_pct",
-    "longest_gap_days",
-    "longest_gap_start",
-    "gap_pct",
-)
+LAB = tuple(name for name, each in QUANTITIES.items() if each.possible)
 
-_SAMPLED = (*LAB, "alkalinity", *ASM1_STATES)
+_SAMPLED = tuple(dict.fromkeys((*LAB, *AVERAGES, *ASM1_STATES)))
 _NEIGHBOURS = 11  # so a spike is at most 5 readings long
-_STUCK_READINGS = 6  # fewer equal readings in a row occur by chance
+STUCK_READINGS = 6  # fewer equal readings in a row occur by chance
 _STUCK_TEMPERATURE_HOURS = 30 * 24  # sewage read to a whole degree does stay the same for weeks
 _CEILING_READINGS = 10
 # A gap is a step longer than this many days, and than 5 usual steps. Weekends and holidays are no gaps.
@@ -32,9 +26,20 @@ _GAP_DAYS = {"flow": 7.0}
 _LAB_GAP_DAYS = 35.0
 
 
+class SignalRow(NamedTuple):
+    quantity: str
+    readings: int
+    maximum: float
+    at_maximum_pct: float
+    longest_gap_days: float = 0.0
+    longest_gap_start: str = ""
+    gap_pct: float = 0.0
+
+
 def readings_table(table: pd.DataFrame) -> pd.DataFrame:
-    """A row for each time, with every lab quantity: NaN where there is no reading."""
-    return table.reindex(columns=["day", *LAB]).astype(float).assign(step_days=table["day"].diff())
+    """A row for each time, with every lab quantity: NaN where there is no reading. `position` is as below."""
+    readings = table.reindex(columns=["day", *LAB]).astype(float)
+    return readings.assign(step_days=table["day"].diff(), position=np.arange(len(table)))
 
 
 def samples_table(table: pd.DataFrame, outliers: pd.DataFrame) -> pd.DataFrame:
@@ -65,24 +70,22 @@ def _sensor_signs(name: str, day: np.ndarray, values: np.ndarray) -> dict[str, n
     # A run of equal values lasts from its first reading to one usual step after its last.
     hours = np.round(24 * (day[starts + lengths - 1] - day[starts] + np.median(np.diff(day))), 3)
     zero = values[starts] == 0
-    stuck = (lengths >= _STUCK_READINGS) & ~zero
+    stuck = (lengths >= STUCK_READINGS) & ~zero
     if name == "temperature":
         stuck &= hours > _STUCK_TEMPERATURE_HOURS
     signs = {"stuck_hours": np.repeat(np.where(stuck, hours, 0), lengths)}
     if name != "nox":  # raw sewage mostly has none
         signs["zero_hours"] = np.repeat(np.where(zero, hours, 0), lengths)
     if name not in ("nox", "temperature") and len(positive := values[values > 0]) >= 5:
-        from scipy.ndimage import median_filter
-
         # The median of the whole record is the floor, or every pump start after a pause would be a spike.
         around = median_filter(values, min(_NEIGHBOURS, len(values) - 1 | 1), mode="mirror")
         signs["spike_ratio"] = values / np.maximum(around, np.median(positive))
     return {key: each.astype("f4") for key, each in signs.items()}
 
 
-def signal_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+def signal_rows(table: pd.DataFrame) -> list[SignalRow]:
     """A row for each lab quantity that has readings."""
-    day, rows = table["day"].to_numpy(float), []
+    rows = []
     for name in LAB:
         if name not in table or not len(position := np.flatnonzero(table[name].notna())):
             continue
@@ -91,31 +94,29 @@ def signal_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
         # Readings in coarse steps share their maximum with no sensor to blame, and then the next value is as common.
         below = values[values < values.max()]
         pegged = len(below) and at_maximum >= max(_CEILING_READINGS, 5 * int(np.sum(below == below.max())))
-        row = {"quantity": name, "readings": len(values), "maximum": values.max()}
-        row["at_maximum_pct"] = 100 * at_maximum / len(values) if pegged else 0.0
-        rows.append(row | _gaps(name, table, day, position))
+        at_maximum_pct = 100 * at_maximum / len(values) if pegged else 0.0
+        rows.append(_add_gaps(SignalRow(name, len(values), values.max(), at_maximum_pct), table, position))
     return rows
 
 
-def _gaps(name: str, table: pd.DataFrame, day: np.ndarray, position: np.ndarray) -> dict[str, Any]:
+def _add_gaps(row: SignalRow, table: pd.DataFrame, position: np.ndarray) -> SignalRow:
     """A late start and an early end count as gaps too."""
+    day = table["day"].to_numpy(float)
     edges = np.concatenate([[0], position, [len(day) - 1]])
     steps = np.diff(day[edges])
     usual = np.median(np.diff(day[position])) if len(position) > 2 else 0.0
-    gaps = steps[steps > max(_GAP_DAYS.get(name, _LAB_GAP_DAYS), 5 * usual)]
+    gaps = steps[steps > max(_GAP_DAYS.get(row.quantity, _LAB_GAP_DAYS), 5 * usual)]
     if not len(gaps):
-        return {"longest_gap_days": 0.0, "longest_gap_start": "", "gap_pct": 0.0}
+        return row
     start = edges[steps.argmax()]
     when = table["time"].iloc[start]
-    return {
-        "longest_gap_days": gaps.max(),
-        "longest_gap_start": f"day {day[start]:g}" if pd.isna(when) else f"{when:%Y-%m-%d}",
-        "gap_pct": 100 * gaps.sum() / (day[-1] - day[0]),
-    }
+    since = f"day {day[start]:g}" if pd.isna(when) else f"{when:%Y-%m-%d}"
+    gap_pct = 100 * gaps.sum() / (day[-1] - day[0])
+    return row._replace(longest_gap_days=gaps.max(), longest_gap_start=since, gap_pct=gap_pct)
 
 
 def plant_row(
-    table: pd.DataFrame, signals: list[dict[str, Any]], design_flow: float | None, averages: Mapping[str, float]
+    table: pd.DataFrame, signals: list[SignalRow], design_flow: float | None, averages: Mapping[str, float]
 ) -> dict[str, float]:
     """Counts, means and ratios of means. Concentrations are weighted by the flow, where their rows have one.
 
@@ -124,12 +125,12 @@ def plant_row(
     table = table.assign(**{name: value for name, value in averages.items() if name not in table})
     values = {name: table[name].to_numpy(float) if name in table else np.full(len(table), np.nan) for name in LAB}
     if has_states(table):  # a file leaves out the states that are zero throughout
-        values["cod"] = table.filter(ASM1_STATES[:7]).to_numpy(float).sum(axis=1)
+        values["cod"] = table.filter(COD_STATES).to_numpy(float).sum(axis=1)
     counts = {name: int(np.count_nonzero(~np.isnan(each))) for name, each in values.items()}
     flow = _mean(values["flow"])
     weights = np.nan_to_num(values["flow"], nan=flow)
     means = {name: _mean(each, None if name in ("flow", "temperature") else weights) for name, each in values.items()}
-    nitrogen = means["tkn"] if counts["tkn"] else means["tn"] if counts["tn"] else means["nh4"] / 0.65
+    nitrogen = means["tkn"] if counts["tkn"] else means["tn"] if counts["tn"] else means["nh4"] / Fractions().ammonium
     with np.errstate(all="ignore"):
         ratios = {
             "flow_to_capacity": np.divide(flow or np.nan, design_flow or np.nan),
@@ -142,7 +143,7 @@ def plant_row(
         "days": float(np.ptp(table["day"])) if len(table) else 0.0,
         "flow_readings": counts["flow"] * (flow > 0) or int("load_pe" in averages),
         "organic_readings": max(counts["cod"], counts["bod5"], int("load_pe" in averages)),
-        "flow_gap_pct": next((row["gap_pct"] for row in signals if row["quantity"] == "flow"), np.nan),
+        "flow_gap_pct": next((row.gap_pct for row in signals if row.quantity == "flow"), np.nan),
         "design_flow": design_flow or np.nan,
         **means,
         **ratios,

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from outfall.base.errors import OutfallError
 from outfall.base.findings import Finding
-from outfall.data_contracts.runner import Breach, load_contract
-from outfall.intake.readings import Readings
+from outfall.data_contracts.influent_tables import STUCK_READINGS
+from outfall.data_contracts.runner import load_contract
+from outfall.intake.readings import Note, NoteKind, Readings
 from outfall.measured.scada import HOUR, UNNUMBERED, Sensor
-
-_QUANTITIES = ("do", "no2", "nh4", "no3", "temperature")
-_STUCK_READINGS = 6  # fewer equal readings in a row occur by chance
+from outfall.scores.settings import RiskQuantity
 
 
 def check_probes(
@@ -23,19 +23,18 @@ def check_probes(
 ) -> tuple[list[Sensor], list[Finding]]:
     """The probes with their impossible readings turned into gaps, and the warnings. Errors are raised together."""
     contract = load_contract("risk", {"risk": suite} if suite else None)
-    contract.only_tables("readings", "probes")
     accepted, findings = [], _reading_notes(readings, probes)
     for probe in probes:
         # The rules on the other quantities find no reading to judge, and a column of NaN this way takes no memory.
         empty = np.broadcast_to(np.nan, len(probe.values))
-        frame = pd.DataFrame(dict.fromkeys(_QUANTITIES, empty) | {probe.quantity: probe.values}, copy=False)
+        frame = pd.DataFrame(dict.fromkeys(get_args(RiskQuantity), empty) | {probe.quantity: probe.values}, copy=False)
         values = probe.values.copy()
         for breach in contract.check(frame, "readings"):
             count = len(breach.rows)
             where = probe.series.locate(breach.rows[0]) if count else _name(probe)
             bearable = 0 < 100 * count <= breach.rule.meta.get("set_aside_pct", 0) * len(values)
             outcome = f" ({count:,} of {len(values):,} readings{', left out' * bearable})" if count else ""
-            finding = _finding(breach, f"{where}: {breach.explain(frame)}{outcome}")
+            finding = breach.as_finding("", "risk", f"{where}: {breach.explain()}{outcome}", max(count, 1))
             if bearable:
                 values[breach.rows] = np.nan
                 finding = replace(finding, severity="warning", set_aside=count)
@@ -44,10 +43,10 @@ def check_probes(
 
     span = max(probe.ends[-1] for probe in probes) - min(probe.starts[0] for probe in probes)
     frame = pd.DataFrame([_facts(probe, span) for probe in accepted])
-    for breach in contract.check(frame, "probes", default=False):
-        findings += [_finding(breach, f"{_name(probes[row])}: {breach.explain(frame, row)}") for row in breach.rows]
-        if not len(breach.rows):
-            findings.append(_finding(breach, breach.explain(frame)))
+    for breach in contract.check(frame, "probes"):
+        for row in breach.places:
+            where = "" if row is None else f"{_name(probes[row])}: "
+            findings.append(breach.as_finding("", "risk", where + breach.explain(row), len(breach.places)))
     if errors := [finding.message for finding in findings if finding.severity == "error"]:
         raise OutfallError("\n".join(errors))
     return accepted, list(dict.fromkeys(findings))
@@ -60,23 +59,19 @@ def _reading_notes(readings: Readings, probes: Sequence[Sensor]) -> list[Finding
         for probe in probes
         if probe.tank == UNNUMBERED and probe.quantity != "temperature"
     ]
-    return [Finding("", "risk", "reading", "warning", note) for note in (*readings.notes, *unplaced)]
+    notes = [*readings.remarks, *(Note(NoteKind.DOUBT, text) for text in unplaced)]
+    return [Finding("", "risk", note.kind.value, "warning", note.text) for note in notes]
 
 
 def _name(probe: Sensor) -> str:
     return f"{probe.series.file}, column {probe.series.column}"
 
 
-def _finding(breach: Breach, message: str) -> Finding:
-    text = f"{message}.\n  {breach.rule.mend}".rstrip()
-    return Finding("", "risk", breach.rule.name, breach.rule.severity, text, max(len(breach.rows), 1))
-
-
 def _facts(probe: Sensor, span: int) -> dict[str, float]:
     known = ~np.isnan(probe.values)
     held = (probe.ends - probe.starts) * known
     changes = np.flatnonzero(np.diff(probe.values, prepend=np.nan) != 0)
-    long_enough = np.diff(changes, append=len(held)) >= _STUCK_READINGS
+    long_enough = np.diff(changes, append=len(held)) >= STUCK_READINGS
     # Air drives DO up and down all day. The other quantities may well rest at a detection limit.
     moves = probe.quantity == "do" and probe.aerated and known.any()
     return {

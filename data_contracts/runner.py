@@ -9,12 +9,10 @@ from __future__ import annotations
 import difflib
 import json
 import os
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
-from importlib.resources import files
 from types import ModuleType
 from typing import Any
 
@@ -22,97 +20,31 @@ import numpy as np
 import pandas as pd
 
 from outfall.base.errors import OutfallError
-from outfall.base.files import read_bytes
+from outfall.base.files import public_address, read_bytes
 from outfall.base.findings import Severity
-from outfall.base.redaction import redact
-from outfall.base.storage import retrying
 from outfall.base.text import decode
+from outfall.catalogue.quantities import read_bundled
+from outfall.data_contracts.rules import Breach, Rule, range_rules
 from outfall.study.document import Document
 
+# Of each stage. A rule that names no table belongs to the first.
+_TABLES = {
+    "influent": ("readings", "samples", "signals", "plants"),
+    "simulation": ("cases",),
+    "results": ("cases", "run"),
+    "risk": ("readings", "probes"),
+    "forecast": ("operations", "plants", "results"),
+}
 _MAX_SUITE_BYTES = 1_000_000
 _SEVERITIES: dict[str, Severity] = {"critical": "error", "error": "error", "warning": "warning", "info": "warning"}
-# These judge each row by itself, so their verdict on a plant does not depend on which plants share its frame.
-_ROW_BY_ROW = re.compile(
-    r"expect_column_(pair_values_.*|value_lengths_.*|values_to_(not_)?(be_between|be_null|be_in_set|match_regex.*))"
-)
-
-
-@dataclass(frozen=True)
-class Rule:
-    """One expectation. `cause` may name `{value}` and any of `kwargs` in braces. `source` is its file."""
-
-    name: str
-    severity: Severity
-    type: str
-    kwargs: Mapping[str, Any]
-    meta: Mapping[str, Any]
-    source: str
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        named = [self.kwargs[key] for key in ("column", "column_A", "column_B") if key in self.kwargs]
-        return (*named, *self.kwargs.get("column_list", ()))
-
-    @property
-    def table(self) -> str | None:
-        return self.meta.get("table")
-
-    @property
-    def definition(self) -> str:
-        return f"{self.type}({', '.join(f'{key}={value}' for key, value in self.kwargs.items())})"
-
-    @property
-    def cause(self) -> str:
-        return str(self.meta.get("cause", f"{{value}} fails {self.definition}"))
-
-    @property
-    def mend(self) -> str:
-        return str(self.meta.get("mend", ""))
-
-    @property
-    def row_by_row(self) -> bool:
-        return bool(_ROW_BY_ROW.fullmatch(self.type)) and self.kwargs.get("mostly", 1) == 1
-
-    def replaces(self, other: Rule) -> bool:
-        """By its name, unless it is for another water. A mere copy under a new name would give each finding twice."""
-        if self.meta.get("only_for") not in (None, other.meta.get("only_for")):
-            return False
-        own, theirs = ((r.type, r.kwargs, r.table, r.severity, r.meta.get("set_aside_pct")) for r in (self, other))
-        return self.name == other.name or own == theirs
-
-    def fault(self, cause: str) -> OutfallError:
-        return OutfallError(f"{self.source}, rule {self.name}: {cause}.")
-
-    def explain(self, **values: object) -> str:
-        """The cause, with its braces filled in."""
-        known = {**self.kwargs, **values}
-        return re.sub(r"\{(\w+)\}", lambda match: _shown(known.get(match[1], match[0])), self.cause)
-
-
-@dataclass(frozen=True)
-class Breach:
-    """`rows` are positions in the frame, and empty where the rule judges a whole table, for which it saw `observed`."""
-
-    rule: Rule
-    rows: np.ndarray
-    observed: object = None
-    group: int = 0
-
-    def explain(self, frame: pd.DataFrame, row: int | None = None, **values: object) -> str:
-        """The cause, for `row` or else the first failing row. `{other}` is the second column of a pair."""
-        if not len(self.rows):
-            return self.rule.explain(**{"value": self.observed} | values)
-        cells = {str(name): cell for name, cell in frame.iloc[self.rows[0] if row is None else row].items()}
-        judged = dict(zip(("value", "other"), (cells[name] for name in self.rule.columns), strict=False))
-        return self.rule.explain(**cells | judged | values)
 
 
 class Contract:
-    """A suite. A rule belongs to the table that its `meta.table` names, or else to the first table of its stage."""
+    """The suite of one stage."""
 
-    def __init__(self, source: str, document: Any, bundled: Contract | None = None) -> None:
+    def __init__(self, stage: str, source: str, document: Any, bundled: Contract | None = None) -> None:
         """The rules of `document`, added to those of `bundled` that it neither drops nor replaces."""
-        self.source = source
+        self.source, self.tables = source, _TABLES[stage]
         entries = document.get("expectations", [] if "drop" in document else None) if isinstance(document, dict) else 0
         if not isinstance(entries, list):
             raise OutfallError(f"{source} is not a suite: it needs a list under `expectations`, or under `drop`.")
@@ -127,34 +59,20 @@ class Contract:
         if bundled:
             self.source = f"{bundled.source} with {source}"
 
-    def check(self, frame: pd.DataFrame, table: str | None = None, *, default: bool = True) -> list[Breach]:
-        """The rules of `table` that `frame` breaks, in the suite's order. `default` takes in those that name none."""
-        return self.check_groups(frame, np.zeros(len(frame), int), table, default=default)
-
-    def check_groups(
-        self, frame: pd.DataFrame, groups: np.ndarray, table: str | None = None, *, default: bool = True
-    ) -> list[Breach]:
-        """As `check`, with the same verdict on each group of rows as if it had come alone."""
+    def check(self, frame: pd.DataFrame, table: str, groups: np.ndarray | None = None) -> list[Breach]:
+        """The rules of `table` that `frame` breaks, in the suite's order. Each group of rows is judged as if alone."""
         frame = frame.reset_index(drop=True)
-        chosen = [rule for rule in self.rules if rule.table == table or (default and rule.table is None)]
-        rules = [rule for rule in chosen if self._applies(rule, frame)]
+        groups = np.zeros(len(frame), int) if groups is None else groups
+        rules = [rule for rule in self.rules if (rule.table or self.tables[0]) == table and self._applies(rule, frame)]
         breaches = []
-        for rule, rows, _ in self._validate(frame, [rule for rule in rules if rule.row_by_row]):
-            rows = rows[np.argsort(groups[rows], kind="stable")]
-            labels, starts = np.unique(groups[rows], return_index=True)
-            breaches += [
-                Breach(rule, own, None, int(n)) for n, own in zip(labels, np.split(rows, starts[1:]), strict=True)
-            ]
+        for breach in self._validate(frame, [rule for rule in rules if rule.row_by_row]):
+            by_group = pd.Series(breach.rows).groupby(groups[breach.rows])
+            breaches += [replace(breach, rows=rows.to_numpy(), group=int(group)) for group, rows in by_group]
         if others := [rule for rule in rules if not rule.row_by_row]:
-            for label in np.unique(groups) if len(groups) else [0]:
-                breaches += [Breach(*found, int(label)) for found in self._validate(frame[groups == label], others)]
+            for group in np.unique(groups) if len(groups) else [0]:
+                found = self._validate(frame[groups == group], others)
+                breaches += [replace(breach, frame=frame, group=int(group)) for breach in found]
         return sorted(breaches, key=lambda breach: self.rules.index(breach.rule))
-
-    def only_tables(self, *known: str) -> None:
-        """Refuse a rule on a table that is never checked: it would pass for a rule that holds."""
-        for rule in self.rules:
-            if rule.table not in (None, *known):
-                raise rule.fault(f"there is no table {rule.table!r}; choose one of {', '.join(known)}")
 
     def _dropped(self, document: Mapping[str, Any], known: list[str]) -> list[str]:
         for key in document:
@@ -183,6 +101,8 @@ class Contract:
         if not isinstance(meta.get("set_aside_pct", 0), int | float):
             raise self._fault(where, "`set_aside_pct` must be a number")
         rule = Rule(str(meta.get("rule", entry["type"])), severity, entry["type"], kwargs, meta, self.source)
+        if rule.table not in (None, *self.tables):  # it would never be checked, and pass for a rule that holds
+            raise rule.fault(f"there is no table {rule.table!r}; choose one of {', '.join(self.tables)}")
         self._expectation(rule)
         return rule
 
@@ -206,14 +126,15 @@ class Contract:
             return False
         raise rule.fault(f"there is no column {missing[0]!r}; there are {', '.join(frame.columns)}")
 
-    def _validate(self, frame: pd.DataFrame, rules: Sequence[Rule]) -> list[tuple[Rule, np.ndarray, object]]:
+    def _validate(self, frame: pd.DataFrame, rules: Sequence[Rule]) -> list[Breach]:
         if not (rules := [rule for rule in rules if not _has_nothing_to_judge(rule, frame)]):
             return []
+        judged = frame
         if all(rule.row_by_row and "row_condition" not in rule.kwargs for rule in rules):  # each call hashes its frame
-            frame = frame[list(dict.fromkeys(name for rule in rules for name in rule.columns))]
+            judged = frame[list(dict.fromkeys(name for rule in rules for name in rule.columns))]
         suite = great_expectations().ExpectationSuite(name="contract")
         suite.expectations = [self._expectation(rule, index) for index, rule in enumerate(rules)]
-        results = _batches().get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE").results
+        results = _batches().get_batch({"dataframe": judged}).validate(suite, result_format="COMPLETE").results
         by_index = {result.expectation_config.meta["index"]: result for result in results}
         found = []
         for index, rule in enumerate(rules):
@@ -222,7 +143,7 @@ class Contract:
                 raise rule.fault(f"it could not be run: {crash if result else 'it repeats another'}")
             if not result.success:
                 rows = np.array(sorted(result.result.get("unexpected_index_list") or ()), int)
-                found.append((rule, rows, result.result.get("observed_value")))
+                found.append(Breach(rule, frame, rows, result.result.get("observed_value")))
         return found
 
     def _fault(self, rule: str, cause: str) -> OutfallError:
@@ -233,16 +154,20 @@ def load_contract(name: str, suites: Mapping[str, str] | None = None) -> Contrac
     """The bundled suite of the stage `name`, with the user's file if `suites` has one for it."""
     if not (url := (suites or {}).get(name)):
         return _bundled(name)
-    source = redact(url)
-    text = decode(retrying(lambda: read_bytes(url, _MAX_SUITE_BYTES)), source)
+    source = public_address(url)
+    text = decode(read_bytes(url, _MAX_SUITE_BYTES), source)
     document = _parse_json(text, source) if source.lower().endswith(".json") else Document(text, source).data
-    return Contract(source, document, _bundled(name))
+    return Contract(name, source, document, _bundled(name))
 
 
 @cache
 def _bundled(name: str) -> Contract:
     source = f"{name}.yaml"
-    return Contract(source, Document((files(__package__) / source).read_text(encoding="utf-8"), source).data)
+    contract = Contract(name, source, read_bundled(__package__, source))
+    if name == "influent":
+        at = [rule.name for rule in contract.rules].index("state-range")
+        contract.rules[at:at] = range_rules(contract.rules[at])
+    return contract
 
 
 def _parse_json(text: str, source: str) -> Any:
@@ -292,9 +217,3 @@ def _crash(info: Mapping[str, Any] | None) -> str | None:
         if message:
             return str(message)
     return None
-
-
-def _shown(value: object) -> str:
-    if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if 1e3 <= abs(float(value)) < 1e12 else f"{value:.3g}"
-    return str(value)

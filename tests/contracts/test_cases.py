@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from outfall.base.errors import OutfallError
-from outfall.data_contracts.cases import case_contract, check_cases, check_run
+from outfall.data_contracts.cases import check_cases, check_run
+from outfall.data_contracts.runner import load_contract
 
 SOUND = {
     "simulation": {
@@ -61,7 +62,7 @@ def table(stage):
 
 @pytest.mark.parametrize("stage", FAULTS)
 def test_every_rule_fires_on_its_fault_alone(stage):
-    assert {rule.name for rule in case_contract(stage).rules} - {"every-case-accounted-for"} == set(FAULTS[stage])
+    assert {rule.name for rule in load_contract(stage).rules} - {"every-case-accounted-for"} == set(FAULTS[stage])
     cases = table(stage)
     judgement = check_cases(stage, cases)
     found = [(each.plant_id, each.rule, each.severity) for each in judgement.findings]

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from fleets import sewage, write_study
 
-from outfall.data_contracts.influent import check_influent, check_record, influent_contract
+from outfall.data_contracts.influent import check_influent, check_record
+from outfall.data_contracts.runner import load_contract
 from outfall.plant.case import ASM1_STATES
 from outfall.study import load_study, read_influent
 
@@ -81,7 +82,7 @@ def record(tmp_path):
 
 
 def test_every_rule_has_a_test():
-    assert {rule.name for rule in influent_contract().rules} == {*FAULTS, "time-order", "state-range"}
+    assert {rule.name for rule in load_contract("influent").rules} == {*FAULTS, "time-order", "state-range"}
 
 
 @pytest.mark.parametrize("rule", FAULTS)

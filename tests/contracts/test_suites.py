@@ -47,10 +47,13 @@ def test_a_full_copy_has_each_rule_once(load, stage):
     assert names(load(stage, text.replace(f"rule: {bundled[0]}", "rule: ours"))) == ["ours", *bundled[1:]]
 
 
-@pytest.mark.parametrize("stage", STAGES)
-def test_a_suite_reads_as_plain_yaml_does(stage):
-    plain = yaml.safe_load(bundled_text(stage))["expectations"]
-    assert [(r.kwargs, r.meta) for r in load_contract(stage).rules] == [(e["kwargs"], e["meta"]) for e in plain]
+def test_a_range_from_the_catalogue_is_replaced_by_one_written_out(load):
+    rule = """
+    - type: expect_column_values_to_be_between
+      kwargs: {column: cod, min_value: 0, strict_min: true, max_value: 25000}
+      meta: {rule: ours, set_aside_pct: 5}"""
+    bundled = names(load_contract("influent"))
+    assert names(load("influent", f"expectations:{rule}")) == [n.replace("cod-range", "ours") for n in bundled]
 
 
 def test_a_rule_for_sewage_leaves_that_for_reject_water(load):

@@ -4,7 +4,7 @@ import pytest
 
 from outfall.base.errors import OutfallError
 from outfall.influent.completion import complete
-from outfall.influent.filling import regular
+from outfall.influent.filling import fill_gaps
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions
 from outfall.influent.provenance import Span
@@ -23,19 +23,19 @@ def completed(readings, day=None, **options):
 
 def test_rain_dilutes_the_days_between_samples():
     readings = arrays(flow=[100, 100, 400, 100, 100], cod=[600, nan, nan, nan, 600])
-    columns, per_day, spans = regular(np.arange(5.0), readings, "load")
+    columns, per_day, spans = fill_gaps(np.arange(5.0), readings, "load")
     assert (per_day, columns["cod"].tolist()) == (1, [600, 600, 150, 600, 600])
     assert spans == [Span("cod", 1, 4, 3, "load")]
-    assert regular(np.arange(5.0), readings, "concentration")[0]["cod"].tolist() == [600] * 5
+    assert fill_gaps(np.arange(5.0), readings, "concentration")[0]["cod"].tolist() == [600] * 5
 
 
 def test_a_day_of_almost_no_flow_does_not_get_the_whole_load():
-    columns, _, _ = regular(np.arange(3.0), arrays(flow=[100, 1, 100], cod=[600, nan, 600]), "load")
+    columns, _, _ = fill_gaps(np.arange(3.0), arrays(flow=[100, 1, 100], cod=[600, nan, 600]), "load")
     assert columns["cod"][1] == 1200
 
 
 def test_missing_days_and_days_without_flow_are_filled_and_listed():
-    columns, _, spans = regular(np.array([0.0, 1, 3, 4]), arrays(flow=[100, 0, 130, 130]), "load")
+    columns, _, spans = fill_gaps(np.array([0.0, 1, 3, 4]), arrays(flow=[100, 0, 130, 130]), "load")
     assert columns["flow"].tolist() == [100, 110, 120, 130, 130]
     assert spans == [Span("flow", 1, 3, 2, "interpolated")]
 
@@ -43,13 +43,13 @@ def test_missing_days_and_days_without_flow_are_filled_and_listed():
 def test_a_long_gap_fades_to_the_mean():
     cod = np.full(200, nan)
     cod[[0, 1, 2, 3, 199]] = [400, 400, 400, 400, 900]
-    columns, _, _ = regular(np.arange(200.0), arrays(flow=np.ones(200), cod=cod), "load")
+    columns, _, _ = fill_gaps(np.arange(200.0), arrays(flow=np.ones(200), cod=cod), "load")
     assert columns["cod"][[10, 100, 192]].tolist() == pytest.approx([450, 500, 700])
 
 
 def test_a_part_follows_its_whole_and_bod5_stands_in_for_cod():
     readings = arrays(flow=np.ones(6), cod=[600, 100, 600, nan, 600, 600], bod5=[300, nan, 300, 450, 300, 300])
-    columns, _, spans = regular(np.arange(6.0), readings, "load")
+    columns, _, spans = fill_gaps(np.arange(6.0), readings, "load")
     assert (columns["bod5"][1], columns["cod"][3]) == (50, 900)
     assert [(span.quantity, span.rule) for span in spans] == [("cod", "ratio to bod5"), ("bod5", "ratio to cod")]
 
@@ -58,7 +58,7 @@ def test_fast_sensors_keep_their_load():
     day = np.arange(2 * 1440 + 1) / 1440
     pumping = np.arange(len(day)) % 5 < 2
     readings = {"flow": np.where(pumping, 1000.0, 10.0), "cod": np.where(pumping, 300.0, 900.0)}
-    columns, per_day, spans = regular(day, readings, "load")
+    columns, per_day, spans = fill_gaps(day, readings, "load")
     assert (per_day, spans) == (96, [])
     np.testing.assert_allclose(columns["flow"][1:-1], 406)
     np.testing.assert_allclose((columns["flow"] * columns["cod"])[1:-1], 125_400)
@@ -68,7 +68,7 @@ def test_a_silent_meter_gets_the_usual_cycle_and_a_composite_holds_all_day():
     day = np.arange(5 * 24) / 24
     true_flow = 1000 + 400 * np.sin(2 * np.pi * day)
     cod = np.where(day % 1 == 0, 500 + 10 * day, nan)
-    columns, _, spans = regular(day, {"flow": np.where((day > 2) & (day < 3), nan, true_flow), "cod": cod}, "load")
+    columns, _, spans = fill_gaps(day, {"flow": np.where((day > 2) & (day < 3), nan, true_flow), "cod": cod}, "load")
     np.testing.assert_allclose(columns["flow"][::4], true_flow, rtol=5e-3)  # the last day lacks its last hour
     assert set(columns["cod"][96:192]) == {510}
     assert [(span.quantity, round(span.first_day), round(span.last_day)) for span in spans] == [("flow", 2, 3)]
@@ -77,7 +77,7 @@ def test_a_silent_meter_gets_the_usual_cycle_and_a_composite_holds_all_day():
 def test_daily_means_before_a_sensor_record_stay_daily_means():
     fast = 5 + np.arange(3 * 96) / 96
     flow = np.concatenate([np.full(4, 2000.0), 1000 + 500 * np.cos(2 * np.pi * fast)])
-    columns, _, _ = regular(np.concatenate([np.arange(4.0), fast]), {"flow": flow}, "load")
+    columns, _, _ = fill_gaps(np.concatenate([np.arange(4.0), fast]), {"flow": flow}, "load")
     np.testing.assert_allclose(columns["flow"][: 4 * 96].reshape(4, 96).mean(1), 2000)
 
 
@@ -88,7 +88,7 @@ def test_on_held_out_days_of_a_real_plant_the_load_rule_beats_interpolating_conc
     true, errors = np.average(nh4, axis=1, weights=flow), {}
     for rule in ("load", "concentration"):
         kept = {"flow": flow.mean(1), "nh4": np.where(np.arange(13) % 3 == 0, true, nan)}
-        errors[rule] = np.abs(regular(np.arange(13.0), kept, rule)[0]["nh4"] - true).mean()
+        errors[rule] = np.abs(fill_gaps(np.arange(13.0), kept, rule)[0]["nh4"] - true).mean()
     assert errors["load"] < errors["concentration"]
 
 
@@ -158,3 +158,19 @@ def test_daily_values_get_a_labelled_cycle_unless_it_is_refused():
 def test_readings_that_make_no_influent_are_refused(readings, day, message):
     with pytest.raises(OutfallError, match=message):
         completed(arrays(**readings), day)
+
+
+@pytest.mark.parametrize("fill", ["load", "concentration"])
+@pytest.mark.parametrize(
+    ("columns", "averages"),
+    [
+        ({"nox": [6, 10, 6]}, {"tn": 58}),
+        ({"tn": [58, 58, 58]}, {"nox": 8}),
+        ({"tn": [58, 58, 58], "tkn": [50, nan, 50]}, {"nox": 8}),
+        ({"nox": [6, 10, 6]}, {"tn": 58, "nox": 8}),
+        ({"nox": [1, 1, 1]}, {"tn": 58, "tkn": 50}),
+    ],
+)
+def test_oxidised_nitrogen_counts_once_whether_file_or_study_gives_it(columns, averages, fill):
+    influent, _ = completed(arrays(flow=[100, 200, 100], cod=[500] * 3, **columns), fill=fill, **averages)
+    assert (influent.means()["tn"], influent.means()["tkn"]) == pytest.approx((58, 50))

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from outfall.influent.fractions import SETTLED, Composition, Fractions, composites, fractionate, scaled
+from outfall.influent.fractions import SETTLED, Composition, Fractions, composites, fractionate, scale_states
 
 ASM1, ASMG1 = Composition(i_XB=0.08), Composition(i_XB=0.086)
 ROUNDING = 1e-12
@@ -87,5 +87,5 @@ def test_assumed_ammonium_leaves_nitrogen_for_the_sludge():
     ],
 )
 def test_scaling_one_quantity_leaves_the_others(factors, expected):
-    back = lab_of(scaled(split(cod=500, tkn=50, nh4=32), ASMG1, **factors))
+    back = lab_of(scale_states(split(cod=500, tkn=50, nh4=32), ASMG1, **factors))
     assert {name: back[name] for name in expected} == pytest.approx(expected, rel=ROUNDING)

@@ -57,15 +57,17 @@ def test_each_day_keeps_its_volume_and_its_load():
         np.testing.assert_allclose((fine["flow"] * fine[name]).mean(1), daily["flow"] * daily[name], rtol=1e-12)
 
 
-def test_at_full_strength_the_year_is_as_uneven_as_that_of_bsm2(shared):
-    official = pd.read_csv(shared / "reference/bsm2/dyninfluent.csv.gz")
+MISSED = pytest.mark.xfail(strict=True, reason="three harmonics round off the peak, which is 17 % low")
+
+
+@pytest.mark.parametrize(
+    ("state", "percentile"),
+    [(None, 50), (None, 95), (None, 99), ("S_NH", 50), ("S_NH", 95), pytest.param("S_NH", 99, marks=MISSED)],
+)
+def test_at_full_strength_flow_and_load_are_as_uneven_as_in_bsm2(shared, state, percentile):
+    official = pd.read_csv(shared / "reference/bsm2/dyninfluent.csv.gz", usecols=["Q [m3/d]", "S_NH [gN/m3]"])
     ours = generated(daily_cycle=1).build()
-    pairs = [
-        (ours.flow.values, official["Q [m3/d]"]),
-        ((ours.flow * ours.S_NH).values, official["Q [m3/d]"] * official["S_NH [gN/m3]"]),
-    ]
-    for mine, theirs in pairs:
-        # The cycle was fitted to this file, but rain and scatter were not; and three harmonics round off the peak,
-        # so the top 1 % of the ammonium load, which is 17 % low, is not compared.
-        quantiles = [np.percentile(values / values.mean(), [50, 95]) for values in (mine, theirs)]
-        np.testing.assert_allclose(*quantiles, rtol=0.15)
+    mine = ours.flow.values * (ours[state].values if state else 1)
+    theirs = official["Q [m3/d]"] * (official[f"{state} [gN/m3]"] if state else 1)
+    # The cycle was fitted to this file, but rain and scatter were not.
+    np.testing.assert_allclose(*(np.percentile(v / v.mean(), percentile) for v in (mine, theirs)), rtol=0.15)

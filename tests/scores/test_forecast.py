@@ -140,9 +140,7 @@ def test_every_rule_fires_and_only_errors_cost_numbers(fleet):
         assert (fired[name, name] == "error") == (case["cost_change"] is None) == (case["status"] != "ok")
     assert fleet["plants"]["cod-within-method"]["scenarios"]["tn-limit"]["status"] == "ok"
     assert fleet["plants"]["no file"]["scenarios"]["base"]["status"].startswith("held back")
-    [breach] = load_contract("forecast").check(
-        pd.DataFrame({"cost_change": [np.nan], "energy_increase": 1}), "results", default=False
-    )
+    [breach] = load_contract("forecast").check(pd.DataFrame({"cost_change": [np.nan], "energy_increase": 1}), "results")
     assert breach.rule.name == "forecast-present"
 
 

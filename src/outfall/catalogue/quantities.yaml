@@ -156,8 +156,7 @@ quantities:
     aliases: temperature, temp, temperatur, temperatura, temperatuur, tw
   do:
     unit: g/m3
-    label: dissolved oxygen
-    short: DO
+    label: DO
     places: [tank]
     aliases: >-
       dissolved oxygen, oxygen dissolved, geloster sauerstoff, sauerstoff gelost, sauerstoffgehalt, oxygene dissous,

@@ -8,10 +8,11 @@ from datetime import datetime
 
 import numpy as np
 
+from outfall.base.arrays import Array
 from outfall.base.errors import OutfallError
 from outfall.biology.model import BOD_UNTREATED, GRAMS_PER_MOL_N, TSS_PER_COD
-from outfall.influent.filling import diluted, regular
-from outfall.influent.fractions import Array, Columns, Composition, composites
+from outfall.influent.filling import diluted, fill_gaps
+from outfall.influent.fractions import Columns, Composition, composites
 from outfall.influent.generator import MAX_DAYS, Generator, days_from_averages
 from outfall.influent.options import InfluentOptions
 from outfall.influent.provenance import Span, Value
@@ -38,6 +39,9 @@ class Account:
     filled: list[Span] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    def give(self, name: str, how: str = "") -> None:
+        self.values[name] = Value(name, None, "given", how)
+
     def assume(self, name: str, why: str) -> None:
         self.values[name] = Value(name, None, "assumed", why)
 
@@ -52,15 +56,16 @@ def complete(
 ) -> tuple[Influent, Account]:
     """`readings` are NaN where nothing was measured. Raises OutfallError if they cannot make an influent."""
     account = Account()
-    readings = _usable(day, readings, options)
+    readings = _keep_usable(day, readings, options)
     account.values |= {name: Value(name, None, "given") for name in (*readings, *options.averages)}
     if len(day) > 1:
         flow = {"flow": np.full(len(day), options.flow)} if options.flow else {}
-        columns, per_day, account.filled = regular(day, _kjeldahl(readings | flow, account), options.fill)
+        readings = _split_total_n(readings | flow, account, options.nox)
+        columns, per_day, account.filled = fill_gaps(day, readings, options.fill)
         columns = _with_averages(columns, options, account)
     else:
         averages = {name: np.array([value]) for name, value in options.averages.items()}
-        columns, per_day = _kjeldahl(readings | averages, account), 0
+        columns, per_day = _split_total_n(readings | averages, account), 0
     if options.reject_water:
         columns = _as_reject_water(columns, account)
     if has_states(columns):
@@ -76,7 +81,7 @@ def complete(
     return influent, account
 
 
-def _usable(day: Array, readings: Columns, options: InfluentOptions) -> Columns:
+def _keep_usable(day: Array, readings: Columns, options: InfluentOptions) -> Columns:
     replaced = set(options.averages) | ({"tkn", "tn"} if options.tkn or options.tn else set())
     usable = {name: v for name, v in readings.items() if name not in replaced and np.isfinite(v).any()}
     for name, values in usable.items():
@@ -95,27 +100,29 @@ def _usable(day: Array, readings: Columns, options: InfluentOptions) -> Columns:
     return usable
 
 
-def _kjeldahl(readings: Columns, account: Account) -> Columns:
-    """The readings with total N turned into TKN and oxidised N."""
+def _split_total_n(readings: Columns, account: Account, mean_nox: float | None = None) -> Columns:
+    """The readings with total N turned into TKN and oxidised N. `mean_nox` is known from elsewhere."""
     if "tn" not in readings:
         return readings
     result = dict(readings)
     tn = result.pop("tn")
     tkn = result.get("tkn", np.full(len(tn), np.nan))
-    if "nox" not in result and (tn > tkn).any():
+    if "nox" not in result and (tn > tkn).any() and mean_nox is None:
         result["nox"] = np.maximum(tn - tkn, 0)
-        account.values["nox"] = Value("nox", None, "given", "total N less TKN")
-    nox = np.nan_to_num(result["nox"], nan=float(np.nanmean(result["nox"]))) if "nox" in result else 0.0
+        account.give("nox", "total N less TKN")
+    nox = np.nan_to_num(result["nox"], nan=float(np.nanmean(result["nox"]))) if "nox" in result else mean_nox or 0.0
     if "tkn" not in result:
-        how = "total N less oxidised N" if "nox" in result else "total N, with no oxidised N in it"
-        account.values["tkn"] = Value("tkn", None, "given", how)
+        has_nox = "nox" in result or mean_nox is not None
+        account.give("tkn", "total N less oxidised N" if has_nox else "total N, with no oxidised N in it")
     return result | {"tkn": np.where(np.isnan(tkn), np.maximum(tn - nox, 0), tkn)}
 
 
 def _with_averages(columns: Columns, options: InfluentOptions, account: Account) -> Columns:
     """Add the study's averages to a record. A concentration stands for a constant load, which rain dilutes."""
-    averages = _kjeldahl({name: np.array([value]) for name, value in options.averages.items()}, account)
-    for name, (value,) in averages.items():
+    averages = {name: np.array([value]) for name, value in options.averages.items()}
+    in_file = "nox" in columns and not options.tkn
+    mean_nox = float(np.average(columns["nox"], weights=columns["flow"])) if in_file else None
+    for name, (value,) in _split_total_n(averages, account, mean_nox).items():
         constant = name in _UNDILUTED or options.fill == "concentration"
         columns[name] = np.full(len(columns["flow"]), value) if constant else _constant_load(value, columns["flow"])
     return columns
@@ -171,7 +178,7 @@ def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Com
                 "or give an average, as in `cod: 500` or `load_pe: 100000`."
             )
         lab["bod5"] = _constant_load(options.load_pe * BOD5_PER_PE / flow.mean(), flow)
-        account.values["bod5"] = Value("bod5", None, "given", f"{options.load_pe:,.0f} p.e. at {BOD5_PER_PE:g} g/d")
+        account.give("bod5", f"{options.load_pe:,.0f} p.e. at {BOD5_PER_PE:g} g/d")
     if "cod" not in lab:
         ratio = 1 / (BOD_UNTREATED * fractions.degradable(composition.f_P))
         if "tss" in lab and lab["bod5"].any():  # enough to hold the mean solids; those of storms are mostly mineral
@@ -189,7 +196,7 @@ def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Com
             account.notes.append("No nitrogen was measured, so every nitrogen and N2O result rests on an assumed TKN.")
     if "nh4" not in lab and "ammonium" in options.fractions.model_fields_set:
         lab["nh4"] = fractions.ammonium * lab["tkn"]
-        account.values["nh4"] = Value("nh4", None, "given", f"{fractions.ammonium:.0%} of TKN")
+        account.give("nh4", f"{fractions.ammonium:.0%} of TKN")
     if "alkalinity" not in lab:
         lab["alkalinity"] = ALKALINITY * np.maximum(1.0, lab["tkn"] / ALKALINITY_TKN)
         account.assume("alkalinity", "not measured; it limits no rate")
@@ -237,7 +244,7 @@ def _close(account: Account, influent: Influent, options: InfluentOptions) -> No
             )
             account.notes.append(f"{name} {missed}: the model cannot always meet it together with the other values.")
             if value := account.values.get(name):
-                account.values[name] = value._replace(note=f"{value.note}; it {missed}".removeprefix("; "))
+                account.values[name] = value._replace(note="; ".join(filter(None, (value.note, f"it {missed}"))))
     account.values = {
         name: value._replace(
             key=f"influent.{name}", value=means[name] if name in means else float(np.average(columns[name], None, flow))

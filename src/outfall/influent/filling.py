@@ -9,7 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from outfall.influent.fractions import Array, Columns
+from outfall.base.arrays import Array
+from outfall.influent.fractions import Columns
 from outfall.influent.provenance import Span
 from outfall.plant.case import SAMPLES_PER_DAY
 
@@ -25,7 +26,7 @@ _WHOLE_OF = {"bod5": "cod", "tss": "cod", "nh4": "tkn"}
 _STAND_IN = {"cod": "bod5", "tkn": "nh4"}
 
 
-def regular(day: Array, readings: Mapping[str, Array], rule: Rule) -> tuple[Columns, int, list[Span]]:
+def fill_gaps(day: Array, readings: Mapping[str, Array], rule: Rule) -> tuple[Columns, int, list[Span]]:
     """The readings without gaps, how many there now are a day, and the filled spans. NaN is "not measured"."""
     sensors = [name for name, values in readings.items() if _step(day[np.isfinite(values)]) < SENSOR_STEP]
     if not set(sensors) - {"temperature"}:
@@ -42,7 +43,7 @@ def _from_sensors(
     count = round(day[-1] * SAMPLES_PER_DAY) + 1
     day_of, index = np.arange(count) // SAMPLES_PER_DAY, np.floor(day + 1e-6).astype(int)
     days = max(day_of[-1], index[-1]) + 1
-    weights = _interpolated(day, readings["flow"])
+    weights = _interpolate(day, readings["flow"])
     fine, daily = {}, {}
     for name, values in readings.items():
         whole_day = _stands_alone(day, values) if name in sensors else np.ones(len(day), dtype=bool)
@@ -51,7 +52,7 @@ def _from_sensors(
             instants = np.where(whole_day, np.nan, values)
             fine[name] = _quarter_hours(day, instants, None if name in _NOT_DILUTED else weights, count)
     cycle = _mean_cycle(fine["flow"]) if "flow" in fine else np.ones(count)
-    flow = _interpolated(np.arange(count, dtype=float), fine.get("flow", cycle))
+    flow = _interpolate(np.arange(count, dtype=float), fine.get("flow", cycle))
     for name, values in fine.items():
         # Part of a day says little of its mean flow until the usual cycle is taken out.
         means = _bin_means(day_of, values / cycle if name == "flow" else values, days, flow, name)
@@ -109,7 +110,7 @@ def _integral(x: Array, y: Array, upto: Array) -> Array:
 def _mean_cycle(flow: Array) -> Array:
     """At each sample, the usual flow at that time of day over the day's mean."""
     slot = np.arange(len(flow)) % SAMPLES_PER_DAY
-    usual = _interpolated(np.arange(SAMPLES_PER_DAY, dtype=float), _bin_means(slot, flow, SAMPLES_PER_DAY))
+    usual = _interpolate(np.arange(SAMPLES_PER_DAY, dtype=float), _bin_means(slot, flow, SAMPLES_PER_DAY))
     return np.maximum(usual / usual.mean(), 0.05)[slot]
 
 
@@ -133,7 +134,7 @@ def _fill_days(daily: Columns, rule: Rule) -> dict[str, NDArray[np.object_]]:
     day = np.arange(len(daily["flow"]), dtype=float)
     for name in sorted(daily, key=lambda name: (name != "flow", name in _WHOLE_OF)):
         if name == "temperature":
-            fill(name, _interpolated(day, daily[name]), "interpolated")
+            fill(name, _interpolate(day, daily[name]), "interpolated")
         elif name in _WHOLE_OF and (share := ratio(name, _WHOLE_OF[name])) is not None:
             fill(name, share * daily[_WHOLE_OF[name]], f"ratio to {_WHOLE_OF[name]}")
         elif name in _NOT_DILUTED:
@@ -163,10 +164,10 @@ def _towards_mean(daily: Array) -> Array:
     mean = np.nanmean(daily)
     # Anchors beyond both ends, so that the fading has its usual slope there too.
     days = np.concatenate([[min(-1, sampled[0] - memory)], day, [max(len(day), sampled[-1] + memory)]])
-    return _interpolated(days, np.concatenate([[mean], np.where(far, mean, daily), [mean]]))[1:-1]
+    return _interpolate(days, np.concatenate([[mean], np.where(far, mean, daily), [mean]]))[1:-1]
 
 
-def _interpolated(x: Array, y: Array) -> Array:
+def _interpolate(x: Array, y: Array) -> Array:
     known = np.isfinite(y)
     return y if known.all() else np.interp(x, x[known], y[known])
 

@@ -7,15 +7,14 @@ from dataclasses import asdict, dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from outfall.base.arrays import Array
 from outfall.base.model import Frozen, Share
 from outfall.biology import water as lab_water
 from outfall.biology.asm1 import ASM1
 from outfall.biology.model import BOD_UNTREATED, GRAMS_PER_MOL_N, TSS_PER_COD
 
-Array = NDArray[np.float64]
 Columns = dict[str, Array]
 
 COD_STATES = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P")
@@ -150,7 +149,7 @@ def composites(states: Mapping[str, Array], c: Composition) -> Columns:
     }
 
 
-def scaled(states: Columns, c: Composition, *, cod: float = 1.0, tkn: float = 1.0, nh4: float = 1.0) -> Columns:
+def scale_states(states: Columns, c: Composition, *, cod: float = 1.0, tkn: float = 1.0, nh4: float = 1.0) -> Columns:
     """The states with total COD and TKN multiplied, each leaving the other as it is. `nh4` adds to TKN too."""
     if cod == tkn == nh4 == 1.0:
         return states

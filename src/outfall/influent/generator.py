@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import Field
 from scipy.ndimage import median_filter
 
+from outfall.base.arrays import Array
 from outfall.base.model import Frozen, Share
-from outfall.influent.fractions import COD_STATES, Array, Columns
+from outfall.influent.fractions import COD_STATES, Columns
 from outfall.plant.case import SAMPLES_PER_DAY
 
 MAX_DAYS = 7320  # twenty years

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
+from outfall.base.arrays import Array
 from outfall.influent.filling import SENSOR_STEP
-from outfall.influent.fractions import Array
 from outfall.intake.readings import GAP_CODES
 
 TENFOLD = 4.0  # a factor above this is nearer to ten than to one, with a margin; the influent contract has the same

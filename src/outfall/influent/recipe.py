@@ -13,7 +13,7 @@ import xarray as xr
 from pydantic import Field
 
 from outfall.base.model import Frozen
-from outfall.influent.fractions import Columns, Composition, Fractions, composites, fractionate, scaled
+from outfall.influent.fractions import Columns, Composition, Fractions, composites, fractionate, scale_states
 from outfall.influent.generator import Generator, with_daily_cycle
 from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
 
@@ -95,7 +95,7 @@ class Influent:
             states = fractionate(given, self.fractions, self.composition)
         else:
             states = {name: given[name] for name in ASM1_STATES}
-        states = scaled(states, self.composition, cod=scale.cod, tkn=scale.tkn, nh4=scale.nh4)
+        states = scale_states(states, self.composition, cod=scale.cod, tkn=scale.tkn, nh4=scale.nh4)
         return states | {
             "flow": given["flow"] * scale.flow,
             "temperature": given["temperature"] + self.temperature_shift,

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 import pyarrow.compute as pc
 
 from outfall.base.units import parse_unit
-from outfall.intake.grid import listed, quoted
+from outfall.intake.grid import quote, quote_list
 from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
 from outfall.intake.layout import Table, find_name
 from outfall.intake.readings import Note, NoteKind
@@ -17,7 +17,7 @@ from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_
 
 
 @dataclass
-class Findings:
+class Logbook:
     """What is gathered beside the values while a table is read."""
 
     notes: list[Note] = field(default_factory=list)
@@ -33,7 +33,7 @@ class Findings:
         self.notes.append(Note(NoteKind.AS_READ, text))
 
     def ask(self, quantity: str, cause: str, name: str, *, unit: bool, advice: str = "") -> None:
-        entry = f"{{name: {quoted(name)}, unit: ...}}" if unit else quoted(name)
+        entry = f"{{name: {quote(name)}, unit: ...}}" if unit else quote(name)
         self.questions[quantity] = (
             f"{cause} Add `columns: {{{quantity}: {entry}}}` to the study{advice}; "
             f"or `{quantity}: null` to leave it out."
@@ -47,7 +47,7 @@ def address(signal: Signal, signals: list[Signal]) -> str:
     return signal.title if twins == 1 else f"column {signal.column.letter}"
 
 
-def _table_place(table: Table, found: Findings) -> str | None:
+def _table_place(table: Table, found: Logbook) -> str | None:
     """What the study, the sheet's name, the title or the file's name says about all the columns."""
     if place := table.source.location or place_of(table.grid.sheet or ""):
         return place
@@ -63,7 +63,7 @@ def _table_place(table: Table, found: Findings) -> str | None:
 
 
 def choose(
-    table: Table, signals: list[Signal], location: str, found: Findings, *, alone: bool
+    table: Table, signals: list[Signal], location: str, found: Logbook, *, alone: bool
 ) -> dict[str, tuple[Signal, Guess]]:
     """First what the study names, then what the headers say. `alone`: no other sheet is read with this one."""
     source = table.source
@@ -110,7 +110,9 @@ def choose(
         if (place_of(signal.label.name) or place) == "settled":
             found.settled.add(quantity)
         if meaning.remark or (meaning.unknown and not quantity.startswith(("tank_", "ml"))):
-            remark = meaning.remark or f"read as {quantity}, though {listed(list(meaning.unknown))} was not understood"
+            remark = (
+                meaning.remark or f"read as {quantity}, though {quote_list(list(meaning.unknown))} was not understood"
+            )
             found.doubt(f"{table.grid.name}, column {signal.title}: {remark}")
     return chosen
 
@@ -131,7 +133,7 @@ def _best(
     quantity: str,
     group: list[tuple[Signal, Guess]],
     signals: list[Signal],
-    found: Findings,
+    found: Logbook,
     says_influent: bool,
     settled_feed: bool,
 ) -> tuple[Signal, Guess] | None:
@@ -170,12 +172,12 @@ def _best(
         found.unused[other.title] = f"may be {quantity}"
     names = [address(other, signals) for other, _ in best]
     if len(best) > 1:
-        cause = f"{table.grid.name}: {len(best)} columns may be {quantity}: {listed(names)}."
+        cause = f"{table.grid.name}: {len(best)} columns may be {quantity}: {quote_list(names)}."
         found.ask(quantity, cause, names[0], unit=needs_unit, advice=", with the right one")
     elif quantity == "temperature":  # plants log many temperatures, and can be run without any
         found.doubt(f"{table.grid.name}, column {signal.title}: not used; if it is the water's, name it in `columns`")
     elif is_flow or not (says_influent or settled_feed):
-        unknown = listed(list(meaning.unknown))
+        unknown = quote_list(list(meaning.unknown))
         cause = f"{table.grid.name}, column {signal.title}: this may be {quantity}, but {unknown} is not understood."
         cause += "" if unknown.isascii() else " If its letters are wrong, name the file's `encoding`."
         found.ask(quantity, cause, names[0], unit=needs_unit, advice=" if it is")
@@ -194,12 +196,12 @@ def _number_tanks(
     group: list[tuple[Signal, Guess]],
     source: Source,
     chosen: dict[str, tuple[Signal, Guess]],
-    found: Findings,
+    found: Logbook,
 ) -> None:
     numbers = [meaning.number for _, meaning in group]
     if len(set(numbers)) < len(numbers) or (None in numbers and len(numbers) > 1):
         numbers = list(range(1, len(group) + 1))
-        found.doubt(f"{quantity} was numbered in the order of the file: {listed([s.title for s, _ in group])}")
+        found.doubt(f"{quantity} was numbered in the order of the file: {quote_list([s.title for s, _ in group])}")
     for number, candidate in zip(numbers, group, strict=True):
         name = quantity if number is None else f"{quantity}_{number}"
         if name in chosen or source.columns.get(name, ColumnSpec()) is None:

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outfall.intake.grid import cast_all, distinct, quoted
+from outfall.intake.grid import cast_all, distinct, quote
 from outfall.intake.vocabulary import fold, vocabulary
 
 NAT = np.datetime64("NaT", "us")
@@ -128,7 +128,7 @@ def _zone_hours(text: str) -> float:
     return _ZONES.get(text.lower(), np.inf) if text else np.nan
 
 
-def _respelt(text: str) -> str:
+def _respell(text: str) -> str:
     """Rarer spellings, turned into a date followed by a time with colons."""
     text = " ".join(text.strip("'\"=#").split())
     text = re.sub(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+]\d{4})?$", r"\1 \2:\3:0\4\5", text)
@@ -143,7 +143,7 @@ def cell_kind(text: str) -> str:
     """`date`, `clock` (a time of day alone) or "". Bare numbers are not dates here: that takes a header."""
     if not 4 <= len(text) <= 80 or re.fullmatch(r"[-+]?\d*[.,]?\d*|\D*", text):
         return ""
-    text = _respelt(text)
+    text = _respell(text)
     stamp = _STAMP_RE.match(text)
     if stamp and not stamp["date"]:
         return "clock"
@@ -182,8 +182,8 @@ def _halves(text: pa.Array) -> tuple[_Distinct, _Distinct] | None:
 
 def _halves_by_pattern(text: pa.Array) -> tuple[_Distinct, _Distinct]:
     sample = text.take(np.arange(0, len(text), max(1, len(text) // 50))).to_pylist()
-    if any(cell and _respelt(cell) != cell for cell in sample):
-        text = pa.array([cell and _respelt(cell) for cell in text.to_pylist()], text.type)
+    if any(cell and _respell(cell) != cell for cell in sample):
+        text = pa.array([cell and _respell(cell) for cell in text.to_pylist()], text.type)
     parts = pc.extract_regex(text, _STAMP)
     clocks = pc.binary_join_element_wise(
         *(pc.struct_field(parts, n) for n in ("clock", "zone")), pa.scalar(" ", text.type)
@@ -210,7 +210,7 @@ def _choose_order(spellings: list[str], which: np.ndarray, order: str | None) ->
         return max(readings[i][name] for i in fits[name]) - min(readings[i][name] for i in fits[name])
 
     def fault(i: int, cause: str) -> DateError:
-        return DateError(int((which == i).argmax()), f"{quoted(spellings[i])} {cause}")
+        return DateError(int((which == i).argmax()), f"{quote(spellings[i])} {cause}")
 
     if not numeric:
         return dates("any"), ""
@@ -253,7 +253,7 @@ def _check_half_converted(
     if sum((date.year, date.day) in months for date in converted) > as_given:
         raise DateError(
             int((which == numeric[0]).argmax()),
-            f"{quoted(spellings[numeric[0]])} is text, while a spreadsheet has turned other rows into dates with day "
+            f"{quote(spellings[numeric[0]])} is text, while a spreadsheet has turned other rows into dates with day "
             "and month swapped. Use the original export, or import it with the right date order.",
         )
 

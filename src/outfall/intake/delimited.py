@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from outfall.base.errors import OutfallError
 from outfall.base.text import decode
-from outfall.intake.grid import HEAD_ROWS, Cells, Grid, check_size, trimmed
+from outfall.intake.grid import HEAD_ROWS, Cells, Grid, check_size, trim
 from outfall.intake.source import Source
 
 _ROWS = pa.large_list(pa.large_string())
@@ -41,10 +41,10 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
     check_size(name, height, width)
 
     def column(j: int) -> Cells:
-        return Cells(trimmed(pa.concat_arrays([_cells_at(block, j) for block in blocks])))
+        return Cells(trim(pa.concat_arrays([_cells_at(block, j) for block in blocks])))
 
     top = pa.concat_arrays([block.slice(0, HEAD_ROWS) for block in blocks[:HEAD_ROWS]]).slice(0, HEAD_ROWS)
-    cells = [cell or "" for cell in trimmed(top.flatten()).to_pylist()]
+    cells = [cell or "" for cell in trim(top.flatten()).to_pylist()]
     head = [cells[a:b] + [""] * (width - (b - a)) for a, b in itertools.pairwise(top.offsets.to_pylist())]
     return Grid(name, height, width, column, head, delimiter=delimiter, field_counts=counts)
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from outfall.base.errors import OutfallError
 from outfall.base.units import Measure, conversion, examples
-from outfall.intake.choose import Findings
+from outfall.intake.choose import Logbook
 from outfall.intake.dates import DAY
-from outfall.intake.grid import listed, quoted
+from outfall.intake.grid import quote, quote_list
 from outfall.intake.headers import Guess
 from outfall.intake.layout import DecimalMarkError, Table
 from outfall.intake.numbers import Numbers
@@ -27,7 +27,7 @@ class _QuestionError(Exception):
 class Extraction:
     """Reads one signal as one quantity."""
 
-    def __init__(self, table: Table, signal: Signal, meaning: Guess, quantity: str, found: Findings):
+    def __init__(self, table: Table, signal: Signal, meaning: Guess, quantity: str, found: Logbook):
         self.table, self.signal, self.meaning, self.quantity = table, signal, meaning, quantity
         self.source, self.found = table.source, found
         self.rows, self.time = signal.pick(table.rows), signal.pick(signal.line.time)
@@ -94,11 +94,11 @@ class Extraction:
             if garbled.sum() > max(2, 0.25 * np.count_nonzero(~np.isnan(numbers.values))) and len(texts) > 2:
                 self.found.questions[self.quantity] = (
                     f"{self.table.grid.name}, row {self.rows[unread][garbled][0]}, column {self.signal.title}: "
-                    f"{quoted(texts[which[garbled][0]])} and {garbled.sum() - 1} more cells are not numbers. "
+                    f"{quote(texts[which[garbled][0]])} and {garbled.sum() - 1} more cells are not numbers. "
                     f"Write them like 1234.5, or leave the column out with `columns: {{{self.quantity}: null}}`."
                 )
                 return None
-            self._set_aside(self.rows[unread], f"not a number ({listed(texts, 4)})")
+            self._set_aside(self.rows[unread], f"not a number ({quote_list(texts, 4)})")
         return numbers
 
     def _apply_flags(self, numbers: Numbers) -> bool:
@@ -110,12 +110,12 @@ class Extraction:
             if unknown and len({squeeze(names[i]) for i in present}) > 1:
                 self.found.questions[self.quantity] = (
                     f"{self.table.grid.name}, column {column.title}: it is not known whether the quality flags "
-                    f"{listed(unknown)} mean good or bad. Add `good_flags: [{quoted(unknown[0])}]` to the study, "
+                    f"{quote_list(unknown)} mean good or bad. Add `good_flags: [{quote(unknown[0])}]` to the study, "
                     "listing the good ones; or `columns: {quality: null}` to take every reading."
                 )
                 return False
             if unknown:
-                self._note(f"every reading has the flag {listed(unknown)}, which was taken as good")
+                self._note(f"every reading has the flag {quote_list(unknown)}, which was taken as good")
             bad = np.array([verdict is False for verdict in verdicts])[which]
             self._blank(numbers, bad, f"flagged in column {column.title}")
             side = np.array([(name[:1] == ">") - (name[:1] == "<") for name in names], np.int8)[which]
@@ -162,7 +162,7 @@ class Extraction:
             unit = self._conversion(written)
             if unit is None:
                 hint = "" if written.isascii() else " (if its letters are wrong, name the file's `encoding`)"
-                raise _QuestionError(f"{quoted(written)} is not known as a unit of {self.quantity}{hint}")
+                raise _QuestionError(f"{quote(written)} is not known as a unit of {self.quantity}{hint}")
             kind = unit.kind
             if kind in ("m3", "kWh", "kg"):
                 values[cells] /= self._step_days(written, values, cells)
@@ -171,7 +171,9 @@ class Extraction:
                 values[cells] = values[cells] * unit.factor + unit.offset
             kinds.add(kind)
         if len(kinds) > 1:
-            raise _QuestionError(f"loads and concentrations are mixed ({listed(list(known))}); keep one with `where`")
+            raise _QuestionError(
+                f"loads and concentrations are mixed ({quote_list(list(known))}); keep one with `where`"
+            )
         return kinds.pop(), Origin(self.table.grid.name, self.signal.title, ", ".join(known), assumed)
 
     def _conversion(self, written: str) -> Measure | None:
@@ -291,7 +293,7 @@ class Extraction:
                     break
                 raise OutfallError(
                     f"{rows}: the same time has different readings, told apart by column {column.title} "
-                    f"({listed(names)}). Add `where: {{{quoted(column.title)}: {quoted(names[which[0]])}}}` to the "
+                    f"({quote_list(names)}). Add `where: {{{quote(column.title)}: {quote(names[which[0]])}}}` to the "
                     "study; a list of several gives their mean."
                 )
         if self.signal.line.clock == "none":

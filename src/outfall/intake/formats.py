@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from outfall.base import files
 from outfall.base.errors import OutfallError
 from outfall.intake.delimited import read_delimited
-from outfall.intake.grid import Cells, Grid, check_size, head_of, listed, quoted, trimmed
+from outfall.intake.grid import Cells, Grid, check_size, head_of, quote, quote_list, trim
 from outfall.intake.source import Source
 
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
@@ -59,7 +59,7 @@ def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
             return title
     if wanted.isdecimal() and 1 <= int(wanted) <= len(titles):
         return titles[int(wanted) - 1]
-    raise OutfallError(f"{name}: there is no sheet {quoted(wanted)}. Its sheets are {listed(titles, 30)}.")
+    raise OutfallError(f"{name}: there is no sheet {quote(wanted)}. Its sheets are {quote_list(titles, 30)}.")
 
 
 def _check_extent(data: bytes, name: str) -> None:
@@ -88,18 +88,18 @@ def _sheet(sheet: Any, name: str) -> Grid:
     rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
     width = len(rows[0]) if rows else 0
     check_size(name, len(rows), width)
-    columns = [_typed(cells) for cells in zip(*rows, strict=True)]
+    columns = [_to_cells(cells) for cells in zip(*rows, strict=True)]
     head = head_of(columns.__getitem__, width, len(rows))
     return Grid(name, len(rows), width, columns.__getitem__, head, sheet.name, merged=sheet.merged_cell_ranges or [])
 
 
-def _typed(cells: tuple[Any, ...]) -> Cells:
+def _to_cells(cells: tuple[Any, ...]) -> Cells:
     number = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], float)
-    text = [cell if type(cell) is str else None if type(cell) in (float, int) else _spelt(cell) for cell in cells]
-    return Cells(trimmed(pa.array(text, pa.large_string())), number)
+    text = [cell if type(cell) is str else None if type(cell) in (float, int) else _spell(cell) for cell in cells]
+    return Cells(trim(pa.array(text, pa.large_string())), number)
 
 
-def _spelt(cell: Any) -> str:
+def _spell(cell: Any) -> str:
     """A typed date or time as ISO text, to the second: Excel keeps 10:00 as a fraction, and gives 09:59:59.999."""
     if isinstance(cell, dt.datetime):
         return (cell + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
@@ -138,4 +138,4 @@ def _arrow_cells(column: pa.Array) -> Cells:
         return Cells(nothing, column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     if pa.types.is_duration(kind):  # its bare count would hide the unit
         return Cells(nothing)
-    return Cells(nothing if pa.types.is_nested(kind) else trimmed(pc.cast(column, pa.large_string())))
+    return Cells(nothing if pa.types.is_nested(kind) else trim(pc.cast(column, pa.large_string())))

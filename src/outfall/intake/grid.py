@@ -90,7 +90,7 @@ def cast_all(text: pa.Array, kind: pa.DataType) -> np.ndarray | None:
         return None
 
 
-def trimmed(text: pa.Array) -> pa.Array:
+def trim(text: pa.Array) -> pa.Array:
     """Without the spaces around each cell, and null where nothing is left."""
     text = pc.utf8_trim(text, " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\ufeff\u3000")
     empty = pc.equal(pc.binary_length(text), 0)
@@ -103,7 +103,7 @@ def head_of(column: Callable[[int], Cells], width: int, height: int) -> list[lis
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def transposed(grid: Grid, top: int) -> Grid:
+def transpose(grid: Grid, top: int) -> Grid:
     """The rows from `top` down, as columns."""
     old = [grid.column(j) for j in range(grid.width)]
     text = [cells.text.to_pylist() for cells in old]
@@ -122,16 +122,16 @@ def check_size(name: str, rows: int, columns: int, cells: int = 0) -> None:
             raise OutfallError(f"{name}: {count:,} {what} are over the limit of {limit:,}. Split the file.")
 
 
-def printable(text: str) -> str:
+def to_one_line(text: str) -> str:
     """On one line, and without what a terminal would obey."""
     return " ".join(re.sub(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f]", " ", text).split())
 
 
-def quoted(text: str) -> str:
+def quote(text: str) -> str:
     """A user's text as it can be pasted into a study file, with control characters spelt out."""
     return json.dumps(text if len(text) <= 200 else text[:200] + "...", ensure_ascii=False)
 
 
-def listed(texts: list[str], most: int = 8) -> str:
+def quote_list(texts: list[str], most: int = 8) -> str:
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(quoted(text) for text in texts[:most]) + more
+    return ", ".join(quote(text) for text in texts[:most]) + more

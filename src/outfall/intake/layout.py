@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 from outfall.base.errors import OutfallError
 from outfall.base.units import parse_unit
 from outfall.intake.dates import cell_kind
-from outfall.intake.grid import Cells, Grid, listed, printable, quoted, transposed
+from outfall.intake.grid import Cells, Grid, quote, quote_list, to_one_line, transpose
 from outfall.intake.headers import Label, is_unit, looks_like_unit, place_of, split_unit
 from outfall.intake.numbers import (
     AmbiguousNumberError,
@@ -89,7 +89,7 @@ class Table:
             )
         except AmbiguousNumberError as error:
             raise DecimalMarkError(
-                f"{self.grid.name}, row {rows[error.position]}, column {title}: the mark in {quoted(error.text)} may "
+                f"{self.grid.name}, row {rows[error.position]}, column {title}: the mark in {quote(error.text)} may "
                 "be a decimal mark or a thousands separator, and the other cells do not settle it. "
                 'Add `decimal: "."` or `decimal: ","` to the study.'
             ) from None
@@ -105,8 +105,8 @@ class Table:
 
     def require(self, name: str) -> Column:
         if (column := self.find(name)) is None:
-            titles = listed([column.title for column in self.columns], 30)
-            raise NoTableError(f"{self.grid.name}: there is no column {quoted(name)}. There are {titles}.")
+            titles = quote_list([column.title for column in self.columns], 30)
+            raise NoTableError(f"{self.grid.name}: there is no column {quote(name)}. There are {titles}.")
         return column
 
     def named_for(self, role: str) -> list[Column] | None:
@@ -135,9 +135,9 @@ def find_name(name: str, headers: list[tuple[str, str, int]], where: str) -> int
     for test in tests:
         hits = [position for position, header in enumerate(headers) if test(*header)]
         if len(hits) > 1:
-            options = [f"{quoted(headers[i][0])} (column {xl_col_to_name(headers[i][2])})" for i in hits[:8]]
+            options = [f"{quote(headers[i][0])} (column {xl_col_to_name(headers[i][2])})" for i in hits[:8]]
             raise OutfallError(
-                f"{where}: {quoted(name)} fits {' and '.join(options)}. Give the whole header, or its place, as in "
+                f"{where}: {quote(name)} fits {' and '.join(options)}. Give the whole header, or its place, as in "
                 f"`name: column {xl_col_to_name(headers[hits[0]][2])}`."
             )
         if hits:
@@ -168,7 +168,7 @@ def _column_kinds(rows: list[list[str]], width: int) -> list[str]:
 def lay_out(grid: Grid, source: Source, *, register: bool = False) -> Table:
     """In a `register` a row of data may be all words, so only units are taken to continue its header."""
     if grid.names is None and source.header_rows is None and not register:
-        grid = _upright(grid)
+        grid = _turn_upright(grid)
     head, width = grid.head, grid.width
     if grid.names is not None:
         header, first, titles = [grid.names], 0, []
@@ -188,14 +188,14 @@ def lay_out(grid: Grid, source: Source, *, register: bool = False) -> Table:
     return table
 
 
-def _upright(grid: Grid) -> Grid:
+def _turn_upright(grid: Grid) -> Grid:
     """Laboratories often report with the dates across and the quantities down. Such a table is turned."""
     dated = [[cell_kind(cell) == "date" for cell in row if cell] for row in grid.head[:30]]
     top = next((i for i, row in enumerate(dated) if sum(row) >= max(2, len(row) / 2)), None)
     if top is None or grid.height > len(grid.head) or sum(map(any, dated[top:])) > 3:
         return grid
     names = [cell for row in grid.head[top + 1 :] for cell in row[:2] if cell and _kind(cell) == "text"]
-    return transposed(grid, top) if any(Label(name).measures for name in names) else grid
+    return transpose(grid, top) if any(Label(name).measures for name in names) else grid
 
 
 def _given_header(grid: Grid, numbers: tuple[int, ...]) -> tuple[list[int], int]:
@@ -320,7 +320,7 @@ def _spread(grid: Grid, rows: list[int]) -> list[list[str]]:
 def _column(index: int, parts: list[str], unit_rows: list[bool], kind: str) -> Column:
     names, units, written = [], [], []
     for part, in_unit_row in zip(parts, unit_rows, strict=True):
-        part = printable(part)
+        part = to_one_line(part)
         if not part or part in written or re.fullmatch(r"Unnamed: \d+(_level_\d+)?", part):
             continue
         written.append(part)
@@ -354,10 +354,10 @@ def _check_row_lengths(table: Table, header: list[list[str]], register: bool) ->
         long |= (counts > usual) & (table.cells(table.columns[usual - 1]).filled() | (counts == usual + 1))
     if long.sum() > max(1, 0.05 * len(counts)) or long.all():
         row = int(table.rows[long][0])
-        cells = listed([cell for cell in grid.head[row - 1] if cell], 12) if row <= len(grid.head) else "..."
+        cells = quote_list([cell for cell in grid.head[row - 1] if cell], 12) if row <= len(grid.head) else "..."
         raise OutfallError(
             f"{grid.name}, row {row}: it has {counts[long][0]} cells ({cells}) and the header has {declared}. If a "
-            f"number or a text holds {quoted(grid.delimiter or '')}, put it in quotation marks; or complete the header."
+            f"number or a text holds {quote(grid.delimiter or '')}, put it in quotation marks; or complete the header."
         )
     short = counts < min(named, usual)
     rare = short.sum() <= 0.02 * len(counts) or (short.sum() == 1 and short[-1])

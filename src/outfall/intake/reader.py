@@ -13,10 +13,10 @@ import numpy as np
 
 from outfall.base.errors import OutfallError
 from outfall.base.files import public_address, read_bytes
-from outfall.intake.choose import Findings, address, choose
+from outfall.intake.choose import Logbook, address, choose
 from outfall.intake.extract import Extraction
 from outfall.intake.formats import load_grids
-from outfall.intake.grid import Grid, listed, quoted
+from outfall.intake.grid import Grid, quote, quote_list
 from outfall.intake.layout import NoTableError, Table, lay_out
 from outfall.intake.readings import PER_READING, Clock, Note, NoteKind, Readings, Series, SetAside, union
 from outfall.intake.signals import (
@@ -29,7 +29,7 @@ from outfall.intake.signals import (
     signals_of,
 )
 from outfall.intake.source import INFLUENT, STRUCTURE, Location, Source, is_effluent_sample, unit_of
-from outfall.intake.strays import strays
+from outfall.intake.strays import find_strays
 from outfall.intake.timeline import Timeline, timelines
 
 SourceLike = Source | str | os.PathLike[str]
@@ -44,7 +44,7 @@ class _Part:
     clock: Clock
     times: np.ndarray
     series: dict[str, Series]
-    found: Findings
+    found: Logbook
     set_aside: list[SetAside]
     titles: list[str]
     mapped: set[str]  # quantities that the study's `columns` placed here
@@ -68,7 +68,7 @@ def read(
     if not sources:
         raise OutfallError("No data file is named. Give a `path`.")
     today = today or date.today()
-    parts, digest, found = [], hashlib.sha256(), Findings()
+    parts, digest, found = [], hashlib.sha256(), Logbook()
     for item in sources:
         data = read_bytes(item.path)
         digest.update(
@@ -119,7 +119,7 @@ def _read_sheet(grid: Grid, source: Source, location: str, today: date, *, alone
         raise NoTableError(f"{grid.name}: no column of dates was found.")
     check_one_table(table, lines)
     signals = signals_of(table, shape, lines)
-    found = Findings(notes=[Note(NoteKind.AS_READ, f"{grid.name}: {note}") for line in lines for note in line.notes])
+    found = Logbook(notes=[Note(NoteKind.AS_READ, f"{grid.name}: {note}") for line in lines for note in line.notes])
     chosen = choose(table, signals, location, found, alone=alone)
     for line in lines:
         _mark_strays(table, line, [signal for signal, _ in chosen.values() if signal.line is line], today)
@@ -143,10 +143,10 @@ def _mark_strays(table: Table, line: Timeline, signals: list[Signal], today: dat
     for signal in signals:
         filled[slice(None) if signal.rows is None else signal.rows] |= signal.own_cells(table).filled()
     rows = np.flatnonzero(filled & line.known)
-    line.strays = {reason: rows[wrong] for reason, wrong in strays(line.time[rows], today).items() if wrong.any()}
+    line.strays = {reason: rows[wrong] for reason, wrong in find_strays(line.time[rows], today).items() if wrong.any()}
 
 
-def _read_sheets(grids: list[Grid], source: Source, location: str, found: Findings, today: date) -> list[_Part]:
+def _read_sheets(grids: list[Grid], source: Source, location: str, found: Logbook, today: date) -> list[_Part]:
     parts, refusals = [], []
     for grid in grids:
         try:
@@ -168,16 +168,14 @@ def _read_sheets(grids: list[Grid], source: Source, location: str, found: Findin
             and not any(quantity in p.mapped or quantity in p.found.questions for p in parts)
         ):
             close = difflib.get_close_matches(spec.name or "", titles, n=1)
-            hint = f"Did you mean {quoted(close[0])}?" if close else f"There are {listed(titles, 30)}."
-            cause = (
-                f"there is no column {quoted(spec.name)}" if spec.name else "give a `name`: no column was recognised"
-            )
+            hint = f"Did you mean {quote(close[0])}?" if close else f"There are {quote_list(titles, 30)}."
+            cause = f"there is no column {quote(spec.name)}" if spec.name else "give a `name`: no column was recognised"
             raise OutfallError(f"{grids[0].name if len(grids) == 1 else grids[0].file}: {cause} for {quantity}. {hint}")
     useful = [part for part in parts if part.series or part.found.questions]
     if not useful:
         raise OutfallError(
-            f"{grids[0].file}: no readings were recognised in {listed(titles, 30)}. Say what the columns hold, as in "
-            "`columns: {flow: {name: ..., unit: m3/d}, cod: ...}`."
+            f"{grids[0].file}: no readings were recognised in {quote_list(titles, 30)}. Say what the columns hold, "
+            "as in `columns: {flow: {name: ..., unit: m3/d}, cod: ...}`."
         )
     if any(part.clock != "none" for part in useful):  # a sheet of averages beside the record
         useful = [part for part in useful if part.clock != "none"]
@@ -196,8 +194,8 @@ def _ask_about_rival_sheets(parts: list[_Part], file: str) -> None:
         if any(a.time.dtype != b.time.dtype or (b.time[0] <= a.time[-1] and not _agree(a, b)) for a, b in pairs):
             sheets = [part.sheet or "" for part in holders]
             holders[0].found.questions[quantity] = (
-                f"{file}: several sheets hold the same quantities for the same time ({listed(sheets, 20)}). "
-                f"Add `sheet: {quoted(sheets[0])}` to the study, with the right one."
+                f"{file}: several sheets hold the same quantities for the same time ({quote_list(sheets, 20)}). "
+                f"Add `sheet: {quote(sheets[0])}` to the study, with the right one."
             )
             for part in holders:
                 del part.series[quantity]
@@ -208,7 +206,7 @@ def _agree(first: Series, second: Series) -> bool:
     return len(a) > 0 and bool(np.allclose(first.values[a], second.values[b]))
 
 
-def _combine(parts: list[_Part], found: Findings, name: str, today: date) -> Readings:
+def _combine(parts: list[_Part], found: Logbook, name: str, today: date) -> Readings:
     if len({part.clock for part in parts}) > 1:
         kinds = "; ".join(f"{part.grid_name}: {part.clock}" for part in parts)
         raise OutfallError(f"These tables do not count time alike ({kinds}). Give all of them dates.")
@@ -234,7 +232,7 @@ def _combine(parts: list[_Part], found: Findings, name: str, today: date) -> Rea
         _load_to_concentration(quantity, series, parts, found, set_aside)
     assumed = [item.column for item in series.values() if item.origins[0].unit_assumed]
     if assumed:
-        found.doubt(f"{name}: no unit is given for {listed(assumed)}; mg/L was assumed, and degC for temperature")
+        found.doubt(f"{name}: no unit is given for {quote_list(assumed)}; mg/L was assumed, and degC for temperature")
     times = union([part.times for part in parts])
     start, end = (times[0], times[-1]) if len(times) else (None, None)
     notes = dict.fromkeys([*found.notes, *(each.as_note() for each in set_aside)])
@@ -269,7 +267,7 @@ def _join(pieces: list[Series], set_aside: list[SetAside], today: date) -> Serie
     origins = tuple(piece.origins[0] for piece in kept)
     whole = Series(kept[0].quantity, kept[0].unit, time, values, rows, below, above, origins, index)
     order = np.argsort(time, kind="stable")
-    for reason, wrong in strays(time, today).items():  # a table of a row or two cannot show its own
+    for reason, wrong in find_strays(time, today).items():  # a table of a row or two cannot show its own
         for number in np.unique(index[wrong]):
             origin = origins[number]
             set_aside.append(SetAside.of(origin.file, origin.column, reason, rows[wrong & (index == number)]))
@@ -278,7 +276,7 @@ def _join(pieces: list[Series], set_aside: list[SetAside], today: date) -> Serie
 
 
 def _load_to_concentration(
-    quantity: str, series: dict[str, Series], parts: list[_Part], found: Findings, set_aside: list[SetAside]
+    quantity: str, series: dict[str, Series], parts: list[_Part], found: Logbook, set_aside: list[SetAside]
 ) -> None:
     load = series[quantity]
     flow = series.get("effluent_flow") if quantity.startswith("effluent_") else None

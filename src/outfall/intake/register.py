@@ -11,7 +11,7 @@ import pyarrow as pa
 from outfall.base.errors import OutfallError
 from outfall.base.files import read_bytes
 from outfall.intake.formats import load_grids
-from outfall.intake.grid import flags, listed, quoted
+from outfall.intake.grid import flags, quote, quote_list
 from outfall.intake.layout import DecimalMarkError, NoTableError, Table, lay_out
 from outfall.intake.readings import SetAside
 from outfall.intake.signals import select_rows
@@ -83,7 +83,7 @@ def _only_table(data: bytes, source: Source) -> Table:
     if len(tables) > 1:
         sheets = [table.grid.sheet or "" for table in tables]
         raise OutfallError(
-            f"{tables[0].grid.file}: several sheets hold a table ({listed(sheets, 20)}). "
-            f"Add `sheet: {quoted(sheets[0])}` to the study, with the right one."
+            f"{tables[0].grid.file}: several sheets hold a table ({quote_list(sheets, 20)}). "
+            f"Add `sheet: {quote(sheets[0])}` to the study, with the right one."
         )
     return tables[0]

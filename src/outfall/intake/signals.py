@@ -9,7 +9,7 @@ import numpy as np
 
 from outfall.base.errors import OutfallError
 from outfall.base.units import parse_unit
-from outfall.intake.grid import Cells, flags, listed, printable, quoted
+from outfall.intake.grid import Cells, flags, quote, quote_list, to_one_line
 from outfall.intake.headers import Label, is_unit, place_of, split_unit
 from outfall.intake.layout import Column, NoTableError, Table
 from outfall.intake.numbers import parse_number
@@ -101,7 +101,7 @@ def shape_of(table: Table) -> Shape:
     return Shape(plant, point, tag, value if tag else None, unit if tag else None)
 
 
-def _filled_down(cells: Cells) -> tuple[list[str], np.ndarray]:
+def _fill_down(cells: Cells) -> tuple[list[str], np.ndarray]:
     """A name that is written once, over merged or empty cells, holds for the rows below it."""
     names, which = cells.distinct()
     return names, which[cells.written_above()]
@@ -112,18 +112,18 @@ def select_rows(table: Table) -> None:
     for name, wanted in table.source.where.items():
         column = table.require(name)
         cells = table.cells(column)
-        names, which = _filled_down(cells) if column.label.shapes("plant") else cells.distinct()
-        options = {_comparable(text) for text in ((wanted,) if isinstance(wanted, str) else wanted)}
-        keep = np.array([_comparable(text) in options for text in names], bool)[which]
+        names, which = _fill_down(cells) if column.label.shapes("plant") else cells.distinct()
+        options = {_normalise(text) for text in ((wanted,) if isinstance(wanted, str) else wanted)}
+        keep = np.array([_normalise(text) in options for text in names], bool)[which]
         if not keep.any():
             raise NoTableError(
-                f"{table.grid.name}: no row has {listed(sorted(options))} in column {column.title}. "
-                f"It holds {listed([text for text in names if text], 20)}. Correct `where`."
+                f"{table.grid.name}: no row has {quote_list(sorted(options))} in column {column.title}. "
+                f"It holds {quote_list([text for text in names if text], 20)}. Correct `where`."
             )
         table.drop(~keep)
 
 
-def _comparable(text: str) -> str:
+def _normalise(text: str) -> str:
     number = parse_number(text) if re.fullmatch(r"-?\d+[.,]0+", text.strip()) else None
     return f"{number.point:.0f}" if number else unicodedata.normalize("NFKC", " ".join(text.split())).casefold()
 
@@ -136,7 +136,7 @@ def plants_of(table: Table, shape: Shape) -> list[str]:
     first: dict[str, str] = {}
     for name in (names[i] for i in np.unique(which)):
         if name and name not in shape.plant.written.split(" | "):
-            first.setdefault(_comparable(name), name)
+            first.setdefault(_normalise(name), name)
     return list(first.values())
 
 
@@ -144,8 +144,8 @@ def check_one_plant(table: Table, shape: Shape) -> None:
     names = plants_of(table, shape)
     if shape.plant and len(names) > 1 and not any(table.find(name) is shape.plant for name in table.source.where):
         raise OutfallError(
-            f"{table.grid.name}, column {shape.plant.title}: the file holds {len(names)} plants ({listed(names)}). "
-            f"Add `where: {{{quoted(shape.plant.title)}: {quoted(names[0])}}}` to the study, for each plant its own "
+            f"{table.grid.name}, column {shape.plant.title}: the file holds {len(names)} plants ({quote_list(names)}). "
+            f"Add `where: {{{quote(shape.plant.title)}: {quote(names[0])}}}` to the study, for each plant its own "
             "name; or `columns: {plant: null}` if this column does not name plants."
         )
 
@@ -174,7 +174,7 @@ def check_one_table(table: Table, lines: list[Timeline]) -> None:
         if names or heading or other_unit:
             raise OutfallError(
                 f"{table.grid.name}, row {table.rows[gaps[position]]}: a second table begins here "
-                f"({listed([text for _, text in row])}). Give each table a sheet or a file of its own."
+                f"({quote_list([text for _, text in row])}). Give each table a sheet or a file of its own."
             )
 
 
@@ -216,10 +216,10 @@ def _groups(table: Table, keys: list[Column]) -> Iterator[tuple[list[str], np.nd
         return
     code, spelt = np.zeros(len(table.body), np.int64), []
     for column in keys:
-        names, which = _filled_down(table.cells(column))
-        names = [printable(name) for name in names]
+        names, which = _fill_down(table.cells(column))
+        names = [to_one_line(name) for name in names]
         same: dict[str, int] = {}
-        which = np.array([same.setdefault(_comparable(name), i) for i, name in enumerate(names)], np.int64)[which]
+        which = np.array([same.setdefault(_normalise(name), i) for i, name in enumerate(names)], np.int64)[which]
         code = code * len(names) + which
         spelt.append((names, which))
     order = np.argsort(code, kind="stable")

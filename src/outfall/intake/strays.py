@@ -14,10 +14,10 @@ _GAP_DAYS = (7, 28)  # the least gap before a stray, for a short record and for 
 _NEIGHBOURS = 10  # the steps that show how often readings were taken beside a gap
 
 
-def strays(time: np.ndarray, today: date) -> dict[str, np.ndarray]:
+def find_strays(time: np.ndarray, today: date) -> dict[str, np.ndarray]:
     """By reason, which of the times are strays. A record that lies wholly in the future is a projection, and stays.
 
-    >>> found = strays(np.array([0.0, 1, 2, 400, 4, 5]), date.today())
+    >>> found = find_strays(np.array([0.0, 1, 2, 400, 4, 5]), date.today())
     >>> found[FAR].tolist()
     [False, False, False, True, False, False]
     """

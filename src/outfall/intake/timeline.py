@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from outfall.base.errors import OutfallError
 from outfall.base.units import examples, parse_unit
 from outfall.intake import dates
-from outfall.intake.grid import Cells, quoted
+from outfall.intake.grid import Cells, quote
 from outfall.intake.layout import Column, Table
 from outfall.intake.readings import Clock
 from outfall.intake.vocabulary import squeeze, vocabulary
@@ -199,7 +199,7 @@ def _check_readable(table: Table, column: Column, cells: Cells, time: np.ndarray
         position = (with_digits if len(with_digits) else failed)[:1]
         raise OutfallError(
             f"{table.grid.name}, row {table.rows[position[0]]}, column {column.title}: "
-            f"{quoted(cells.take(position).as_text()[0].as_py())} is not a date that can be read. "
+            f"{quote(cells.take(position).as_text()[0].as_py())} is not a date that can be read. "
             "Write dates like 2024-03-31 14:30, or name the right column with `columns: {time: ...}`."
         )
 
@@ -281,7 +281,7 @@ def _elapsed(table: Table, column: Column, numbers: np.ndarray, unit: str | None
     if parsed is None or parsed.kind != "d":
         raise OutfallError(
             f"{table.grid.name}, column {column.title}: the times are plain numbers, with no unit of time. Add "
-            f"`columns: {{time: {{name: {quoted(column.title)}, unit: d}}}}` to the study, with {examples('d')}."
+            f"`columns: {{time: {{name: {quote(column.title)}, unit: d}}}}` to the study, with {examples('d')}."
         )
     return Timeline(0, "days", numbers * parsed.factor, [column], notes)
 

@@ -12,6 +12,7 @@ import xarray as xr
 
 from outfall.base.errors import OutfallError
 from outfall.catalogue import registry
+from outfall.catalogue.quantities import QUANTITIES
 from outfall.intake.readings import Readings, Series, union
 from outfall.scores import risk
 from outfall.scores.settings import Risk
@@ -19,7 +20,6 @@ from outfall.scores.settings import Risk
 HOUR = 3_600_000_000  # times are whole microseconds, so that the steps of different probes meet exactly
 DAY = 24 * HOUR
 UNNUMBERED = "unnumbered"
-_WORDS = {"do": "DO", "no2": "nitrite", "nh4": "ammonium", "no3": "nitrate", "temperature": "temperature"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def find_probes(
     ]
     if not found:
         raise OutfallError(
-            f"{readings.name}: no {' or '.join(_WORDS[name] for name in used)} in a tank was recognised.\n"
+            f"{readings.name}: no {' or '.join(QUANTITIES[name].label for name in used)} in a tank was recognised.\n"
             "  Add `columns: {tank_do_1: Header}`, with the column's header."
         )
     numbers = sorted({number for number, _, _ in found if number}, key=int)
@@ -176,7 +176,7 @@ def _skipped(probes: Sequence[Sensor], settings: Risk, lacking: Mapping[str, lis
     reasons = {}
     for name, rule in settings.active.items():
         if rule.quantity not in measured:
-            reasons[name] = f"no {_WORDS[rule.quantity]} is measured"
+            reasons[name] = f"no {QUANTITIES[rule.quantity].label} is measured"
         elif name in lacking:
-            reasons[name] = f"no {_WORDS[rule.quantity]} is measured in tank {', '.join(lacking[name])}"
+            reasons[name] = f"no {QUANTITIES[rule.quantity].label} is measured in tank {', '.join(lacking[name])}"
     return reasons

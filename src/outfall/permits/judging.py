@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.permits import exceedance
 from outfall.permits.breach import Breach, to_stored
-from outfall.scores.settings import BSM2_PERMIT, Condition, Permit
+from outfall.scores.settings import Condition, Permit
 
 
 def judge(values: Mapping[str, float], distributions: Mapping[str, bytes], permit: Permit) -> dict[str, float | str]:
@@ -29,11 +29,6 @@ def judge(values: Mapping[str, float], distributions: Mapping[str, bytes], permi
         "permit_breaches": to_stored(breaches),
         "permit_source": permit.source,
     }
-
-
-def is_assumed(permit_source: str) -> bool:
-    """Whether a case was judged against the default permit, from its stored `permit_source`."""
-    return permit_source == BSM2_PERMIT.source
 
 
 def permit_notes(permit: Permit) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from outfall.base.arrays import Numeric
 from outfall.biology.water import Water, load, total_nitrogen
 from outfall.scores.quality import quality_scores, reduction_pct
 from outfall.scores.settings import Backgrounds, Esea
@@ -25,21 +26,24 @@ FITTED_SLUDGE_FRACTION = 1.5e-3
 _TRACE = 1e-30  # keeps 0·log 0 at its limit of 0
 
 
-def diluted_fraction(emitted: Any, background: float) -> Any:
-    """c′ of equation 5. At or below the background nothing is diluted, and c′ = c."""
+def diluted_fraction(emitted: Numeric, background: float) -> Numeric:
+    """c′ of equation 5, from the mass fractions [kg N/kg] at which a compound is emitted and found in nature.
+
+    At or below the background nothing is diluted, and c′ = c. Far above it, c′ tends to a hundredth of the background.
+    """
     return 0.01 * emitted * background / np.maximum(emitted - 0.99 * background, 0.01 * background)
 
 
-def entropy(share: Any, fraction: Any) -> Any:
-    """One term of equation 6, in bits: `share` of the plant's N ends up at the mass fraction `fraction`.
+def entropy(share: Numeric, fraction: Numeric) -> Numeric:
+    """One term of equation 6, in bits: `share` of the plant's N, from 0 to 1, ends up at `fraction` [kg N/kg].
 
     With the factor 100 that equation 4 lacks in print, dilution conserves nitrogen, and m′·c′ is that share.
     """
     return -share * np.log2(np.maximum(fraction, _TRACE))
 
 
-def water_entropy(water: Water, throughput: Any, backgrounds: Backgrounds) -> dict[str, Any]:
-    """Per compound, the entropy of discharging `water`, for a plant that receives `throughput` kg N/d."""
+def water_entropy(water: Water, throughput: Numeric, backgrounds: Backgrounds) -> dict[str, Numeric]:
+    """Per compound, the entropy [bits] of discharging `water`, for a plant that receives `throughput` kg N/d."""
     return {
         name: entropy(
             load(water, np.maximum(water[name], 0.0)) / throughput,
@@ -51,7 +55,7 @@ def water_entropy(water: Water, throughput: Any, backgrounds: Backgrounds) -> di
 
 
 def esea(
-    influent: Water, effluent: Water, *, to_air: Any, to_sludge: Any, sludge_fraction: Any, settings: Esea
+    influent: Water, effluent: Water, *, to_air: Numeric, to_sludge: Numeric, sludge_fraction: Numeric, settings: Esea
 ) -> dict[str, Any]:
     """The scores of the paper's Table 3, and the entropy behind ΔH by where the nitrogen goes.
 

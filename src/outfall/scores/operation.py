@@ -6,7 +6,10 @@ from collections.abc import Mapping
 
 
 def operating_cost_index(terms: Mapping[str, float]) -> float:
-    """OCI = AE + PE + ME + 3 SP + 3 EC − 6 MP + max(0, HE − 7 MP), on means over the evaluated window."""
+    """OCI = AE + PE + ME + 3 SP + 3 EC − 6 MP + max(0, HE − 7 MP), on means over the evaluated window.
+
+    Energies are in kWh/d; sludge, external carbon (as COD) and methane in kg/d.
+    """
     return (
         terms["aeration_energy"]
         + terms["pumping_energy"]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from outfall.base.arrays import Array
 from outfall.scores.settings import Risk, RiskRule
 
 _ROUNDING = 1e-9  # a reading that stands exactly on the threshold of high risk counts as high
@@ -19,7 +20,7 @@ class TankReadings:
 
     name: str
     aerated: bool
-    readings: Mapping[str, np.ndarray]
+    readings: Mapping[str, Array]
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,12 @@ class Assessment:
     """`values` holds stored variables. `steps` is the risk by tank and time, NaN where no rule could be scored."""
 
     values: dict[str, Any]
-    steps: np.ndarray
+    steps: Array
     skipped: dict[str, list[str]]  # rule: the tanks to which it applies but which lack its quantity
 
 
-def rule_risk(value: np.ndarray, rule: RiskRule) -> np.ndarray:
-    """Risk from 0 to 1.
+def rule_risk(value: Array, rule: RiskRule) -> Array:
+    """Risk from 0 to 1 at `value` [g/m3, or degC]. The bundled thresholds are those of the paper's Table 1.
 
     The fuzzy sets low, medium and high are triangles that sum to 1, and stand for risks of 0, 0.5 and 1. Their
     weighted average is a straight line from each peak to the next.
@@ -43,7 +44,7 @@ def rule_risk(value: np.ndarray, rule: RiskRule) -> np.ndarray:
     return (to_medium + to_high) / 2
 
 
-def is_high(risk: np.ndarray, settings: Risk) -> np.ndarray:
+def is_high(risk: Array, settings: Risk) -> np.ndarray:
     return risk >= settings.high - _ROUNDING
 
 
@@ -51,7 +52,7 @@ def applies(rule: RiskRule, aerated: bool) -> bool:
     return rule.zones in ("all", "aerated" if aerated else "anoxic")
 
 
-def assess(tanks: Sequence[TankReadings], settings: Risk, durations: np.ndarray | None = None) -> Assessment:
+def assess(tanks: Sequence[TankReadings], settings: Risk, durations: Array | None = None) -> Assessment:
     """Score every tank by every rule that applies to it. Each step weighs its duration, and gaps are left out.
 
     A tank's risk is the highest of its rules at each step. The plant's mean is the mean of its tanks' means, and the
@@ -60,7 +61,7 @@ def assess(tanks: Sequence[TankReadings], settings: Risk, durations: np.ndarray 
     rules = settings.active
     length = max(len(values) for tank in tanks for values in tank.readings.values())
 
-    def mean_and_high(risk: np.ndarray) -> tuple[float, float]:
+    def mean_and_high(risk: Array) -> tuple[float, float]:
         weights, gaps = durations, np.isnan(risk)
         if gaps.any():
             risk, weights = risk[~gaps], None if durations is None else durations[~gaps]
@@ -104,13 +105,13 @@ def advice(rule: RiskRule) -> str:
     return rule.advice or f"{'Lower' if rule.low < rule.high else 'Raise'} {rule.quantity} to {rule.low:g}"
 
 
-def _mean_of_known(values: np.ndarray) -> float:
+def _mean_of_known(values: Array) -> float:
     known = values[~np.isnan(values)]
     return float(known.mean()) if len(known) else np.nan
 
 
 def _diagnosis(
-    tanks: Sequence[TankReadings], rules: Mapping[str, RiskRule], by_tank: np.ndarray, cells: np.ndarray
+    tanks: Sequence[TankReadings], rules: Mapping[str, RiskRule], by_tank: Array, cells: Array
 ) -> dict[str, Any]:
     """The leading rule of each tank, and the worst tank with its rule, pathway and advice. Empty without risk."""
     names = list(rules)

@@ -15,6 +15,7 @@ from outfall.catalogue.quantities import POLLUTANTS, read_bundled
 Percent = Annotated[float, Field(ge=0, le=100)]
 
 Pollutant = Literal[*POLLUTANTS]  # type: ignore[valid-type]
+RiskQuantity = Literal["do", "no2", "nh4", "no3", "temperature"]
 Price = Literal["electricity", "electricity_export", "heat", "sludge", "carbon"]
 PRICES: tuple[Price, ...] = get_args(Price)
 
@@ -25,13 +26,18 @@ EURO = "EUR"
 Section = Frozen
 
 
-def _number_stands_for(key: str, given: Any) -> Any:
-    if isinstance(given, bool):
-        raise ValueError(f"expected a number, not {str(given).lower()}")
-    return {key: given} if isinstance(given, int | float | str) else given
+class _HasShortForm(Frozen):
+    """A bare number stands for the first key."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form(cls, given: Any) -> Any:
+        if isinstance(given, bool):
+            raise ValueError(f"expected a number, not {str(given).lower()}")
+        return {next(iter(cls.model_fields)): given} if isinstance(given, int | float | str) else given
 
 
-class Condition(Frozen):
+class Condition(_HasShortForm):
     """What a permit asks of one pollutant. Reaching `removal_pct` excuses the concentrations, as in EU permits."""
 
     limit: Positive | None = Field(default=None, description="Concentration not to be exceeded, g/m3")
@@ -40,11 +46,6 @@ class Condition(Frozen):
     removal_pct: Annotated[float, Field(gt=1, le=100)] | None = Field(
         default=None, description="Least removal of the influent load, %"
     )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _short_form(cls, given: Any) -> Any:
-        return _number_stands_for("limit", given)
 
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
@@ -143,17 +144,12 @@ class Biogas(Frozen):
     heat: Annotated[float, Field(ge=0, le=13.9)] = Field(default=7.0, description="kWh per kg CH4")
 
 
-class EmissionFactor(Frozen):
+class EmissionFactor(_HasShortForm):
     """An emission factor, with where it comes from."""
 
     value: NotNegative
     source: str = FROM_STUDY
     year: Annotated[int, Field(ge=1950, le=2200)] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _short_form(cls, given: Any) -> Any:
-        return _number_stands_for("value", given)
 
 
 _IPCC_WASTEWATER = "IPCC, Refinement to the 2006 Guidelines, vol. 5, Table 6.8A"
@@ -258,7 +254,7 @@ class Esea(Frozen):
 class RiskRule(Frozen):
     """Risk is 0 at `low` and beyond it, 0.5 at `medium`, and 1 at `high` and beyond it."""
 
-    quantity: Literal["do", "no2", "nh4", "no3", "temperature"]
+    quantity: RiskQuantity
     zones: Literal["aerated", "anoxic", "all"]
     low: float
     medium: float | None = None
