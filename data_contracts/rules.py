@@ -98,7 +98,7 @@ class Breach:
 
 def _round_off(value: object) -> object:
     """A ratio or a mean needs no more than three digits."""
-    return float(f"{value:.3g}") if isinstance(value, float | np.floating) and abs(value) < 1000 else value
+    return float(f"{value:.3g}") if isinstance(value, float | np.floating) and abs(float(value)) < 1000 else value
 
 
 def range_rules(pattern: Rule) -> Iterator[Rule]:
