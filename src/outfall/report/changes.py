@@ -15,20 +15,26 @@ from outfall.recommend.caveats import setting_at
 from outfall.recommend.options import Options, options_of
 from outfall.recommend.words import risk_words, setting_of
 from outfall.report.views import View
-from outfall.store.reading import list_runs
+from outfall.store.causes import Cause, RunPair
+from outfall.store.reading import list_runs_before
 from outfall.store.run_view import UNKNOWN, RunView
 
 _NOTABLE_PCT = 1.0
 _WATCHED = {"cost": "cost", "co2e": "CO2e"} | {f"effluent_{name}": POLLUTANTS[name].label for name in ("nh4", "tn")}
 _NOTABLE_RISK = 0.02
 _NOTABLE_CONCENTRATION = 0.1  # g/m3
+_CAUSES = {
+    Cause.DATA: "new data",
+    Cause.SETTINGS: "changed settings",
+    Cause.FIT: "a new fit",
+    Cause.VERSION: "another version of Outfall",
+}
 
 
 def since_last_run(view: View, home: str | None) -> dict[str, Any]:
     """`plants` has an entry for each plant that moved, the gravest first. `notes` are about the whole run."""
     now = view.cases
-    earlier = [run for run in list_runs(home) if run < now.root.attrs["run_id"]] if home else []
-    if not home or not earlier:
+    if not home or not (earlier := list_runs_before(now.url)):
         return {"notes": ["This is the first run, so there is nothing to compare it with."]}
     try:
         then = RunView(home, earlier[-1])
@@ -39,11 +45,10 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
     except OutfallError as error:
         return {"notes": [f"The run before cannot be compared with this one. {error}"]}
 
-    before = {plant: at for at, plant in enumerate(then.plants)}
+    before, pair = dict(zip(then.plants, fleet, strict=True)), RunPair(then, now)
     entries, blind = [], []
     for plant, new in zip(now.plants, view.fleet, strict=True):
-        if plant in before:
-            old = fleet[before[plant]]
+        if old := before.get(plant):
             moves = list(_moves(old, new))
             if UNKNOWN in (old.present, new.present) and old.solved.any() and new.solved.any():
                 blind.append(now.names[new.plant])
@@ -52,8 +57,9 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
             if moves:
                 text = " ".join(sentence(words) for _, words in sorted(moves, key=lambda move: move[0]))
                 rank = min(rank for rank, _ in moves)
-                entries.append({"plant": new.plant, "rank": rank, "text": text})
-                entries[-1]["cause"] = _causes(old, new)
+                causes = pair.find_causes(plant, [view.advice.scenario]) + [Cause.SETTINGS] * (then.sweep != now.sweep)
+                cause = ", ".join(words for each, words in _CAUSES.items() if each in causes)
+                entries.append({"plant": new.plant, "rank": rank, "text": text, "cause": cause})
     notes = [f"Not compared, for want of a result at the present setting: {listed(blind)}."] if blind else []
     for what, one, other in (("New", now, then), ("No longer in the study", then, now)):
         if names := [name for plant, name in zip(one.plants, one.names, strict=True) if plant not in other.plants]:
@@ -106,19 +112,3 @@ def _new_advice(old: Options, new: Options, was: Choice, now: Choice) -> Iterato
 
     if new.cases.sweep and Action.SKIPPED not in (was.action, now.action) and words(old, was) != words(new, now):
         yield 2, f"the advice is now {words(new, now)}" + (f"; it was {words(old, was)}" if old.cases.sweep else "")
-
-
-def _causes(old: Options, new: Options) -> str:
-    """The three causes that `outfall diff` tells apart. It also names each setting."""
-
-    def marks(options: Options) -> dict[str, Any]:
-        cases = options.cases
-        scenario = cases.study["scenarios"][cases.scenarios[options.scenario]]
-        return {
-            "new data": cases.by_plant("input_hash")[options.plant],
-            "changed settings": (cases.study["plants"][options.plant] | {"name": ""}, scenario, cases.sweep),
-            "another version of Outfall": [cases.root.attrs[key] for key in ("model_version", "source_hash")],
-        }
-
-    was, now = marks(old), marks(new)
-    return ", ".join(cause for cause in now if was[cause] != now[cause])
