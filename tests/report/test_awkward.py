@@ -76,7 +76,7 @@ def test_attention_goes_to_the_gravest_first(out, visit):
 
 
 def test_it_says_what_changed_since_the_last_run(out, visit):
-    (entry,) = visit(out / "report.html").locator("#since li").all_inner_texts()
+    (entry,) = visit(out / "report.html").locator("#since li:visible").all_inner_texts()
     assert entry.startswith("airless Now breaks its permit.") and entry.endswith("With changed settings.")
 
 

@@ -20,6 +20,7 @@ FLEET_COLUMNS = {
     "Effluent total N": ("effluent_tn", 1),
     "Cleaning": ("delta_eq_new", 1),
     "N2O risk": ("n2o_risk_mean", 1),
+    "At high risk": ("n2o_risk_high_pct", 1),
     "CO2e": ("co2e", YEAR / 1000),
     "Cost": ("cost", YEAR),
 }

@@ -133,7 +133,7 @@ def on_choice(options: Options, column: int) -> Iterator[Caveat]:
 
     high, before = options["n2o_risk_high_pct"][column], options.today("n2o_risk_high_pct")
     if moves and high >= HIGH_RISK_PCT:
-        today = "" if np.isnan(before) else f", against {before:.0f} % today"
+        today = "" if np.isnan(before) else f", against {before:.0f} % at the present setting"
         tag = Tag.MORE_N2O_RISK if high > before + _MORE_RISK_POINTS else Tag.HIGH_N2O_RISK
         yield Caveat(tag, f"A tank would be at high N2O risk for {high:.0f} % of the time{today}.")
     if (held := options["do_setpoint_held_pct"][column]) < HELD_PCT:
@@ -196,7 +196,7 @@ def _edges(options: Options, column: int) -> Iterator[Caveat]:
 
 def _distance(options: Options, column: int) -> tuple[int, float]:
     """From the permit: the number of pollutants in breach, then the sum of the shares by which they are out."""
-    gaps, permit = [], options.permit
+    gaps, permit = [], options.scoring("permit").permit
     for name in POLLUTANTS:
         if condition := getattr(permit, name):
             over = (options[f"time_over_limit_{name}"][column] - condition.allowed_time_pct) / 100

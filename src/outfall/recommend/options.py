@@ -11,7 +11,7 @@ import numpy as np
 from outfall.base.errors import OutfallError
 from outfall.base.status import Status
 from outfall.recommend.words import is_condition
-from outfall.scores.settings import Permit
+from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView, position
 from outfall.study.goal import Goal
 from outfall.study.scoring import scenario_settings
@@ -44,11 +44,9 @@ class Options:
         plant, scenario = self.stated
         return plant.get(section, {}) | scenario.get(section, {})
 
-    @property
-    def permit(self) -> Permit:
-        return scenario_settings(
-            *({"permit": each["permit"]} if "permit" in each else {} for each in self.stated)
-        ).permit
+    def scoring(self, *sections: str) -> ScoreSettings:
+        """With these sections as they were in force, and the others at their defaults."""
+        return scenario_settings(*({key: each[key] for key in sections if key in each} for each in self.stated))
 
     @property
     def status(self) -> Status:

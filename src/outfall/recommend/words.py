@@ -64,7 +64,7 @@ def value_of(key: str, value: Any, units: str = "") -> str:
     if value is None:
         return "fixed air" if key == "do_setpoint" else "not set"
     text = " | ".join(map(given, value)) if isinstance(value, list) else given(value)
-    return f"{text} {unit_words(units)}".strip()
+    return text if isinstance(value, str) else f"{text} {unit_words(units)}".strip()
 
 
 def setting_of(setting: Mapping[str, Any], units: Mapping[str, str], *, named: bool = False) -> str:
@@ -73,7 +73,7 @@ def setting_of(setting: Mapping[str, Any], units: Mapping[str, str], *, named: b
     own = {key: value for key, value in settable.items() if value is not None}
     parts = ["fixed air"] if settable.get("do_setpoint", 0) is None else []
     parts += [setting_words(own, units, named=named or len(settable) > 1)] if own else []
-    return ", ".join(parts) or "as it runs today"
+    return ", ".join(parts) or "as it is"
 
 
 def saving_words(value: float, interval: tuple[float, float] | None) -> str:

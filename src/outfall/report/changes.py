@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from datetime import datetime
-from typing import Any
+from collections.abc import Collection, Iterator
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from outfall.base.errors import OutfallError
+from outfall.base.findings import Finding
 from outfall.base.wording import listed, number, sentence
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.recommend.advice import Action, Choice, advise
@@ -16,11 +19,16 @@ from outfall.recommend.options import Options, options_of
 from outfall.recommend.words import risk_words, setting_of
 from outfall.report.views import View
 from outfall.store.causes import Cause, RunPair
+from outfall.store.folder import ResultsFolder
 from outfall.store.reading import list_runs_before
 from outfall.store.run_view import UNKNOWN, RunView
 
+RECORD_SHRANK = "record-shrank"
+_RUNS_REMEMBERED = 7  # so that a file that stays cut is not taken for whole on the second night
+_LEAST_KEPT = 0.9  # of a record's days: a rolling window of weekly samples varies by less
 _NOTABLE_PCT = 1.0
-_WATCHED = {"cost": "cost", "co2e": "CO2e"} | {f"effluent_{name}": POLLUTANTS[name].label for name in ("nh4", "tn")}
+_WATCHED = {"influent_flow": "flow", "nitrogen_influent": "nitrogen load", "cost": "cost", "co2e": "CO2e"}
+_WATCHED |= {f"effluent_{name}": POLLUTANTS[name].label for name in ("nh4", "tn")}
 _NOTABLE_RISK = 0.02
 _NOTABLE_CONCENTRATION = 0.1  # g/m3
 _CAUSES = {
@@ -31,13 +39,62 @@ _CAUSES = {
 }
 
 
-def since_last_run(view: View, home: str | None) -> dict[str, Any]:
+class _Record(NamedTuple):
+    """`cut` is what the study says that bears on its length."""
+
+    days: float
+    end: datetime | None
+    cut: tuple[Any, ...]
+
+
+def open_earlier(now: RunView) -> list[RunView | OutfallError]:
+    """The last few runs before this one, the newest first. One that cannot be read stands as its error."""
+    folder, runs = ResultsFolder.around(now.url), list[RunView | OutfallError]()
+    for run in list_runs_before(now.url)[::-1][:_RUNS_REMEMBERED]:
+        try:
+            runs.append(RunView(folder.run_url(run)))
+        except OutfallError as error:
+            runs.append(error)
+    return runs
+
+
+def find_shrunken(now: RunView, earlier: list[RunView | OutfallError]) -> dict[str, Finding]:
+    """The plants whose record is shorter than in an earlier run, or ends sooner, though the study did not ask."""
+    records, found = _records(now), {}
+    for then in (each for each in earlier if isinstance(each, RunView)):
+        for plant, was in _records(then).items():
+            if plant in found or not (own := records.get(plant)) or own.cut != was.cut:
+                continue
+            if own.days < _LEAST_KEPT * was.days:
+                loss = f"shrank from {was.days:.0f} to {own.days:.0f} days"
+            elif own.end and was.end and own.end < was.end - timedelta(days=1):
+                loss = f"ends {(was.end - own.end).days} days sooner than it did"
+            else:
+                continue
+            message = f"Its record {loss}, so its verdict and advice may be wrong. Check that its file arrived whole."
+            found[plant] = Finding(plant, "influent", RECORD_SHRANK, "warning", message)
+    return found
+
+
+def _records(cases: RunView) -> dict[str, _Record]:
+    records, lengths = {}, np.nan_to_num(cases["evaluated_days"]).max(axis=(1, 2)).tolist()
+    for at, start in enumerate(cases.by_plant("record_start")):
+        stated = cases.study["plants"][at]
+        if cases.solved[at].any() and "files" in stated["influent"]:
+            cut = (stated.get("evaluate_days"), stated["influent"].get("window_days"))
+            end = datetime.fromisoformat(start) + timedelta(days=lengths[at]) if start else None
+            records[cases.plants[at]] = _Record(lengths[at], end, cut)
+    return records
+
+
+def since_last_run(view: View, then: RunView | OutfallError | None, shrunken: Collection[str]) -> dict[str, Any]:
     """`plants` has an entry for each plant that moved, the gravest first. `notes` are about the whole run."""
     now = view.cases
-    if not home or not (earlier := list_runs_before(now.url)):
+    if then is None:
         return {"notes": ["This is the first run, so there is nothing to compare it with."]}
     try:
-        then = RunView(home, earlier[-1])
+        if isinstance(then, OutfallError):
+            raise then
         goal = view.fleet[0].goal
         can_ask = goal.probability is None or "permit_probability" in then
         fleet = options_of(then, goal if can_ask else goal.model_copy(update={"probability": None}))
@@ -46,10 +103,11 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
         return {"notes": [f"The run before cannot be compared with this one. {error}"]}
 
     before, pair = dict(zip(then.plants, fleet, strict=True)), RunPair(then, now)
-    entries, blind = [], []
+    entries: list[dict[str, Any]] = []
+    blind = []
     for plant, new in zip(now.plants, view.fleet, strict=True):
         if old := before.get(plant):
-            moves = list(_moves(old, new))
+            moves = list(_moves(old, new, plant in shrunken))
             if UNKNOWN in (old.present, new.present) and old.solved.any() and new.solved.any():
                 blind.append(now.names[new.plant])
             if advice and view.advice.plants:
@@ -60,27 +118,37 @@ def since_last_run(view: View, home: str | None) -> dict[str, Any]:
                 causes = pair.find_causes(plant, [view.advice.scenario]) + [Cause.SETTINGS] * (then.sweep != now.sweep)
                 cause = ", ".join(words for each, words in _CAUSES.items() if each in causes)
                 entries.append({"plant": new.plant, "rank": rank, "text": text, "cause": cause})
+                entries[-1]["size"] = np.nanmax([0, *(abs(_shift_pct(old, new, name)) for name in _WATCHED)])
     notes = [f"Not compared, for want of a result at the present setting: {listed(blind)}."] if blind else []
     for what, one, other in (("New", now, then), ("No longer in the study", then, now)):
         if names := [name for plant, name in zip(one.plants, one.names, strict=True) if plant not in other.plants]:
             notes.append(f"{what}: {listed(names)}.")
     if not entries:
-        nothing = "nothing of note moved in permit, advice, cost, CO2e, effluent nitrogen or N2O risk"
+        nothing = (
+            "nothing of note moved in permit, advice, flow, nitrogen load, cost, CO2e, effluent nitrogen or N2O risk"
+        )
         notes.append(sentence(f"otherwise {nothing}" if notes else nothing))
-    entries.sort(key=lambda entry: entry["rank"])  # type: ignore[arg-type, return-value]
+    entries.sort(key=lambda entry: (min(entry["rank"], 2), -entry["size"]))
     return {"plants": entries, "notes": notes, "when": datetime.fromisoformat(then.root.attrs["created"])}
 
 
-def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
+def _shift_pct(old: Options, new: Options, name: str) -> float:
+    was, comparable = old.today(name), name != "cost" or old.cases.currency == new.cases.currency
+    return 100 * (new.today(name) - was) / abs(was) if comparable and was else math.nan
+
+
+def _moves(old: Options, new: Options, shrank: bool) -> Iterator[tuple[int, str]]:
+    if shrank:
+        yield 0, "its record has lost days"
     if old.solved.any() != new.solved.any():
         yield (1, "has results again") if new.solved.any() else (0, "has no results any more")
-    if UNKNOWN in (old.present, new.present):
-        return
     was, now = old.today("permit_met"), new.today("permit_met")
     if now == 0 and was != 0:
-        yield 0, "now breaks its permit"
+        yield 0, "now breaks its permit" if was == 1 else "breaks its permit"
     elif now == 1 and was == 0:
-        yield 1, "is back within its permit"
+        yield 1, "the days that are left keep its permit" if shrank else "is back within its permit"
+    if UNKNOWN in (old.present, new.present):
+        return
     if old.cases.sweep.keys() == new.cases.sweep.keys():
         settings = setting_at(old, old.present, named=False), setting_at(new, new.present, named=False)
         if settings[0] != settings[1]:
@@ -88,8 +156,7 @@ def _moves(old: Options, new: Options) -> Iterator[tuple[int, str]]:
     shifts = []
     for name, words in _WATCHED.items():
         was, now = old.today(name), new.today(name)
-        comparable = name != "cost" or old.cases.currency == new.cases.currency
-        if comparable and was and abs(share := 100 * (now - was) / abs(was)) >= _NOTABLE_PCT:
+        if abs(share := _shift_pct(old, new, name)) >= _NOTABLE_PCT:
             if not name.startswith("effluent"):
                 shifts.append(f"{words} {'up' if share > 0 else 'down'} {abs(share):,.0f} %")
             elif abs(now - was) >= _NOTABLE_CONCENTRATION:

@@ -2,6 +2,7 @@
 
 const LABELLED_POINTS = 7;
 const LISTED_STEPS = 8;
+const NO_COST = "The cost needs a price that the study does not give: see “Prices and factors”.";
 const TRADE_OFFS = ["eqi", "co2e", "n2o_risk_mean"];
 const DIGITS = { permit_probability: 0, n2o_risk_mean: 2, n2o_risk_high_pct: 0, do_setpoint_held_pct: 0 };
 
@@ -10,6 +11,8 @@ class Plant {
   constructor(number, scenario, view) {
     Object.assign(this, DATA.plants[number], { number, scenario, action: view.action[number], moves: view.moves[number], ranges: view.ranges[number] });
     this.notes = (view.notes[number] ?? []).map((note) => note.map((each) => DATA.phrases[each]));
+    Object.assign(this, JSON.parse(DATA.phrases[DATA.scoring[scenario][number]]), { whatIf: DATA.whatIfs[scenario] });
+    this.now = this.whatIf.length ? "Present" : "Today";
     const present = view.present[number], unswept = DATA.settings.length;
     const columns = [...(present === unswept ? [unswept] : []), ...DATA.settings.keys()];
     this.cases = columns.map((column) => new Case(number, scenario, column));
@@ -26,6 +29,15 @@ class Plant {
 function permitTag(each) {
   if (!each.solved) return tag("No result", "warn");
   return { 1: tag("Met", "good"), 0: tag("Broken", "bad") }[each.value("permit_met")] ?? tag("No permit", "warn");
+}
+
+/** For each pollutant whose permit is kept by its removal and not by a concentration: by how much. */
+function keptByRemoval(plant, each) {
+  return Object.entries(plant.permit).flatMap(([name, asked]) => {
+    const [removal, mean, over] = ["removal", "effluent", "time_over_limit"].map((start) => each.value(`${start}_${name}`));
+    const decides = asked?.removal_pct && (!(asked.limit || asked.annual_mean) || mean > (asked.annual_mean ?? Infinity) || over > asked.allowed_time_pct);
+    return decides && removal >= asked.removal_pct ? `${DATA.pollutants[name]} is kept by its removal, ${amount(removal)} % (${asked.removal_pct} % asked)` : [];
+  });
 }
 
 function verdict({ action, today, advised, moves, ranges }) {
@@ -46,9 +58,10 @@ function adviceCard(plant) {
     plant.name !== plant.id && plant.id,
     any && `${amount(any.value("influent_flow"))} m³/d`,
     any && (days > 0 ? `${fixed(days, 0)} days simulated` : "a steady state"),
-    DATA.scenarios.length > 1 && `scenario ${DATA.scenarios[plant.scenario]}`,
+    (DATA.scenarios.length > 1 || plant.whatIf.length > 0) && `scenario ${DATA.scenarios[plant.scenario]}`,
   ];
-  const notes = plant.notes.map(([name, text]) => el("li", el("p.lines", tag(name, DATA.tones[name]), " ", text.replaceAll("`", ""))));
+  const doubts = plant.doubts.map(([, name, text]) => [name.toLowerCase(), text, "warn"]);
+  const notes = [...doubts, ...plant.notes].map(([name, text, tone]) => el("li", el("p.lines", tag(name, tone ?? DATA.tones[name]), " ", text.replaceAll("`", ""))));
   const made = card("advice", plant.name, facts.filter(Boolean).join(" · "),
     el("p.verdict", verdict(plant)), el("ul.entries", notes), plant.solved.length > 0 && settingsTable(plant));
   made.firstChild.className = "plant-name";
@@ -65,8 +78,8 @@ function settingsTable(plant) {
   const rows = plant.cases.map((each) => ({
     kind: each === plant.advised ? "advised" : "",
     cells: [
-      [plant.numbered && el("span.key", each.column < DATA.settings.length && each.column + 1), each.label, " ", each === plant.today && DATA.choosing && tag("today"), each === plant.advised && tag("advised", "good")],
-      [permitTag(each), el("small", each.solved ? each.text("permit_breaches") : each.text("status").split("\n")[0])],
+      [plant.numbered && el("span.key", each.column < DATA.settings.length && each.column + 1), each.label, " ", each === plant.today && DATA.choosing && tag(plant.now.toLowerCase()), each === plant.advised && tag("advised", "good")],
+      [permitTag(each), el("small", each.solved ? [each.text("permit_breaches"), ...keptByRemoval(plant, each)].filter(Boolean).join("; ") : each.text("status").split("\n")[0])],
       ...columns.map((name) => (name in DIGITS ? fixed(each.value(name), DIGITS[name]) : amount(each.value(name)))),
     ],
   }));
@@ -84,7 +97,7 @@ function paretoFront(cases, name) {
 
 function tradeOff(plant, name) {
   const [title, units] = heading(name);
-  const cases = plant.comparable.filter((each) => Number.isFinite(each.value(name)));
+  const cases = plant.comparable.filter((each) => Number.isFinite(each.value(name) + each.value("cost")));
   if (!cases.length) return el("figure", el("h3", title), el("p.quiet", "Not known: this plant's model has no nitrite or N2O."));
   const points = (label, some, marker, more = {}) => ({
     name: label, mode: "markers", marker, cliponaxis: false, hoverinfo: "text",
@@ -111,9 +124,10 @@ function tradeOff(plant, name) {
 
 function tradeOffCard(plant) {
   if (plant.comparable.length < 2) return null;
+  if (!plant.comparable.some((each) => Number.isFinite(each.value("cost")))) return card("trade-offs", "What each setting costs, and what it buys", `Not known. ${NO_COST}`);
   const made = card("trade-offs", "What each setting costs, and what it buys", `Each point is a setting${plant.numbered ? ", numbered as in the table" : ""}. Lower and further left is better.`,
     legend(["●", COLOUR.other, "Pareto front: within permit, and unbeaten on both counts"], ["○", COLOUR.other, "Within permit"],
-      ["✖", COLOUR.bad, "Over permit"], plant.today && ["□", COLOUR.ink, "Today"], plant.advised && ["◯", COLOUR.green, "Advised"]),
+      ["✖", COLOUR.bad, "Over permit"], plant.today && ["□", COLOUR.ink, plant.now], plant.advised && ["◯", COLOUR.green, "Advised"]),
     el("div.charts.three", TRADE_OFFS.map((each) => tradeOff(plant, each))));
   made.classList.add("whole");
   return made;

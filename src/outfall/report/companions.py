@@ -116,5 +116,5 @@ def _risk(results: xr.Dataset, url: str) -> Companion:
         "risk": scaled(daily["n2o_risk_mean_by_tank"].transpose("tank", "time").values, "u1", 1),
     }
     skipped = [f"Not scored: {rule_words(rule)}, as {why}." for rule, why in results.attrs["rules_skipped"].items()]
-    title = f"Measured N2O risk: {results.attrs['file'].replace(os.sep, '/').rpartition('/')[2]}"
+    title = f"Measured N2O risk: {', '.join(map(os.path.basename, results.attrs['file'].split(', ')))}"
     return Companion("risk", title, facts=facts, rows=rows, notes=skipped, chart=chart)

@@ -6,13 +6,17 @@ const CUTS = ["mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_
 
 /** The cases that are shown side by side, each with its name and colour. */
 function pairOf(plant, other) {
-  const today = plant.today && { at: plant.today, colour: COLOUR.today, name: DATA.choosing ? `Today, ${plant.today.label}` : "Today" };
+  const today = plant.today && { at: plant.today, colour: COLOUR.today, name: DATA.choosing ? `${plant.now}, ${plant.today.label}` : plant.now };
   const second = other && { at: other, colour: COLOUR.other, name: other === plant.advised ? `Advised, ${other.label}` : other.label };
   const pair = [today, second].filter(Boolean);
   if (pair.length === 1) pair[0].colour = COLOUR.other;
   return pair;
 }
 
+/** A figure of each case, as "before → after". */
+const both = (pair, name) => pair.map((each) => amount(each.at.value(name))).join(" → ");
+const lacks = (pair, name) => pair.some(({ at }) => Number.isNaN(at.value(name)));
+const textsOf = (pair, name) => [...new Set(pair.map(({ at }) => at.text(name) || "none"))].join(" → ");
 const pairLegend = (pair, sign, ...more) => legend(...pair.map((each) => [sign, each.colour, each.name]), ...more);
 const daysOf = (series) => Array.from({ length: series.values.effluent_nh4.shape[0] }, (_, at) => series.first + at * series.stride);
 
@@ -45,18 +49,22 @@ function whyNoSeries(pair) {
 
 function effluentCard(plant, pair) {
   const first = pair[0].at, series = pair.find((each) => each.at.series)?.at.series;
-  const limit = (variable, words = "") => first.value(variable) > 0 && words + +first.value(variable).toPrecision(6);
-  const names = Object.keys(DATA.pollutants).filter((name) => /^(nh4|tn)$/.test(name) || first.value(`limit_${name}`) > 0 || first.value(`mean_limit_${name}`) > 0);
-  const both = (variable) => pair.map((each) => amount(each.at.value(variable))).join(" → ");
-  const rows = names.map((name) => [
-    capital(DATA.pollutants[name]), both(`effluent_${name}`), [limit(`limit_${name}`), limit(`mean_limit_${name}`, "mean ")].filter(Boolean).join(", ") || "none",
-    first.value(`limit_${name}`) > 0 ? both(`time_over_limit_${name}`) : "–",
-  ]);
+  const names = Object.keys(DATA.pollutants).filter((name) => /^(nh4|tn)$/.test(name) || plant.permit[name]);
+  const byRemoval = names.some((name) => plant.permit[name]?.removal_pct);
+  const rows = names.map((name) => {
+    const { limit, allowed_time_pct, annual_mean, removal_pct } = plant.permit[name] ?? {};
+    const limits = [limit, annual_mean && `mean ${annual_mean}`].filter(Boolean).join(", ");
+    return [
+      capital(DATA.pollutants[name]), both(pair, `effluent_${name}`), [limits || "none", limits && removal_pct && el("small", "or the removal")],
+      limit ? [both(pair, `time_over_limit_${name}`), el("small", `${allowed_time_pct} allowed`)] : "–",
+      ...(byRemoval ? [removal_pct ? [both(pair, `removal_${name}`), el("small", `${removal_pct} asked`)] : "–"] : []),
+    ];
+  });
   const step = series?.stride > 1 ? `${series.stride}-day` : "daily";
   return card("effluent", "Effluent against the limits", series && `Lines are ${step} means. Time over a limit is counted every 15 minutes, so a peak can pass a limit where the line does not.`,
     series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks`]), whyNoSeries(pair),
     el("div.charts", names.map((name) => effluentChart(plant, pair, name)), el("div.whole",
-      table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"]], rows),
+      table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"], ...(byRemoval ? [["Removal", "%"]] : [])], rows),
       el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, Number.isFinite(first.value("permit_met")) && sentence(`The permit's source: ${first.text("permit_source")}`)))));
 }
 
@@ -85,19 +93,18 @@ function split(title, parts, pair, ...below) {
 }
 
 function sourceCards(pair) {
-  const both = (name) => pair.map((each) => amount(each.at.value(name))).join(" → "), first = pair[0].at;
-  const co2e = Number.isFinite(first.value("co2e"))
-    ? `In all ${both("co2e")} t/year. The basis of its N2O is “${first.text("n2o_basis")}”.`
-    : `The total is not known, as this plant's model gives no N2O. With the IPCC's default for N2O it would be ${both("co2e_with_ipcc_n2o")} t/year.`;
+  const co2e = `In all ${both(pair, "co2e")} t/year. ` + (lacks(pair, "co2e")
+    ? `The total is not known where the model gives no N2O. With the IPCC's default for N2O it would be ${both(pair, "co2e_with_ipcc_n2o")} t/year.`
+    : `The basis of its N2O is “${textsOf(pair, "n2o_basis")}”.`);
   const isStored = pair.some(({ at }) => Math.abs(at.value("nitrogen_stored")) > 0.001 * at.value("nitrogen_influent"));
   return [
     card("nitrogen", "Where the nitrogen goes", null, pairLegend(pair, "■"), el("div.charts",
-      split("Nitrogen balance", NITROGEN_LEAVING.concat(isStored ? "nitrogen_stored" : []), pair, `${amount(first.value("nitrogen_influent"))} kg N/d come in.`,
-        Number.isNaN(first.value("n2o_emission")) && " This plant's model gives no N2O."),
+      split("Nitrogen balance", NITROGEN_LEAVING.concat(isStored ? "nitrogen_stored" : []), pair, `${both(pair, "nitrogen_influent")} kg N/d come in.`,
+        lacks(pair, "n2o_emission") && " The model ASM1 gives no N2O."),
       split("Its spread: statistical entropy", family("entropy_"), pair, "Less is better. ",
-        Number.isFinite(first.value("delta_h")) && `Treatment lowers it by ${both("delta_h")} %.`))),
+        pair.some(({ at }) => Number.isFinite(at.value("delta_h"))) && `Treatment lowers it by ${both(pair, "delta_h")} %.`))),
     card("sources", "Cost and CO2e by source", null, pairLegend(pair, "■"), el("div.charts",
-      split("Running cost", family("cost_"), pair, `In all ${both("cost")} ${DATA.currency}/year.`),
+      split("Running cost", family("cost_"), pair, `In all ${both(pair, "cost")} ${DATA.currency}/year. `, lacks(pair, "cost") && NO_COST),
       split("Greenhouse gases", family("co2e_").filter((name) => name !== "co2e_with_ipcc_n2o"), pair, co2e))),
   ].map((made) => (made.classList.add("whole"), made));
 }
@@ -110,25 +117,35 @@ function sideStreamCard(plant, pair) {
   const rows = family("side_stream_").filter((name) => name !== "side_stream_balance_error")
     .map((name) => [heading(name).join(", "), ...pair.map((each) => amount(each.at.value(name)))]);
   const ranked = measures.map(([name, each]) => [`${each.value("mitigation_rank")}. ${name}`, ...CUTS.map((cut) => amount(each.value(cut)))]);
-  return card("side-stream", "Side stream", fitted && `Reactor: ${fitted.text("side_stream_reactor")}. The plant's cost and CO2e include it.`,
+  return card("side-stream", "Side stream", fitted && `Reactor: ${textsOf(pair, "side_stream_reactor")}. The plant's cost and CO2e include it.`,
     fitted && el("p.note", sentence(fitted.text("side_stream_basis"))),
     el("div.charts", fitted && table(["", ...pair.map((each) => [each.name, ""])], rows),
       measures.length > 0 && el("div", table(["Measure, best first", ...CUTS.map(heading)], ranked),
         el("p.aside.quiet", `Against the scenario ${measures[0][1].text("mitigation_baseline")}.`))));
 }
 
+function factorsCard(plant) {
+  const rows = plant.factors.map(([key, ...rest]) => [el("code", key), ...rest.map((each) => each.replaceAll("`", ""))]);
+  return plant.solved.length > 0 && card("factors", "Prices and factors", null, table(["Key in the study", "Value", "Unit", "Origin", "Source"], rows));
+}
+
 function dataCard(plant) {
-  const { findings, filled } = plant, inputs = plant.inputs.map((row) => row.map((each) => DATA.phrases[each]));
+  const { findings, filled, whatIf } = plant, replaced = whatIf.flatMap(([, , keys]) => keys);
+  // Some stores have a value as fitted though the data could not tell it.
+  const inputs = plant.inputs.map((row) => row.map((each) => DATA.phrases[each])).filter(([key]) => !replaced.includes(key))
+    .map(([key, value, origin, note]) => [key, value, note === "unidentifiable" ? "assumed" : origin, note])
+    .concat(whatIf.map(([key, value]) => [key, value, "scenario", ""]));
   const day = (number) => (plant.record_start ? dayOf(plant.record_start, number) : `day ${fixed(number, 0)}`);
   const list = (title, origin, open) => {
     const rows = inputs.filter((row) => row[2] === origin).map(([key, value, , note]) => [el("code", key), value, note.replaceAll("`", "")]);
-    const made = el("details", el("summary", `${title}: ${rows.length}`), table(["Key in the study", "Value", "Note"], rows));
+    // One fitted factor can set several keys, so the fit's own card has the count.
+    const made = el("details", el("summary", title, origin !== "fitted" && `: ${rows.length}`), table(["Key in the study", "Value", "Note"], rows));
     made.open = open;
     return rows.length > 0 && made;
   };
   const said = findings.shown.map(([error, text]) => el("li", el("p.lines", error ? tag("Error", "bad") : tag("Warning", "warn"), " ", DATA.phrases[text].replaceAll("`", ""))));
   return card("quality", "Data quality and assumptions", null,
-    plant.influent_source && el("p", `Influent: ${plant.influent_source}. From ${plant.input_file.split(/[\\/]/).at(-1)}.`),
+    plant.influent_source && el("p", `Influent: ${plant.influent_source}. From ${plant.input_file}.`),
     plant.assumed_pct !== null && el("p", el("b", `${fixed(plant.assumed_pct, 0)} %`), " of the plant's main values are assumed."),
     el("h3", "Checks"), said.length ? el("ul.entries", said) : el("p", "The data and the results passed every check."),
     findings.count > said.length && el("p.quiet", `And ${findings.count - said.length} more, in the stored results.`),
@@ -139,5 +156,7 @@ function dataCard(plant) {
       table(["Quantity", "From", "Until", "How", ["Filled", "days"]], filled.longest.map(([name, first, last, days, rule]) =>
         [capital(name), day(first), day(last), DATA.phrases[rule], fixed(days, days % 1 ? 1 : 0)])),
     ] : el("p", "None."),
+    list(`Values that the scenario ${DATA.scenarios[plant.scenario]} sets`, "scenario", true),
+    whatIf.length > 0 && el("p.aside.quiet", "The values below are the plant's own, before the scenario acts on them."),
     list("Values assumed", "assumed", false), list("Values fitted to measurements", "fitted", false), list("Values given", "given", false));
 }

@@ -21,9 +21,9 @@ function bandChart(plant, name, [title, units]) {
 function uncertaintyCard(plant, pair) {
   const ensemble = DATA.uncertainty;
   if (!ensemble) return null;
-  const shown = pair.findLast((each) => each.at.band("cost"));
+  const shown = pair.findLast((each) => each.at.band("effluent_tn"));
   const total = (name) => bandChart(plant, name, heading(name));
-  const change = (name) => bandChart(plant, `${name}_change`, [`${heading(name)[0]} against today: left of the line is a saving`, heading(name)[1]]);
+  const change = (name) => bandChart(plant, `${name}_change`, [`${heading(name)[0]} against the present setting: left of the line is a saving`, heading(name)[1]]);
   const bands = [...["cost", "co2e"].map(total), ...["cost", "co2e"].map(change), ...["effluent_nh4", "effluent_tn"].map(total)];
   if (!bands.some(Boolean)) return null;
   const drivers = shown && ensemble.shares ? ensemble.outputs.map((name, output) => {
@@ -59,6 +59,7 @@ function calibrationCard(plant) {
     capital(name), status === "identified" ? "fitted" : "the data cannot tell", amount(before), amount(after), low === null ? "–" : `${amount(low)} to ${amount(high)}`]);
   const lead = fit.status === "calibrated" ? "This plant is calibrated to its own measurements." : `It is not calibrated, and runs on its ${fit.status}`;
   return card("calibration", "Fit to measurements", sentence(lead),
+    plant.findings.shown.filter(([, , stage]) => stage === "calibration").map(([, text]) => el("p.note", DATA.phrases[text].replaceAll("`", ""))),
     errors.length > 0 && [
       el("h3", "Typical error on measurements that the fit did not see (root mean square)"),
       table(["", ["The fit", ""], ["Uncalibrated", ""], ["Guessing the mean", ""], ["Recent readings", "% over simulated"]], errors)],

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outfall.base.findings import Finding
+from outfall.base.findings import Finding, Gravity
 from outfall.base.status import State
-from outfall.base.wording import listed, sentence, unit_words
+from outfall.base.wording import counted, listed, sentence, unit_words
 from outfall.recommend.advice import Action
 from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT, Tag
 from outfall.recommend.options import Options, fleet_total, value_at
 from outfall.recommend.words import breach_words, change_words, is_condition, rule_words, value_of
+from outfall.report.changes import RECORD_SHRANK
 from outfall.report.headings import heading_of
 from outfall.report.views import View
 from outfall.store.reading import read_findings
@@ -24,8 +25,10 @@ from outfall.study.keys import meaning
 
 _SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws needs attention
 _FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
-_URGENT_CHECKS = {"stale-data": "Old data", "drift": "Drifting"}
-_COLUMNS = ("influent_flow", "effluent_nh4", "effluent_tn", "delta_eq_new", "n2o_risk_mean", "co2e", "cost")
+_CHECKS = {RECORD_SHRANK: (0, "Record shrank"), "stale-data": (3, "Old data"), "drift": (3, "Drifting")}
+_STAGES = {"influent": (3, "Check the data"), "calibration": (3, "Check the fit")}
+_COLUMNS = ("influent_flow", "effluent_nh4", "effluent_tn", "delta_eq_new", "n2o_risk_mean", "n2o_risk_high_pct")
+_COLUMNS += ("co2e", "cost")
 _CUTS = ("mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change")
 _UNCHANGED = {Action.KEEP: "Best as it is", Action.UNMET: "No setting complies", Action.SKIPPED: "Not judged"}
 
@@ -44,6 +47,19 @@ def findings_by_plant(cases: RunView) -> dict[str, list[Finding]]:
         for finding in read_findings(table):
             found.setdefault(finding.plant_id, []).append(finding)
     return found
+
+
+def list_doubts(findings: list[Finding]) -> list[Alert]:
+    """A plant's warnings, but for how a file was read: the gravest of each kind."""
+    kinds: dict[tuple[int, str], list[str]] = {}
+    for each in sorted(findings, key=lambda each: each.gravity):
+        if each.severity == "warning" and each.gravity < Gravity.AS_READ:
+            kind = _CHECKS.get(each.rule) or _STAGES.get(each.stage, (5, "Check the results"))
+            kinds.setdefault(kind, []).append(each.message)
+    return [
+        Alert(*kind, _brief(first) + (f" And {counted(len(rest), 'more warning')}." if rest else ""))
+        for kind, (first, *rest) in kinds.items()
+    ]
 
 
 def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any]:
@@ -83,13 +99,14 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
     }
 
 
-def advice_panel(view: View) -> dict[str, Any]:
+def advice_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any]:
     cases, advice = view.cases, view.advice
     changes = [
         {
             "plant": plant,
             "moves": change_words(choice.present, choice.setting or {}, cases.units),
             "tags": list(dict.fromkeys(caveat.tag for caveat in choice.caveats)),
+            "doubts": [each.tag for each in list_doubts(findings.get(choice.plant, []))],
             "choice": choice,
             "risk_before": view.fleet[plant].today("n2o_risk_mean"),
             "restores": any(caveat.tag is Tag.RESTORES_PERMIT for caveat in choice.caveats),
@@ -108,6 +125,10 @@ def advice_panel(view: View) -> dict[str, Any]:
         "aim": view.aim,
         "advice": advice,
         "changes": changes,
+        "counted": {
+            name: sum(math.isfinite(getattr(each, name)) for each in advice.plants)
+            for name in ("cost_saving", "co2e_saving")
+        },
         "measures": _best_measures(view),
         "at_risk": sum(
             value_at(each["n2o_risk_high_pct"], column) >= HIGH_RISK_PCT
@@ -141,9 +162,7 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
     cases, present = options.cases, options.present
     if not options.solved.any():
         return [Alert(1, options.status.state.capitalize(), _brief(options.status.reason))]
-    alerts = [
-        Alert(3, _URGENT_CHECKS[each.rule], _brief(each.message)) for each in findings if each.rule in _URGENT_CHECKS
-    ]
+    alerts = list_doubts(findings)
     swept = options.judged
     within = swept & (options["permit_met"] == 1)
     if failed := int((options.offered & ~options.solved).sum()):
@@ -151,7 +170,7 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
     if present == UNKNOWN:
         if not within.any() and (options["permit_met"][swept] == 0).any():
             return [*alerts, Alert(0, "Over permit", "No setting tried keeps the permit.")]
-        return [*alerts, Alert(5, "Today unknown", "The run has no result at its present setting.")]
+        return [*alerts, Alert(5, "Present unknown", "The run has no result at its present setting.")]
 
     if options["permit_met"][present] == 0:
         cure = " Another setting keeps the permit." if within.any() else " No setting tried keeps the permit."

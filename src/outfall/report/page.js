@@ -30,8 +30,8 @@ function showPlant() {
     fill(details, pair.length ? [effluentCard(plant, pair), riskCard(plant, pair), ...sourceCards(pair), sideStreamCard(plant, pair), uncertaintyCard(plant, pair)].flat() : []);
   };
   choice.addEventListener("change", showDetails);
-  const compare = others.length > 0 && el("label.compare.screen", plant.today ? "Compare today with" : "Show the setting", choice);
-  fill(body, adviceCard(plant), tradeOffCard(plant), compare, details, calibrationCard(plant), dataCard(plant));
+  const compare = others.length > 0 && el("label.compare.screen", plant.today ? "Compare the present setting with" : "Show the setting", choice);
+  fill(body, adviceCard(plant), tradeOffCard(plant), compare, details, calibrationCard(plant), factorsCard(plant), dataCard(plant));
   showDetails();
 }
 
@@ -45,12 +45,13 @@ function showView() {
   showPlant();
 }
 
-/** A plant has an address of its own, such as report.html#plant-2. */
+/** A plant has an address of its own, such as report.html#plant=north. A place in the list could be another plant's by the next run. */
 function followAddress() {
-  const number = /^#plant-(\d+)$/.exec(location.hash)?.[1];
-  if (!DATA.plants[number]) return;
-  byId("plant-choice").value = number;
+  if (!/^#plant[=-]/.test(location.hash)) return;
+  const id = new URLSearchParams(location.hash.slice(1)).get("plant"), number = DATA.plants.findIndex((each) => each.id === id);
+  byId("plant-choice").value = number < 0 ? "" : number;
   showPlant();
+  if (number < 0) fill(byId("plant-body"), el("p.note.bad", id === null ? "This link names no plant by its id." : `This run has no plant with the id “${id}”.`, " Choose one from the list."));
   startCharts();
   byId("plant").scrollIntoView();
 }
@@ -59,7 +60,8 @@ function startFleet() {
   byId("scenario").addEventListener("change", showView);
   byId("aim").addEventListener("change", showView);
   byId("plant-choice").addEventListener("change", () => {
-    history.replaceState(null, "", `#plant${byId("plant-choice").value && "-"}${byId("plant-choice").value}`);
+    const plant = DATA.plants[byId("plant-choice").value];
+    history.replaceState(null, "", plant ? `#plant=${encodeURIComponent(plant.id)}` : "#plant");
     showPlant();
     startCharts();
     byId("plant").scrollIntoView();

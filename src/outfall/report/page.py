@@ -19,8 +19,7 @@ from plotly.offline import get_plotlyjs
 from outfall.base import wording
 from outfall.base.storage import Storage
 from outfall.recommend import words
-from outfall.report import companions, overview
-from outfall.report.changes import since_last_run
+from outfall.report import changes, companions, inputs, overview
 from outfall.report.plants import TONES, plant_data
 from outfall.report.views import views_of
 from outfall.store.folder import ResultsFolder
@@ -93,19 +92,24 @@ def _is_report(file: BinaryIO) -> bool:
 def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[str, Any]:
     goal = goal_of(cases.study.get("recommend"), given)
     views, findings = views_of(cases, goal), overview.findings_by_plant(cases)
-    main = views[0]
+    main, earlier = views[0], changes.open_earlier(cases) if home else []
+    shrunken = changes.find_shrunken(cases, earlier)
+    for plant, finding in shrunken.items():
+        findings.setdefault(plant, []).insert(0, finding)
+    what_ifs = [list(inputs.list_changes(cases.study["scenarios"][name])) for name in cases.scenarios]
     choosing = ", ".join(words.choice_labels(cases.sweep))
     return {
         "title": cases.root.attrs["title"],
         "cases": cases,
         "main": main,
         "aims": list(dict.fromkeys(view.advice.goal for view in views)),
-        "advice": [overview.advice_panel(view) for view in views],
+        "advice": [overview.advice_panel(view, findings) for view in views],
         "states": [overview.state_panel(view, findings) for view in views if view.aim == 0],
-        "since": since_last_run(main, home),
+        "since": [changes.since_last_run(view, next(iter(earlier), None), shrunken) for view in views],
+        "what_ifs": what_ifs,
         "study_notes": [each.message for each in findings.get("", ())],
         "choosing": choosing,
-        "data": plant_data(views, findings) | {"choosing": choosing},
+        "data": plant_data(views, findings) | {"choosing": choosing, "whatIfs": what_ifs},
     }
 
 

@@ -16,13 +16,13 @@ from outfall.catalogue.quantities import POLLUTANTS, QUANTITIES
 from outfall.recommend import words
 from outfall.recommend.advice import Step
 from outfall.recommend.caveats import HELD_PCT, Tag
-from outfall.report import evidence
+from outfall.report import evidence, inputs
 from outfall.report.headings import heading_of
+from outfall.report.overview import list_doubts
 from outfall.report.packing import Phrases, packed
 from outfall.report.series import series_data
 from outfall.report.views import View
 from outfall.store.run_view import RunView
-from outfall.study.keys import meaning
 
 _SHOWN = (
     *("status", "eqi", "delta_h", "influent_flow", "evaluated_days", "do_setpoint_held_pct", "tank_do", "n2o_basis"),
@@ -30,6 +30,7 @@ _SHOWN = (
     *(f"entropy_{part}" for part in ("raw", "water", "air", "sludge")),
     *(f"n2o_risk_{end}" for end in ("mean", "high_pct", "mean_by_tank", "rule_by_tank", "tank", "pathway", "advice")),
     *(f"{start}_{name}" for name in POLLUTANTS for start in ("effluent", "limit", "mean_limit", "time_over_limit")),
+    "removal_*",
 )
 _REWORDED: dict[str, Callable[[str], str]] = {
     "permit_breaches": words.breach_words,
@@ -56,7 +57,13 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
             texts[name] = packed(np.vectorize(codes.get)(values))
         elif np.isfinite(values).any():
             numbers[name] = packed(values * headings[name].factor)
-    inputs, filled = _inputs(cases, phrases), _filled(cases, phrases)
+    stated, filled = inputs.list_values(cases, phrases), _filled(cases, phrases)
+    records_origins = (table := cases.group("inputs")) is not None and "tariff.electricity" in table["key"]
+    scoring = {
+        view.scenario: [phrases(json.dumps(inputs.describe_scoring(each, records_origins))) for each in view.fleet]
+        for view in views
+        if not view.aim
+    }
     facts = {name: cases.by_plant(name) for name in ("assumed_pct", "influent_source", "input_file", "record_start")}
     plants = [
         {
@@ -64,7 +71,8 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
             "name": cases.names[at],
             "present": words.setting_of(cases.present[at], cases.units),
             "findings": _findings(findings.get(plant, []), phrases),
-            "inputs": inputs[at],
+            "inputs": stated[at],
+            "doubts": list_doubts(findings.get(plant, [])),
             "filled": filled.get(plant),
         }
         | {name: None if each[at] != each[at] else each[at] for name, each in facts.items()}
@@ -81,6 +89,7 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
         "conditions": [words.setting_words(each, cases.units) for each in conditions],
         "tanks": cases.root["tank"].values.tolist(),
         "plants": plants,
+        "scoring": scoring,
         "numbers": numbers,
         "texts": texts,
         "views": {f"{view.scenario}-{view.aim}": _view(view, phrases) for view in views},
@@ -116,23 +125,8 @@ def _step(cases: RunView, step: Step, phrases: Phrases) -> list[float]:
 
 def _findings(findings: list[Finding], phrases: Phrases) -> dict[str, Any]:
     gravest = pick_gravest(findings, _MOST_FINDINGS)
-    shown = [[each.severity == "error", phrases(each.message[:_LONGEST_MESSAGE])] for each in gravest]
+    shown = [[each.severity == "error", phrases(each.message[:_LONGEST_MESSAGE]), each.stage] for each in gravest]
     return {"shown": shown, "count": len(findings)}
-
-
-def _inputs(cases: RunView, phrases: Phrases) -> list[list[list[int]]]:
-    """For each plant: key, value, origin and note."""
-    if (inputs := cases.group("inputs")) is None:
-        return [[] for _ in cases.plants]
-    keys = inputs["key"].values.tolist()
-    return [
-        [
-            [*map(phrases, (key, words.value_of(key, json.loads(value), meaning(key).unit), origin, note))]
-            for key, value, origin, note in zip(keys, *row, strict=True)
-            if origin
-        ]
-        for row in zip(*(inputs[name].values.tolist() for name in ("value", "origin", "note")), strict=True)
-    ]
 
 
 def _filled(cases: RunView, phrases: Phrases) -> dict[str, dict[str, Any]]:
