@@ -155,7 +155,7 @@ def test_what_is_operated_or_built_is_chosen_and_building_is_not_costed(tmp_path
 def test_the_closest_setting_and_the_permits_origin_do_not_hang_on_wording(tmp_path):
     study = {"plants": [{"permit": {"nh4": 4, "tn": {"removal_pct": 80}}}]}
     values = {"time_over_limit_nh4": [6, 0, 0, 0], "removal_tn": [79, 60, 70, 50], "permit_met": 0}
-    words = {"permit_breaches": ["a", "b", "c; d; e", "f"], "permit_source": "assumed by our lawyer"}
+    words = {"permit_breaches": "tn short of its removal", "permit_source": "assumed by our lawyer"}
     (choice,) = recommend_settings(
         write_run(tmp_path, ["a"], SWEEP, {"do_setpoint": 2}, study=study, **values, **words)
     ).plants

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from outfall.base.wording import NONE, given, number, unit_words
-from outfall.catalogue.quantities import POLLUTANTS
+from outfall.permits import breach
 from outfall.store.run_view import position
 from outfall.study.keys import meaning
 
@@ -84,12 +83,5 @@ def risk_words(risk: float) -> str:
     return f"{risk:.2f}" if math.isfinite(risk) else NONE
 
 
-def breach_words(breaches: str) -> str:
-    """
-    >>> breach_words("nh4 above 4 g/m3 for 9 % of the time; tn mean 19 g/m3")
-    'ammonium above 4 g/m³ for 9 % of the time; total nitrogen mean 19 g/m³'
-    """
-    named = re.sub(
-        rf"(^|; )({'|'.join(POLLUTANTS)}) ", lambda match: f"{match[1]}{POLLUTANTS[match[2]].label} ", breaches
-    )
-    return unit_words(named)
+def breach_words(stored: str) -> str:
+    return breach.describe(breach.from_stored(stored))

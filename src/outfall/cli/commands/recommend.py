@@ -17,51 +17,47 @@ if TYPE_CHECKING:
     from outfall.store.run_view import RunView
 
 
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def recommend(
-        folder: _goal.Folder,
-        objective: _goal.Objective = None,
-        carbon_price: _goal.CarbonPrice = None,
-        max_risk: _goal.MaxRisk = None,
-        probability: _goal.Probability = None,
-        budget: _goal.Budget = None,
-        co2e_target: _goal.Co2eTarget = None,
-        scenario: _goal.Scenario = None,
-        fix: _goal.Fix = None,
-        curve: Annotated[
-            bool, typer.Option("--curve", help="Show the abatement curve, as a fleet limit does.")
-        ] = False,
-        run: _goal.RunOption = None,
-        as_json: JsonFlag = False,
-    ) -> None:
-        """Pick the swept setting with the lowest cost or CO2e that keeps each plant within its permit."""
-        from outfall.recommend.advice import advise
-        from outfall.store.run_view import RunView
-        from outfall.study.goal import goal_of
+def recommend(
+    folder: _goal.Folder,
+    objective: _goal.Objective = None,
+    carbon_price: _goal.CarbonPrice = None,
+    max_risk: _goal.MaxRisk = None,
+    probability: _goal.Probability = None,
+    budget: _goal.Budget = None,
+    co2e_target: _goal.Co2eTarget = None,
+    scenario: _goal.Scenario = None,
+    fix: _goal.Fix = None,
+    curve: Annotated[bool, typer.Option("--curve", help="Show the abatement curve, as a fleet limit does.")] = False,
+    run: _goal.RunOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Pick the swept setting with the lowest cost or CO2e that keeps each plant within its permit."""
+    from outfall.recommend.advice import advise
+    from outfall.store.run_view import RunView
+    from outfall.study.goal import goal_of
 
-        given = {
-            "objective": objective and objective.lower(),
-            "carbon_price": carbon_price,
-            "max_risk": max_risk,
-            "probability": probability,
-            "budget": budget,
-            "co2e_target": co2e_target,
-            "scenario": scenario,
-            "fix": _goal.fixed(fix),
-        }
-        cases = RunView(folder, run)
-        goal = goal_of(cases.study.get("recommend"), given)
-        advice = advise(cases, goal)
-        if as_json:
-            print_json({"choices": advice.choices} | dataclasses.asdict(advice))
-        else:
-            if not advice.fault:
-                _print_choices(cases, advice)
-            if curve or goal.limits_fleet:
-                _print_curve(cases, advice)
-        if advice.fault:
-            raise OutfallError(advice.fault)
+    given = {
+        "objective": objective and objective.lower(),
+        "carbon_price": carbon_price,
+        "max_risk": max_risk,
+        "probability": probability,
+        "budget": budget,
+        "co2e_target": co2e_target,
+        "scenario": scenario,
+        "fix": _goal.fixed(fix),
+    }
+    cases = RunView(folder, run)
+    goal = goal_of(cases.study.get("recommend"), given)
+    advice = advise(cases, goal)
+    if as_json:
+        print_json({"choices": advice.choices} | dataclasses.asdict(advice))
+    else:
+        if not advice.fault:
+            _print_choices(cases, advice)
+        if curve or goal.limits_fleet:
+            _print_curve(cases, advice)
+    if advice.fault:
+        raise OutfallError(advice.fault)
 
 
 def _print_choices(cases: RunView, advice: Recommendation) -> None:
