@@ -137,6 +137,7 @@ def fleet(tmp_path_factory):
         ],
         "inputs": {
             "tariff.electricity": (0.15, "assumed", ""),
+            "tariff.sludge": (250, "assumed", ""),
             "wastage": (300, "given", ""),
             "parameters.b_H": (0.4, "fitted", "identified"),
             "parameters.K_S": (11, "fitted", "unidentifiable"),
@@ -197,7 +198,9 @@ def test_a_run_that_did_not_record_origins_credits_no_price_to_anybody(tmp_path,
 def test_a_scenario_is_named_with_its_inputs_and_is_never_called_today(fleet, visit):
     open_plant(page := visit(fleet), "own")
     assert "Within permit today" in text(page, ".tiles") and "wastage" in page.locator("#quality").text_content()
+    assert "every plant: electricity, sludge." in text(page, "#changes")
     page.select_option("#scenario", label="older")
+    assert "every plant: electricity." in text(page, "#changes")
     page.emulate_media(media="print")
     printed = text(page, "main")
     page.emulate_media(media="screen")

@@ -65,6 +65,7 @@ def test_every_group_of_every_kind_can_be_exported_over_its_earlier_export(out, 
 def test_bands_and_the_inputs_that_matter_equal_the_store(out, visit):
     page = visit(out / "report.html")  # a lone plant is open from the start
     assert not re.search(r"NaN|undefined|null|\[object", page.locator("main").inner_text())
+    assert "The present setting has no band" in page.locator("#uncertainty").inner_text()
     bands = open_results(out, group="uncertainty").squeeze()
     (cost,), _, (change,), *_ = plotted(page, "#uncertainty")
     for trace, name in ((cost, "cost"), (change, "cost_change")):

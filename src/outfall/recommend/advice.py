@@ -112,7 +112,7 @@ def advise(cases: RunView, goal: Goal, fleet: list[Options] | None = None) -> Re
         plants=tuple(plants),
         totals={name: _total(plants, name) for name in names},
         abatement=tuple(sorted(steps, key=lambda step: step.price)),
-        notes=tuple(_notes(cases, plants)),
+        notes=tuple(_notes(cases, plants, fleet[0].stated[1].get("tariff", {}))),
         unmet=[cases.plants[plant] for plant, columns in ranked.items() if not columns and plant not in skipped],
         skipped=[cases.plants[plant] for plant in skipped],
         fault=fault,
@@ -214,7 +214,8 @@ def _total(plants: list[Choice], name: str) -> float:
     return math.fsum(known) if known else math.nan
 
 
-def _notes(cases: RunView, plants: list[Choice]) -> list[str]:
+def _notes(cases: RunView, plants: list[Choice], repriced: dict[str, Any]) -> list[str]:
+    """`repriced` is the scenario's tariff, which is laid over each plant's."""
     notes = []
     if not choice_labels(cases.sweep):
         notes.append("The study tries no other setting. Add one, such as `sweep: {do_setpoint: [1.0, 1.5, 2.0]}`.")
@@ -233,8 +234,10 @@ def _notes(cases: RunView, plants: list[Choice]) -> list[str]:
     for plant in np.flatnonzero(solved):
         if generated[plant] == 1:
             alike["The influent's peaks are generated, not measured, for", ""].append(cases.names[plant])
-        if tariff[plant]:
-            prices = ", ".join(f"`{price}`" for price in PRICES if assumed[price][plant])
+        own = {price for price in PRICES if assumed[price][plant]}
+        in_force = own - repriced.keys() | repriced.get("published", {}).keys()
+        if in_force or (tariff[plant] and not own):  # some stores have one origin for the whole tariff
+            prices = ", ".join(f"`{price}`" for price in PRICES if price in in_force)
             alike["Prices are assumed for", prices and f": {prices}"].append(cases.names[plant])
     for (before, after), names in alike.items():
         every = len(names) > 1 and names == list(itertools.compress(cases.names, solved))

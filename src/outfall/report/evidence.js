@@ -34,7 +34,8 @@ function uncertaintyCard(plant, pair) {
   }) : [];
   return [
     card("uncertainty", "How sure this is", `From ${ensemble.draws} draws of the uncertain inputs. The dot is the median, and the band holds 90 % of the draws. ` +
-      "Settings are compared on the same draws, so a saving can be surer than the totals.", el("div.charts", bands)),
+      "Settings are compared on the same draws, so a saving can be surer than the totals." +
+      (plant.today && !plant.today.band("effluent_tn") ? " The present setting has no band of its own: add it to the sweep to see one." : ""), el("div.charts", bands)),
     drivers.some(Boolean) && card("drivers", "Which inputs matter most", `${shown.name}. Measuring the first of these would narrow the band most.`, el("div.charts", drivers)),
   ];
 }
