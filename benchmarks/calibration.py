@@ -26,7 +26,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from outfall.calibration.factors import OTHER_ENERGY, factors_of, shifted
+from outfall.calibration.factors import OTHER_ENERGY, factors_of, shift_case
 from outfall.calibration.fitting import calibrate
 from outfall.data_contracts.influent import check_influent
 from outfall.influent.generator import Generator, days_from_averages
@@ -60,7 +60,7 @@ def synthetic_plant(folder: Path, seed: int, days: int) -> tuple[Path, dict[str,
     prepared = prepare(study, study.plants[0], read_influent(study.plants[0]))
     factors = factors_of(prepared, {}, {OTHER_ENERGY})
     shifts = {each.name: each.shift(random.standard_normal()) for each in factors}
-    case = shifted(prepared.cases[0], shifts, prepared.plant).build()
+    case = shift_case(prepared.cases[0], shifts, prepared.plant).build()
     series = simulate([case])[0].series
 
     def daily(values, weights=1.0):

@@ -1,5 +1,6 @@
 # What may differ between a plant and its description, and by how much. The centre is always the study's own value.
 #
+#   label   with `unit`, for a factor that is no key of a study
 #   spread  standard deviation of the logarithm where the study assumed the value (0.2 is about 20 %)
 #   given   the same where the study or its files give the value; 0 holds it
 #   bounds  what the value cannot leave, in its own unit; `ratio` bounds it as a multiple of the study's value
@@ -10,12 +11,9 @@
 # second-hand, from exposan/bsm1/model.py of EXPOsan, and are taken as 5 to 95 %. Carrying them over to ASMG1 is our
 # choice. "Assumed" is Outfall's own judgement, and so are all bounds and all `given` spreads.
 
-influent.flow:
-  {label: Influent flow, unit: m3/d, spread: 0.2, given: 0.03, ratio: [0.5, 2], source: Assumed}
-influent.cod:
-  {label: Influent COD, unit: g/m3, spread: 0.25, given: 0.07, ratio: [0.4, 2.5], source: Assumed}
-influent.tkn:
-  {label: Influent TKN, unit: g/m3, spread: 0.25, given: 0.05, ratio: [0.4, 2.5], source: Assumed}
+influent.flow: {spread: 0.2, given: 0.03, ratio: [0.5, 2], source: Assumed}
+influent.cod: {spread: 0.25, given: 0.07, ratio: [0.4, 2.5], source: Assumed}
+influent.tkn: {spread: 0.25, given: 0.05, ratio: [0.4, 2.5], source: Assumed}
 influent.temperature:  # added, in K, and not multiplied
   {label: Water temperature, unit: degC, spread: 3, given: 0.5, bounds: [4, 32], source: Assumed}
 influent.bod5:
@@ -43,18 +41,15 @@ influent.fractions.particulate_inert:
 
 aerated_volume: {label: Aerated volume, unit: m3, spread: 0.3, given: 0, ratio: [0.25, 4], source: Assumed}
 unaerated_volume: {label: Unaerated volume, unit: m3, spread: 0.6, given: 0, ratio: [0.02, 5], source: Assumed}
-sludge_age: {label: Sludge age, unit: d, spread: 0.35, given: 0.12, bounds: [2, 80], source: Assumed}
-wastage: {label: Wastage, unit: m3/d, spread: 0.35, given: 0.12, ratio: [0.25, 4], source: Assumed}
-mlss: {label: MLSS target, unit: g/m3, spread: 0.25, given: 0.05, bounds: [800, 8000], source: Assumed}
-internal_recycle:
-  {label: Internal recycle, unit: m3/d, spread: 0.6, given: 0.1, ratio: [0.02, 8], source: Assumed}
-do_setpoint: {label: DO set point, unit: g/m3, spread: 0.35, given: 0, bounds: [0.2, 6], source: Assumed}
-kla: {label: Oxygen transfer (KLa), unit: 1/d, spread: 0.25, given: 0.1, ratio: [0.3, 3], source: Assumed}
-aeration_efficiency:
-  {label: Aeration efficiency, unit: kg O2/kWh, spread: 0.3, given: 0.1, bounds: [0.5, 5], source: Assumed}
-unsettleable_share:
-  {label: Solids that do not settle, unit: "1", spread: 0.7, given: 0.2, bounds: [0.00005, 0.02], source: Assumed}
-settler_area: {label: Settler area, unit: m2, spread: 0.25, given: 0, ratio: [0.7, 4], source: Assumed}
+sludge_age: {spread: 0.35, given: 0.12, bounds: [2, 80], source: Assumed}
+wastage: {spread: 0.35, given: 0.12, ratio: [0.25, 4], source: Assumed}
+mlss: {spread: 0.25, given: 0.05, bounds: [800, 8000], source: Assumed}
+internal_recycle: {spread: 0.6, given: 0.1, ratio: [0.02, 8], source: Assumed}
+do_setpoint: {spread: 0.35, given: 0, bounds: [0.2, 6], source: Assumed}
+kla: {spread: 0.25, given: 0.1, ratio: [0.3, 3], source: Assumed}
+aeration_efficiency: {spread: 0.3, given: 0.1, bounds: [0.5, 5], source: Assumed}
+unsettleable_share: {spread: 0.7, given: 0.2, bounds: [0.00005, 0.02], source: Assumed}
+settler_area: {spread: 0.25, given: 0, ratio: [0.7, 4], source: Assumed}
 other_energy:  # only to compare with a meter on the whole site; no score includes it
   label: Electricity for all else on the site
   unit: kWh/d

@@ -68,7 +68,7 @@ def choose_simulations(study: Study, forecasts: Forecasts, every_plant: bool) ->
     sites = [forecasts.plants[plant].site for plant in forecasts.found]
     if not (chosen := tuple(site for site in sites if every_plant or (site.forecast and site.forecast.simulate))):
         return Staged(None)
-    if not any(change.flat() for change in study.changes.values()):
+    if not any(change.values for change in study.changes.values()):
         text = "nothing was simulated, as no scenario changes anything. Add one, such as `influent_scale: {cod: 1.4}`."
         return Staged(None, [warning("", "forecast", "simulate", text)])
     return Staged(

@@ -151,9 +151,7 @@ def _remark_on_fit(study: Study, site: Site, on_file: Fit | None, adopted: Adopt
             yield "fit", f"Its fit is better on the whole, but was well behind the template for {', '.join(worse)}."
         yield from (("fit-note", note) for note in fit.notes)
     elif on_file or site.measurements:
-        why = (
-            adopted.status.removeprefix("template: ") if study.calibration else "the study has no `calibration` folder"
-        )
+        why = adopted.why_not if study.calibration else "the study has no `calibration` folder"
         yield "fit", f"It runs on its template: {why}." + ("" if on_file else " Run `outfall calibrate`.")
 
 

@@ -10,8 +10,9 @@ import pytest
 from outfall.calibration.adoption import adopt, with_values
 from outfall.calibration.drift import compare
 from outfall.calibration.evidence import read_evidence
-from outfall.calibration.factors import SWING, factors_of, shifted
-from outfall.calibration.replay import Replay, run_replays
+from outfall.calibration.factors import SWING, factors_of, shift_case
+from outfall.calibration.replay import Replay
+from outfall.calibration.running import run_replays
 from outfall.plant.runner import simulate
 from outfall.study import prepare
 from outfall.study.bundled import names
@@ -67,7 +68,7 @@ def test_steadier_loads_keep_their_totals(works):
     table.to_csv(works.folder / "weekly.csv", index=False)
     daily, weekly = (prepare(*works.load(influent=name)) for name in ("influent.csv", "weekly.csv"))
     assert {each.name for each in factors_of(weekly, {})} - {each.name for each in factors_of(daily, {})} == {SWING}
-    steadier = shifted(weekly.cases[0], {SWING: np.log(0.2)}, weekly.plant).influent
+    steadier = shift_case(weekly.cases[0], {SWING: np.log(0.2)}, weekly.plant).influent
     before, after = (each.samples.columns["cod"] * each.samples.columns["flow"] for each in (weekly.influent, steadier))
     assert after.sum() == pytest.approx(before.sum())
     assert np.diff(after).std() == pytest.approx(0.2 * np.diff(before).std(), rel=0.1)  # the trend moves a little too
@@ -93,7 +94,7 @@ def test_every_factor_changes_the_case(works, template):
         return each.plant, [values.sum() for values in each.influent.states().values()]
 
     for factor in factors_of(prepared, {}, {"other_energy"}):
-        assert content(shifted(case, {factor.name: 0.1}, prepared.plant)) != content(case), factor.name
+        assert content(shift_case(case, {factor.name: 0.1}, prepared.plant)) != content(case), factor.name
 
 
 def test_draws_are_wide_where_assumed_and_narrowed_by_a_fit(works, fit):
@@ -102,10 +103,8 @@ def test_draws_are_wide_where_assumed_and_narrowed_by_a_fit(works, fit):
         return {name: np.log(values).std() for name, values in draws.values().items()}
 
     assumed, given, fitted = spread(), spread(sludge_age=12), spread(fit)
-    assert assumed["sludge_age"] == pytest.approx(
-        priors()["sludge_age"]["spread"], rel=0.25
-    )  # the settler cuts its top
-    assert given["sludge_age"] == pytest.approx(priors()["sludge_age"]["given"], rel=0.05)
+    assert assumed["sludge_age"] == pytest.approx(priors()["sludge_age"].spread, rel=0.25)  # the settler cuts its top
+    assert given["sludge_age"] == pytest.approx(priors()["sludge_age"].given, rel=0.05)
     low, high = fit.factors["sludge_age"].interval
     assert fitted["sludge_age"] == pytest.approx(np.log(high / low) / 3.29, rel=0.1)
     assert fitted["sludge_age"] < assumed["sludge_age"] / 5
@@ -136,7 +135,7 @@ def test_drift_is_flagged_where_it_is_and_noise_is_not(works, fit, true_samples)
         study, site, record = works.load()
         prepared = adopt(study, site, record, None, fit).prepared
         evidence = read_evidence(site, record, prepared)
-        found = compare(evidence, run_replays([Replay.of(site, prepared, evidence)])[0], fit)
+        found = compare(evidence, run_replays([Replay.of(site, prepared, evidence)])[0].values, fit)
         return {each.measured.name: each for each in found}
 
     assert not any(each.recent for each in drifts(true_samples[:86]).values())

@@ -6,7 +6,8 @@ import pytest
 
 from outfall.base.errors import OutfallError
 from outfall.calibration.evidence import read_evidence
-from outfall.calibration.replay import Replay, run_replays
+from outfall.calibration.replay import Replay
+from outfall.calibration.running import run_replays
 from outfall.plant.runner import simulate
 from outfall.study import prepare
 
@@ -22,7 +23,7 @@ def evidence_of(works, table, **keys):
 def test_composites_are_weighted_by_flow_and_grab_samples_are_not(works):
     table = pd.DataFrame({"effluent NH4-N": 1.0, "effluent COD": 40.0}, works.dates[[3, 10]] + pd.Timedelta(hours=9))
     evidence, probe = evidence_of(works, table, measurements={"path": "samples.csv", "grab": "effluent_cod"})
-    got = {each.name: values for each, values in evidence.split(run_replays([probe])[0])}
+    got = {each.name: values for each, values in evidence.split(run_replays([probe])[0].values)}
     series = simulate([probe.build()])[0].series
     day = series.sel(time=slice(10, 10.999))
     assert got["effluent_nh4"][1] == pytest.approx(np.average(day.effluent_nh4, weights=day.effluent_flow))

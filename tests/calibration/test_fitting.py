@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 from outfall.base.errors import OutfallError
+from outfall.base.status import State, Status
 from outfall.calibration.adoption import adopt
 from outfall.calibration.fitfile import FitFolder
 from outfall.calibration.fitting import calibrate
-from outfall.calibration.replay import run_replays
+from outfall.calibration.replay import Replayed
+from outfall.calibration.running import run_replays
 from outfall.plant.runner import simulate
 from outfall.study.calibration import priors
 
@@ -73,7 +75,9 @@ def test_an_influent_of_averages_is_fitted_as_a_steady_state_past_failures_and_a
 
     def failing(probes):
         results = zip(probes, run_replays(probes), strict=True)
-        return ["it diverged" if probe.plant.aeration_efficiency > 1.8 else each for probe, each in results]
+        return [
+            Replayed(Status(State.FAILED)) if probe.plant.aeration_efficiency > 1.8 else each for probe, each in results
+        ]
 
     held = dict.fromkeys(priors().keys() - {"aeration_efficiency"}, 0)
     keys = {"influent": {"flow": 20_000, "cod": 550, "tkn": 50}, "sludge_age": 9, "internal_recycle": 30_000}

@@ -62,11 +62,11 @@ def test_intervals_cover_on_a_linear_model_with_twins_and_a_blind_factor():
 @pytest.mark.parametrize("name", priors())
 def test_no_score_leaves_the_bounds(name):
     prior = priors()[name]
-    low, high = prior.get("bounds") or prior["ratio"]
-    factor = Unknown(name, 1.0 if "ratio" in prior else (low * high) ** 0.5, prior["spread"])
+    low, high = prior.bounds or prior.ratio
+    factor = Unknown(name, 1.0 if prior.ratio else (low * high) ** 0.5, prior.spread)
     assert [factor.value_at(factor.shift(z)) for z in (-1e6, 1e6)] == pytest.approx([low, high])
     assert factor.score(factor.shift(-1.3)) == pytest.approx(-1.3)
-    assert prior["source"]
+    assert prior.source
 
 
 def test_draws_are_seeded_stratified_and_uncorrelated():

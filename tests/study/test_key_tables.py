@@ -22,7 +22,7 @@ def default(key, documents):
     values = [document["values"].get(name, own) for document in documents]
     if key in GROUPS or name.startswith("formation_") or all(value is None for value in values):
         return ""
-    texts = [str(value).lower() if isinstance(value, bool) else given(value) for value in values]
+    texts = [str(value).lower() if isinstance(value, bool) else given(value).replace(",", "") for value in values]
     return texts[0] if len(set(texts)) == 1 else "; ".join(texts) if key != name else "the template's"
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from outfall.base.errors import OutfallError
-from outfall.calibration.factors import keys_of, shifted
+from outfall.calibration.factors import keys_of, shift_case
 from outfall.calibration.fitfile import Fit
 from outfall.influent.provenance import Value
 from outfall.plant.design import Plant
@@ -26,16 +26,21 @@ _NOT_TOLD = "moved by the fit, but the data cannot tell it"
 
 @dataclass(frozen=True)
 class Adopted:
-    """`fit` is None for a plant that keeps its template, and `status` then says why.
+    """`fit` is None for a plant that keeps its template, and `why_not` then says why.
 
     `site` has the fit's sizes, and `changed` names what the study has set anew since the fit.
     """
 
     prepared: Prepared
     site: Site
-    status: str
+    why_not: str
     fit: Fit | None = None
-    changed: frozenset[str] = field(default_factory=frozenset)
+    changed: frozenset[str] = frozenset()
+
+    @property
+    def status(self) -> str:
+        """As a store keeps it."""
+        return "calibrated" if self.fit else f"template: {self.why_not}"
 
 
 def as_it_stands(study: Study) -> Study:
@@ -70,7 +75,7 @@ def with_values(site: Site, values: Mapping[str, Any]) -> Site:
     return replace(site, given=site.given.over(PlantValues.check(values)))
 
 
-def decided(study: Study, case: CaseSpec) -> set[str]:
+def list_decisions(study: Study, case: CaseSpec) -> set[str]:
     """The keys that the case's scenario and its point of the sweep set."""
     return {*study.change(case.scenario).values, *case.point}
 
@@ -80,30 +85,30 @@ def _beyond_the_fit(study: Study, case: CaseSpec, site: Site, own: Plant) -> set
     own_set = site.given.get("parameter_set", own.model)
     chosen = (study.change(case.scenario).values | case.point).get("parameter_set", own_set)
     if case.plant is None or (case.plant.model == own.model and chosen == own_set):
-        return decided(study, case)
-    return decided(study, case) | {f"parameters.{symbol}" for symbol in case.plant.parameters}
+        return list_decisions(study, case)
+    return list_decisions(study, case) | {f"parameters.{symbol}" for symbol in case.plant.parameters}
 
 
 def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None, fit: Fit | None) -> Adopted:
     """`prepare`, with the fit if there is one that was adopted and still holds."""
     if fit is None or not fit.adopted:
         why = fit.verdict if fit else "it has no fit"
-        return Adopted(prepare(study, site, record, table), site, f"template: {why}")
+        return Adopted(prepare(study, site, record, table), site, why)
     plain = prepare(as_it_stands(study), site, record, table)
     changed = _list_changes(fit, site, plain)
     operated = {key for key in changed & site.given.keys() if _is_set_point(key, site)}
     if rebuilt := sorted(changed - operated - {other for key in operated for other in meaning(key).displaces}):
         why = f"`{'`, `'.join(rebuilt)}` changed since its fit. Run `outfall calibrate` again"
-        return Adopted(prepare(study, site, record, table), site, f"template: {why}")
+        return Adopted(prepare(study, site, record, table), site, why)
 
     site = with_values(site, fit.values)
     sized, shifts = prepare(study, site, record, table), fit.shifts()
     own = sized.plant
-    base = shifted(CaseSpec(site.id, "", {}, own, sized.influent, None, site.settings), shifts, own, changed)
+    base = shift_case(CaseSpec(site.id, "", {}, own, sized.influent, None, site.settings), shifts, own, changed)
     assert base.plant is not None
 
     def fitted(cases: list[CaseSpec]) -> list[CaseSpec]:
-        return [shifted(case, shifts, own, changed | _beyond_the_fit(study, case, site, own)) for case in cases]
+        return [shift_case(case, shifts, own, changed | _beyond_the_fit(study, case, site, own)) for case in cases]
 
     prepared = replace(
         sized,
@@ -114,7 +119,7 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
         values=_provenance(plain, base, fit, changed),
         present={key: _present(key, value, own, base.plant) for key, value in sized.present.items()},
     )
-    return Adopted(prepared, site, "calibrated", fit, frozenset(changed))
+    return Adopted(prepared, site, "", fit, frozenset(changed))
 
 
 def _list_changes(fit: Fit, site: Site, plain: Prepared) -> set[str]:

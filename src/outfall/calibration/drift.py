@@ -48,12 +48,12 @@ def compare(evidence: Evidence, simulated: np.ndarray, fit: Fit) -> list[DriftCh
         comparison = DriftCheck(each, values, part)
         if np.count_nonzero(part == "new") >= LEAST_SAMPLES:
             recent = (part == "new") & (each.day >= min(each.day[-1] - RECENT_DAYS + 1, each.day[-LEAST_SAMPLES]))
-            comparison = _judged(comparison, recent, fit.errors[each.name])
+            comparison = _judge(comparison, recent, fit.errors[each.name])
         comparisons.append(comparison)
     return comparisons
 
 
-def _judged(comparison: DriftCheck, recent: np.ndarray, errors: Errors) -> DriftCheck:
+def _judge(comparison: DriftCheck, recent: np.ndarray, errors: Errors) -> DriftCheck:
     """Drift is a mean error that is beyond chance, of some size, and unlike the one on the held-out days."""
     each = comparison.measured
     misses = (each.scaled(comparison.simulated) - each.scaled(each.value))[recent]

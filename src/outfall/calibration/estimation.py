@@ -49,16 +49,15 @@ def estimate(factors: Sequence[Unknown], evidence: Evidence, predict: Predict, s
     search = _Search(factors, evidence, predict, start)
     everything, fitted, converged = np.arange(len(factors)), np.zeros(len(factors), bool), True
     kinds = {kind_and_tank(each.name)[0] for each in evidence.series if not each.censored.all()}
-    free = [not kinds.isdisjoint(priors()[each.name].get("needs", kinds)) for each in factors]
+    free = [not kinds.isdisjoint(priors()[each.name].needs or kinds) for each in factors]
     # A template far from the plant hides what matters near it, so the screen is repeated where the fit ends.
     for screening in range(_MOST_SCREENINGS + 1):
         search.differentiate(everything)
         search.linear_optimum(everything)
         learnt = 1 - np.diag(np.linalg.inv(search.curvature()))
         least, most = (2 * LEAST_LEARNT, MOST_FITTED) if screening else (LEAST_LEARNT, _MOST_AT_FIRST)
-        new = [n for n in np.argsort(-learnt) if learnt[n] >= least and free[n] and not fitted[n]][
-            : most - fitted.sum()
-        ]
+        informed = [n for n in np.argsort(-learnt) if learnt[n] >= least and free[n] and not fitted[n]]
+        new = informed[: most - fitted.sum()]
         if not new or screening == _MOST_SCREENINGS:
             break
         fitted[new] = True
@@ -82,7 +81,7 @@ class _Search:
         self._factors, self._evidence, self._predict = factors, evidence, predict
         self.scores, self.errors = np.zeros(len(factors)), self._errors(start)
         self.slopes, self._current = np.zeros((len(start), len(factors))), np.zeros(len(factors), bool)
-        centred = self._centred(self.errors)
+        centred = self._centre(self.errors)
         self.noise = Noise.of(centred, [1.0] * len(centred))
         self._expected = np.concatenate([errors for _, errors in centred])
 
@@ -90,7 +89,7 @@ class _Search:
         pairs = self._evidence.split(predicted)
         return np.concatenate([each.scaled(values) - each.scaled(each.value) for each, values in pairs])
 
-    def _centred(self, errors: np.ndarray) -> list[tuple[Measured, np.ndarray]]:
+    def _centre(self, errors: np.ndarray) -> list[tuple[Measured, np.ndarray]]:
         """During the search a quantity's mean error is no noise, or it could be given up by calling it noisy."""
         return [(each, own - offset(each, own)) for each, own in self._evidence.split(errors)]
 
@@ -119,7 +118,7 @@ class _Search:
 
     def weigh(self, errors: np.ndarray, which: np.ndarray, *, final: bool = False) -> None:
         """Take the noise from these errors, allowing for what fitting `which` has taken out of them."""
-        pairs = list(self._evidence.split(errors)) if final else self._centred(errors)
+        pairs = list(self._evidence.split(errors)) if final else self._centre(errors)
         self._expected = errors
         slopes, weights = self.slopes[:, which], self.noise.terms(self._expected)[2]
         covariance = np.linalg.inv(self.curvature()[np.ix_(which, which)])
@@ -153,7 +152,7 @@ class _Search:
                 return True
             trials = np.tile(self.scores, (len(_STEP_SHARES), 1))
             longest, curvature = min(float(np.linalg.norm(best)), _LONGEST_STEP), self.curvature()[np.ix_(which, which)]
-            trials[:, which] += [_shortened(best[which], curvature, share * longest) for share in _STEP_SHARES]
+            trials[:, which] += [_shorten(best[which], curvature, share * longest) for share in _STEP_SHARES]
             results = zip(trials, self._predict(trials), strict=True)
             solved = [(scores, self._errors(predicted)) for scores, predicted in results if predicted is not None]
             scores, errors = min([(self.scores, self.errors), *solved], key=lambda pair: self._misfit(*pair))
@@ -165,7 +164,7 @@ class _Search:
         return False
 
 
-def _shortened(step: np.ndarray, curvature: np.ndarray, length: float) -> np.ndarray:
+def _shorten(step: np.ndarray, curvature: np.ndarray, length: float) -> np.ndarray:
     """Levenberg's damped step of this length. It gives up first the directions that the data care least about."""
     if np.linalg.norm(step) <= length * (1 + 1e-9):
         return step

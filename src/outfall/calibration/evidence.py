@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
-import yaml
 
 from outfall import intake
 from outfall.base.errors import OutfallError
+from outfall.base.model import Frozen
+from outfall.catalogue.quantities import QUANTITIES, read_bundled
 from outfall.intake.readings import Note, NoteKind, Readings, Series, SetAside
 from outfall.intake.source import Source
 from outfall.plant.case import SAMPLES_PER_DAY
@@ -28,9 +28,23 @@ _LONGEST_OXYGEN_GAP = 1.0  # d; a longer one is filled with the mean
 _OXYGEN_RANGE = (0.05, 7.0)  # g/m3: what a DO loop can be asked to hold
 
 
+class Measure(Frozen):
+    """`measures.yaml` says what each field means."""
+
+    offset: float
+    noise: float
+    range: tuple[float, float]
+    per_m3: bool = False
+    days: int = 1
+
+
 @cache
-def measures() -> dict[str, dict[str, Any]]:
-    return yaml.safe_load((files("outfall.calibration") / "measures.yaml").read_text(encoding="utf-8"))
+def measures() -> dict[str, Measure]:
+    return {kind: Measure(**fields) for kind, fields in read_bundled("outfall.calibration", "measures.yaml").items()}
+
+
+def measure_of(name: str) -> Measure:
+    return measures()[kind_and_tank(name)[0]]
 
 
 def kind_and_tank(name: str) -> tuple[str, int | None]:
@@ -62,7 +76,10 @@ class Measured:
     @property
     def label(self) -> str:
         kind, tank = kind_and_tank(self.name)
-        return measures()[kind]["label"].replace("tank", f"tank {tank}" if tank else "tank")
+        if kind in QUANTITIES:
+            return QUANTITIES[kind].label
+        place, _, quantity = kind.partition("_")
+        return f"{place}{f' {tank}' if tank else ''} {QUANTITIES[quantity].label}"
 
     def before(self, day: float) -> Measured:
         count = int(np.searchsorted(self.day, day))
@@ -121,15 +138,15 @@ def read_evidence(site: Site, record: InfluentRecord, prepared: Prepared) -> Evi
     if unknown := sorted({*options.grab, *options.limits} - set(wanted)):
         raise OutfallError(f"{readings.name} has no {unknown[0]}, which `grab` or `limits` names.")
     notes += [text for name, text in readings.questions.items() if name in wanted]
-    names = [name for name in wanted if name in readings and _simulated(name, prepared.plant, notes)]
+    names = [name for name in wanted if name in readings and _is_simulated(name, prepared.plant, notes)]
     if not names:
         return Evidence((), notes=tuple(notes))
 
     origin, flow = _origin(readings, record, prepared), prepared.influent.means()["flow"]
     end = np.inf if prepared.influent.steady else np.floor(prepared.influent.days)
-    accepted = {name: _accepted(readings[name], origin, end, flow, notes) for name in names}
+    accepted = {name: _accept(readings[name], origin, end, flow, notes) for name in names}
     accepted = {name: each for name, each in accepted.items() if len(each)}
-    probes = _driving(accepted, prepared.plant) if not prepared.influent.steady else {}
+    probes = _find_do_probes(accepted, prepared.plant) if not prepared.influent.steady else {}
     series = tuple(_samples(each, options, flow) for name, each in accepted.items() if name not in probes)
     oxygen = _oxygen([(accepted[name], offset) for name, offset in probes.items()], prepared) if probes else None
     return Evidence(series, origin, oxygen, tuple(notes), oxygen is not None and options.measured_do == "series")
@@ -156,7 +173,7 @@ def _read(sources: Sequence[Source], site: Site) -> Readings:
     )
 
 
-def _simulated(name: str, plant: Plant, notes: list[str]) -> bool:
+def _is_simulated(name: str, plant: Plant, notes: list[str]) -> bool:
     kind, tank = kind_and_tank(name)
     if kind != "mlss" and tank is not None and not 1 <= tank <= len(plant.volumes):
         notes.append(f"{name} is not used: the plant has {len(plant.volumes)} tanks. Name its tank under `columns`.")
@@ -191,17 +208,17 @@ def _origin(readings: Readings, record: InfluentRecord, prepared: Prepared) -> d
     return float(np.floor(last + 1e-6) - np.floor(record.table["day"].iloc[-1] + 1e-6))
 
 
-def _accepted(series: Series, origin: date | float, end: float, flow: float, notes: list[str]) -> Series:
+def _accept(series: Series, origin: date | float, end: float, flow: float, notes: list[str]) -> Series:
     """The credible readings within the influent record, with their time in its days."""
-    measure = measures()[kind_and_tank(series.quantity)[0]]
-    size = flow if measure.get("per_m3") else 1.0
-    low, high = (size * edge for edge in measure["range"])
+    measure = measure_of(series.quantity)
+    size = flow if measure.per_m3 else 1.0
+    low, high = (size * edge for edge in measure.range)
     start = np.datetime64(origin) if isinstance(origin, date) else None
     time = series.time - origin if start is None else (series.time - start) / np.timedelta64(1, "D")
     inside = (time >= 0) & (time < end)
     # A probe at zero reads a little below it as often as above.
     credible = inside.copy()
-    credible[inside] = series.select(inside).possible(low or -size * measure["offset"], high)
+    credible[inside] = series.select(inside).possible(low or -size * measure.offset, high)
     if (wrong := inside & ~credible).any():
         reason = f"outside {low:.3g} to {high:.3g} {series.unit}; if many are, check the unit"
         notes.append(str(SetAside.of(series.file, series.column, reason, series.rows[wrong])))
@@ -211,20 +228,20 @@ def _accepted(series: Series, origin: date | float, end: float, flow: float, not
 
 
 def _samples(series: Series, options: Measurements, flow: float) -> Measured:
-    name, measure = series.quantity, measures()[kind_and_tank(series.quantity)[0]]
+    name, measure = series.quantity, measure_of(series.quantity)
     values = np.where(series.below_limit, 2 * series.values, series.values)  # intake holds half the limit
     censored = series.above_limit.astype(int) - series.below_limit
     if (limit := options.limits.get(name)) is not None:
         values, censored = np.maximum(values, limit), np.where(values <= limit, -1, censored)
     day = np.floor(series.time)
     instant = name in options.grab or len(day) > _SENSOR_READINGS_A_DAY * len(np.unique(day))
-    _, sample, counts = np.unique(day // measure.get("days", 1), return_inverse=True, return_counts=True)
+    _, sample, counts = np.unique(day // measure.days, return_inverse=True, return_counts=True)
     # A mean is a limit only if all of its readings are; among numbers, a `<` counts as half its limit.
     all_limits = np.trunc(np.bincount(sample, censored) / counts).astype(int)
     values = np.where((censored < 0) & (all_limits[sample] == 0), values / 2, values)
     return Measured(
         name=name,
-        offset=measure["offset"] * (flow if measure.get("per_m3") else 1.0),
+        offset=measure.offset * (flow if measure.per_m3 else 1.0),
         instant=instant,
         day=day[np.cumsum(counts) - 1],
         value=np.bincount(sample, values) / counts,
@@ -234,7 +251,7 @@ def _samples(series: Series, options: Measurements, flow: float) -> Measured:
     )
 
 
-def _driving(accepted: dict[str, Series], plant: Plant) -> dict[str, float]:
+def _find_do_probes(accepted: dict[str, Series], plant: Plant) -> dict[str, float]:
     """The probes that stand for the set point, each with its tank's offset from it. Fixed aeration has none."""
     tanks = {name: kind_and_tank(name)[1] for name in accepted if name.startswith("tank_do")}
     if plant.aeration == "ratio":

@@ -23,6 +23,7 @@ from outfall.plant.design import Plant
 from outfall.study import CaseSpec, Prepared
 from outfall.study.calibration import priors
 from outfall.study.keys import is_idle
+from outfall.study.resolving import read_value
 
 Shifts = Mapping[str, float]
 Spec = TypeVar("Spec", bound=CaseSpec)
@@ -52,7 +53,7 @@ class Unknown:
     def room(self, direction: float) -> float:
         """How far the shift can go that way. A study's value beyond a bound can only move back."""
         prior, side = priors()[self.name], int(direction > 0)
-        edge = math.log(prior["ratio"][side]) if "ratio" in prior else self.shift_to(prior["bounds"][side])
+        edge = math.log(prior.ratio[side]) if prior.ratio else self.shift_to(prior.bounds[side])
         return max(edge if side else -edge, 1e-9)
 
     def shift(self, score: float) -> float:
@@ -72,7 +73,7 @@ def factors_of(prepared: Prepared, spreads: Mapping[str, float], without: Collec
         value = _value(name, prepared, means, origins)
         keys = keys_of(name, prepared.plant.model)
         given = any(origins.get(key, "given" if key.startswith("influent.") else "") == "given" for key in keys)
-        spread = spreads.get(name, prior["given" if given else "spread"])
+        spread = spreads.get(name, prior.given if given else prior.spread)
         if value and spread and name not in without:
             factors.append(Unknown(name, float(value), spread))
     return factors
@@ -80,7 +81,7 @@ def factors_of(prepared: Prepared, spreads: Mapping[str, float], without: Collec
 
 def keys_of(name: str, model: str) -> list[str]:
     """The keys of a study that a factor moves."""
-    if moves := priors()[name].get("moves"):
+    if moves := priors()[name].moves:
         return [f"parameters.{symbol}" for symbol in moves.get(model, ())]
     return ["volumes" if name in _ZONES else name]
 
@@ -88,12 +89,12 @@ def keys_of(name: str, model: str) -> list[str]:
 def _value(name: str, prepared: Prepared, means: Mapping[str, float], origins: Collection[str]) -> float | None:
     plant, columns = prepared.plant, prepared.influent.samples.columns
     group, _, member = name.rpartition(".")
-    if "moves" in priors()[name]:
-        return next((plant.parameters[symbol] for symbol in priors()[name]["moves"].get(plant.model, ())), None)
+    if priors()[name].moves:
+        return next((read_value(plant, key) for key in keys_of(name, plant.model)), None)
     if group == "influent.fractions":
         return getattr(prepared.influent.fractions, member) if name in origins else None
     if name == SWING:
-        return 1.0 if _seldom_sampled(prepared) else None
+        return 1.0 if _is_seldom_sampled(prepared) else None
     if member in ("bod5", "tss"):
         return np.average(columns[member], weights=columns["flow"]) if {"cod", member} <= columns.keys() else None
     if group == "influent":
@@ -106,7 +107,7 @@ def _value(name: str, prepared: Prepared, means: Mapping[str, float], origins: C
     return max(value) if isinstance(value, tuple) else value
 
 
-def _seldom_sampled(prepared: Prepared) -> bool:
+def _is_seldom_sampled(prepared: Prepared) -> bool:
     """Whether most days' loads are drawn as lines between samples, so that one odd sample stands for many days."""
     influent, assumed = prepared.influent, {each.key for each in prepared.values if each.origin == "assumed"}
     organics = "bod5" if "influent.cod" in assumed else "cod"
@@ -114,7 +115,7 @@ def _seldom_sampled(prepared: Prepared) -> bool:
     return influent.samples.per_day == 1 and filled > influent.days / 2
 
 
-def shifted(case: Spec, shifts: Shifts, own: Plant, held: Collection[str] = ()) -> Spec:
+def shift_case(case: Spec, shifts: Shifts, own: Plant, held: Collection[str] = ()) -> Spec:
     """The case with its factors moved. `own` is the plant before any scenario.
 
     `held` names the keys that a scenario or the sweep sets. They are decisions, and stay exactly as they are.
@@ -122,11 +123,11 @@ def shifted(case: Spec, shifts: Shifts, own: Plant, held: Collection[str] = ()) 
     if case.plant is None:
         return case
     moved = {name: shift for name, shift in shifts.items() if shift}
-    plant = _plant(case.plant, moved, own, held)
-    return replace(case, plant=plant, influent=_influent(case.influent, moved))
+    plant = _shift_plant(case.plant, moved, own, held)
+    return replace(case, plant=plant, influent=_shift_influent(case.influent, moved))
 
 
-def _plant(plant: Plant, shifts: Shifts, own: Plant, held: Collection[str]) -> Plant:
+def _shift_plant(plant: Plant, shifts: Shifts, own: Plant, held: Collection[str]) -> Plant:
     changes: dict[str, Any] = {"parameters": dict(plant.parameters)}
     for name, shift in shifts.items():
         ratio = math.exp(shift)
@@ -143,16 +144,16 @@ def _plant(plant: Plant, shifts: Shifts, own: Plant, held: Collection[str]) -> P
     return plant.model_copy(update=changes)
 
 
-def _influent(influent: Influent, shifts: Shifts) -> Influent:
+def _shift_influent(influent: Influent, shifts: Shifts) -> Influent:
     def ratios(prefix: str, *names: str) -> dict[str, float]:
         return {name: math.exp(shifts[prefix + name]) for name in names if prefix + name in shifts}
 
     scale, fractions, samples = influent.scale, influent.fractions, influent.samples
     loads = {name: getattr(scale, name) * ratio for name, ratio in ratios("influent.", "flow", "cod", "tkn").items()}
     if SWING in shifts and samples.per_day == 1:
-        samples = _steadied(samples, math.exp(shifts[SWING]))
+        samples = _damp(samples, math.exp(shifts[SWING]))
     if lab := ratios("influent.", *(name for name in ("bod5", "tss") if name in samples.columns)):
-        samples = _rescaled(samples, tuple(lab.items()))
+        samples = _rescale(samples, tuple(lab.items()))
     if moved := ratios("influent.fractions.", *_FRACTIONS):
         shares = {name: getattr(fractions, name) * moved.get(name, 1.0) for name in _FRACTIONS}
         excess = max(sum(shares.values()) / (1 - LEAST_SHARE - fractions.heterotrophs), 1.0)
@@ -167,12 +168,12 @@ def _influent(influent: Influent, shifts: Shifts) -> Influent:
 
 
 @lru_cache(maxsize=4)  # so that the cases of one draw share their samples, as those of one plant do
-def _rescaled(samples: Samples, ratios: tuple[tuple[str, float], ...]) -> Samples:
+def _rescale(samples: Samples, ratios: tuple[tuple[str, float], ...]) -> Samples:
     return Samples(samples.columns | {name: samples.columns[name] * ratio for name, ratio in ratios}, samples.per_day)
 
 
 @lru_cache(maxsize=4)
-def _steadied(samples: Samples, swing: float) -> Samples:
+def _damp(samples: Samples, swing: float) -> Samples:
     """Each load's ratio to its running mean, raised to the power `swing`. The total load stays."""
     columns, flow = dict(samples.columns), samples.columns["flow"]
     shape = diluted(1.0, flow)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +11,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from outfall.base.status import Status
 from outfall.calibration.adoption import as_it_stands, basis_of, with_values
 from outfall.calibration.estimation import Estimate, estimate
-from outfall.calibration.evidence import Evidence, Measured, kind_and_tank, measures, read_evidence
-from outfall.calibration.factors import OTHER_ENERGY, OTHER_ENERGY_PER_M3, Shifts, Unknown, factors_of, shifted
+from outfall.calibration.evidence import Evidence, Measured, measure_of, read_evidence
+from outfall.calibration.factors import OTHER_ENERGY, OTHER_ENERGY_PER_M3, Shifts, Unknown, factors_of, shift_case
 from outfall.calibration.fitfile import Errors, Fit, Fitted
 from outfall.calibration.likelihood import scatter
-from outfall.calibration.replay import Replay, Runner, run_replays
+from outfall.calibration.replay import Replay, Replayed
+from outfall.calibration.running import run_replays
 from outfall.intake.source import unit_of
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.study import InfluentRecord, Prepared, Site, Study, prepare
+
+Runner = Callable[[Sequence[Replay]], list[Replayed]]
 
 FITTED_SHARE = 2 / 3
 LEAST_FITTED, LEAST_HELD_OUT, LEAST_DAYS = 8, 4, 28  # samples of a quantity; days from the first to the last
@@ -38,38 +42,50 @@ def calibrate(
     if not template.plant.main_line:
         return Fit(plant=site.id, adopted=False, verdict="a side-stream reactor on its own cannot be calibrated")
     found = read_evidence(site, record, template)
-    evidence, cut, notes = _usable(found)
+    evidence, cut, notes = _split_record(found)
     if not evidence.series:
         return Fit(plant=site.id, adopted=False, verdict=_too_little(found), notes=(*found.notes, *notes))
 
-    values = _kept_values(site, template, evidence, cut, notes)
+    values = _keep_values(site, template, evidence, cut, notes)
     prepared = replace(prepare(as_it_stands(study), with_values(site, values), record, table), values=template.values)
     without = {OTHER_ENERGY} if all(each.name != "energy" for each in evidence.series) else set()
     factors = factors_of(prepared, site.spreads, without | ({"do_setpoint"} if "do_setpoint" in values else set()))
-    factors = [replace(factor, value=_rounded(factor.value)) for factor in factors]
+    factors = [replace(factor, value=_round(factor.value)) for factor in factors]
+    usual_energy = OTHER_ENERGY_PER_M3 * prepared.influent.means()["flow"]
+    other_energy = next((each.value for each in factors if each.name == OTHER_ENERGY), usual_energy)
     whole = Replay.of(site, prepared, evidence)
     series = [each.before(cut) for each in evidence.series]
     if assumed := prepared.plant.model == "asmg1" and all("no2" not in each.name for each in series):
         series.append(_little_nitrite(min(each.day[0] for each in series), cut))
     earlier = replace(whole, evidence=replace(evidence, series=tuple(series)))
 
+    def replay(probe: Replay, *shifts: Shifts) -> list[Replayed]:
+        results = run([shift_case(probe, each, prepared.plant) for each in shifts])
+        energies = (other_energy * math.exp(each.get(OTHER_ENERGY, 0)) for each in shifts)
+        return [
+            Replayed(status, with_other_energy(probe.evidence, values, energy) if status.ok else values)
+            for (status, values), energy in zip(results, energies, strict=True)
+        ]
+
     def predict(rows: np.ndarray) -> list[np.ndarray | None]:
         shifts = [{each.name: each.shift(z) for each, z in zip(factors, row, strict=True)} for row in rows]
-        results = _simulated(earlier, shifts, factors, run)
         # Past a wash-out of the nitrite oxidisers nothing has a slope that leads back, so no step may end there.
-        return [None if isinstance(each, str) or nitrite(each) > wall else each for each in results]
+        return [
+            values if status.ok and nitrite(values) <= wall else None for status, values in replay(earlier, *shifts)
+        ]
 
     def nitrite(simulated: np.ndarray) -> float:
         return simulated[-len(series[-1].day) :].mean() if assumed else 0.0
 
-    as_run = Replay.of(site, template, replace(evidence, driven=False))
-    start, baseline = (_simulated(probe, [{}], factors, run)[0] for probe in (earlier, as_run))
-    if isinstance(start, str) or isinstance(baseline, str) or not factors:
-        reason = next((f"its template fails: {each}" for each in (start, baseline) if isinstance(each, str)), None)
-        return Fit(plant=site.id, adopted=False, verdict=reason or "`spreads` holds every factor", notes=tuple(notes))
+    as_run = replace(evidence, driven=False)
+    (start,), (baseline,) = replay(earlier, {}), replay(Replay.of(site, template, as_run), {})
+    failure = _find_failure(start, baseline)
+    if failure or not factors:
+        verdict = f"its template fails: {failure.reason}" if failure else "`spreads` holds every factor"
+        return Fit(plant=site.id, adopted=False, verdict=verdict, notes=tuple(notes))
 
-    wall = 1.5 * max(USUAL_NITRITE, nitrite(start))
-    result = estimate(factors, earlier.evidence, predict, start)
+    wall = 1.5 * max(USUAL_NITRITE, nitrite(start.values))
+    result = estimate(factors, earlier.evidence, predict, start.values)
     days = np.concatenate([each.day for each in evidence.series])
     spans = (days.min(), days[days < cut].max()), (days[days >= cut].min(), days.max())
     fit: dict[str, Any] = {
@@ -85,13 +101,11 @@ def calibrate(
     }
     # The rounded values are judged, since those are what a run will use.
     shifts = {each.name: each.shift_to(fit["factors"][each.name].fitted) for each in factors}
-    as_measured = _simulated(whole, [shifts], factors, run)[0]
-    in_use = replace(whole, evidence=as_run.evidence)
-    fitted = _simulated(in_use, [shifts], factors, run)[0] if evidence.driven else as_measured
-    if isinstance(fitted, str) or isinstance(as_measured, str):
-        why = fitted if isinstance(fitted, str) else as_measured
-        return Fit(adopted=False, verdict=f"the fit fails on the held-out days: {why}", **fit)
-    compared = evidence.split(np.column_stack([fitted, baseline, as_measured]))
+    (as_measured,) = replay(whole, shifts)
+    (in_use,) = replay(replace(whole, evidence=as_run), shifts) if evidence.driven else [as_measured]
+    if failure := _find_failure(in_use, as_measured):
+        return Fit(adopted=False, verdict=f"the fit fails on the held-out days: {failure.reason}", **fit)
+    compared = evidence.split(np.column_stack([in_use.values, baseline.values, as_measured.values]))
     errors = {each.name: _errors(each, cut, *columns.T) for each, columns in compared}
     adopted, verdict = _verdict(errors, evidence, bool(result.fitted.any()))
     notes = [*found.notes, *notes, *_doubts(errors, factors, result)]
@@ -108,22 +122,11 @@ def with_other_energy(evidence: Evidence, simulated: np.ndarray, energy: float) 
     return np.concatenate([values + energy * (each.name == "energy") for each, values in evidence.split(simulated)])
 
 
-def _simulated(
-    probe: Replay, shifts: Sequence[Shifts], factors: Sequence[Unknown], run: Runner
-) -> list[np.ndarray | str]:
-    assert probe.plant is not None
-    results = run([shifted(probe, each, probe.plant) for each in shifts])
-    other = next((each.value for each in factors if each.name == OTHER_ENERGY), None)
-    other = other or OTHER_ENERGY_PER_M3 * float(probe.influent.samples.columns["flow"].mean())
-    return [
-        each
-        if isinstance(each, str)
-        else with_other_energy(probe.evidence, each, other * math.exp(moved.get(OTHER_ENERGY, 0)))
-        for each, moved in zip(results, shifts, strict=True)
-    ]
+def _find_failure(*results: Replayed) -> Status | None:
+    return next((each.status for each in results if not each.status.ok), None)
 
 
-def _usable(evidence: Evidence) -> tuple[Evidence, float, list[str]]:
+def _split_record(evidence: Evidence) -> tuple[Evidence, float, list[str]]:
     """The quantities with enough samples on both sides, the first held-out day, and why the others are left out."""
     long = [
         each
@@ -154,9 +157,7 @@ def _little_nitrite(first: float, cut: float) -> Measured:
     time = np.arange(first, cut)
     sample = 4 * np.arange(len(time)) // len(time)
     day, limit = time[np.searchsorted(sample, np.arange(4))], np.full(4, USUAL_NITRITE)
-    return Measured(
-        "effluent_no2", measures()["effluent_no2"]["offset"], False, day, limit, np.full(4, -1), time, sample
-    )
+    return Measured("effluent_no2", measure_of("effluent_no2").offset, False, day, limit, np.full(4, -1), time, sample)
 
 
 def _too_little(evidence: Evidence) -> str:
@@ -168,7 +169,7 @@ def _too_little(evidence: Evidence) -> str:
     return f"too little data: a fit needs {need}, and the most it has is {has}"
 
 
-def _kept_values(site: Site, template: Prepared, evidence: Evidence, cut: float, notes: list[str]) -> dict[str, Any]:
+def _keep_values(site: Site, template: Prepared, evidence: Evidence, cut: float, notes: list[str]) -> dict[str, Any]:
     """A plant that was sized for its load must not be built anew each night, nor run at a DO that it does not have."""
     values = {each.key: each.value for each in template.values if each.sized}
     if evidence.oxygen is not None:
@@ -184,7 +185,7 @@ def _factors(factors: Sequence[Unknown], result: Estimate) -> dict[str, Fitted]:
     covariance = result.mixing @ result.mixing.T
     widths, described = np.sqrt(np.diag(covariance)), {}
     for n, (factor, score, width) in enumerate(zip(factors, result.scores, widths, strict=True)):
-        low, middle, high = (_rounded(factor.value_at(factor.shift(score + z * width))) for z in (-_Z90, 0, _Z90))
+        low, middle, high = (_round(factor.value_at(factor.shift(score + z * width))) for z in (-_Z90, 0, _Z90))
         ties = np.abs(covariance[n]) / widths * (np.arange(len(factors)) != n)
         if width <= IDENTIFIED:
             note = ""
@@ -205,7 +206,7 @@ def _mixing(factors: Sequence[Unknown], result: Estimate) -> dict[str, dict[str,
     """Terms under a fiftieth of a row's own term change no draw that matters."""
     return {
         factors[n].name: {
-            other.name: _rounded(term, 3)
+            other.name: _round(term, 3)
             for other, term in zip(factors, result.mixing[n], strict=True)
             if abs(term) > result.mixing[n, n] / 50
         }
@@ -220,7 +221,7 @@ def _errors(measured: Measured, cut: float, fit: np.ndarray, template: np.ndarra
     mean = np.where(measured.censored < 0, measured.value / 2, measured.value)[~later].mean()
 
     def rmse(predicted: np.ndarray) -> float:
-        return _rounded(math.sqrt(np.mean(beyond_limits(predicted - value, censored) ** 2)))
+        return _round(math.sqrt(np.mean(beyond_limits(predicted - value, censored) ** 2)))
 
     misses = (measured.scaled(as_measured) - measured.scaled(measured.value))[later]
     bias = float(beyond_limits(misses, censored).mean())
@@ -244,7 +245,7 @@ def _verdict(errors: Mapping[str, Errors], evidence: Evidence, moved: bool) -> t
     """By the geometric mean of the error ratios. An error far under that of the measurement counts as no smaller."""
     logs = []
     for each in evidence.series:
-        least = measures()[kind_and_tank(each.name)[0]]["noise"] * (each.offset + np.median(each.value)) / 4
+        least = measure_of(each.name).noise * (each.offset + np.median(each.value)) / 4
         logs.append(math.log(max(errors[each.name].fit, least) / max(errors[each.name].template, least)))
     ratio = math.exp(np.mean(logs))
     if not moved:
@@ -268,5 +269,5 @@ def _doubts(errors: Mapping[str, Errors], factors: Sequence[Unknown], result: Es
     return doubts
 
 
-def _rounded(value: float, digits: int = 4) -> float:
+def _round(value: float, digits: int = 4) -> float:
     return float(f"{value:.{digits}g}")

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr
 
-from outfall.calibration.evidence import Measured, kind_and_tank, measures
+from outfall.calibration.evidence import Measured, measure_of
 
 HUBER = 2.0  # standard deviations
 _MOST_SCATTER = 3.0
@@ -45,7 +45,7 @@ def scatter(measured: Measured, errors: np.ndarray, fitted: float = 0.0) -> floa
 
     It leans lightly on the usual error of that measurement, which decides where nearly all samples are limits.
     """
-    usual = math.log(measures()[kind_and_tank(measured.name)[0]]["noise"])
+    usual = math.log(measure_of(measured.name).noise)
     # Two more are taken off, which gives the variance of Student's t in place of that of a known scatter.
     freedom = max(np.count_nonzero(measured.censored == 0) - fitted - 2, 0.0)
 

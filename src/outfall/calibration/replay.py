@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from outfall.base.status import OK, State, Status
 from outfall.calibration.evidence import Evidence, Measured, kind_and_tank
 from outfall.equipment.digester import SOUR_PH
 from outfall.plant.case import SAMPLES_PER_DAY, Case, Simulation
 from outfall.plant.forcing import SETTLING_DAYS
-from outfall.plant.runner import simulate_each
 from outfall.study import CaseSpec, Prepared, Site
 
 _LEAD_DAYS = 90  # of a long influent record, this much is run before the first sample: some sludge ages
+
+
+class Replayed(NamedTuple):
+    """The simulated value of every sample, one series after the other. There are none unless the status is ok."""
+
+    status: Status
+    values: np.ndarray = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -51,16 +58,17 @@ class Replay(CaseSpec):
         time = np.arange(len(kept["flow"][1])) / SAMPLES_PER_DAY
         return replace(case, influent=xr.Dataset(kept, {"time": time}, case.influent.attrs))
 
-    def counterparts(self, simulation: Simulation) -> np.ndarray | str:
-        """The simulated value of every sample, one series after the other, or why there are none."""
+    def counterparts(self, simulation: Simulation) -> Replayed:
         if (series := simulation.series) is None:
-            return simulation.failure or ""
+            return Replayed(Status(State.FAILED, simulation.failure or ""))
         if "digester_ph" in series and series.variables["digester_ph"].values.min() < SOUR_PH:
-            return "the digester sours"
-        values = np.concatenate([self._sampled(each, series) for each in self.evidence.series])
-        return values if np.isfinite(values).all() else "the simulation is not finite"
+            return Replayed(Status(State.FAILED, "the digester sours"))
+        values = np.concatenate([self._sample(each, series) for each in self.evidence.series])
+        if not np.isfinite(values).all():
+            return Replayed(Status(State.FAILED, "the simulation is not finite"))
+        return Replayed(OK, values)
 
-    def _sampled(self, measured: Measured, series: xr.Dataset) -> np.ndarray:
+    def _sample(self, measured: Measured, series: xr.Dataset) -> np.ndarray:
         steps = observable(measured.name, series)
         if self.influent.steady:
             return np.full(len(measured.day), steps[0])
@@ -74,16 +82,6 @@ class Replay(CaseSpec):
             daily = np.add.reduceat(steps * weights, starts) / np.maximum(np.add.reduceat(weights, starts), 1e-30)
             readings = daily[time.astype(int)]
         return np.bincount(measured.sample, readings) / np.bincount(measured.sample)
-
-
-Runner = Callable[[Sequence[Replay]], list[np.ndarray | str]]
-
-
-def run_replays(probes: Sequence[Replay]) -> list[np.ndarray | str]:
-    """In this process."""
-    runs = simulate_each([probe.build() for probe in probes])
-    done = {index: probes[index].counterparts(simulation) for index, simulation in runs}
-    return [done[index] for index in range(len(probes))]
 
 
 def observable(name: str, series: xr.Dataset) -> np.ndarray:

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outfall.base.status import OK
-from outfall.calibration.replay import Replay
+from outfall.calibration.replay import Replay, Replayed
 from outfall.engine.evaluation import Executor, evaluate, run_in_process
 from outfall.engine.worker import Job, Outcome
 from outfall.plant.case import Case, Simulation
@@ -25,17 +24,15 @@ class ReplayJob(Job):
         return self.spec.digest()  # its days and its DO depend on the plant and the evidence
 
     def reduce(self, case: Case, simulation: Simulation) -> Outcome:
-        values = self.spec.counterparts(simulation)
-        return Outcome.failure(values) if isinstance(values, str) else Outcome(OK, kept=values.astype("<f8").tobytes())
+        status, values = self.spec.counterparts(simulation)
+        return Outcome(status, kept=values.astype("<f8").tobytes())
 
 
 def unpack_samples(kept: bytes) -> np.ndarray:
     return np.frombuffer(kept, "<f8")
 
 
-def run_replays(replays: Sequence[Replay], execute: Executor = run_in_process) -> list[np.ndarray | str]:
-    """What each gave, or why it gave nothing."""
+def run_replays(replays: Sequence[Replay], execute: Executor = run_in_process) -> list[Replayed]:
     jobs = [ReplayJob(replay) for replay in replays]
     found = {each.key: each.outcome for each in evaluate(jobs, execute=execute)}
-    outcomes = [found[job.key] for job in jobs]
-    return [unpack_samples(each.kept) if each.status.ok else each.status.reason for each in outcomes]
+    return [Replayed(found[job.key].status, unpack_samples(found[job.key].kept)) for job in jobs]

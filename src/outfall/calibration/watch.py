@@ -68,7 +68,7 @@ def tabulate_watches(plants: Sequence[Watch]) -> dict[str, xr.Dataset]:
 def factor_coordinates(present: Collection[str]) -> xr.Dataset:
     names = [name for name in priors() if name in present]
     described = {
-        f"factor_{variable}": ("factor", np.array([priors()[name].get(key, "") for name in names], object))
+        f"factor_{variable}": ("factor", np.array([getattr(priors()[name], key) for name in names], object))
         for variable, key in (("label", "label"), ("units", "unit"))
     }
     return registry.annotate(xr.Dataset(described, {"factor": np.array(names, object)}))

@@ -50,14 +50,14 @@ def forecast_plant(study: Study, site: Site, record: InfluentRecord, accepted: p
         settings,
         table=accepted,
         readings=record.readings,
-        averages=site.influent.averages,
+        averages=site.list_averages(record.columns),
         completed=prepared.influent.means(),
         plant={key: value for key, value in prepared.plant if key in site.given and value is not None},
         permit=site.settings.permit,
     )
     totals = method.plant_values(known)
     own = {
-        name: method.study_scenario(known.today, change.flat() | change.scoring)
+        name: method.study_scenario(known.today, {**change.values, **change.scoring})
         for name, change in study.changes.items()
     }
     values, beyond, signs = {}, {}, []

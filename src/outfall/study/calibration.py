@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from functools import cache
-from importlib.resources import files
 from typing import Annotated, Any, Literal
 
-import yaml
 from pydantic import Field, field_validator
 
 from outfall.base.files import public_address, resolve
 from outfall.base.model import Frozen
+from outfall.catalogue.quantities import read_bundled
 from outfall.intake.source import Source
 from outfall.study.faults import Fault, Faults, invalid, mapping, shown, validated
+from outfall.study.keys import meaning
 
 
 class Measurements(Frozen):
@@ -47,13 +47,31 @@ class Uncertainty(Frozen):
 MEASUREMENT_KEYS = (*Source.model_fields, "files", "measured_do", "grab", "limits")
 
 
+class Prior(Frozen):
+    """`configs/priors.yaml` says what each field means."""
+
+    label: str
+    unit: str
+    spread: float
+    given: float
+    source: str
+    bounds: tuple[float, ...] = ()
+    ratio: tuple[float, ...] = ()
+    needs: tuple[str, ...] = ()
+    moves: dict[str, tuple[str, ...]] = Field(default={})
+
+
 @cache
-def priors() -> dict[str, dict[str, Any]]:
-    """Each factor's spread, bounds and source."""
-    return yaml.safe_load((files("outfall.configs") / "priors.yaml").read_text(encoding="utf-8"))
+def priors() -> dict[str, Prior]:
+    """By factor. One that is a key of a study has that key's label and unit."""
+    found = {}
+    for name, fields in read_bundled("outfall.configs", "priors.yaml").items():
+        key = meaning(name)
+        found[name] = Prior(**{"label": key.label[0].upper() + key.label[1:], "unit": key.unit} | fields)
+    return found
 
 
-def checked_spreads(given: Any) -> dict[str, float]:
+def check_spreads(given: Any) -> dict[str, float]:
     faults = Faults()
     for name, spread in mapping(given, priors()).items():
         most = 10 if name == "influent.temperature" else 3

@@ -51,7 +51,7 @@ def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, di
         Faults(Fault((), question) for question in questions if question).raise_any()
     notes += map(str, register.set_aside)
     with faults.under("where"):
-        chosen = _chosen(given.get("where") or {}, columns, register.table, register.text)
+        chosen = _choose_rows(given.get("where") or {}, columns, register.table, register.text)
     faults.raise_any()
     labels = register.text[[columns[key].name for key in ("id", "name") if key in columns]].iloc[-1].dropna()
     if any(_TOTAL.fullmatch(label.strip()) for label in labels):
@@ -132,7 +132,7 @@ def _read_header(header: str) -> tuple[str, str | None]:
     return _SPELLINGS.get(key, key), unit
 
 
-def _chosen(where: Any, columns: Mapping[str, ColumnSpec], table: pd.DataFrame, text: pd.DataFrame) -> pd.Series:
+def _choose_rows(where: Any, columns: Mapping[str, ColumnSpec], table: pd.DataFrame, text: pd.DataFrame) -> pd.Series:
     """The rows that meet every condition: a value, a list of values, or `min` and `max` in the file's own unit."""
     faults, chosen = Faults(), pd.Series(True, index=table.index)
     for key, condition in mapping(where, [*columns, *map(str, table.columns)]).items():

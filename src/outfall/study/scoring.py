@@ -50,7 +50,7 @@ def _tariff_of(preset: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, A
     return _merge_tariffs(preset["values"] | {"published": published}, own)
 
 
-def layered(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+def merge_sections(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     """`over` adds to `under`, and wins where both speak."""
     result = deep_merged(under, over)
     for key, merge in (("permit", _merge_permits), ("tariff", _merge_tariffs), ("esea", _merge_esea)):
@@ -101,7 +101,7 @@ def _merge_esea(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, 
 def scenario_settings(plant: Mapping[str, Any], scenario: Mapping[str, Any]) -> ScoreSettings:
     """A scenario adds to the permit that the plant is judged by, even where that is the assumed one."""
     assumed = {"permit": BSM2_PERMIT.model_dump(exclude_defaults=True)} if "permit" in scenario else {}
-    return settings_of(layered({**assumed, **plant}, scenario))
+    return settings_of(merge_sections({**assumed, **plant}, scenario))
 
 
 def deep_merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from outfall.plant.layouts.sizing import Load
 from outfall.scores.settings import ScoreSettings
 from outfall.study import scoring
 from outfall.study.bundled import DEFAULT_TEMPLATE, bundled
-from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, checked_spreads
+from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, check_spreads
 from outfall.study.faults import Faults, invalid, mapping, shown, validated
 from outfall.study.forecast_settings import ForecastSettings
 from outfall.study.keys import CONDITIONS, PLANT_KEYS
@@ -145,7 +145,7 @@ class Entry:
             scoring.deep_merged(under.own, self.own),
             self.values.over(under.values),
             scoring.deep_merged(influent, self.influent),
-            scoring.layered(under.scoring, self.scoring),
+            scoring.merge_sections(under.scoring, self.scoring),
             None if no_forecast else scoring.deep_merged(under.forecast or {}, self.forecast or {}),
         )
 
@@ -245,7 +245,7 @@ def _own(given: Mapping[str, Any]) -> dict[str, Any]:
                 files = {"path" if isinstance(value, str) else "files": value}
                 own[key] = files if isinstance(value, str | list) else mapping(value, MEASUREMENT_KEYS)
             elif key == "spreads":
-                own[key] = checked_spreads(value)
+                own[key] = check_spreads(value)
             elif key == "load_pe":
                 own[key] = convert(key, value)
             elif key == "evaluate_days" and value is not None:

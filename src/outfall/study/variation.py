@@ -36,9 +36,6 @@ class Change:
         faults.raise_any()
         return cls(values, sections)
 
-    def flat(self) -> dict[str, Any]:
-        return dict(self.values)
-
 
 def sweep_of(given: Any) -> dict[str, tuple[Any, ...]]:
     """Each swept key with its values, checked and in Outfall's units."""

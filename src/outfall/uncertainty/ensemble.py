@@ -10,8 +10,8 @@ import numpy as np
 from scipy import stats
 from scipy.special import ndtri
 
-from outfall.calibration.adoption import Adopted, decided
-from outfall.calibration.factors import OTHER_ENERGY, Unknown, factors_of, keys_of, shifted
+from outfall.calibration.adoption import Adopted, list_decisions
+from outfall.calibration.factors import OTHER_ENERGY, Unknown, factors_of, keys_of, shift_case
 from outfall.study import CaseSpec, Study
 from outfall.study.calibration import Uncertainty, priors
 
@@ -81,11 +81,11 @@ class Draws:
         for row in self.shifts - self.centre:
             shifts = {each.name: float(shift) for each, shift in zip(self.factors, row, strict=True)}
             for case, keys in zip(cases, held, strict=True):
-                yield shifted(case, shifts, plant.prepared.plant, keys)
+                yield shift_case(case, shifts, plant.prepared.plant, keys)
 
     def held(self, study: Study, case: CaseSpec) -> set[str]:
         """A swept key is not drawn at the present setting either, so that the two compare."""
-        return decided(study, case) | study.sweep.keys()
+        return list_decisions(study, case) | study.sweep.keys()
 
     def acting(self, study: Study, plant: Adopted, case: CaseSpec) -> np.ndarray:
         """By factor, whether it is drawn in this case."""
@@ -112,7 +112,7 @@ def _holding_sludge(
     )
     if any(each.name == "mlss" for each in factors):  # the operator holds the solids, whatever the load and the tanks
         strain = np.array([_STRAIN_AT_SET_MLSS.get(each.name, 0.0) for each in factors])
-    assumed = [not each.name.startswith("influent") and each.spread > priors()[each.name]["given"] for each in factors]
+    assumed = [not each.name.startswith("influent") and each.spread > priors()[each.name].given for each in factors]
     slope = mixing.T @ (strain * [each.spread for each in factors])
     relief, centre = slope * assumed, shifts(0 * normals[:1])
     for _ in range(3 if relief.any() else 0):  # the bounds bend the shifts, so one step falls short
