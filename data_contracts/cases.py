@@ -1,7 +1,5 @@
 """The simulation and results contracts, which judge a table with one row a case."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """Runs the forecast's contract."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The influent contract: which readings are set aside, which plants are held back, and what to warn of."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -46,7 +44,7 @@ def check_influent(
     waiting: list[_Plant] = []
     rows = 0
     for site, record in pairs:
-        given = site.influent.averages | ({"load_pe": site.influent.load_pe} if site.influent.load_pe else {})
+        given = site.list_averages(record.columns) | ({"load_pe": pe} if (pe := site.influent.load_pe) else {})
         water = "reject water" if site.influent.reject_water else "sewage"
         waiting.append(_Plant(record, site.design_flow, Verdict(site.id, record.table.copy()), given, water))
         rows += len(record.table) + 100  # so that many one-row plants fill a batch too

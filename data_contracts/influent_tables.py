@@ -1,7 +1,5 @@
 """The tables that the influent contract judges, derived from one plant's readings."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Runs the contract on a plant's probes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import get_args
@@ -31,7 +29,7 @@ def check_probes(
         values = probe.values.copy()
         for breach in contract.check(frame, "readings"):
             count = len(breach.rows)
-            where = probe.series.locate(breach.rows[0]) if count else _name(probe)
+            where = probe.series.locate(breach.rows[0]) if count else probe.series.place
             bearable = 0 < 100 * count <= breach.rule.meta.get("set_aside_pct", 0) * len(values)
             outcome = f" ({count:,} of {len(values):,} readings{', left out' * bearable})" if count else ""
             finding = breach.as_finding("", "risk", f"{where}: {breach.explain()}{outcome}", max(count, 1))
@@ -45,7 +43,7 @@ def check_probes(
     frame = pd.DataFrame([_facts(probe, span) for probe in accepted])
     for breach in contract.check(frame, "probes"):
         for row in breach.places:
-            where = "" if row is None else f"{_name(probes[row])}: "
+            where = "" if row is None else f"{probes[row].series.place}: "
             findings.append(breach.as_finding("", "risk", where + breach.explain(row), len(breach.places)))
     if errors := [finding.message for finding in findings if finding.severity == "error"]:
         raise OutfallError("\n".join(errors))
@@ -54,17 +52,13 @@ def check_probes(
 
 def _reading_notes(readings: Readings, probes: Sequence[Sensor]) -> list[Finding]:
     unplaced = [
-        f"{_name(probe)}: it names no tank, so it was scored as a tank of its own.\n"
+        f"{probe.series.place}: it names no tank, so it was scored as a tank of its own.\n"
         f"  Add `columns: {{tank_{probe.quantity}_1: {probe.series.column}}}`, with the right number, to place it."
         for probe in probes
         if probe.tank == UNNUMBERED and probe.quantity != "temperature"
     ]
     notes = [*readings.remarks, *(Note(NoteKind.DOUBT, text) for text in unplaced)]
     return [Finding("", "risk", note.kind.value, "warning", note.text) for note in notes]
-
-
-def _name(probe: Sensor) -> str:
-    return f"{probe.series.file}, column {probe.series.column}"
 
 
 def _facts(probe: Sensor, span: int) -> dict[str, float]:

@@ -88,18 +88,20 @@ class Contract:
         return names
 
     def _rule(self, number: int, entry: Any) -> Rule:
-        where = f"number {number}"
+        def fault(cause: str) -> OutfallError:
+            return OutfallError(f"{self.source}, rule number {number}: {cause}.")
+
         if not isinstance(entry, dict) or not isinstance(entry.get("type"), str):
-            raise self._fault(where, "it needs a `type` and `kwargs`")
+            raise fault("it needs a `type` and `kwargs`")
         if unknown := set(entry) - {"type", "kwargs", "meta", "severity", "id", "notes", "description"}:
-            raise self._fault(where, f"unknown key {sorted(map(str, unknown))[0]!r}; use type, kwargs, severity, meta")
+            raise fault(f"unknown key {sorted(map(str, unknown))[0]!r}; use type, kwargs, severity, meta")
         kwargs, meta = entry.get("kwargs") or {}, entry.get("meta") or {}
         if not isinstance(kwargs, dict) or not isinstance(meta, dict):
-            raise self._fault(where, "`kwargs` and `meta` must be mappings")
+            raise fault("`kwargs` and `meta` must be mappings")
         if (severity := _SEVERITIES.get(str(entry.get("severity", "critical")))) is None:
-            raise self._fault(where, f"severity is {entry['severity']!r}; use critical or warning")
+            raise fault(f"severity is {entry['severity']!r}; use critical or warning")
         if not isinstance(meta.get("set_aside_pct", 0), int | float):
-            raise self._fault(where, "`set_aside_pct` must be a number")
+            raise fault("`set_aside_pct` must be a number")
         rule = Rule(str(meta.get("rule", entry["type"])), severity, entry["type"], kwargs, meta, self.source)
         if rule.table not in (None, *self.tables):  # it would never be checked, and pass for a rule that holds
             raise rule.fault(f"there is no table {rule.table!r}; choose one of {', '.join(self.tables)}")
@@ -145,9 +147,6 @@ class Contract:
                 rows = np.array(sorted(result.result.get("unexpected_index_list") or ()), int)
                 found.append(Breach(rule, frame, rows, result.result.get("observed_value")))
         return found
-
-    def _fault(self, rule: str, cause: str) -> OutfallError:
-        return OutfallError(f"{self.source}, rule {rule}: {cause}.")
 
 
 def load_contract(name: str, suites: Mapping[str, str] | None = None) -> Contract:

@@ -15,7 +15,10 @@ import pytest
 
 from outfall.base import files, storage
 from outfall.base.errors import OutfallError
+from outfall.base.findings import Finding, pick_gravest
+from outfall.base.text import decode
 from outfall.intake import Source, delimited, read
+from outfall.intake.readings import NoteKind
 
 TABLE = b"date,COD\n" + b"".join(b"2024-01-%02d,400\n" % day for day in range(1, 29))
 
@@ -130,3 +133,26 @@ def test_an_address_is_shown_without_its_secrets(url, shown):
 def test_a_study_file_can_use_source_without_the_heavy_libraries():
     code = "import sys, outfall.intake.source, outfall.base.text; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize(("encoding", "header"), [("cp850", "Q (m³/h)"), ("gb18030", "Q (立方米/h)")])
+def test_another_code_page_is_asked_for_by_its_key(tmp_path, encoding, header):
+    (tmp_path / "a").write_bytes(f"date,{header}\n2024-01-01,100\n2024-01-02,100\n".encode(encoding))
+    with pytest.raises(OutfallError, match="`encoding`"):
+        read(tmp_path / "a")
+    source = Source(path=tmp_path / "a", encoding=encoding, columns={"flow": {"name": header, "unit": "m3/h"}})
+    assert read(source)["flow"].values.tolist() == [2400, 2400]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_a_study_that_names_a_data_files_encoding_keeps_its_own(encoding):
+    text = "name: Kläranlage Süd\ntariff: {currency: €}\ninfluent: {path: a.csv, encoding: cp1252}\n"
+    assert decode(text.encode(encoding), "study.yaml") == text
+
+
+def test_a_reading_that_is_lost_comes_before_the_other_notes(tmp_path):
+    (tmp_path / "a").write_text("date,COD\n01.02.2024,400\n01.02.2024,400\n02.02.2024,oops\n03.02.2024,410\n")
+    remarks = read(tmp_path / "a").remarks
+    assert [note.kind for note in remarks] == [NoteKind.SET_ASIDE, NoteKind.DOUBT, NoteKind.AS_READ, NoteKind.AS_READ]
+    findings = [Finding("a", "influent", note.kind, "warning", note.text) for note in reversed(remarks)]
+    assert "oops" in pick_gravest(findings, 1)[0].message

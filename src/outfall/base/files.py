@@ -52,9 +52,6 @@ def public_address(path: str | os.PathLike[str]) -> str:
     return "::".join(re.sub(r"[?#].*", "", part, flags=re.DOTALL) for part in text.split("::"))
 
 
-redact = public_address
-
-
 def resolve(path: str, base: str | os.PathLike[str]) -> str:
     """`path` as seen from the folder `base`; either may be a URL."""
     if is_url(path):

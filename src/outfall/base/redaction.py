@@ -1,7 +1,5 @@
 """Secrets come from the environment, and stay out of stores, logs and reports."""
 
-from __future__ import annotations
-
 import os
 import re
 

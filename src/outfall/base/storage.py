@@ -1,7 +1,5 @@
 """A folder on any file system that fsspec knows: whole-file writes, with passing faults retried."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import os

@@ -1,7 +1,5 @@
 """Writes docs/data-dictionary.md to standard output: `python -m outfall.catalogue.dictionary`."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterator
 from itertools import groupby

@@ -1,7 +1,5 @@
 """Every quantity that can be measured at a plant, declared once in `quantities.yaml`."""
 
-from __future__ import annotations
-
 from importlib.resources import files
 from typing import Annotated, Any, Literal
 

@@ -1,7 +1,5 @@
 """The forecast of a study's plants, from their readings to the datasets that are stored."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 

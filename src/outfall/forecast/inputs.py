@@ -1,7 +1,5 @@
 """A plant's long-term averages for the forecast: given in the study, else from its history, else assumed."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

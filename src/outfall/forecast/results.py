@@ -1,7 +1,5 @@
 """One plant's forecast as stored variables: its lines, and each scenario's change in a year's totals."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any

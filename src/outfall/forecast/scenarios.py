@@ -1,7 +1,5 @@
 """The scenarios of Silva & Rosa (2021): what a stronger influent or a stricter permit does to energy and sludge."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple

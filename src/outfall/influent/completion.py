@@ -1,7 +1,5 @@
 """Accepted readings to a complete influent, with a record of all that had to be filled or assumed."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime

@@ -1,7 +1,5 @@
 """Readings at any times, with gaps, to a value a day or every 15 minutes. Each filled stretch names its rule."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Literal

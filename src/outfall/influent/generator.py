@@ -1,7 +1,5 @@
 """A seeded generator: averages to a year of days, and days to 15-minute values. It never changes a load."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Annotated
 

@@ -1,7 +1,5 @@
 """What a study may say about an influent, apart from where its file is."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any, Self
 
 from pydantic import Field, create_model, field_validator, model_validator

@@ -3,8 +3,6 @@
 A slipped decimal mark moves one cell. A storm or a discharge moves the other columns of its row too.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter

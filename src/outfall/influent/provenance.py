@@ -1,7 +1,5 @@
 """The record of what was given, what was assumed, and which gaps were filled."""
 
-from __future__ import annotations
-
 from typing import Any, Literal, NamedTuple
 
 

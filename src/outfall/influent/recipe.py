@@ -1,7 +1,5 @@
 """An influent in the small form that travels to a worker, where it is built into a 15-minute series."""
 
-from __future__ import annotations
-
 import hashlib
 from dataclasses import dataclass, field
 from datetime import datetime

@@ -11,9 +11,11 @@ from outfall.base.units import parse_unit
 from outfall.intake.grid import quote, quote_list
 from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
 from outfall.intake.layout import Table, find_name
-from outfall.intake.readings import Note, NoteKind
+from outfall.intake.readings import Note, NoteKind, Series, SetAside
 from outfall.intake.signals import Signal
 from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_of
+
+Pick = tuple[Signal, Guess]
 
 
 @dataclass
@@ -25,12 +27,11 @@ class Logbook:
     questions: dict[str, str] = field(default_factory=dict)
     suggested: dict[str, dict[str, str]] = field(default_factory=dict)
     settled: set[str] = field(default_factory=set)
+    set_aside: list[SetAside] = field(default_factory=list)
+    misdated: list[Series] = field(default_factory=list)
 
     def doubt(self, text: str) -> None:
         self.notes.append(Note(NoteKind.DOUBT, text))
-
-    def tell(self, text: str) -> None:
-        self.notes.append(Note(NoteKind.AS_READ, text))
 
     def ask(self, quantity: str, cause: str, name: str, *, unit: bool, advice: str = "") -> None:
         entry = f"{{name: {quote(name)}, unit: ...}}" if unit else quote(name)
@@ -62,13 +63,11 @@ def _table_place(table: Table, found: Logbook) -> str | None:
     return None
 
 
-def choose(
-    table: Table, signals: list[Signal], location: str, found: Logbook, *, alone: bool
-) -> dict[str, tuple[Signal, Guess]]:
+def choose(table: Table, signals: list[Signal], location: str, found: Logbook, *, alone: bool) -> dict[str, Pick]:
     """First what the study names, then what the headers say. `alone`: no other sheet is read with this one."""
     source = table.source
     place = _table_place(table, found)
-    chosen: dict[str, tuple[Signal, Guess]] = {}
+    chosen: dict[str, Pick] = {}
     headers = [(signal.title, signal.label.name, signal.column.index) for signal in signals]
     for quantity, spec in source.columns.items():
         # Sheets for influent and effluent have the same headers; `cod: COD` then means the influent's.
@@ -77,10 +76,8 @@ def choose(
             index = find_name(spec.name, headers, table.grid.name)
             if index is not None:
                 says = signals[index].label.meanings("modifiers")
-                chosen[quantity] = (
-                    signals[index],
-                    Guess(quantity, "", NAMED, load="load" in says, scaled="scaled" in says),
-                )
+                meaning = Guess(quantity, "", NAMED, load="load" in says, scaled="scaled" in says)
+                chosen[quantity] = signals[index], meaning
     context = context_of([signal.label for signal in signals], place, location)
     candidates = defaultdict(list)
     says_influent = False
@@ -131,12 +128,12 @@ def _is_load(signal: Signal, meaning: Guess) -> bool:
 def _best(
     table: Table,
     quantity: str,
-    group: list[tuple[Signal, Guess]],
+    group: list[Pick],
     signals: list[Signal],
     found: Logbook,
     says_influent: bool,
     settled_feed: bool,
-) -> tuple[Signal, Guess] | None:
+) -> Pick | None:
     is_flow = unit_of(quantity) == "m3/d"
     for signal, meaning in group:
         found.unused[signal.title] = f"another column is nearer to {quantity}"
@@ -146,7 +143,7 @@ def _best(
     if not group:
         return None
 
-    def order(candidate: tuple[Signal, Guess]) -> tuple[int, ...]:
+    def order(candidate: Pick) -> tuple[int, ...]:
         signal, meaning = candidate
         # A total flow is the plant's, whatever the other columns are called.
         whole = meaning.total and (is_flow or quantity == "energy") and not meaning.unknown
@@ -191,13 +188,7 @@ def _same_thing_twice(signals: list[Signal]) -> bool:
     return len({s.label.name for s in signals}) == 1 and len(set(units)) == len(units) and kinds == {"m3/d"}
 
 
-def _number_tanks(
-    quantity: str,
-    group: list[tuple[Signal, Guess]],
-    source: Source,
-    chosen: dict[str, tuple[Signal, Guess]],
-    found: Logbook,
-) -> None:
+def _number_tanks(quantity: str, group: list[Pick], source: Source, chosen: dict[str, Pick], found: Logbook) -> None:
     numbers = [meaning.number for _, meaning in group]
     if len(set(numbers)) < len(numbers) or (None in numbers and len(numbers) > 1):
         numbers = list(range(1, len(group) + 1))

@@ -33,7 +33,6 @@ class Extraction:
         self.rows, self.time = signal.pick(table.rows), signal.pick(signal.line.time)
         self.place = f"{table.grid.name}, column {signal.title}"
         self.target = unit_of(quantity)
-        self.misdated: list[Series] = []
 
     def series(self, address: str) -> Series | None:
         """None if there are no readings, or a question. A load keeps the unit kg/d until the flow is known."""
@@ -58,7 +57,7 @@ class Extraction:
         for reason, positions in self.signal.line.strays.items():
             if (stray := kept & np.isin(self.rows, self.table.rows[positions])).any():
                 self._set_aside(self.rows[stray], reason)
-                self.misdated.append(whole.select(stray))
+                self.found.misdated.append(whole.select(stray))
                 kept &= ~stray
         if not len(keep := np.flatnonzero(kept)):
             return None
@@ -73,7 +72,7 @@ class Extraction:
     def _set_aside(self, rows: np.ndarray, reason: str, *, harmless: bool = False) -> None:
         if len(rows):
             aside = SetAside.of(self.table.grid.name, self.signal.title, reason, rows, harmless=harmless)
-            self.table.set_aside.append(aside)
+            self.found.set_aside.append(aside)
 
     def _blank(self, numbers: Numbers, unwanted: np.ndarray, reason: str) -> None:
         self._set_aside(self.rows[unwanted & ~np.isnan(numbers.values)], reason)

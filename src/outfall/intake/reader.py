@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from outfall.base.errors import OutfallError
 from outfall.base.files import public_address, read_bytes
@@ -35,20 +36,18 @@ from outfall.intake.timeline import Timeline, timelines
 SourceLike = Source | str | os.PathLike[str]
 
 
-@dataclass
+@dataclass(eq=False)
 class _Part:
     """What one sheet gave."""
 
-    grid_name: str
+    name: str
     sheet: str | None
     clock: Clock
     times: np.ndarray
     series: dict[str, Series]
     found: Logbook
-    set_aside: list[SetAside]
     titles: list[str]
     mapped: set[str]  # quantities that the study's `columns` placed here
-    misdated: list[Series]
 
 
 def read(
@@ -119,22 +118,19 @@ def _read_sheet(grid: Grid, source: Source, location: str, today: date, *, alone
         raise NoTableError(f"{grid.name}: no column of dates was found.")
     check_one_table(table, lines)
     signals = signals_of(table, shape, lines)
-    found = Logbook(notes=[Note(NoteKind.AS_READ, f"{grid.name}: {note}") for line in lines for note in line.notes])
+    notes = [Note(NoteKind.AS_READ, f"{grid.name}: {note}") for line in lines for note in line.notes]
+    found = Logbook(notes, set_aside=table.set_aside)
     chosen = choose(table, signals, location, found, alone=alone)
     for line in lines:
         _mark_strays(table, line, [signal for signal, _ in chosen.values() if signal.line is line], today)
-    series, mapped, used_lines, misdated = {}, set(), {}, []
+    series, used_lines = {}, {}
     for quantity, (signal, meaning) in chosen.items():
-        extraction = Extraction(table, signal, meaning, quantity, found)
-        result = extraction.series(address(signal, signals))
-        misdated += extraction.misdated
-        if result is not None:
+        if result := Extraction(table, signal, meaning, quantity, found).series(address(signal, signals)):
             series[quantity], used_lines[id(signal.line)] = result, signal.line
-        if source.columns.get(quantity):
-            mapped.add(quantity)
+    mapped = {quantity for quantity in chosen if source.columns.get(quantity)}
     times = union([line.accepted for line in used_lines.values() or lines[:1]])
     titles = [signal.title for signal in signals]
-    return _Part(grid.name, grid.sheet, lines[0].clock, times, series, found, table.set_aside, titles, mapped, misdated)
+    return _Part(grid.name, grid.sheet, lines[0].clock, times, series, found, titles, mapped)
 
 
 def _mark_strays(table: Table, line: Timeline, signals: list[Signal], today: date) -> None:
@@ -161,12 +157,9 @@ def _read_sheets(grids: list[Grid], source: Source, location: str, found: Logboo
     if not parts:
         raise OutfallError("\n".join(refusals))
     titles = [title for part in parts for title in part.titles]
+    placed = {*STRUCTURE, *(name for part in parts for name in (*part.mapped, *part.found.questions))}
     for quantity, spec in source.columns.items():
-        if (
-            quantity not in STRUCTURE
-            and spec
-            and not any(quantity in p.mapped or quantity in p.found.questions for p in parts)
-        ):
+        if spec and quantity not in placed:
             close = difflib.get_close_matches(spec.name or "", titles, n=1)
             hint = f"Did you mean {quote(close[0])}?" if close else f"There are {quote_list(titles, 30)}."
             cause = f"there is no column {quote(spec.name)}" if spec.name else "give a `name`: no column was recognised"
@@ -179,9 +172,7 @@ def _read_sheets(grids: list[Grid], source: Source, location: str, found: Logboo
         )
     if any(part.clock != "none" for part in useful):  # a sheet of averages beside the record
         useful = [part for part in useful if part.clock != "none"]
-    for part in parts:
-        if not any(part is other for other in useful):
-            found.unused[f"sheet {part.sheet}"] = "no dated readings were recognised"
+    found.unused |= {f"sheet {part.sheet}": "no dated readings were recognised" for part in parts if part not in useful}
     _ask_about_rival_sheets(useful, grids[0].file)
     return useful
 
@@ -208,13 +199,13 @@ def _agree(first: Series, second: Series) -> bool:
 
 def _combine(parts: list[_Part], found: Logbook, name: str, today: date) -> Readings:
     if len({part.clock for part in parts}) > 1:
-        kinds = "; ".join(f"{part.grid_name}: {part.clock}" for part in parts)
+        kinds = "; ".join(f"{part.name}: {part.clock}" for part in parts)
         raise OutfallError(f"These tables do not count time alike ({kinds}). Give all of them dates.")
-    set_aside = [item for part in parts for item in part.set_aside]
     series: dict[str, Series] = {}
     for part in parts:
         found.notes += part.found.notes
-        prefix = f"{part.sheet or os.path.basename(part.grid_name)}: " if len(parts) > 1 else ""
+        found.set_aside += part.found.set_aside
+        prefix = f"{part.sheet or os.path.basename(part.name)}: " if len(parts) > 1 else ""
         found.unused |= {prefix + title: why for title, why in part.found.unused.items()}
     for quantity in dict.fromkeys(name for part in parts for name in (*part.series, *part.found.questions)):
         rivals = [part for part in parts if quantity in part.series or quantity in part.found.questions]
@@ -225,26 +216,23 @@ def _combine(parts: list[_Part], found: Logbook, name: str, today: date) -> Read
             continue
         found.settled |= rivals[0].found.settled & {quantity}
         pieces = [part.series[quantity] for part in rivals]
-        series[quantity] = _join(
-            [piece for piece in pieces if piece.unit == unit_of(quantity)] or pieces, set_aside, today
-        )
+        series[quantity] = _join([each for each in pieces if each.unit == unit_of(quantity)] or pieces, found, today)
     for quantity in [name for name, item in series.items() if item.unit != unit_of(name)]:
-        _load_to_concentration(quantity, series, parts, found, set_aside)
-    assumed = [item.column for item in series.values() if item.origins[0].unit_assumed]
-    if assumed:
+        _load_to_concentration(quantity, series, found)
+    if assumed := [item.column for item in series.values() if item.origins[0].unit_assumed]:
         found.doubt(f"{name}: no unit is given for {quote_list(assumed)}; mg/L was assumed, and degC for temperature")
     times = union([part.times for part in parts])
     start, end = (times[0], times[-1]) if len(times) else (None, None)
-    notes = dict.fromkeys([*found.notes, *(each.as_note() for each in set_aside)])
+    notes = dict.fromkeys([*found.notes, *(each.as_note() for each in found.set_aside)])
     remarks = tuple(note for kind in NoteKind for note in notes if note.kind is kind)
     return Readings(
         name, series, parts[0].clock, len(times), start, end, "", remarks,
-        found.questions, found.suggested, tuple(set_aside), found.unused, bool(found.settled & {"cod", "bod5"}),
-        tuple(each for part in parts for each in part.misdated),
+        found.questions, found.suggested, tuple(found.set_aside), found.unused, bool(found.settled & {"cod", "bod5"}),
+        tuple(each for part in parts for each in part.found.misdated),
     )  # fmt: skip
 
 
-def _join(pieces: list[Series], set_aside: list[SetAside], today: date) -> Series:
+def _join(pieces: list[Series], found: Logbook, today: date) -> Series:
     """Each table adds the times before and after those above it, so daily means never mix with minute values.
 
     Effluent samples are also added on the days between.
@@ -260,7 +248,7 @@ def _join(pieces: list[Series], set_aside: list[SetAside], today: date) -> Serie
                 within &= np.isin(piece.time.astype("M8[D]"), earlier.time.astype("M8[D]"))
             covered |= within
         if covered.any():
-            set_aside.append(piece.set_aside(covered, "an earlier table covers this time"))
+            found.set_aside.append(piece.set_aside(covered, "an earlier table covers this time"))
         kept.append(piece.select(~covered))
     time, values, rows, below, above = (np.concatenate([getattr(p, name) for p in kept]) for name in PER_READING)
     index = np.repeat(np.arange(len(kept)), [len(piece) for piece in kept])
@@ -270,42 +258,36 @@ def _join(pieces: list[Series], set_aside: list[SetAside], today: date) -> Serie
     for reason, wrong in find_strays(time, today).items():  # a table of a row or two cannot show its own
         for number in np.unique(index[wrong]):
             origin = origins[number]
-            set_aside.append(SetAside.of(origin.file, origin.column, reason, rows[wrong & (index == number)]))
+            found.set_aside.append(SetAside.of(origin.file, origin.column, reason, rows[wrong & (index == number)]))
         order = order[~wrong[order]]
     return whole.select(order)
 
 
-def _load_to_concentration(
-    quantity: str, series: dict[str, Series], parts: list[_Part], found: Logbook, set_aside: list[SetAside]
-) -> None:
+def _load_to_concentration(quantity: str, series: dict[str, Series], found: Logbook) -> None:
     load = series[quantity]
     flow = series.get("effluent_flow") if quantity.startswith("effluent_") else None
     flow = None if quantity.startswith(("tank_", "ml")) else flow or series.get("flow")
-    matched = np.zeros(len(load), bool)
-    if flow is not None:
-        at = np.searchsorted(flow.time, load.time).clip(max=len(flow) - 1)
-        flows = flow.values[at]
-        if flow.time.dtype.kind == "M" and (load.time == load.time.astype("datetime64[D]")).all():
-            at, flows = _daily_means(flow, load.time)  # a day's load goes with that day's mean flow
-            matched = at & (flows > 0)
-        else:
-            matched = (flow.time[at] == load.time) & (flows > 0)
+    flows = np.zeros(len(load)) if flow is None else _flow_at(flow, load.time)
+    matched = flows > 0
     if flow is None or not matched.any():
         del series[quantity]
         found.questions[quantity] = found.questions.get("flow") or (
-            f"{load.file}, column {load.column}: this is a load, and there is no flow for the same times to make it a "
-            f"concentration. Add the flow, or `columns: {{{quantity}: null}}` to leave it out."
+            f"{load.place}: this is a load, and there is no flow for the same times to make it a concentration. "
+            f"Add the flow, or `columns: {{{quantity}: null}}` to leave it out."
         )
         return
     if not matched.all():
-        set_aside.append(load.set_aside(~matched, "a load with no flow at its time"))
+        found.set_aside.append(load.set_aside(~matched, "a load with no flow at its time"))
     kept = load.select(matched)
     series[quantity] = replace(kept, unit="g/m3", values=1000 * kept.values / flows[matched])
-    found.tell(f"{load.file}, column {load.column}: the load was divided by the flow in column {flow.column}")
+    found.notes.append(
+        Note(NoteKind.AS_READ, f"{load.place}: the load was divided by the flow in column {flow.column}")
+    )
 
 
-def _daily_means(flow: Series, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Whether each of the days has a flow, and its mean."""
-    known, starts, counts = np.unique(flow.time.astype("datetime64[D]"), return_index=True, return_counts=True)
-    at = np.searchsorted(known, days.astype("datetime64[D]")).clip(max=len(known) - 1)
-    return known[at] == days, (np.add.reduceat(flow.values, starts) / counts)[at]
+def _flow_at(flow: Series, time: np.ndarray) -> np.ndarray:
+    """NaN where there is none. A day's load goes with that day's mean flow."""
+    flows = pd.Series(flow.values, flow.time)
+    if time.dtype.kind == "M" and (time == time.astype("M8[D]")).all():
+        flows = flows.groupby(flows.index.normalize()).mean()
+    return flows.reindex(time).to_numpy()

@@ -89,6 +89,10 @@ class Series:
     def file_unit(self) -> str:
         return self.origins[0].unit + " (assumed)" * self.origins[0].unit_assumed
 
+    @property
+    def place(self) -> str:
+        return f"{self.file}, column {self.column}"
+
     def __len__(self) -> int:
         return len(self.values)
 

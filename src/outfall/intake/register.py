@@ -1,6 +1,5 @@
 """Tables with one plant a row and no time, such as the EEA's register."""
 
-import hashlib
 import os
 from dataclasses import dataclass
 
@@ -32,27 +31,22 @@ class Register:
     name: str
     table: pd.DataFrame
     text: pd.DataFrame
-    digest: str
-    units: dict[str, str]
     questions: dict[str, str]
     set_aside: tuple[SetAside, ...]
 
 
 def read_register(source: Source | str | os.PathLike[str]) -> Register:
     source = Source.model_validate(source)
-    data = read_bytes(source.path)
-    table = _only_table(data, source)
+    table = _only_table(source)
     select_rows(table)
     table.drop(~np.any([table.cells(column).filled() for column in table.columns], axis=0))
-    typed, texts, units, questions = {}, {}, {}, {}
+    typed, texts, questions = {}, {}, {}
     for column in table.columns:
         cells, title = table.cells(column), column.title
         if not column.written and not cells.filled().any():
             continue
         title = f"{title} (column {column.letter})" if title in texts else title
         typed[title] = texts[title] = _objects(cells.as_text())
-        if column.label.unit:
-            units[title] = column.label.unit
         try:
             numbers = table.numbers(cells, title, table.rows, source.missing_values + _NO_VALUE)
         except DecimalMarkError as error:
@@ -61,18 +55,17 @@ def read_register(source: Source | str | os.PathLike[str]) -> Register:
         if not (numbers.unread.any() or numbers.side.any() or numbers.units):
             typed[title] = numbers.values
     index = pd.Index(table.rows, name="row")
-    digest = hashlib.sha256(data + source.model_dump_json(exclude={"path"}, exclude_defaults=True).encode())
     frames = pd.DataFrame(typed, index=index), pd.DataFrame(texts, index=index)
-    return Register(table.grid.name, *frames, digest.hexdigest(), units, questions, tuple(table.set_aside))
+    return Register(table.grid.name, *frames, questions, tuple(table.set_aside))
 
 
 def _objects(text: pa.Array) -> np.ndarray:
     return np.where(flags(text.is_valid()), text.to_numpy(zero_copy_only=False), np.nan)
 
 
-def _only_table(data: bytes, source: Source) -> Table:
+def _only_table(source: Source) -> Table:
     tables, refusals = [], []
-    for grid in load_grids(data, source):
+    for grid in load_grids(read_bytes(source.path), source):
         try:
             tables.append(lay_out(grid, source, register=True))
         except NoTableError as error:

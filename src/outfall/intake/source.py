@@ -4,10 +4,10 @@ import codecs
 import difflib
 import os
 import re
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from outfall.base.files import resolve
 from outfall.base.model import Frozen
@@ -15,6 +15,7 @@ from outfall.base.units import conversion, examples
 from outfall.catalogue.quantities import QUANTITIES
 
 Location = Literal["influent", "effluent", "tank"]
+_Path = Annotated[str, BeforeValidator(lambda given: os.fspath(given) if isinstance(given, os.PathLike) else given)]
 
 ASM_STATES = (
     *("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P", "S_O", "S_NO", "S_NH", "S_ND", "X_ND", "S_ALK"),
@@ -71,7 +72,7 @@ class Source(Frozen):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    path: str = Field(min_length=1)
+    path: _Path = Field(min_length=1)
     columns: dict[str, ColumnSpec | None] = Field(default={})
     sheet: str | None = None
     where: dict[str, str | tuple[str, ...]] = Field(default={})
@@ -97,20 +98,13 @@ class Source(Frozen):
     def _from_path(cls, given: Any) -> Any:
         return {"path": given} if isinstance(given, str | os.PathLike) else given
 
-    @field_validator("path", mode="before")
-    @classmethod
-    def _path_as_text(cls, given: Any) -> Any:
-        return os.fspath(given) if isinstance(given, os.PathLike) else given
-
     @field_validator("missing_values", "good_flags", "header_rows", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
-        items = (given,) if isinstance(given, str | int | float) else given
-        return (
-            [str(item) if isinstance(item, bool) else item for item in items]
-            if isinstance(items, list | tuple)
-            else items
-        )
+        items = [given] if isinstance(given, str | int | float) else given
+        if not isinstance(items, list | tuple):
+            return items
+        return [str(item) if isinstance(item, bool) else item for item in items]
 
     @field_validator("header_rows")
     @classmethod

@@ -1,7 +1,5 @@
 """eSEA from a plant's measured influent and effluent, with no simulation."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """N2O risk from a plant's own probes, whose readings come at uneven times and with gaps."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass

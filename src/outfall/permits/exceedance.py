@@ -5,8 +5,6 @@ above it less the number of troughs above it, so that needs only the sorted turn
 little from one to the next, and their differences compress well.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numcodecs import Zstd
 

@@ -1,7 +1,5 @@
 """The running cost of one case in money a day: the terms of the operating cost index, at a tariff's prices."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 

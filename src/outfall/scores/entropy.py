@@ -3,8 +3,6 @@
 Every function takes numbers, arrays or xarray variables, so one year and one time step are scored alike.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Mitigation measures, each set against the scenario without it, and ranked for each plant."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The operating cost index of BSM2 (Gernaey et al. 2014)."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 

@@ -3,8 +3,6 @@
 The index is linear in the loads, so flow-weighted means give its time mean.
 """
 
-from __future__ import annotations
-
 from outfall.base.arrays import Numeric
 from outfall.biology.water import Water, load, nox, tkn, total_nitrogen
 from outfall.scores.settings import Weights

@@ -1,7 +1,5 @@
 """Knowledge-based risk of N2O production: Porro et al. (2014). It scores simulated and measured tanks alike."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

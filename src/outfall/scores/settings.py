@@ -1,10 +1,7 @@
 """What a user may set about the scores. These models are sections of the study file, so they import no arrays."""
 
-from __future__ import annotations
-
 import json
 import math
-from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, create_model, field_validator, model_validator
@@ -21,9 +18,6 @@ PRICES: tuple[Price, ...] = get_args(Price)
 
 FROM_STUDY = "given in the study"
 EURO = "EUR"
-
-
-Section = Frozen
 
 
 class _HasShortForm(Frozen):
@@ -153,6 +147,11 @@ class EmissionFactor(_HasShortForm):
 
 
 _IPCC_WASTEWATER = "IPCC, Refinement to the 2006 Guidelines, vol. 5, Table 6.8A"
+_METHANOL = "Flores-Alsina et al., BSM2G: 1.54 per kg methanol of 1.5 kg COD"
+
+
+def _published(value: float, description: str, source: str, year: int) -> Any:
+    return Field(default=EmissionFactor(value=value, source=source, year=year), description=description)
 
 
 class Greenhouse(Frozen):
@@ -165,32 +164,14 @@ class Greenhouse(Frozen):
         default=None, description="Which N2O enters `co2e`; default: measured where a factor is given, else the model's"
     )
     n2o_measured: EmissionFactor | None = Field(default=None, description="The plant's own kg N2O-N per kg influent N")
-    n2o_ipcc: EmissionFactor = Field(
-        default=EmissionFactor(value=0.016, source=_IPCC_WASTEWATER, year=2019),
-        description="kg N2O-N per kg influent N",
+    n2o_ipcc: EmissionFactor = _published(0.016, "kg N2O-N per kg influent N", _IPCC_WASTEWATER, 2019)
+    n2o_effluent: EmissionFactor = _published(0.005, "kg N2O-N per kg N discharged", _IPCC_WASTEWATER, 2019)
+    methane_leak: EmissionFactor = _published(
+        0.05, "Share of the digester's methane that escapes", "IPCC Guidelines, vol. 5, section 4.1", 2006
     )
-    n2o_effluent: EmissionFactor = Field(
-        default=EmissionFactor(value=0.005, source=_IPCC_WASTEWATER, year=2019),
-        description="kg N2O-N per kg N discharged",
-    )
-    methane_leak: EmissionFactor = Field(
-        default=EmissionFactor(value=0.05, source="IPCC Guidelines, vol. 5, section 4.1", year=2006),
-        description="Share of the digester's methane that escapes",
-    )
-    electricity: EmissionFactor = Field(
-        default=EmissionFactor(value=0.481, source="Ember, world average of power generation", year=2023),
-        description="kg CO2e/kWh",
-    )
-    heat: EmissionFactor = Field(
-        default=EmissionFactor(value=0.202, source="IPCC Guidelines, vol. 2, Table 2.2, natural gas", year=2006),
-        description="kg CO2e/kWh",
-    )
-    carbon: EmissionFactor = Field(
-        default=EmissionFactor(
-            value=1.03, source="Flores-Alsina et al., BSM2G: 1.54 per kg methanol of 1.5 kg COD", year=2011
-        ),
-        description="kg CO2e per kg COD of external carbon",
-    )
+    electricity: EmissionFactor = _published(0.481, "kg CO2e/kWh", "Ember, world average of power generation", 2023)
+    heat: EmissionFactor = _published(0.202, "kg CO2e/kWh", "IPCC Guidelines, vol. 2, Table 2.2, natural gas", 2006)
+    carbon: EmissionFactor = _published(1.03, "kg CO2e per kg COD of external carbon", _METHANOL, 2011)
     sludge: EmissionFactor | None = Field(
         default=None, description="kg CO2e per tonne of dry solids hauled and disposed of"
     )
@@ -272,9 +253,7 @@ class RiskRule(Frozen):
         return self
 
 
-@cache
-def _bundled_rules() -> dict[str, dict[str, Any]]:
-    return read_bundled("outfall.scores", "risk_rules.yaml")
+_BUNDLED_RULES = read_bundled("outfall.scores", "risk_rules.yaml")
 
 
 class Risk(Frozen):
@@ -290,7 +269,7 @@ class Risk(Frozen):
     def _over_the_bundled_rules(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        bundled = _bundled_rules()
+        bundled = _BUNDLED_RULES
         rules = bundled | given
         for name, rule in given.items():
             if rule is None and name not in bundled:

@@ -1,7 +1,5 @@
 """A side stream's own scores."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 
