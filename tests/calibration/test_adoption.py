@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from outfall.calibration.adoption import adopt, with_values
 from outfall.calibration.drift import compare
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.factors import SWING, factors_of, shift_case
+from outfall.calibration.fitfile import FitFolder
 from outfall.calibration.replay import Replay
 from outfall.calibration.running import run_replays
 from outfall.plant.runner import simulate
@@ -148,12 +150,17 @@ def test_drift_is_flagged_where_it_is_and_noise_is_not(works, fit, true_samples)
     assert all(each.recent == 28 for each in found.values())
 
 
-def test_a_new_capacity_ends_a_fit_that_knows_the_old_one(works, fit):
+def test_a_new_capacity_ends_a_fit(works, fit):
     assert "`design_flow` changed" in adopt(*works.load(design_flow=60_000), None, fit).status
     assert "`capacity_pe` changed" in adopt(*works.load(capacity_pe=200_000), None, fit).status
-    basis = {key: value for key, value in fit.basis.items() if key not in ("design_flow", "capacity_pe")}
-    unrecorded = fit.model_copy(update={"basis": basis})
-    assert adopt(*works.load(design_flow=21_000), None, unrecorded).status == "calibrated"
+
+
+def test_a_fit_file_of_the_first_release_is_adopted(works):
+    keys = {"volumes": None, "settler_area": None, "influent": {"flow": 20_000, "cod": 550, "tkn": 50}}
+    study, site, record = works.load(design_flow=25_000, return_sludge="80 %", parameters={"b_H": 0.28}, **keys)
+    fit = FitFolder(str(Path(__file__).with_name("released-fits"))).read(site)
+    plant = adopt(study, site, record, None, fit).prepared.plant
+    assert (plant.aeration_efficiency, plant.volumes[0]) == pytest.approx((1.555, 3155))  # as that release ran it
 
 
 def test_a_factor_that_the_data_cannot_tell_stays_assumed(works, fit):

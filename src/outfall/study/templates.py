@@ -12,9 +12,14 @@ from outfall.study.values import PlantValues
 
 
 def plant_from_template(template: str, **keys: Any) -> Plant:
-    """A template with some values replaced, and nothing that would follow from them in a study."""
-    groups: dict[str, Any] = {key: keys.pop(key) for key in ("parameters", "side_stream") if key in keys}
-    return build_plant(PlantValues(bundled("templates", template)["values"]) | keys | PlantValues.check(groups))
+    """A template with some values replaced, and nothing that would follow from them in a study.
+
+    `parameters` replaces single values of the parameter set, unchecked.
+    """
+    parameters = keys.pop("parameters", {})
+    reactor = PlantValues.check({"side_stream": keys.pop("side_stream")} if "side_stream" in keys else {})
+    plant = build_plant(PlantValues(bundled("templates", template)["values"]) | keys | reactor)
+    return plant.model_copy(update={"parameters": plant.parameters | parameters})
 
 
 def demo_study() -> str:
