@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 import pyarrow.compute as pc
 
 from outfall.base.units import parse_unit
-from outfall.intake.grid import quote, quote_list
+from outfall.intake.grid import hint_at_encoding, quote, quote_list
 from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
 from outfall.intake.layout import Table, find_name
 from outfall.intake.readings import Note, NoteKind, Series, SetAside
@@ -176,7 +176,7 @@ def _best(
     elif is_flow or not (says_influent or settled_feed):
         unknown = quote_list(list(meaning.unknown))
         cause = f"{table.grid.name}, column {signal.title}: this may be {quantity}, but {unknown} is not understood."
-        cause += "" if unknown.isascii() else " If its letters are wrong, name the file's `encoding`."
+        cause += hint_at_encoding(signal.title)
         found.ask(quantity, cause, names[0], unit=needs_unit, advice=" if it is")
     return None
 

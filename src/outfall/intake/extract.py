@@ -6,7 +6,7 @@ from outfall.base.errors import OutfallError
 from outfall.base.units import Measure, conversion, examples
 from outfall.intake.choose import Logbook
 from outfall.intake.dates import DAY
-from outfall.intake.grid import quote, quote_list
+from outfall.intake.grid import hint_at_encoding, quote, quote_list
 from outfall.intake.headers import Guess
 from outfall.intake.layout import DecimalMarkError, Table
 from outfall.intake.numbers import Numbers
@@ -46,8 +46,9 @@ class Extraction:
         try:
             unit, origin = self._convert(numbers)
         except _QuestionError as cause:
+            hint = hint_at_encoding(self.signal.title, self.signal.label.unit or "")
             advice = f", with {examples(self.target)}"
-            self.found.ask(self.quantity, f"{self.place}: {cause}.", address, unit=True, advice=advice)
+            self.found.ask(self.quantity, f"{self.place}: {cause}.{hint}", address, unit=True, advice=advice)
             return None
         side = numbers.side
         values = np.where(side < 0, numbers.values / 2, numbers.values) if self.target != "degC" else numbers.values
@@ -160,8 +161,7 @@ class Extraction:
         for written, cells in known.items():
             unit = self._conversion(written)
             if unit is None:
-                hint = "" if written.isascii() else " (if its letters are wrong, name the file's `encoding`)"
-                raise _QuestionError(f"{quote(written)} is not known as a unit of {self.quantity}{hint}")
+                raise _QuestionError(f"{quote(written)} is not known as a unit of {self.quantity}")
             kind = unit.kind
             if kind in ("m3", "kWh", "kg"):
                 values[cells] /= self._step_days(written, values, cells)

@@ -135,3 +135,8 @@ def quote(text: str) -> str:
 def quote_list(texts: list[str], most: int = 8) -> str:
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(quote(text) for text in texts[:most]) + more
+
+
+def hint_at_encoding(*texts: str) -> str:
+    """For a message about words that were not understood."""
+    return "" if "".join(texts).isascii() else " If its letters are wrong, name the file's `encoding`."

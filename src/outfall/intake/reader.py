@@ -17,7 +17,7 @@ from outfall.base.files import public_address, read_bytes
 from outfall.intake.choose import Logbook, address, choose
 from outfall.intake.extract import Extraction
 from outfall.intake.formats import load_grids
-from outfall.intake.grid import Grid, quote, quote_list
+from outfall.intake.grid import Grid, hint_at_encoding, quote, quote_list
 from outfall.intake.layout import NoTableError, Table, lay_out
 from outfall.intake.readings import PER_READING, Clock, Note, NoteKind, Readings, Series, SetAside, union
 from outfall.intake.signals import (
@@ -168,7 +168,7 @@ def _read_sheets(grids: list[Grid], source: Source, location: str, found: Logboo
     if not useful:
         raise OutfallError(
             f"{grids[0].file}: no readings were recognised in {quote_list(titles, 30)}. Say what the columns hold, "
-            "as in `columns: {flow: {name: ..., unit: m3/d}, cod: ...}`."
+            "as in `columns: {flow: {name: ..., unit: m3/d}, cod: ...}`." + hint_at_encoding(*titles)
         )
     if any(part.clock != "none" for part in useful):  # a sheet of averages beside the record
         useful = [part for part in useful if part.clock != "none"]
