@@ -10,6 +10,7 @@ import pandas as pd
 
 from outfall.forecast.aeration import sludge_wasted
 from outfall.forecast.scenarios import PlantAverages
+from outfall.influent.provenance import Origin
 from outfall.intake.readings import Readings
 from outfall.scores.settings import Permit
 from outfall.study.forecast_settings import ForecastSettings
@@ -29,7 +30,7 @@ _MONITORED = {
 
 class Input(NamedTuple):
     value: float
-    origin: str  # given, measured or assumed
+    origin: Origin
     note: str = ""
 
 

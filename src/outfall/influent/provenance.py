@@ -2,6 +2,8 @@
 
 from typing import Any, Literal, NamedTuple
 
+Origin = Literal["given", "measured", "assumed", "fitted"]
+
 
 class Value(NamedTuple):
     """One value of a plant or its influent. `note` says where an assumed value comes from.
@@ -11,7 +13,7 @@ class Value(NamedTuple):
 
     key: str
     value: Any
-    origin: Literal["given", "assumed", "fitted"]
+    origin: Origin
     note: str = ""
     sized: bool = False
 

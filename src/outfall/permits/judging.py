@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.permits import exceedance
@@ -9,7 +10,7 @@ from outfall.permits.breach import Breach, to_stored
 from outfall.scores.settings import Condition, Permit
 
 
-def judge(values: Mapping[str, float], distributions: Mapping[str, bytes], permit: Permit) -> dict[str, float | str]:
+def judge(values: Mapping[str, Any], distributions: Mapping[str, bytes], permit: Permit) -> dict[str, float | str]:
     """Time over each limit, the verdict, and its grounds in words."""
     verdict: dict[str, float | str] = {}
     breaches = []

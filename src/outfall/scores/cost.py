@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 from outfall.scores.settings import Biogas, Tariff
 
@@ -11,7 +12,7 @@ ASK_EXPORT_PRICE = (
 )
 
 
-def energy_balance(values: Mapping[str, float], biogas: Biogas) -> dict[str, float]:
+def energy_balance(values: Mapping[str, Any], biogas: Biogas) -> dict[str, float]:
     """kWh/d, on means over the window as in BSM2."""
     return {
         "electricity_used": values["aeration_energy"] + values["pumping_energy"] + values["mixing_energy"],
@@ -20,7 +21,7 @@ def energy_balance(values: Mapping[str, float], biogas: Biogas) -> dict[str, flo
     }
 
 
-def running_cost(values: Mapping[str, float], tariff: Tariff, biogas: Biogas) -> dict[str, float]:
+def running_cost(values: Mapping[str, Any], tariff: Tariff, biogas: Biogas) -> dict[str, float]:
     """Cost by source and in total. Electricity from biogas first replaces bought electricity; the rest is sold."""
     energy = energy_balance(values, biogas)
     replaced = min(energy["electricity_generated"], energy["electricity_used"])
