@@ -79,7 +79,7 @@ def trials(study: Study, key, plant):
 
 
 def test_every_key_moves_a_result_or_is_refused(load, prepared, monkeypatch):
-    monkeypatch.setattr(settling, "RUN_IN", 0.2)  # a key shows its effect long before a reactor has run in
+    monkeypatch.setattr(settling, "RUN_IN", 100.0)  # a key shows its effect long before a reactor has run in
     moved_somewhere, silent = set(), []
     for keys, influent, tried in PLANTS:
         study = load(f"plants: [{{id: a, influent: {influent}, {keys}}}]")

@@ -16,17 +16,13 @@ class Aerator(Frozen):
     """The defaults are those of the paper's plants."""
 
     kind: Literal["diffuser", "turbine"] = "diffuser"
-    standard_efficiency: Annotated[float, Field(ge=0.3, le=4)] = Field(
-        default=1.5, description="Turbines: N0, kg O2/kWh"
-    )
+    standard_efficiency: float = Field(default=1.5, ge=0.3, le=4, description="Turbines: N0, kg O2/kWh")
     sote: Fraction = Field(default=0.31, description="Diffusers: standard oxygen transfer efficiency")
     fouling: Fraction = Field(default=0.7, description="Diffusers: F")
     blower_efficiency: Fraction = Field(default=0.7, description="Diffusers: e")
-    pressure_ratio: Annotated[float, Field(gt=1, le=3)] = Field(
-        default=1.5, description="Diffusers: P2/P1, both absolute"
-    )
+    pressure_ratio: float = Field(default=1.5, gt=1, le=3, description="Diffusers: P2/P1, both absolute")
     beta: Fraction = Field(default=0.9, description="Oxygen solubility relative to clean water")
-    altitude: Annotated[float, Field(ge=-400, le=4500)] = Field(default=0.0, description="m")
+    altitude: float = Field(default=0.0, ge=-400, le=4500, description="m")
 
     @model_validator(mode="before")
     @classmethod
@@ -38,10 +34,10 @@ class ForecastSettings(Frozen):
     """What is left out comes from the plant's monitoring history, else from its other keys, else is assumed."""
 
     aerator: Aerator = Aerator()
-    mlvss: Annotated[float, Field(ge=200, le=15_000)] | None = Field(default=None, description="X, g/m3")
-    detention_hours: Annotated[float, Field(ge=1, le=240)] | None = Field(default=None, description="θ in the tanks, h")
-    sludge_age: Annotated[float, Field(ge=1, le=200)] | None = Field(default=None, description="θc, d")
-    do: Annotated[float, Field(ge=0, le=7)] | None = Field(default=None, description="C_L in the aerated tanks, g/m3")
+    mlvss: float | None = Field(default=None, ge=200, le=15_000, description="X, g/m3")
+    detention_hours: float | None = Field(default=None, ge=1, le=240, description="θ in the tanks, h")
+    sludge_age: float | None = Field(default=None, ge=1, le=200, description="θc, d")
+    do: float | None = Field(default=None, ge=0, le=7, description="C_L in the aerated tanks, g/m3")
     effluent_cod: NotNegative | None = Field(default=None, description="Today's, g/m3")
     effluent_nh4: NotNegative | None = Field(default=None, description="Today's, g N/m3")
     effluent_no3: NotNegative | None = Field(default=None, description="Today's, g N/m3")
