@@ -228,10 +228,10 @@ def _notes(cases: RunView, plants: list[Choice], repriced: dict[str, Any]) -> li
     for name, choice, lacks_price in zip(cases.names, plants, unpriced, strict=False):
         for words in _omissions(choice, lacks_price):
             alike[words].append(name)
-    solved = cases.solved.any(axis=(1, 2))
+    solved = np.flatnonzero(cases.solved.any(axis=(1, 2)))
     generated, tariff = cases.by_plant("influent_generated"), cases.assumed("tariff")
     assumed = {price: cases.assumed(f"tariff.{price}") for price in PRICES}
-    for plant in np.flatnonzero(solved):
+    for plant in solved:
         if generated[plant] == 1:
             alike["The influent's peaks are generated, not measured, for", ""].append(cases.names[plant])
         own = {price for price in PRICES if assumed[price][plant]}
@@ -240,7 +240,7 @@ def _notes(cases: RunView, plants: list[Choice], repriced: dict[str, Any]) -> li
             prices = ", ".join(f"`{price}`" for price in PRICES if price in in_force)
             alike["Prices are assumed for", prices and f": {prices}"].append(cases.names[plant])
     for (before, after), names in alike.items():
-        every = len(names) > 1 and names == list(itertools.compress(cases.names, solved))
+        every = len(names) > 1 and names == [cases.names[plant] for plant in solved]
         notes.append(f"{before} {'every plant' if every else listed(names)}{after}.")
     return notes
 

@@ -64,14 +64,14 @@ def describe_scoring(options: Options, records_origins: bool) -> dict[str, Any]:
         rows.append([f"tariff.discharge.{name}", value, "Per kg discharged", "given", ""])
     for section in ("biogas", "greenhouse"):
         part = getattr(settings, section)
-        for name, value in part:
-            source = ""
-            if isinstance(value, EmissionFactor):
-                value, source = value.value, ", ".join(map(str, filter(None, (value.source, value.year))))
+        for name, stated in part:
+            shown, source = stated, ""
+            if isinstance(stated, EmissionFactor):
+                shown, source = stated.value, ", ".join(map(str, filter(None, (stated.source, stated.year))))
             elif name == "gwp":
                 gwp = GWP[greenhouse.gwp]
-                value, source = f"{value}: N2O {gwp.n2o:g}, CH4 {gwp.ch4:g}", f"{gwp.source}, {gwp.year}"
-            if value is not None:
+                shown, source = f"{stated}: N2O {gwp.n2o:g}, CH4 {gwp.ch4:g}", f"{gwp.source}, {gwp.year}"
+            if shown is not None:
                 origin = ["given" if name in part.model_fields_set else "assumed", source]
-                rows.append([f"{section}.{name}", given(value), type(part).model_fields[name].description, *origin])
+                rows.append([f"{section}.{name}", given(shown), type(part).model_fields[name].description, *origin])
     return {"permit": settings.permit.model_dump(exclude={"source"}), "factors": rows}

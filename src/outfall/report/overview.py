@@ -27,8 +27,10 @@ _SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws nee
 _FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
 _CHECKS = {RECORD_SHRANK: (0, "Record shrank"), "stale-data": (3, "Old data"), "drift": (3, "Drifting")}
 _STAGES = {"influent": (3, "Check the data"), "calibration": (3, "Check the fit")}
-_COLUMNS = ("influent_flow", "effluent_nh4", "effluent_tn", "delta_eq_new", "n2o_risk_mean", "n2o_risk_high_pct")
-_COLUMNS += ("co2e", "cost")
+_COLUMNS = (
+    *("influent_flow", "effluent_nh4", "effluent_tn", "delta_eq_new"),
+    *("n2o_risk_mean", "n2o_risk_high_pct", "co2e", "cost"),
+)
 _CUTS = ("mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change")
 _UNCHANGED = {Action.KEEP: "Best as it is", Action.UNMET: "No setting complies", Action.SKIPPED: "Not judged"}
 
