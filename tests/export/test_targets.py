@@ -67,5 +67,6 @@ def test_an_export_that_any_run_has_read_is_kept(tmp_path):
     write_run(out, ["a"], {}, {}, study={"plants": [{"id": "a", "measurements": {"files": [{"path": str(file)}]}}]})
     write_run(out, ["a"], {}, {})
     export_results(out, file)
-    with pytest.raises(OutfallError, match="the study reads"):
-        export_results(out, file)
+    for spelling in (file, f"file://{file}", f"simplecache::file://{file}", out / "../a.csv"):
+        with pytest.raises(OutfallError, match="the study reads"):
+            export_results(out, spelling)

@@ -25,6 +25,7 @@ class Gravity(IntEnum):
 _GRAVITY = {
     **dict.fromkeys(("stale-data", "drift", "present", "fit", "report", "notify", "prune"), Gravity.NOT_CURRENT),
     **dict.fromkeys(("study", "plant", "export-price"), Gravity.ASSUMED),
+    "reading-set-aside": Gravity.SET_ASIDE,
     **dict.fromkeys(("reading", "cache", "artifacts"), Gravity.AS_READ),
 }
 

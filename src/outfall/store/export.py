@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import fnmatch
 import os
-import shutil
 import tempfile
-import uuid
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
@@ -14,14 +12,12 @@ import xarray as xr
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
-from outfall.base.storage import Storage, storage_error
+from outfall.base.storage import storage_error
 from outfall.store import export_formats
 from outfall.store.folder import ResultsFolder
 from outfall.store.guard import writable_file
 from outfall.store.reading import find_run, open_results
 from outfall.store.selection import refuse_unknown, select, select_rules
-
-FORMATS = {"csv": "csv", "parquet": "parquet", "xlsx": "xlsx", "excel": "xlsx", "nc": "nc", "netcdf": "nc"}
 
 
 def export_results(
@@ -44,11 +40,11 @@ def export_results(
     """
     place, name = writable_file(out, "export", export_formats.is_export, ResultsFolder.around(folder).inputs())
     ending = (format or PurePosixPath(name).suffix).lstrip(".").lower()
-    if ending not in FORMATS:
+    if (write := export_formats.WRITERS.get(ending)) is None:
         raise OutfallError(
             f"Cannot write {redact(str(out))} as {ending!r}.\n  The formats are csv, parquet, xlsx and nc."
         )
-    if long and FORMATS[ending] == "nc":
+    if long and write is export_formats.write_netcdf:
         raise OutfallError("NetCDF holds arrays, not a long table.\n  Leave out --long, or write csv, parquet or xlsx.")
     url = find_run(folder, run)
     root = open_results(url)
@@ -68,10 +64,10 @@ def export_results(
     table = export_formats.Selection(results, ["run", *case, "time"], named=bool(names), long=long)
     with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
         try:
-            export_formats.WRITERS[FORMATS[ending]](table, draft := Path(scratch, "export"))
+            write(table, draft := Path(scratch, "export"))
         except OSError as error:
             raise storage_error("write", out, error) from error
-        _deliver(draft, place, name)
+        place.write(name, draft, unlocked=True)
     return f"{place.url}/{name}"
 
 
@@ -86,18 +82,3 @@ def _matching(patterns: list[str], results: xr.Dataset) -> list[str]:
             refuse_unknown("variable", [pattern], known)
         names += found
     return list(dict.fromkeys(names))
-
-
-def _deliver(draft: Path, place: Storage, name: str) -> None:
-    """A reader finds the old file or the new one, never a part."""
-
-    def move() -> None:
-        os.makedirs(place.root or "/", exist_ok=True)
-        partial = Path(place.path(f"{name}.{uuid.uuid4().hex[:8]}.partial"))
-        try:
-            shutil.copyfile(draft, partial)
-            partial.replace(place.path(name))
-        finally:
-            partial.unlink(missing_ok=True)
-
-    place.attempt("write", name, move if place.local else lambda: place.fs.put_file(str(draft), place.path(name)))

@@ -7,9 +7,8 @@ import json
 import math
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -163,19 +162,14 @@ def write_workbook(selection: Selection, path: Path) -> None:
 
 
 def _sheet(book: Any, title: str, tables: Iterable[pa.Table]) -> None:
-    """Text is written as text, whatever it starts with."""
-    sheet, bold, row = book.add_worksheet(title), book.add_format({"bold": True}), 0
-    writers: dict[type, Callable[..., object]] = {
-        str: lambda row, column, text: sheet.write_string(row, column, _cell_text(text)),
-        datetime: sheet.write_datetime,
-        bool: sheet.write_boolean,
-    }
+    sheet, row = book.add_worksheet(title), 0
+    sheet.add_write_handler(str, _write_text)
+    sheet.freeze_panes(1, 1)
     for table in tables:
         if not row:
+            sheet.write_row(0, 0, table.column_names, book.add_format({"bold": True}))
             for column, name in enumerate(table.column_names):
                 sheet.set_column(column, column, max(len(name) + 4, 17))
-                sheet.write_string(0, column, name, bold)
-            sheet.freeze_panes(1, 1)
         if row + len(table) >= _EXCEL_ROWS:
             raise OutfallError(
                 f"The table has more than the {_EXCEL_ROWS:,} rows that a worksheet holds."
@@ -183,15 +177,14 @@ def _sheet(book: Any, title: str, tables: Iterable[pa.Table]) -> None:
             )
         for values in zip(*(column.to_pylist() for column in table.columns), strict=True):
             row += 1
-            for column, value in enumerate(values):
-                if value is not None and value != "":
-                    writers.get(type(value), sheet.write_number)(row, column, value)
+            sheet.write_row(row, 0, values)
         sheet.autofilter(0, 0, row, table.num_columns - 1)
 
 
-def _cell_text(text: str) -> str:
-    """XlsxWriter takes text that looks like `<r>...</r>` for its own markup, and would not escape it."""
-    return (f"{text} " if re.fullmatch(r"<r>.*</r>", text, re.DOTALL) else text)[:_EXCEL_CHARACTERS]
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> object:
+    """As text, whatever it starts with. XlsxWriter would take `<r>...</r>` for its own markup, and not escape it."""
+    text = f"{text} " if re.fullmatch(r"<r>.*</r>", text, re.DOTALL) else text
+    return sheet.write_string(row, column, text[:_EXCEL_CHARACTERS], style) if text else 0
 
 
 def write_netcdf(selection: Selection, path: Path) -> None:
@@ -244,3 +237,4 @@ def _is_exported_csv(start: str) -> bool:
 
 
 WRITERS = {"csv": write_csv, "parquet": write_parquet, "xlsx": write_workbook, "nc": write_netcdf}
+WRITERS |= {"excel": write_workbook, "netcdf": write_netcdf}

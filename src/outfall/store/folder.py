@@ -133,22 +133,21 @@ class ResultsFolder:
                 yield Writer(self, staging, confirm_lock, study)
 
     def check_owner(self, kind: str, study: StudyOrigin | None) -> None:
-        """Refuse a folder whose newest run is of a newer format, another kind or another study."""
-        for run in reversed(self.runs()):
-            if attributes := self.attributes(run):  # a damaged run must not stop the next one
-                check_format(attributes.get("format_version"), self.run_url(run))
-                self._check_kind(attributes.get("kind", "run"), kind)
-                if study:
-                    refuse_another_study(study, StudyOrigin.of_run(attributes), self.storage, run, kind)
-                return
+        """Refuse a folder whose newest run is of a newer format, another kind or another study.
 
-    def _check_kind(self, present: str, kind: str) -> None:
-        """A folder keeps to one kind of run, so that LATEST means one thing and no kind prunes another."""
-        if present != kind:
+        A folder keeps to one kind of run, so that LATEST means one thing and no kind prunes another.
+        """
+        # A damaged run has no attributes, and must not stop the next one.
+        if (run := next(filter(self.attributes, reversed(self.runs())), None)) is None:
+            return
+        attributes, where = self.attributes(run), redact(self.storage.url)
+        check_format(attributes.get("format_version"), self.run_url(run))
+        if (held := attributes.get("kind", "run")) != kind:
             raise OutfallError(
-                f"{redact(self.storage.url)} holds the results of `outfall {present}`."
-                f"\n  Give `outfall {kind}` a folder of its own."
+                f"{where} holds the results of `outfall {held}`.\n  Give `outfall {kind}` a folder of its own."
             )
+        if study:
+            refuse_another_study(study, StudyOrigin.of_run(attributes), self.storage, run, kind)
 
     @contextlib.contextmanager
     def _staging(self) -> Iterator[Path]:
@@ -203,31 +202,20 @@ class Writer:
 
     def _place(self, run: NewRun) -> None:
         storage, target = self._storage, f"runs/{run.id}.zarr"
-        files = sorted(path for path in run.path.rglob("*") if path.is_file())
+        files = {path.relative_to(run.path).as_posix(): path for path in run.path.rglob("*") if path.is_file()}
 
         def move() -> None:
-            with ThreadPoolExecutor(16) as pool:  # side by side, they share the disk's flushes
-                list(pool.map(sync, files))
+            list(pool.map(sync, files.values()))
             os.makedirs(storage.path("runs"), exist_ok=True)
             os.rename(run.path, storage.path(target))
 
-        def upload(some: list[Path]) -> None:
-            contents = {
-                storage.path(f"{target}/{path.relative_to(run.path).as_posix()}"): path.read_bytes() for path in some
-            }
-            if not storage.objects:
-                for name in contents:
-                    storage.fs.makedirs(name.rpartition("/")[0], exist_ok=True)
-            storage.fs.pipe(contents)
-
-        if storage.local:
-            storage.attempt("write", target, move)
-            return
-        files.remove(run.path / _ROOT)
-        for start in range(0, len(files), 64):
-            storage.attempt("write", target, lambda: upload(files[start : start + 64]))  # noqa: B023
+        # Side by side, flushes share the disk's wait, and requests the network's. Other file systems have one channel.
+        with ThreadPoolExecutor(16 if storage.local or storage.objects else 1) as pool:
+            if storage.local:
+                return storage.attempt("write", target, move)
+            list(pool.map(lambda name: storage.write(f"{target}/{name}", files[name]), files.keys() - {_ROOT}))
         self._confirm_lock()
-        storage.write(f"{target}/{_ROOT}", (run.path / _ROOT).read_bytes())
+        storage.write(f"{target}/{_ROOT}", files[_ROOT])
 
     def prune_runs(self, *, days: float, newest: int) -> list[str]:
         """Remove the runs that are both older than `days` and before the `newest`. The latest and withdrawn stay."""

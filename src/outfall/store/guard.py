@@ -50,23 +50,24 @@ def writable_file(
     text = os.fspath(out)
     folder, _, name = Storage(text).url.rpartition("/")
     place = Storage(f"{folder}/")
-    if text.endswith(("/", os.sep)) or (place.local and os.path.isdir(place.path(name))):
+    path = place.path(name)
+    if text.endswith(("/", os.sep)) or (place.local and os.path.isdir(path)):
         raise OutfallError(f"{redact(text)} is a folder.\n  Give the name of a file.")
     refuse_inside_results(text)
     if not place.exists(name):
         return place, name
 
     def is_replaceable() -> bool:
-        with place.fs.open(place.path(name), "rb") as file:
-            return is_ours(file)
+        if place.local and not os.path.isfile(path):  # a device or a pipe
+            return False
+        with place.fs.open(path, "rb") as file:
+            return not place.fs.size(path) or is_ours(file)
 
     if any(_is_same_file(f"{place.url}/{name}", each) for each in inputs):
         raise OutfallError(
             f"{redact(text)} is a file that the study reads, and was left as it is.\n  Give another name."
         )
-    is_special = place.local and not os.path.isfile(place.path(name))
-    size = place.attempt("read", name, lambda: place.fs.size(place.path(name)))
-    if is_special or (size and not place.attempt("read", name, is_replaceable)):
+    if not place.attempt("read", name, is_replaceable):
         raise OutfallError(
             f"{redact(text)} is not an earlier {what} of Outfall's, and was left as it is: a study may read it."
             "\n  Give another name, or remove the file first."
@@ -81,9 +82,8 @@ def _is_results_folder(folder: Storage) -> bool:
 
 
 def _is_same_file(one: str, other: str) -> bool:
-    if "://" in one or "://" in other:
-        return real_path(one) == real_path(other)
+    one, other = real_path(one), real_path(other)
     try:
         return os.path.samefile(one, other)
-    except OSError:  # an input that is gone, or another machine's
+    except OSError:  # a URL, or an input that is gone
         return one == other

@@ -28,19 +28,18 @@ class StudyOrigin:
     def of_study(cls, document: Mapping[str, Any], file: str, folder: Storage) -> StudyOrigin:
         file = redact(real_path(file))
         is_local = folder.local and "://" not in file
-        return cls._of(document, file, _relative(file, real_path(folder.url)) if is_local else "")
+        relative = _relative(file, real_path(folder.url)) if is_local else ""
+        return cls.of_run(
+            {"study": json.dumps(document, default=str), "study_file": file, "study_file_relative": relative}
+        )
 
     @classmethod
     def of_run(cls, attributes: Mapping[str, Any]) -> StudyOrigin:
-        document = json.loads(attributes.get("study", "{}"))
-        return cls._of(document, attributes.get("study_file", ""), attributes.get("study_file_relative", ""))
-
-    @classmethod
-    def _of(cls, document: Mapping[str, Any], file: str, relative: str) -> StudyOrigin:
-        plants = document.get("plants", [])
-        inputs = {*find_paths(plants), *document.get("contracts", {}).values(), file} - {""}
-        ids = frozenset(plant["id"] for plant in plants)
-        return cls(redact(document.get("name", "")), file, relative, ids, frozenset(inputs))
+        file, relative = attributes.get("study_file", ""), attributes.get("study_file_relative", "")
+        study = json.loads(attributes.get("study", "{}"))
+        plants = frozenset(plant["id"] for plant in study.get("plants", ()))
+        inputs = {*find_paths(study.get("plants")), *study.get("contracts", {}).values(), file} - {""}
+        return cls(redact(study.get("name", "")), file, relative, plants, frozenset(inputs))
 
     def attributes(self) -> dict[str, str]:
         return {"study_file": self.file, "study_file_relative": self.relative}
@@ -84,8 +83,9 @@ def refuse_another_study(study: StudyOrigin, earlier: StudyOrigin, folder: Stora
 
 
 def real_path(place: str) -> str:
-    """A local path with its links followed and `/` between its parts. Any other URL stays as it is."""
-    if "://" in place and not place.startswith("file://"):
+    """A local path with its links followed and `/` between its parts, or a URL. Of a chain of URLs, the last."""
+    place = place.rpartition("::")[2] if "://" in place else place
+    if "://" in place and not place.startswith(("file://", "local://")):
         return place
     return os.path.realpath(Storage(place).url or "/").replace(os.sep, "/")
 

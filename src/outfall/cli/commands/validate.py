@@ -24,9 +24,10 @@ def validate(
 
     Exits with 0 if all can be used, 3 if some plants would be held back, and 1 if nothing can be used as it is.
     """
+    from outfall.base.files import public_address
     from outfall.cli.checks import check_file, check_study
 
-    is_study = (path.partition("?")[0] if "://" in path else path).lower().endswith((".yaml", ".yml"))
+    is_study = public_address(path).lower().endswith((".yaml", ".yml"))
     report = (check_study if is_study else check_file)(path, date_order.value if date_order else None)
     plants = report.get("plants", {"": report})
     if as_json:
