@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -27,7 +27,13 @@ Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="Default: bas
 Fix = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Hold a sweep key at one value. May repeat.")]
 
 
-def fixed(given: list[str] | None) -> dict[str, str] | None:
-    if any("=" not in each for each in given or ()):
+def read_goal(context: typer.Context) -> dict[str, Any]:
+    """The command's options that are keys of a goal. None where one was not given."""
+    from outfall.study.goal import Goal
+
+    goal = {key: value for key, value in context.params.items() if key in Goal.model_fields}
+    pairs = [each.partition("=") for each in goal["fix"] or ()]
+    if not all(sign for _, sign, _ in pairs):
         raise typer.BadParameter("write it as KEY=VALUE, such as sludge_age=12", param_hint="--fix")
-    return {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in given or ())} or None
+    fix = {key.strip(): value.strip() for key, _, value in pairs}
+    return goal | {"objective": goal["objective"] and goal["objective"].lower(), "fix": fix or None}

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def recommend(
+    context: typer.Context,
     folder: _goal.Folder,
     objective: _goal.Objective = None,
     carbon_price: _goal.CarbonPrice = None,
@@ -36,16 +37,7 @@ def recommend(
     from outfall.store.run_view import RunView
     from outfall.study.goal import goal_of
 
-    given = {
-        "objective": objective and objective.lower(),
-        "carbon_price": carbon_price,
-        "max_risk": max_risk,
-        "probability": probability,
-        "budget": budget,
-        "co2e_target": co2e_target,
-        "scenario": scenario,
-        "fix": _goal.fixed(fix),
-    }
+    given = _goal.read_goal(context)
     cases = RunView(folder, run)
     goal = goal_of(cases.study.get("recommend"), given)
     advice = advise(cases, goal)

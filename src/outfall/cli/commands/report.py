@@ -11,6 +11,7 @@ from outfall.cli.output import JsonFlag, plain, print_json
 
 
 def report(
+    context: typer.Context,
     folder: _goal.Folder,
     out: Annotated[
         str | None, typer.Option(metavar="FILE", help="Default: report.html in DIR, or report-ID.html with --run.")
@@ -33,20 +34,7 @@ def report(
     """Write a run's HTML report again: for a past run, or with another aim."""
     from outfall.report import write_report
 
-    written = write_report(
-        folder,
-        run,
-        out=out,
-        include=include or (),
-        objective=objective and objective.lower(),
-        carbon_price=carbon_price,
-        max_risk=max_risk,
-        probability=probability,
-        budget=budget,
-        co2e_target=co2e_target,
-        scenario=scenario,
-        fix=_goal.fixed(fix),
-    )
+    written = write_report(folder, run, out=out, include=include or (), **_goal.read_goal(context))
     if as_json:
         print_json({"report": written})
     else:
