@@ -32,9 +32,6 @@ def build_app() -> typer.Typer:
     names = [module.name for module in pkgutil.iter_modules(commands.__path__) if not module.name.startswith("_")]
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else len(_ORDER)):
         module = importlib.import_module(f"{commands.__name__}.{name}")
-        if hasattr(module, "register"):
-            module.register(app)
-            continue
         takes_minus = name == "withdraw"  # its argument may be -1
         app.command(context_settings={"ignore_unknown_options": takes_minus})(getattr(module, name))
     return app

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import textwrap
 from collections.abc import Iterable, Sequence
 
 from outfall.cli.output import console, plain, say
 
 _ROOMY = 140  # columns; a narrower terminal gets one space between cells, and its headers broken into lines
-
-
-def figure(value: float, spec: str) -> str:
-    return format(value, spec) if math.isfinite(value) else "-"
 
 
 def show(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], notes: Iterable[str] = ()) -> None:

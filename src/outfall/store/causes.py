@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from outfall.base.status import State, Status
 from outfall.store.origin import find_paths
 from outfall.store.run_view import RunView
 
@@ -40,7 +41,7 @@ class RunPair:
             Cause.DATA: old.data[plant] != new.data[plant],
             Cause.SETTINGS: self.compare_settings(plant, scenarios),
             # A plant that is held back records no fit, though it may have one.
-            Cause.FIT: fits[0] != fits[1] and old.is_solved[plant] and new.is_solved[plant],
+            Cause.FIT: fits[0] != fits[1] and plant not in old.held_back and plant not in new.held_back,
             Cause.VERSION: self.versions,
         }
         return [cause for cause in Cause if differs[cause]]
@@ -64,7 +65,8 @@ class _Inputs:
         self._run, attributes = run, run.root.attrs
         self._entries = by_id(run.study["plants"])
         self.data, self.fits = by_id(run.by_plant("input_hash")), by_id(run.by_plant("fit_hash"))
-        self.is_solved = by_id(run.solved.any(axis=(1, 2)).tolist())
+        statuses = by_id([Status.from_stored(stored) for stored in run["status"][:, 0, 0]])
+        self.held_back = {plant for plant, status in statuses.items() if status.state is State.HELD_BACK}
         self.versions = json.loads(attributes["versions"])
         self.versions |= {"model": attributes["model_version"], "source": attributes["source_hash"]}
         contracts = run.group("contracts")

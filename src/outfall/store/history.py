@@ -19,7 +19,7 @@ def stack_runs(names: Sequence[str], newest_first: Iterable[tuple[str, xr.Datase
     A run with other sweep keys or another currency is blank too, with a warning: its numbers would mean something else.
     So is one that could not be read, given as None.
     """
-    runs, unlike, parts = [], [], {name: list[xr.DataArray]() for name in names}
+    runs, unlike, parts = list[str](), list[str](), {name: list[xr.DataArray]() for name in names}
     for run, results in newest_first:
         if not runs and results is not None:
             _refuse_series(names, newest := results)
