@@ -13,8 +13,8 @@ from outfall.base.errors import OutfallError
 from outfall.base.findings import Finding
 from outfall.base.redaction import redact
 from outfall.base.status import OK, State, Status
-from outfall.data_contracts.cases import case_contract
 from outfall.data_contracts.influent import check_influent
+from outfall.data_contracts.runner import load_contract
 from outfall.engine.worker import describe_fault
 from outfall.runtime.progress import report_progress
 from outfall.study import InfluentRecord, Site, Study, read_influent
@@ -50,7 +50,7 @@ class PlantInput:
 @stage("read")
 def read_plants(study: Study, scratch: Path) -> Staged[Sequence[PlantInput]]:
     for name in ("simulation", "results"):  # a faulty suite is refused before the simulations, not after them
-        case_contract(name, study.operation.contracts)
+        load_contract(name, study.operation.contracts)
     plants, found = [], [warning("", "influent", "study", note) for note in study.notes]
     for number, site in enumerate(study.plants):
         plant = PlantInput(site, Shelf(scratch / f"plant-{number}"))
@@ -63,7 +63,7 @@ def read_plants(study: Study, scratch: Path) -> Staged[Sequence[PlantInput]]:
             plant.readings.put((record, record.table))
             plant = replace(plant, file=record.file, digest=record.digest)
             found += [warning(site.id, "influent", "stale-data", record.stale)] if record.stale else []
-            found += [warning(site.id, "influent", "reading", text) for text in record.warnings]
+            found += [warning(site.id, "influent", note.kind.value, note.text) for note in record.remarks]
         plants.append(plant)
         report_progress("read", len(plants), len(study.plants))
     return Staged(tuple(plants), found)

@@ -189,20 +189,20 @@ def test_a_steady_state_is_scored_as_a_constant_series(made_up):
         assert steady[name] == pytest.approx(constant[name])
 
 
-def test_unlike_plants_and_a_failed_case_stack(made_up):
+def test_unlike_plants_stack(made_up):
     two_tanks = {name: [0.1, 1.0] for name in ("tank_do", "tank_nh4", "tank_no3", "tank_no2", "tank_n2o_stripped")}
     layout = {"volumes": (1000, 2000), "kla_ratios": (0, 1), "do_tank": 2}
     own_rule = {"quantity": "nh4", "zones": "aerated", "low": 0, "high": 4}
     own = settings(risk={"rules": {"low_do": None, "ammonium": own_rule}})
     small = score(summarise(*made_up(plant=layout, tank_kla=[0, 100], **two_tanks), own), own)
     usual = summarise(*made_up(), DEFAULTS)
-    results = stack([small, None, score(usual, DEFAULTS)])
+    results = stack([small, score(usual, DEFAULTS)])
 
     by_rule = results.n2o_risk_mean_by_tank_rule
-    np.testing.assert_allclose(by_rule.sel(tank=2, rule="ammonium"), [0.25, np.nan, np.nan])
-    np.testing.assert_allclose(by_rule.sel(tank=5, rule="low_do"), [np.nan, np.nan, 1])
-    assert list(results.n2o_risk_tank.values) == ["2", "", "5"]
-    assert np.isnan(results.eqi[1]) and results.cost.units == "EUR/d"
+    np.testing.assert_allclose(by_rule.sel(tank=2, rule="ammonium"), [0.25, np.nan])
+    np.testing.assert_allclose(by_rule.sel(tank=5, rule="low_do"), [np.nan, 1])
+    assert list(results.n2o_risk_tank.values) == ["2", "5"]
+    assert results.cost.units == "EUR/d"
     assert all({"units", "long_name", "source"} <= set(variable.attrs) for variable in results.variables.values())
     assert set(usual.daily) - {"time"} <= set(variables())
     with pytest.raises(OutfallError, match="EUR and USD"):

@@ -53,24 +53,21 @@ def score_simulation(case: Case, series: xr.Dataset, settings: ScoreSettings | N
     return dict(score(summarise(case, series, settings), settings).values)
 
 
-def stack(scores: Sequence[Scores | None]) -> xr.Dataset:
-    """The cases along `case`. A failed case (None), and a tank or rule that a plant lacks, is NaN or empty text."""
-    known = {index: case for index, case in enumerate(scores) if case is not None}
-    if not known:
-        return xr.Dataset()
-    currencies = sorted({case.currency for case in known.values()})
+def stack(scores: Sequence[Scores]) -> xr.Dataset:
+    """The cases along `case`. A tank or rule that a plant lacks is NaN or empty text."""
+    currencies = sorted({case.currency for case in scores})
     if len(currencies) > 1:
         raise OutfallError(f"The tariffs are in {' and '.join(currencies)}. Give every plant's in one currency.")
-    rules = list(dict.fromkeys(rule for case in known.values() for rule in case.rules))
-    tanks = max(np.size(case.values["tank_do"]) for case in known.values())
+    rules = list(dict.fromkeys(rule for case in scores for rule in case.rules))
+    tanks = max(np.size(case.values["tank_do"]) for case in scores)
     coords = {"tank": np.arange(1, tanks + 1), "rule": np.array(rules, object), "compound": np.array(COMPOUNDS, object)}
 
     # Cases with the same tanks and rules are placed together, with one assignment a variable.
     layouts: dict[tuple[int, tuple[str, ...]], list[int]] = {}
-    for index, case in known.items():
+    for index, case in enumerate(scores):
         layouts.setdefault((np.size(case.values["tank_do"]), tuple(case.rules)), []).append(index)
     variables = {}
-    for name, example in next(iter(known.values())).values.items():
+    for name, example in scores[0].values.items():
         dims = registry.variables()[name].dims
         shape = (len(scores), *(len(coords[dim]) for dim in dims))
         data = np.full(shape, "", object) if np.asarray(example).dtype.kind == "U" else np.full(shape, np.nan)
@@ -80,7 +77,7 @@ def stack(scores: Sequence[Scores | None]) -> xr.Dataset:
                 "rule": [rules.index(rule) for rule in own_rules],
                 "compound": range(len(COMPOUNDS)),
             }
-            given = np.array([known[index].values[name] for index in members], data.dtype)
+            given = np.array([scores[index].values[name] for index in members], data.dtype)
             data[np.ix_(members, *(places[dim] for dim in dims))] = given
         variables[name] = (("case", *dims), data)
     return registry.annotate(xr.Dataset(variables, coords), currency=currencies[0])

@@ -143,14 +143,8 @@ def _quiet_console() -> Iterator[None]:
 
     loggers = [logging.getLogger(name) for name in ("", "prefect", "prefect._internal")]
     handlers = {each for logger in loggers for each in logger.handlers if isinstance(each, PrefectConsoleHandler)}
-
-    def nothing(record: logging.LogRecord) -> bool:
-        return False
-
-    for handler in handlers:
-        handler.addFilter(nothing)
-    try:
-        yield
-    finally:
+    with contextlib.ExitStack() as stack:
         for handler in handlers:
-            handler.removeFilter(nothing)
+            stack.callback(handler.setLevel, handler.level)
+            handler.setLevel(logging.CRITICAL + 1)
+        yield
