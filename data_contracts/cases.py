@@ -19,9 +19,6 @@ class Judgement:
     failed: dict[int, str] = field(default_factory=dict)
 
 
-case_contract = load_contract
-
-
 def check_cases(stage: str, cases: pd.DataFrame, suites: Mapping[str, str] | None = None) -> Judgement:
     """Judge `cases`, whose columns `plant` and `case` name each row. A case fails by the first rule that it breaks."""
     judgement = Judgement()
