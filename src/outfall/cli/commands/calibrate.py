@@ -36,7 +36,7 @@ def calibrate(
     from outfall.flows.launch import flow_parameters
     from outfall.study import load_study
 
-    places = flow_parameters(study=study, out=out)
+    places = flow_parameters(study=study, out=out or None)
     loaded = selected(load_study(places["study"]), plant)
     farewell = "Stopped. The fits that were finished are kept."
     fits = attend("calibrate", farewell, **places, plants=plant, workers=workers, scheduler=scheduler)

@@ -34,7 +34,7 @@ def forecast(
 
     Exit code 0: all done. 1: nothing forecast. 3: some plants were held back, or scenarios failed.
     """
-    outcome = attend("forecast", study=study, out=out, simulate=simulate, suite=suite, renamed=renamed)
+    outcome = attend("forecast", study=study, out=out or None, simulate=simulate, suite=suite or None, renamed=renamed)
     report = _report(outcome)
     if as_json:
         print_json(report)

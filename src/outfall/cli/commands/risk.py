@@ -42,7 +42,7 @@ def risk(
     """Score the risk of N2O production from a plant's own probes, and say what would lower it."""
     source, settings = source_of(file, date_order, read), _settings(rules)
     with advice_as_options():
-        results, findings, store = _score(source, settings, tuple(anoxic or ()), max_gap, suite, out)
+        results, findings, store = _score(source, settings, tuple(anoxic or ()), max_gap, suite or None, out)
     warnings = [as_option(finding.message) for finding in sorted(findings, key=lambda each: each.gravity)]
     report = _report(results, settings) | {"warnings": warnings, "store": store}
     if as_json:
@@ -76,7 +76,7 @@ def _settings(path: str | None) -> Risk:
 def _score(
     source: Source, settings: Risk, anoxic: tuple[int, ...], max_gap: float | None, suite: str | None, out: str | None
 ) -> tuple[xr.Dataset, Sequence[Finding], str | None]:
-    if out is None:  # with nothing to publish, the seconds that a Prefect server takes to start are saved
+    if not out:  # with nothing to publish, the seconds that a Prefect server takes to start are saved
         from outfall.data_contracts.risk import check_probes
         from outfall.intake import read
         from outfall.measured.scada import find_probes, score_probes, wanted
