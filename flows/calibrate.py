@@ -1,7 +1,5 @@
 """Fit each plant of a study to its measurements."""
 
-from __future__ import annotations
-
 import tempfile
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """The main job: from a study's files to a published run."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from outfall.base.findings import pick_gravest

@@ -1,7 +1,5 @@
 """The energy and sludge forecast for every plant of a study, beside its simulation where the study asks for that."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from outfall.runtime.cluster import Cluster

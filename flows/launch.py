@@ -1,7 +1,5 @@
 """Running a flow from Python or the command line, with no server to start."""
 
-from __future__ import annotations
-
 import contextlib
 import gc
 import importlib

@@ -1,7 +1,5 @@
 """N2O risk from a SCADA export: read, check, score, publish."""
 
-from __future__ import annotations
-
 from outfall.intake import Source
 from outfall.scores.settings import Risk
 from outfall.tasks.risk import check_export, read_export, score_export

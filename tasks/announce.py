@@ -1,7 +1,5 @@
 """Telling people what a run did: its summary, Prefect artifacts, and a notification where one is asked for."""
 
-from __future__ import annotations
-
 import importlib
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The fitting stage. Each plant's search runs in a thread here, and all of its simulations on Dask."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from concurrent import futures

@@ -1,7 +1,5 @@
 """The stage that sets each calibrated plant beside its measurements, and records its fit."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The stages of the forecast. Reading and checking the influent, and simulating, are those of the main job."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """The stage that turns each plant's accepted readings into its rows of the table of cases."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field

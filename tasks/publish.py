@@ -1,7 +1,5 @@
 """The last stages: write the run and make it the latest, write its report, and clear out what is old."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The stages of scoring N2O risk on measured data."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from outfall.base.findings import Finding

@@ -1,7 +1,5 @@
 """What a run hands back. Importing this loads no Prefect."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 from outfall.base.errors import OutfallError

@@ -1,7 +1,5 @@
 """The scoring stages: price each summary, and judge the scores."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The simulation stage: take from the cache what is there, compute the rest on Dask, and judge them all."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 

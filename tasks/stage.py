@@ -1,7 +1,5 @@
 """What makes a function a stage. A stage takes what it needs, changes none of it, and returns a frozen result."""
 
-from __future__ import annotations
-
 import functools
 import logging
 from collections.abc import Callable, Sequence

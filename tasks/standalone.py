@@ -1,7 +1,5 @@
 """Publishing for the flows that stand apart from a study's run: the risk of measured data, and the forecast."""
 
-from __future__ import annotations
-
 import contextlib
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence

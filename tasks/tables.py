@@ -1,7 +1,5 @@
 """A run's results and records as the datasets that it stores."""
 
-from __future__ import annotations
-
 import json
 import platform
 from collections import Counter

@@ -1,7 +1,5 @@
 """The ensemble's stage: score each plant's draws, and say what they come to."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Hashes of Outfall's own source, so that no cache outlives the code that filled it."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Iterable
 from functools import cache

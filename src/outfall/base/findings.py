@@ -1,7 +1,5 @@
 """What a run has to say about its inputs and cases."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass

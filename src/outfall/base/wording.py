@@ -1,7 +1,5 @@
 """Numbers, units and lists as text, for the terminal, messages and the report alike."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from numbers import Real

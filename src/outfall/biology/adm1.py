@@ -3,8 +3,6 @@
 Components are in kg COD/m3, but s_IC, s_IN, the strong ions and g_co2 are in kmol/m3.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 

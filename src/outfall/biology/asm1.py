@@ -3,8 +3,6 @@
 No rate depends on alkalinity, so it can turn negative on an unusual influent. The simulation contract reports that.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 
 from outfall.biology.model import GRAMS_PER_MOL_N, TSS_PER_COD, Biology, Component, Process, inhibition, monod

@@ -4,8 +4,6 @@ Hiatt & Grady (2008), Water Environ. Res. 80, 2145; nitrite reduction by ammonia
 and Guo & Vanrolleghem (2014). The matrix is exact: the public versions' mistyped constants are not adopted.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import replace

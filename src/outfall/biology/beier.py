@@ -5,8 +5,6 @@ is in a supplement that we lack, so the rows here are derived from conservation.
 The AOB's N2O is no pathway but a share of the ammonium that they oxidise.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

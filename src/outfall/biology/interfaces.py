@@ -1,7 +1,5 @@
 """Between activated sludge (g/m3) and digester (kg COD/m3, kmol/m3): Nopens et al. (2009), Water Res. 43, 1913."""
 
-from __future__ import annotations
-
 from outfall.biology import adm1
 from outfall.biology.adm1 import N_COMPOSITES, N_PROTEIN
 from outfall.biology.model import BIOMASS, OXIDISED, Biology, cod_to_n2

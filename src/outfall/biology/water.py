@@ -4,8 +4,6 @@ A `Water` maps `flow` (m3/d) and concentrations (g/m3) to numbers, arrays or xar
 and as N `nh4`, `sbn` and `pbn` (soluble and particulate organic), `no3`, and where known `no2`, `no` and `n2o`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A plant's cases with its fit in place."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace

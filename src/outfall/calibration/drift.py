@@ -1,7 +1,5 @@
 """Whether a calibrated plant still agrees with the measurements that have come in since its fit."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

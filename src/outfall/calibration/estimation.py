@@ -3,8 +3,6 @@
 Gauss-Newton steps in a trust region, on slopes from finite differences. The prior of every score is standard normal.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

@@ -4,8 +4,6 @@ A factor's *score* z is standard normal before any data. Its *shift* is the loga
 value: spread × z, bent by a tanh so that it never reaches the bounds. Temperature's shift is a difference, in K.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The fit of one plant, as the file that `outfall calibrate` writes and `outfall run` reads."""
 
-from __future__ import annotations
-
 import json
 import os
 from datetime import date

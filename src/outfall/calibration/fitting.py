@@ -1,7 +1,5 @@
 """Calibrate one plant: fit the earlier part of its record, and judge the fit on the later part."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Replays on the engine."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """What a run stores of its plants' fits, and of how each stands beside its measurements."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The `outfall` command. Each module in `commands` has a function of its own name, which is that command."""
 
-from __future__ import annotations
-
 import importlib
 import pkgutil
 import sys

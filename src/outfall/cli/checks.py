@@ -1,7 +1,5 @@
 """What `outfall validate` finds in a data file or a study, as the document that `--json` prints."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any

@@ -3,8 +3,6 @@
 KLa is at 15 degC in 1/d, and DO in g/m3.
 """
 
-from __future__ import annotations
-
 from outfall.control.pi import PI
 from outfall.equipment.stripping import Air, kla_at, oxygen_saturation
 from outfall.equipment.tank import MIXING_KLA

@@ -1,7 +1,5 @@
 """Controllers of a tank's `carbon`, in g COD/(m3 d). They run inside the tank, and see its water as `c`."""
 
-from __future__ import annotations
-
 from outfall.equipment.unit import Law
 from outfall.solver.expression import Fields, Value, clip
 

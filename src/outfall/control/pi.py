@@ -1,7 +1,5 @@
 """The proportional-integral controller."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from outfall.solver.expression import Value, clip

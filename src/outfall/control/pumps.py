@@ -1,7 +1,5 @@
 """Controllers of a flow in m3/d: a settler's `wastage`, and a vessel's `pump`. They are slow, so each is a block."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from outfall.control.pi import PI

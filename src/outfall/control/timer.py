@@ -1,7 +1,5 @@
 """Timers. They count in whole seconds, so that the solver can end a step on each change."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 

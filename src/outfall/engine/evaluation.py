@@ -1,7 +1,5 @@
 """The one way to have cases simulated, be they a sweep's, an ensemble's or a fit's."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence

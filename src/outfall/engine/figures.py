@@ -1,7 +1,5 @@
 """The figures that stand for a case's whole window. A new one is added here, and declared in the catalogue."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

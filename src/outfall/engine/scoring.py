@@ -1,7 +1,5 @@
 """Step two of scoring: price and judge summaries, and gather them into a dataset."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

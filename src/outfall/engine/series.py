@@ -1,7 +1,5 @@
 """A simulation's series by step, by day and over the whole window."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The anaerobic digester: ADM1 between its two interfaces."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Where water enters: the plant from its sewer, and one biology from another."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

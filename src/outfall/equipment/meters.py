@@ -1,7 +1,5 @@
 """Units that only measure: at the inlet, the outfall and the sludge skip, and in the tanks."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The primary clarifier of Otterpohl & Freund (1992), Water Sci. Technol. 26(5-6), 1391: one mixed tank."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 

@@ -4,8 +4,6 @@ It tracks total solids. Particulates leave in the proportions of the present fee
 is conserved only at steady state.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

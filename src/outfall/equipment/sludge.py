@@ -1,7 +1,5 @@
 """The sludge line's physical units, as in BSM2: thickener, dewatering and the reject water tank."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 

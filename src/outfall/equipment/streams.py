@@ -1,7 +1,5 @@
 """A stream is the biology's components, the temperature `T` in degC and the flow `Q` in m3/d."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from outfall.biology.model import BIOMASS, Biology

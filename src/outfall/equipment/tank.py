@@ -1,7 +1,5 @@
 """A fully mixed tank with living sludge: its biology, air, carbon dose, stripping and surplus sludge."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any

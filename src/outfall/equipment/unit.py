@@ -1,7 +1,5 @@
 """What a unit is to the builder, and what the builder is to a unit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol

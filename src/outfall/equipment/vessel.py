@@ -3,8 +3,6 @@
 Where the level moves, the states are masses per m3 of nominal volume, and `fill` is the volume over the nominal one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

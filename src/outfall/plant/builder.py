@@ -4,8 +4,6 @@ Blocks are added on demand: a unit asks for its feed, which asks the units upstr
 an outlet that follows from a state alone, or at a pumped flow.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any

@@ -1,7 +1,5 @@
 """One plant's design and operation. Every field with a meaning is a key of a template, a study's plant, and a sweep."""
 
-from __future__ import annotations
-
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator

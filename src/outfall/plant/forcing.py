@@ -1,7 +1,5 @@
 """What drives a case over time: its influent in the biology's own components, its set point and its timers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace

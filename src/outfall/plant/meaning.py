@@ -1,7 +1,5 @@
 """What a key means. It is declared on the key's field, and every list and table of keys derives from that."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum

@@ -1,7 +1,5 @@
 """The paper's ways to cut a side stream's N2O. It gives no sizes for them, so those here are assumed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import Any
 

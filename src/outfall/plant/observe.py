@@ -14,8 +14,6 @@ plant cannot give is absent. Flows are in m3/d, concentrations in g/m3, loads in
 The attributes `solids_stored` and `nitrogen_stored` (kg/d) are the growth of the plant's inventory over the window.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 

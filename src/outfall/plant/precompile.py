@@ -1,7 +1,5 @@
 """Compile every kind of block, or load what was compiled before. Do it before workers start."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Simulate cases: settle each plant on its typical influent, then run it through its record, several side by side."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from outfall.base.errors import OutfallError

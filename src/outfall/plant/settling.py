@@ -4,8 +4,6 @@ A cyclic plant is run on its typical feed until its means stop changing. A cycli
 with the steady state of the plant round it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

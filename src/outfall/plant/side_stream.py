@@ -1,7 +1,5 @@
 """A side-stream reactor's design and operation. Every field is also a key under a study's `side_stream`."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 

@@ -1,7 +1,5 @@
 """A setting for each plant, what it saves, and the fleet's abatement curve."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections import defaultdict

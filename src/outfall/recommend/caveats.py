@@ -1,7 +1,5 @@
 """What a reader should know before acting on a choice, and why a plant has none."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum

@@ -1,7 +1,5 @@
 """What each plant may choose from, under one goal."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The arithmetic of choosing: one option a plant under fleet-wide limits, and the price of each tonne avoided."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import sys

@@ -1,7 +1,5 @@
 """Settings, amounts and breaches in plain words, for the terminal and the report alike."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any

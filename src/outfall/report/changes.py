@@ -1,7 +1,5 @@
 """What changed since the run before: at each plant's present setting, and in its advice."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta

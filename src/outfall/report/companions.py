@@ -1,7 +1,5 @@
 """Results that other commands publish in folders of their own: the forecast, and the risk of measured data."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

@@ -1,7 +1,5 @@
 """How far the numbers can be trusted: the ensemble's bands, the inputs that matter most, and the fit."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What a plant's figures rest on: its values, what a scenario sets, its permit, and each price and factor."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """The fleet's part of the page: who needs attention, what is advised, and the table of plants."""
 
-from __future__ import annotations
-
 import math
 import re
 import textwrap

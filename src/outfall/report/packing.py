@@ -1,7 +1,5 @@
 """Arrays and repeated text in a form that is small in the page and quick to read. data.js reads it back."""
 
-from __future__ import annotations
-
 import base64
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Puts the page together: the overview as HTML, the plants as data for the browser, and every script inline."""
 
-from __future__ import annotations
-
 import io
 import json
 import os

@@ -1,7 +1,5 @@
 """All that the browser needs to draw any plant's part of the page."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable
 from fnmatch import fnmatch

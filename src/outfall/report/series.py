@@ -1,7 +1,5 @@
 """The daily series that go into the page: as many cases as fit, those that matter most first."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any

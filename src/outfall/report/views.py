@@ -1,7 +1,5 @@
 """The advice for each scenario and aim that the reader can switch between. The page itself decides nothing."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Taking a run out of a folder's history, or putting it back, with the reports that showed it."""
 
-from __future__ import annotations
-
 import os
 
 from outfall.base.storage import Storage

@@ -1,7 +1,5 @@
 """Beier, Feldkämper & Freyschmidt (2021): the N2O of three reject-water plants, all on one parameter set."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

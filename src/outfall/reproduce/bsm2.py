@@ -1,7 +1,5 @@
 """The simulator beside the official BSM2 results, and beside the ring test of ASMG1."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import xarray as xr

@@ -1,7 +1,5 @@
 """Our figures beside a publication's."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The official influents. They belong to the IWA Task Group, and the series are read from the bsm2-python package."""
 
-from __future__ import annotations
-
 from importlib.util import find_spec
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Porro et al. (2014): N2O risk in the BSM2 plant at two DO set points, over the official year."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Scored runs of the BSM2 plant over its official year, for the papers that used it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

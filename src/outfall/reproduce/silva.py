@@ -1,7 +1,5 @@
 """Silva & Rosa (2021): five Portuguese plants, from the averages of its Table 2."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Sobańtka et al. (2014): its scores from its own tables, its six simulations on our plant, and its N2O sweep."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 

@@ -4,8 +4,6 @@ A child gets its own process group, so that Ctrl-C reaches us alone and we end t
 reading end of a pipe from us, and exits when that closes, which covers `kill -9` too.
 """
 
-from __future__ import annotations
-
 import os
 import subprocess
 import sys

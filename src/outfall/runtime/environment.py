@@ -1,7 +1,5 @@
 """Switches that must be set before Prefect or Dask is imported. A value that the site has set is left alone."""
 
-from __future__ import annotations
-
 import os
 
 _DEFAULTS = {

@@ -1,7 +1,5 @@
 """How the stages tell a terminal how far they are. With no listener, as in a scheduled run, nothing is shown."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar

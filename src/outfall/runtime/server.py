@@ -4,8 +4,6 @@ Prefect's own temporary server dies with Ctrl-C, after which the flow retries ag
 left behind by SIGTERM. This one is started before Prefect is imported, so that the two overlap, and ends with us.
 """
 
-from __future__ import annotations
-
 import atexit
 import contextlib
 import functools

@@ -1,7 +1,5 @@
 """The process that `outfall.runtime.server` starts: a Prefect server on loopback, which prints its port."""
 
-from __future__ import annotations
-
 import asyncio
 import contextlib
 import gc

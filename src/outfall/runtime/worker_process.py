@@ -1,7 +1,5 @@
 """The process that `outfall.runtime.cluster` starts for each local worker."""
 
-from __future__ import annotations
-
 import asyncio
 import gc
 import importlib

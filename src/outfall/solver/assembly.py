@@ -4,8 +4,6 @@ Every lane count gets the same operations in the same order, exp and log include
 same to the last bit whatever shares its batch.
 """
 
-from __future__ import annotations
-
 import math
 import struct
 from collections import Counter

@@ -1,7 +1,5 @@
 """Where compiled code is kept. The folder is named after the source, so an upgrade never meets stale code."""
 
-from __future__ import annotations
-
 import atexit
 import os
 import shutil

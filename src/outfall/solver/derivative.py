@@ -1,7 +1,5 @@
 """Exact derivatives of recorded equations, by the chain rule. What is zero by structure is left out."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping
 from typing import Generic, TypeVar
 

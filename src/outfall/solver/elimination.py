@@ -1,7 +1,5 @@
 """Sparse Gaussian elimination on recorded values, so that the machine code holds only the arithmetic that is needed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Blocks as machine code: compiled once for this CPU by numba's LLVM, kept on disk, and loaded on demand."""
 
-from __future__ import annotations
-
 import hashlib
 import inspect
 import json

@@ -4,8 +4,6 @@ It passes over zeros, which makes it several times faster here than LAPACK, and 
 not depend on how many there are.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from outfall.solver.cache import compiled

@@ -1,7 +1,5 @@
 """A network of blocks, put together at run time. Its layout is data: only a block of a new kind is compiled."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -4,8 +4,6 @@ A step may change no state by more than a set share. So the search follows the w
 and does not jump to an unstable root. It uses the whole Jacobian, with the lanes computing its columns.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Error-controlled integration of a batch. Each lane has its own clock and step size, and never sees the others."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The memory of a batch of networks, one a lane, and the lists of kernel calls that work on it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

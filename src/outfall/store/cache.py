@@ -1,7 +1,5 @@
 """Finished cases, each kept under a hash of all that went into it, so that none is simulated twice."""
 
-from __future__ import annotations
-
 import hashlib
 import re
 import time

@@ -1,7 +1,5 @@
 """Why a plant's results may differ between two runs."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections.abc import Collection

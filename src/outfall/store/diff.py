@@ -1,7 +1,5 @@
 """What moved between two runs, and why."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Part of a run as one file for other tools: CSV, Parquet, Excel or NetCDF."""
 
-from __future__ import annotations
-
 import fnmatch
 import os
 import tempfile

@@ -1,7 +1,5 @@
 """Results as tidy tables, and a writer for each format. Tables are made a few plants at a time."""
 
-from __future__ import annotations
-
 import itertools
 import json
 import math

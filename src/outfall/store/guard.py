@@ -1,7 +1,5 @@
 """Where Outfall may write. Whatever writes at a place that the user names asks here first."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable
 from typing import BinaryIO

@@ -1,7 +1,5 @@
 """Scores across the runs of a folder."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Sequence
 

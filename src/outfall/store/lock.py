@@ -1,7 +1,5 @@
 """One writer to a results folder at a time, and no lock left standing by a dead one."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import os

@@ -1,7 +1,5 @@
 """The short table that ends a run: a row a case, a few scores."""
 
-from __future__ import annotations
-
 import math
 
 import xarray as xr

@@ -1,7 +1,5 @@
 """A run as plain arrays over plant, scenario and setting, with each plant's present setting beside the swept ones."""
 
-from __future__ import annotations
-
 import itertools
 import json
 import math

@@ -1,7 +1,5 @@
 """The part of a run that concerns chosen plants and scenarios, with nothing of the others left in it."""
 
-from __future__ import annotations
-
 import difflib
 import json
 import re

@@ -1,7 +1,5 @@
 """Writes the series of every case into a group of a run, one chunk of cases at a time, so that memory stays flat."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence

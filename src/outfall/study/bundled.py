@@ -1,7 +1,5 @@
 """The bundled plant templates, parameter sets, permits and tariffs."""
 
-from __future__ import annotations
-
 from functools import cache
 from importlib.resources import files
 from typing import Any

@@ -1,7 +1,5 @@
 """What a study says about measurements and uncertainty. `outfall.calibration` acts on it."""
 
-from __future__ import annotations
-
 from functools import cache
 from typing import Annotated, Any, Literal
 

@@ -1,7 +1,5 @@
 """One plant's accepted readings to its cases: every scenario at every point of the sweep."""
 
-from __future__ import annotations
-
 import hashlib
 import itertools
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """A commented study to start from, with a plant for each data file. What a file leaves open is left to the user."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

@@ -1,7 +1,5 @@
 """Faults in what a study says, each with the keys that lead to it, and in words that a user can act on."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager

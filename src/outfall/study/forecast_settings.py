@@ -1,7 +1,5 @@
 """The `forecast` section of a study or a plant: what the method needs, and the changes to forecast."""
 
-from __future__ import annotations
-
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator

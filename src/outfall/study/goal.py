@@ -1,7 +1,5 @@
 """What a recommendation aims for, and what it must keep to."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from typing import Any, Literal, Self
 

@@ -1,7 +1,5 @@
 """The schema of a plant in a study: every key, as a sweep would name it, with its type and its meaning."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Annotated, get_args, get_origin
 

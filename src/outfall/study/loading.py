@@ -1,7 +1,5 @@
 """A study file to a `Study`. A malformed file is an error; a bad value in one plant holds back that plant."""
 
-from __future__ import annotations
-
 import math
 import os
 import posixpath

@@ -1,7 +1,5 @@
 """A study that has been read and checked."""
 
-from __future__ import annotations
-
 import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Which prices a plant needs, where each comes from, and the one currency of a study."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any

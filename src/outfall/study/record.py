@@ -1,7 +1,5 @@
 """One plant's influent readings, as its contract judges them."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """A fleet from a table with one plant a row."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """The keys of a study that say how it is run, and not what it computes."""
 
-from __future__ import annotations
-
 import re
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError

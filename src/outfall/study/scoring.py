@@ -1,7 +1,5 @@
 """The scoring sections of a study, a plant or a scenario: presets filled in, and each layer merged over the last."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Mapping
 from functools import lru_cache

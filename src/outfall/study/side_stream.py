@@ -1,7 +1,5 @@
 """The scenarios that are measures against a side stream's N2O."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """Whether a plant fits its influent: the load to size it for, and the signs of a value in the wrong unit."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The bundled plants and the demonstration study, for Python."""
 
-from __future__ import annotations
-
 from importlib.resources import files
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Values in the units of a plant's drawings, such as `3.2 MG`, `900 m3/h` or `150 %`, to Outfall's units."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 

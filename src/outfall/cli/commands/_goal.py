@@ -1,7 +1,5 @@
 """The options that `recommend`, `report` and `export` share."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any
 
 import typer

@@ -1,7 +1,5 @@
 """`outfall demo`: the main job, on the bundled fleet."""
 
-from __future__ import annotations
-
 from outfall.cli.output import JsonFlag
 from outfall.cli.running import OutOption, WorkersOption, run_and_tell
 

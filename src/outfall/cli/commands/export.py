@@ -1,7 +1,5 @@
 """`outfall export`: results as a file for other tools."""
 
-from __future__ import annotations
-
 import shutil
 import sys
 import tempfile

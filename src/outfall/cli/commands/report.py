@@ -1,7 +1,5 @@
 """`outfall report`: a run as one page that opens offline."""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 import typer

@@ -1,7 +1,5 @@
 """`outfall run`: the main job."""
 
-from __future__ import annotations
-
 from outfall.cli.output import JsonFlag
 from outfall.cli.running import OutOption, RenamedFlag, SchedulerOption, StudyArgument, WorkersOption, run_and_tell
 

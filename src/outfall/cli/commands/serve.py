@@ -1,7 +1,5 @@
 """`outfall serve`: the main job, every night."""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 import typer

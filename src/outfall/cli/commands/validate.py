@@ -1,7 +1,5 @@
 """`outfall validate PATH`: check a study or one data file, and show how it was read."""
 
-from __future__ import annotations
-
 import textwrap
 from typing import Annotated, Any
 

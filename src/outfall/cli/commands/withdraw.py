@@ -1,7 +1,5 @@
 """`outfall withdraw`: take a bad run out of a folder's history."""
 
-from __future__ import annotations
-
 import shlex
 from typing import Annotated
 

@@ -1,7 +1,5 @@
 """Tanks in series with a settler and a sludge line, as in BSM2: the layout that a plant's flat keys describe."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from functools import partial

@@ -1,7 +1,5 @@
 """A reactor for reject water, between a feed tank and a balancing tank. It is sized for its typical feed."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
