@@ -17,6 +17,7 @@ from outfall.scores.cost import cost_notes, running_cost
 from outfall.scores.entropy import COMPOUNDS
 from outfall.scores.greenhouse import Reference, greenhouse_account, greenhouse_notes
 from outfall.scores.settings import ScoreSettings
+from outfall.scores.site_energy import site_energy
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ def score(summary: Summary, settings: ScoreSettings, reference: Reference | None
     return Scores(
         dict(values)
         | costs
+        | site_energy({**values, **costs}, settings.site_energy)
         | greenhouse_account(values, settings.greenhouse, settings.biogas, reference or Reference.of(values))
         | judge(values, summary.distributions, settings.permit)
         | {"score_notes": "\n".join(notes)},

@@ -35,13 +35,30 @@ def pack(series: np.ndarray) -> bytes:
     return head.tobytes() + bytes(_CODEC.encode(np.where(large, _ESCAPE, steps).astype(np.uint8)))
 
 
-def over(packed: bytes, limit: float) -> tuple[float, int]:
-    """The share of samples strictly above `limit` in %, and the number of unbroken runs that they form."""
+def _unpack(packed: bytes) -> tuple[np.ndarray, int, int]:
+    """The sorted samples, peaks and troughs one after the other, and how many there are of the first two."""
     samples, peaks, large = np.frombuffer(packed, "<i4", count=3).tolist()
     small = np.frombuffer(_CODEC.decode(packed[4 * (3 + large) :]), np.uint8)
     steps = small.astype(np.int32)
     steps[small == _ESCAPE] = np.frombuffer(packed, "<i4", count=large, offset=12)
+    return np.cumsum(steps, dtype=np.int32), samples, peaks
+
+
+def exceeded_for(packed: bytes, percent: float) -> float:
+    """The lowest limit that at most `percent` of the samples are above.
+
+    >>> exceeded_for(pack(np.arange(1.0, 101.0)), 5)
+    95.0
+    """
+    levels, samples, _ = _unpack(packed)
+    level = levels[max(samples - 1 - int(samples * percent / 100), 0)]
+    return float(np.int32(level << _DROPPED_BITS).view(np.float32))
+
+
+def over(packed: bytes, limit: float) -> tuple[float, int]:
+    """The share of samples strictly above `limit` in %, and the number of unbroken runs that they form."""
+    levels, samples, peaks = _unpack(packed)
     level = (_float_bits(np.array([limit])) + (1 << _DROPPED_BITS - 1)) >> _DROPPED_BITS
-    above = np.cumsum(steps, dtype=np.int32) > level
+    above = levels > level
     runs = np.count_nonzero(above[samples : samples + peaks]) - np.count_nonzero(above[samples + peaks :])
     return 100 * np.count_nonzero(above[:samples]) / samples, int(runs)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from outfall.scores.settings import Biogas, Tariff
 
 ASK_EXPORT_PRICE = (
@@ -21,10 +23,10 @@ def energy_balance(values: Mapping[str, Any], biogas: Biogas) -> dict[str, float
     }
 
 
-def running_cost(values: Mapping[str, Any], tariff: Tariff, biogas: Biogas) -> dict[str, float]:
-    """Cost by source and in total. Electricity from biogas first replaces bought electricity; the rest is sold."""
+def running_cost(values: Mapping[str, Any], tariff: Tariff, biogas: Biogas) -> dict[str, Any]:
+    """Cost by source and in total, of numbers or arrays. Own electricity replaces bought, and the rest is sold."""
     energy = energy_balance(values, biogas)
-    replaced = min(energy["electricity_generated"], energy["electricity_used"])
+    replaced = np.minimum(energy["electricity_generated"], energy["electricity_used"])
     sold = energy["electricity_generated"] - replaced
     charges = sum(price * values[f"effluent_{name}"] for name, price in tariff.discharge.items())
     costs = {

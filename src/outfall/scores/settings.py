@@ -4,6 +4,7 @@ import json
 import math
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
+import numpy as np
 from pydantic import Field, create_model, field_validator, model_validator
 
 from outfall.base.model import Frozen, NotNegative, Positive
@@ -126,9 +127,17 @@ class Tariff(Frozen):
         default_holds = self.currency == EURO and not (price == "electricity_export" and own_electricity)
         return price in self.model_fields_set or default_holds
 
-    def charge(self, price: Price, amount: float) -> float:
+    def charge(self, price: Price, amount: Any) -> Any:
         """What `amount` costs. NaN if it needs a price that the tariff lacks."""
-        return getattr(self, price) * amount if self.has_price(price) or not amount else math.nan
+        return getattr(self, price) * amount if self.has_price(price) or not np.any(amount) else math.nan
+
+
+class SiteEnergy(Frozen):
+    """What a site uses beside its process. It is in `energy`, and in no cost or CO2e."""
+
+    lift: Annotated[float, Field(ge=0, le=150)] = Field(default=10.0, description="Of the inlet pumps, m")
+    dewatering: Annotated[float, Field(ge=0, le=1000)] = Field(default=20.0, description="kWh per tonne of dry solids")
+    other: NotNegative | None = Field(default=None, description="All else, kWh/d; by default as in a real fleet")
 
 
 class Biogas(Frozen):
@@ -293,6 +302,7 @@ class ScoreSettings(Frozen):
     permit: Permit = BSM2_PERMIT
     tariff: Tariff = Tariff()
     biogas: Biogas = Biogas()
+    site_energy: SiteEnergy = SiteEnergy()
     greenhouse: Greenhouse = Greenhouse()
     esea: Esea = Esea()
     risk: Risk = Field(default_factory=Risk)

@@ -12,6 +12,10 @@ variables:
   external_carbon: {units: kg/d, long_name: "External carbon, as COD"}
   methane: {units: kg/d, long_name: Methane in the biogas; 0 without a digester}
   electricity_used: {units: kWh/d, long_name: "Electricity for aeration, pumping and mixing"}
+  energy: {units: kWh/d, long_name: "Electricity of the whole site, before any biogas", source: &site "The simulation, with the study's site_energy"}
+  energy_lift: {units: kWh/d, long_name: Electricity for the inlet pumps, source: *site}
+  energy_dewatering: {units: kWh/d, long_name: Electricity for dewatering, source: *site}
+  energy_other: {units: kWh/d, long_name: "Electricity for all else on the site; by default as in a real fleet", source: *site}
   electricity_generated: {units: kWh/d, long_name: Electricity from biogas, source: &tariff "The simulation, with the study's tariff and biogas yields"}
   heat_bought: {units: kWh/d, long_name: Digester heat that biogas does not cover, source: *tariff}
   cost:

@@ -1,0 +1,104 @@
+"""A plant's cases as they are expected to turn out at the real plant, each with its band."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outfall.expected.compliance import keeps, peak_factor
+from outfall.expected.response import draw_case
+from outfall.expected.today import Draws, draw_today
+from outfall.measured.level import Level
+from outfall.scores.cost import running_cost
+from outfall.scores.greenhouse import Reference, greenhouse_account
+from outfall.scores.settings import Condition, ScoreSettings
+
+QUANTILES = (0.05, 0.5, 0.95)
+N2O_FACTOR_ERROR = 0.3  # assumed, for a factor that comes with no samples
+# No set point moves these much, and a fleet's level of them says more of its laboratories than of this plant.
+_TAKEN_AS_MET = ("cod", "bod5", "tss")
+
+
+class Modelled(NamedTuple):
+    """A solved case: its stored values, its packed effluent series, and how it is scored."""
+
+    values: Mapping[str, Any]
+    distributions: Mapping[str, bytes]
+    settings: ScoreSettings
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """`draws` are under the root's names and units. The probability is NaN for a permit with no condition."""
+
+    draws: Draws
+    permit_probability: float
+
+    def bands(self, baseline: Expectation | None = None) -> dict[str, np.ndarray]:
+        """At `QUANTILES`. `cost_change` and `co2e_change` are from `baseline`, draw by draw."""
+        changes = {
+            f"{name}_change": self.draws[name] - (baseline.draws[name] if baseline else math.nan)
+            for name in ("cost", "co2e")
+        }
+        draws = self.draws | changes
+        return dict(zip(draws, np.quantile(list(draws.values()), QUANTILES, axis=1).T, strict=True))
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A plant as it runs today: the model of that, and what was `measured` of it, by the root's names.
+
+    described: whether its tanks and present setting are given, or fitted. on_sewage: false for a lone side stream.
+    """
+
+    present: Modelled
+    measured: Mapping[str, Level]
+    described: bool
+    on_sewage: bool = True
+
+    @cached_property
+    def today(self) -> Draws:
+        values, measured = self.present.values, dict(self.measured)
+        if factor := self.present.settings.greenhouse.n2o_measured:
+            measured["n2o_emission"] = Level(factor.value * values["nitrogen_influent"], N2O_FACTOR_ERROR)
+        return draw_today(values, measured, self.on_sewage)
+
+    def expect(self, case: Modelled) -> Expectation:
+        draws = draw_case(self.today, self.present.values, case.values, self.described)
+        return Expectation(draws | self._price(draws, case), self._permit_probability(draws, case))
+
+    def _price(self, draws: Draws, case: Modelled) -> Draws:
+        settings, model = case.settings, case.values
+        values = {**model, **draws, "nitrogen_effluent": model["effluent_flow"] * draws["effluent_tn"] / 1000}
+        tariff = settings.tariff
+        if math.isfinite(model["cost"]) and not tariff.has_price("electricity_export"):
+            # The model has no surplus. In a draw that has one, the rest of the site uses it.
+            tariff = tariff.model_copy(update={"electricity_export": tariff.electricity})
+        basis = "ipcc" if settings.greenhouse.basis == "ipcc" else "model"  # a measured factor is in the draws
+        greenhouse = settings.greenhouse.model_copy(update={"n2o_basis": basis, "n2o_measured": None})
+        return {
+            "cost": running_cost(values, tariff, settings.biogas)["cost"] + np.zeros_like(draws["energy"]),
+            "co2e": greenhouse_account(values, greenhouse, settings.biogas, Reference())["co2e"],
+        }
+
+    def _permit_probability(self, draws: Draws, case: Modelled) -> float:
+        conditions = case.settings.permit.conditions
+        if not conditions or case.values["non_finite_samples"]:
+            return math.nan
+        return float(np.all([self._keeps(*each, draws, case) for each in conditions.items()], axis=0).mean())
+
+    def _keeps(self, name: str, condition: Condition, draws: Draws, case: Modelled) -> np.ndarray:
+        key = f"effluent_{name}"
+        level = self.measured.get(key)
+        peak = peak_factor(name, condition, case.values, case.distributions[name], level)
+        kept = keeps(name, condition, draws[key], case.values, peak)
+        if level or name not in _TAKEN_AS_MET or not any(each.startswith("effluent_") for each in self.measured):
+            return kept
+        broken_today = ~keeps(name, condition, self.today[key], self.present.values, peak)
+        by_model = keeps(name, condition, self.present.values[key] * draws[key] / self.today[key], case.values, peak)
+        return np.where(broken_today, by_model, kept)

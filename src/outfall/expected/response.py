@@ -1,0 +1,104 @@
+"""From today's level to another case: the model's response, with the spread between defensible kinetics.
+
+The figures were set on synthetic plants with other kinetics, sizes and sewage than the model's: see docs/expected.md.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from outfall.biology.model import monod
+from outfall.expected.draws import factor, normal
+from outfall.expected.today import Draws, Model, draw_side_stream_n2o
+
+# A plant's ammonium moves by `steepness` times the model's change, on the logit scale. The more ammonium it leaves
+# today, the nearer it is to losing nitrification, and the steeper and less certain its response.
+STEEPNESS_AT_1, STEEPNESS_POWER, STEEPEST_AT = 1.2, 0.18, 5.0  # at 1 g/m3; of today's ammonium; g/m3
+STEEPNESS_SPREAD, SPREAD_PER_AMMONIUM = 0.42, 0.05
+# A model that has lost its nitrifiers responds to nothing, so the change is at least this many times that in log SRT.
+LEAST_RESPONSE = 1.3
+K_O = 0.6  # g/m3: the oxygen half-saturation of ASMG1's ammonia oxidisers
+UNDESCRIBED = 1.2  # on every spread, where tanks or the present setting are assumed
+# The spread of a quantity's own response as a share of it, and the spread of its logarithm at a distance of 1.
+RESPONSE_SPREAD = {
+    "effluent_nox": (0.75, 0.6),
+    "effluent_cod": (0.3, 0.1),
+    "effluent_bod5": (0.3, 0.25),
+    "effluent_tss": (0.3, 0.25),
+    "aeration_energy": (0.2, 0.07),
+    "mlss_mean": (0.1, 0.03),
+    "sludge_disposal": (0.2, 0.04),
+    "n2o_emission": (0.6, 1.0),
+}
+
+
+def aerobic_srt(model: Model) -> float:
+    """The SRT [d] for which the nitrifiers have oxygen, with each tank counted alike."""
+    oxygen = np.maximum(model["tank_do"], 0.0)
+    return model["sludge_age_mean"] * float(np.mean([monod(each, K_O) for each in oxygen]))
+
+
+def _log_ratio(after: float, before: float) -> float:
+    return math.log(after / before) if after > 0 and before > 0 else 0.0
+
+
+def _logit(ammonium: np.ndarray | float, most: np.ndarray | float) -> np.ndarray:
+    return np.log(np.maximum(ammonium, 1e-3) / np.maximum(most - ammonium, 0.05 * most))
+
+
+def _ammonium(today: np.ndarray, present: Model, case: Model, stress: float, wider: float) -> np.ndarray:
+    """g/m3. It cannot pass the influent's nitrogen."""
+    before, after = (_logit(model["effluent_nh4"], model["influent_tn"]) for model in (present, case))
+    change = max(after - before, LEAST_RESPONSE * stress) if stress > 0.02 else after - before
+    near = np.minimum(today, STEEPEST_AT)
+    spread = wider * (STEEPNESS_SPREAD + SPREAD_PER_AMMONIUM * near)
+    steepness = STEEPNESS_AT_1 * near**STEEPNESS_POWER * factor("steepness", spread)
+    most = np.maximum(present["influent_tn"], today / 0.95)
+    share = 1 / (1 + np.exp(-np.clip(_logit(today, most) + steepness * change, -30, 30)))
+    return np.where(today > 1e-3, share * most * case["influent_tn"] / present["influent_tn"], today)
+
+
+def draw_case(today: Draws, present: Model, case: Model, described: bool) -> Draws:
+    """At the present setting it gives `today` back. The spread grows with the distance from there."""
+    wider = 1.0 if described else UNDESCRIBED
+    stress = _log_ratio(aerobic_srt(present), aerobic_srt(case))
+    moves = {name: _log_ratio(case[name], present[name]) for name in (*RESPONSE_SPREAD, "nitrogen_influent")}
+    distance = math.hypot(stress, moves["aeration_energy"], moves["nitrogen_influent"])
+    side_before, side_after = (draw_side_stream_n2o(model) for model in (present, case))
+    main_before, main_after = (m["n2o_emission"] - np.nan_to_num(m["side_stream_n2o_emitted"]) for m in (present, case))
+    # A biology with no N2O still emits in proportion to its nitrogen.
+    moves["n2o_emission"] = _log_ratio(main_after, main_before) or moves["nitrogen_influent"]
+
+    ratios = {}
+    for name, (own, by_distance) in RESPONSE_SPREAD.items():
+        spread = wider * math.hypot(own * moves[name], by_distance * distance)
+        ratios[name] = np.exp(moves[name] + min(spread, 2.0) * normal(f"response of {name}"))
+    draws = {name: today[name] * ratio for name, ratio in ratios.items()}
+
+    # A measured total may be less than the modelled side stream's part of it.
+    counted = np.minimum(1.0, today["n2o_emission"] / np.maximum(side_before, 1e-30))
+    main_line = (today["n2o_emission"] - counted * side_before) * ratios["n2o_emission"]
+    draws["n2o_emission"] = np.minimum(main_line + counted * side_after, case["nitrogen_influent"])
+
+    draws["effluent_nh4"] = _ammonium(today["effluent_nh4"], present, case, stress, wider)
+    organic_before, organic_after = (model["effluent_tkn"] - model["effluent_nh4"] for model in (present, case))
+    more_tkn = draws["effluent_nh4"] - today["effluent_nh4"] + organic_after - organic_before
+    draws["effluent_tkn"] = np.maximum(today["effluent_tkn"] + more_tkn, 0.0)
+    # Ammonium that stays beyond the model's is not nitrified, and so is no nitrate either.
+    unnitrified = np.maximum(draws["effluent_nh4"] - today["effluent_nh4"], 0.0) / case["influent_tn"]
+    unnitrified -= max(case["effluent_nh4"] - present["effluent_nh4"], 0.0) / case["influent_tn"]
+    draws["effluent_nox"] = np.minimum(
+        draws["effluent_nox"] * np.clip(1 - unnitrified, 0.0, 1.0),
+        np.maximum(case["influent_tn"], today["effluent_nox"]),
+    )
+    total = today["effluent_tn"] + more_tkn + draws["effluent_nox"] - today["effluent_nox"]
+    draws["effluent_tn"] = np.clip(
+        total, 0.05 * today["effluent_tn"], np.maximum(case["influent_tn"], today["effluent_tn"])
+    )
+
+    rest_before, rest_after = (model["energy"] - model["aeration_energy"] for model in (present, case))
+    rest = np.maximum(today["energy"] - today["aeration_energy"], 0.0) * (rest_after / rest_before - 1)
+    draws["energy"] = today["energy"] + draws["aeration_energy"] - today["aeration_energy"] + rest
+    return draws
