@@ -125,3 +125,17 @@ def test_site_energy_by_hand():
     (values, *_) = (case.values for case in modelled({"site_energy": {"lift": 6, "dewatering": 50, "other": 300}}))
     around = 13_000 * 6 * 0.00273 / 0.6 + 0.05 * values["sludge_disposal"] + 300
     assert values["energy"] == pytest.approx(values["electricity_used"] + around)
+
+
+NAMES = ("effluent_nh4", "effluent_nox", "effluent_tkn", "effluent_tn", "energy", "aeration_energy", "n2o_emission")
+
+
+def test_measurements_that_contradict_each_other_still_give_a_band(model):
+    random = np.random.default_rng(0)
+    for case in model * 50:
+        means = {name: random.choice([0.0, 0.01, 1.0, 30.0, 5000.0]) for name in NAMES if random.random() < 0.5}
+        with np.errstate(all="raise", under="ignore"):
+            expectation = anchored(model, **means).expect(case)
+        assert 0 <= expectation.permit_probability <= 1
+        for name, (low, median, high) in expectation.bands(expectation).items():
+            assert 0 <= low <= median <= high < math.inf, (name, means)

@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 
-from outfall.biology.model import monod
 from outfall.expected.draws import factor, normal
 from outfall.expected.today import Draws, Model, draw_side_stream_n2o
 
@@ -37,7 +36,7 @@ RESPONSE_SPREAD = {
 def aerobic_srt(model: Model) -> float:
     """The SRT [d] for which the nitrifiers have oxygen, with each tank counted alike."""
     oxygen = np.maximum(model["tank_do"], 0.0)
-    return model["sludge_age_mean"] * float(np.mean([monod(each, K_O) for each in oxygen]))
+    return model["sludge_age_mean"] * float(np.mean(oxygen / (K_O + oxygen)))
 
 
 def _log_ratio(after: float, before: float) -> float:
@@ -100,5 +99,6 @@ def draw_case(today: Draws, present: Model, case: Model, described: bool) -> Dra
 
     rest_before, rest_after = (model["energy"] - model["aeration_energy"] for model in (present, case))
     rest = np.maximum(today["energy"] - today["aeration_energy"], 0.0) * (rest_after / rest_before - 1)
-    draws["energy"] = today["energy"] + draws["aeration_energy"] - today["aeration_energy"] + rest
+    more_air = draws["aeration_energy"] - today["aeration_energy"]
+    draws["energy"] = np.maximum(today["energy"] + more_air + rest, 0.0)  # a meter may read less than the blowers' own
     return draws
