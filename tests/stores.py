@@ -34,8 +34,30 @@ def _scores(coords, given):
             tuple(coords),
             values if name == "status" else np.where(failed, "" if is_text else np.nan, values),
         )
-    labels = {dim: np.array(each, object if isinstance(each[0], str) else None) for dim, each in coords.items()}
-    return registry.annotate(xr.Dataset(variables, labels), "EUR")
+    return registry.annotate(xr.Dataset(variables, _labels(coords)), "EUR")
+
+
+def _expected(coords, given):
+    """A value is a band (low, median, high), or else a median with no width. Each broadcasts over the cases."""
+    shape = tuple(len(labels) for labels in coords.values())
+    variables = {"permit_probability": (tuple(coords), np.broadcast_to(given.get("permit_probability", 1.0), shape))}
+    for name, value in given.items():
+        band = [np.broadcast_to(np.asarray(x, float), shape) for x in (value if type(value) is tuple else [value] * 3)]
+        variables.setdefault(name, ((*coords, "quantile"), np.stack(band, axis=-1)))
+    variables = {name: (*each, registry.band_attributes(name, "EUR")) for name, each in variables.items()}
+    return xr.Dataset(variables, _labels(coords) | {"quantile": [0.05, 0.5, 0.95]})
+
+
+def _by_plant(plants, given):
+    variables = {}
+    for name, value in given.items():
+        dtype = object if np.asarray(value).dtype.kind in "OU" else float
+        variables[name] = ("plant", np.broadcast_to(np.asarray(value, dtype), len(plants)))
+    return registry.annotate(xr.Dataset(variables, _labels({"plant": list(plants)})), "EUR")
+
+
+def _labels(coords):
+    return {dim: np.array(each, object if isinstance(each[0], str) else None) for dim, each in coords.items()}
 
 
 def write_run(
@@ -49,9 +71,18 @@ def write_run(
     groups=None,
     study=None,
     assumed_pct=0.0,
+    evidence=None,
+    generated=0.0,
+    measured=None,
+    expected=None,
+    present_expected=None,
     **values,
 ):
-    """`values` broadcast over plant, scenario and the sweep keys. `unswept` are the values of the group `present`."""
+    """`values` broadcast over plant, scenario and the sweep keys. `unswept` are the values of the group `present`.
+
+    With no `evidence` the run has no measured or expected values either. `evidence`, `generated` and the values of
+    `measured` broadcast over plants. In `expected` and `present_expected`, a tuple is a band.
+    """
     coords = {"plant": list(plants), "scenario": list(scenarios)}
     root = _scores(coords | sweep, values)
     for key in sweep:
@@ -59,6 +90,14 @@ def write_run(
         root[f"present_{key}"] = ("plant", np.broadcast_to(np.asarray(present[key], float), len(plants)))
     root["plant_name"] = ("plant", np.array(plants, object), registry.attributes("plant_name"))
     root["assumed_pct"] = ("plant", np.broadcast_to(assumed_pct, len(plants)), registry.attributes("assumed_pct"))
+    if evidence is not None:
+        root = root.assign(_by_plant(plants, {"evidence": evidence, "measurements_generated": generated}))
+        unmeasured = {"permit_met": np.nan, "permit_breaches": "", "permit_unmeasured": ""}
+        groups = {
+            "measured": _by_plant(plants, unmeasured | (measured or {})),
+            "expected": _expected(coords | sweep, expected or {}),
+            "present_expected": _expected(coords, present_expected or {}),
+        } | (groups or {})
     root.attrs = {"title": "test", "currency": "EUR", "study": json.dumps(study or {})}
     with ResultsFolder(folder).writer() as writer, writer.new_run() as run:
         run.write(root)

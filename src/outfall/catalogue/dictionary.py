@@ -16,7 +16,8 @@ _HEAD = """\
 Every stored variable carries these descriptions as its attributes `units`, `long_name`, `source` and `comment`.
 A variable of a run has the dimensions `plant`, `scenario` and one per sweep key, and those listed after its name.
 A series has the name of its annual value, and covers one day or one step. `currency` stands for the tariff's.
-Nitrogen compounds are counted as N.
+Nitrogen compounds are counted as N. The groups `measured`, `expected` and `uncertainty` use the root's names and units.
+In the last two, a name that ends in `_change` is that variable less its value at the plant's present setting.
 """
 
 

@@ -73,6 +73,14 @@ def attributes(name: str, currency: str = "currency") -> dict[str, str]:
     return described | ({"comment": variable.comment} if variable.comment else {})
 
 
+def band_attributes(name: str, currency: str = "currency") -> dict[str, str]:
+    """Of a variable in a group of bands, where `cost_change` is the change in `cost`, and in its unit."""
+    described = attributes(name.removesuffix("_change"), currency)
+    if name.endswith("_change"):
+        described["long_name"] += ": less that at the plant's present setting, draw by draw"
+    return described
+
+
 def annotate(dataset: xr.Dataset, currency: str = "currency") -> xr.Dataset:
     """Set the attributes of every variable, in place. Only coordinates may be undeclared."""
     for name, variable in dataset.variables.items():

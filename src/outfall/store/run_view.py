@@ -11,12 +11,14 @@ import numpy as np
 import xarray as xr
 
 from outfall.base.errors import OutfallError
+from outfall.base.evidence import Evidence
 from outfall.base.redaction import redact
 from outfall.base.status import OK, Status
 from outfall.store.reading import find_run, list_groups, open_group, open_results
 
 DAYS_A_YEAR = 365.25
 UNKNOWN = -1
+LOW, MEDIAN, HIGH = range(3)  # along `quantile`
 
 
 class RunView:
@@ -47,6 +49,10 @@ class RunView:
         self._groups: dict[str, xr.Dataset | None] = dict.fromkeys(list_groups(self.url))
         self._arrays: dict[tuple[str | None, str], np.ndarray] = {}
         self.solved: np.ndarray = self["status"] == str(OK)
+        # None for a run that was stored without evidence, measured and expected values; None for a plant held back.
+        self.evidence: list[Evidence | None] | None = None
+        if "evidence" in root:
+            self.evidence = [Evidence(each) if each else None for each in self.by_plant("evidence")]
 
     def status(self, plant: int, scenario: int, column: int) -> Status | None:
         """What became of a case. None in the column `unswept` of a run that has no such case."""
@@ -89,9 +95,29 @@ class RunView:
             self._arrays[group, name] = self._columns(dataset, name)
         return self._arrays[group, name]
 
+    def expected(self, name: str) -> np.ndarray:
+        """Laid out as the root's cases, and then by quantile (LOW, MEDIAN, HIGH) but for `permit_probability`.
+
+        The column `unswept` has `present_expected`, with or without a sweep. NaN wherever the run has no value.
+        """
+        if (values := self.within("expected", name)) is None:
+            return np.full((*self.solved.shape, *([] if name == "permit_probability" else [HIGH + 1])), np.nan)
+        if (present := self.group("present_expected")) is not None and name in present:
+            values[:, :, self.unswept] = present[name].load().transpose("plant", "scenario", ...).values
+        return values
+
     def by_plant(self, name: str) -> list[Any]:
         """A variable that has one value a plant. NaN if the run lacks it."""
-        return self.root[name].values.tolist() if name in self.root else [math.nan] * len(self.plants)
+        return self._list(self.root, name)
+
+    def measured(self, name: str) -> list[Any]:
+        """What each plant's samples and meters say. NaN where they say nothing, or if the run lacks the variable."""
+        return self._list(self.group("measured"), name)
+
+    def _list(self, dataset: xr.Dataset | None, name: str) -> list[Any]:
+        if dataset is None or name not in dataset:
+            return [math.nan] * len(self.plants)
+        return dataset[name].load().values.tolist()
 
     def assumed(self, key: str) -> list[bool]:
         """Whether each plant's value of a key of the study is assumed."""

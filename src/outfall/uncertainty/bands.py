@@ -87,8 +87,8 @@ def tabulate_ensembles(study: Study, grid: xr.Dataset, plants: Sequence[Ensemble
     bands = group({name: lay_out(quantiles(by_name[name]), "quantile") for name in OUTPUTS}, quantile=list(QUANTILES))
     for name, each in zip(OUTPUTS if study.sweep else (), values, strict=False):
         change = each[:, :swept] - np.repeat(each[:, swept:], points, axis=1)
-        meaning = f"{bands[name].attrs['long_name']}: less that at the plant's present setting, draw by draw"
-        bands[f"{name}_change"] = (*lay_out(quantiles(change), "quantile"), bands[name].attrs | {"long_name": meaning})
+        attrs = registry.band_attributes(f"{name}_change", study.currency)
+        bands[f"{name}_change"] = (*lay_out(quantiles(change), "quantile"), attrs)
     draws = {name: lay_out(each, "draw") for name, each in by_name.items()}
     signed = {"variance_share": 100 * np.abs(shares), "effect_sign": np.sign(shares)}
     causes = {name: lay_out(each, "output", "factor") for name, each in signed.items()}

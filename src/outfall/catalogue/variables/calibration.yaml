@@ -5,10 +5,10 @@ variables:
     label: Keeps permit
     units: "1"
     long_name: Share of the draws that meet the permit
-    comment: A draw that fails counts as a breach. Only with `uncertainty`
+    comment: In the root only with `uncertainty`, where a draw that fails counts as a breach. In the group expected, of the real plant
   draws_solved: {units: "1", long_name: Draws that were solved and passed the contracts}
   draw: {units: "1", long_name: "Group draws: the draw's number, the same at every scenario and set point"}
-  quantile: {units: "1", long_name: "Group uncertainty: the share of the draws below the value"}
+  quantile: {units: "1", long_name: "Groups expected and uncertainty: the share of the draws below the value"}
   factor: {units: "1", long_name: "Groups draws, sensitivity and calibration: an uncertain value of the plant"}
   factor_label: {units: "1", long_name: The factor in words}
   factor_units: {units: "1", long_name: The unit of the factor's values; empty for a parameter of the biology}

@@ -1,0 +1,23 @@
+title: Measured and expected
+source: Outfall's own; see docs/measured.md and docs/expected.md
+variables:
+  evidence:
+    label: Evidence
+    units: "1"
+    long_name: "What the plant's numbers rest on, by plant: template, described, anchored or calibrated"
+    comment: Empty for a plant that was held back
+  measurements_generated: {units: "1", long_name: "1 if the plant's measurements are synthetic, else 0, by plant"}
+  permit_unmeasured: {units: "1", long_name: "Group measured: the permit's pollutants that have no measurement, comma-separated"}
+  samples_effluent_<>: {each: pollutants, units: "1", long_name: "Group measured: samples of effluent <>", comment: &mean 0 where only a mean was given}
+  samples_<>:
+    each:
+      effluent_no2: effluent nitrite N
+      effluent_tkn: effluent Kjeldahl N
+      energy: the site's electricity
+      aeration_energy: aeration energy
+      mlss_mean: MLSS
+      sludge_disposal: sludge for disposal
+      n2o_emission: N2O emission
+    units: "1"
+    long_name: "Group measured: samples of <>"
+    comment: *mean
