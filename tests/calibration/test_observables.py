@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from outfall.calibration.evidence import measures
 from outfall.calibration.replay import observable
 from outfall.engine.scoring import score_simulation
+from outfall.measured.reading import measures
 from outfall.plant.case import Case
 from outfall.plant.runner import simulate
 from outfall.reproduce import official

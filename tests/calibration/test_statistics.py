@@ -5,7 +5,7 @@ import pytest
 from scipy import signal, stats
 
 from outfall.calibration.estimation import estimate
-from outfall.calibration.evidence import Evidence, Measured
+from outfall.calibration.evidence import Measured, Observations
 from outfall.calibration.factors import Unknown
 from outfall.calibration.likelihood import Noise, loss, persistence, scatter
 from outfall.study.calibration import priors
@@ -49,7 +49,7 @@ def test_intervals_cover_on_a_linear_model_with_twins_and_a_blind_factor():
     slopes = 0.3 * np.column_stack([np.linspace(-1, 1, 40), np.ones(40), np.ones(40), np.zeros(40)])
     for _ in range(100):
         true = random.standard_normal(4)
-        evidence = Evidence((measured(np.exp(slopes @ true + 0.1 * random.standard_normal(40))),))
+        evidence = Observations((measured(np.exp(slopes @ true + 0.1 * random.standard_normal(40))),))
         found = estimate(factors, evidence, lambda rows: list(np.exp(rows @ slopes.T)), np.ones(40))
         widths = np.linalg.norm(found.mixing, axis=1)
         covered.append(np.abs(found.scores - true) < 1.645 * widths)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from outfall.calibration.evidence import Evidence, Measured
+from outfall.calibration.evidence import Measured, Observations
 from outfall.calibration.factors import OTHER_ENERGY
 from outfall.calibration.fitfile import Errors, Fit
 from outfall.calibration.fitting import with_other_energy
@@ -29,12 +29,12 @@ class DriftCheck:
     recent: int = 0
 
 
-def watched(evidence: Evidence, fit: Fit) -> Evidence:
+def watched(evidence: Observations, fit: Fit) -> Observations:
     """The quantities that the fit was judged on."""
     return replace(evidence, series=tuple(each for each in evidence.series if each.name in fit.errors))
 
 
-def compare(evidence: Evidence, simulated: np.ndarray, fit: Fit) -> list[DriftCheck]:
+def compare(evidence: Observations, simulated: np.ndarray, fit: Fit) -> list[DriftCheck]:
     """`simulated` is what a probe gave for `evidence`."""
     assert fit.held_out_days is not None
     if other := fit.factors.get(OTHER_ENERGY):

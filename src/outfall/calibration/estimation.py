@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from outfall.calibration.evidence import Evidence, Measured, kind_and_tank
+from outfall.calibration.evidence import Measured, Observations
 from outfall.calibration.factors import TEMPERATURE, Unknown
 from outfall.calibration.likelihood import Noise, offset
+from outfall.measured.reading import kind_and_tank
 from outfall.study.calibration import priors
 
 # Rows of scores in, and for each the simulated samples out, or None where the simulation failed.
@@ -42,7 +43,7 @@ class Estimate:
     errors: np.ndarray
 
 
-def estimate(factors: Sequence[Unknown], evidence: Evidence, predict: Predict, start: np.ndarray) -> Estimate:
+def estimate(factors: Sequence[Unknown], evidence: Observations, predict: Predict, start: np.ndarray) -> Estimate:
     """`start` is the prediction with every score at zero."""
     search = _Search(factors, evidence, predict, start)
     everything, fitted, converged = np.arange(len(factors)), np.zeros(len(factors), bool), True
@@ -75,7 +76,7 @@ def estimate(factors: Sequence[Unknown], evidence: Evidence, predict: Predict, s
 class _Search:
     """`errors` are simulated less measured on the logarithmic scale, and `slopes` theirs by score."""
 
-    def __init__(self, factors: Sequence[Unknown], evidence: Evidence, predict: Predict, start: np.ndarray) -> None:
+    def __init__(self, factors: Sequence[Unknown], evidence: Observations, predict: Predict, start: np.ndarray) -> None:
         self._factors, self._evidence, self._predict = factors, evidence, predict
         self.scores, self.errors = np.zeros(len(factors)), self._errors(start)
         self.slopes, self._current = np.zeros((len(start), len(factors))), np.zeros(len(factors), bool)

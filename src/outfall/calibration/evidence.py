@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import hashlib
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from outfall import intake
 from outfall.base.errors import OutfallError
-from outfall.base.model import Frozen
-from outfall.catalogue.quantities import QUANTITIES, read_bundled
-from outfall.intake.readings import Note, NoteKind, Readings, Series, SetAside
-from outfall.intake.source import Source
+from outfall.catalogue.quantities import QUANTITIES
+from outfall.intake.readings import Readings, Series
+from outfall.measured.reading import (
+    days_since,
+    first_day_of,
+    first_day_simulated,
+    kind_and_tank,
+    measure_of,
+    measures,
+    note_incredible,
+    read_measurements,
+)
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.plant.design import Plant
 from outfall.study import InfluentRecord, Prepared, Site
@@ -26,34 +31,6 @@ from outfall.study.calibration import Measurements
 _SENSOR_READINGS_A_DAY = 2.5  # a series with more than this on the days that it has any is no composite
 _LONGEST_OXYGEN_GAP = 1.0  # d; a longer one is filled with the mean
 _OXYGEN_RANGE = (0.05, 7.0)  # g/m3: what a DO loop can be asked to hold
-
-
-class Measure(Frozen):
-    """`measures.yaml` says what each field means."""
-
-    offset: float
-    noise: float
-    range: tuple[float, float]
-    per_m3: bool = False
-    days: int = 1
-
-
-@cache
-def measures() -> dict[str, Measure]:
-    return {kind: Measure(**fields) for kind, fields in read_bundled("outfall.calibration", "measures.yaml").items()}
-
-
-def measure_of(name: str) -> Measure:
-    return measures()[kind_and_tank(name)[0]]
-
-
-def kind_and_tank(name: str) -> tuple[str, int | None]:
-    """
-    >>> kind_and_tank("tank_nh4_3"), kind_and_tank("effluent_no3")
-    (('tank_nh4', 3), ('effluent_no3', None))
-    """
-    numbered = re.fullmatch(r"(.+)_(\d+)", name)
-    return (numbered[1], int(numbered[2])) if numbered else (name, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +70,7 @@ class Measured:
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Observations:
     """Day 0 is `origin`: a date, or a day number of the files. `oxygen` is the measured DO every 15 minutes."""
 
     series: tuple[Measured, ...]
@@ -125,22 +102,19 @@ class Evidence:
         return content.hexdigest()
 
 
-def read_evidence(site: Site, record: InfluentRecord, prepared: Prepared) -> Evidence:
+def read_evidence(site: Site, record: InfluentRecord, prepared: Prepared) -> Observations:
     """From the plant's `measurements`, or else from what its influent's files hold besides the influent."""
-    options, notes = site.measurements or Measurements(), list[str]()
-    readings = record.readings
-    if options.sources:
-        readings = _read(options.sources, site)
-        notes += [note for note in readings.notes if note not in record.warnings]
-    if readings is None:
-        return Evidence(())
+    options = site.measurements or Measurements()
+    if (readings := read_measurements(site) or record.readings) is None:
+        return Observations(())
+    notes = [note for note in readings.notes if note not in record.warnings]
     wanted = [name for name in (*readings.series, *readings.questions) if kind_and_tank(name)[0] in measures()]
     if unknown := sorted({*options.grab, *options.limits} - set(wanted)):
         raise OutfallError(f"{readings.name} has no {unknown[0]}, which `grab` or `limits` names.")
     notes += [text for name, text in readings.questions.items() if name in wanted]
     names = [name for name in wanted if name in readings and _is_simulated(name, prepared.plant, notes)]
     if not names:
-        return Evidence((), notes=tuple(notes))
+        return Observations((), notes=tuple(notes))
 
     origin, flow = _origin(readings, record, prepared), prepared.influent.means()["flow"]
     end = np.inf if prepared.influent.steady else np.floor(prepared.influent.days)
@@ -149,28 +123,7 @@ def read_evidence(site: Site, record: InfluentRecord, prepared: Prepared) -> Evi
     probes = _find_do_probes(accepted, prepared.plant) if not prepared.influent.steady else {}
     series = tuple(_samples(each, options, flow) for name, each in accepted.items() if name not in probes)
     oxygen = _oxygen([(accepted[name], offset) for name, offset in probes.items()], prepared) if probes else None
-    return Evidence(series, origin, oxygen, tuple(notes), oxygen is not None and options.measured_do == "series")
-
-
-def _read(sources: Sequence[Source], site: Site) -> Readings:
-    """Where files of measurements alone never name the effluent, a plain `COD` or `NH4` is the effluent's."""
-    readings = intake.read(sources, needs=())
-    own = [source for source in sources if all(source.path != other.path for other in site.sources)]
-    names = {*readings.series, *readings.questions}
-    if not own or any(name.startswith("effluent_") for name in names):
-        return readings
-    if not any(f"effluent_{name}" in measures() for name in names):
-        return readings
-    again = intake.read(own, needs=(), location="effluent")
-    found = {name: each for name, each in again.series.items() if name.startswith("effluent_")}
-    notes = [f"{each.file}, column {each.column}: taken as the effluent's" for each in found.values()]
-    questions = {name: text for name, text in again.questions.items() if name.startswith("effluent_")}
-    return replace(
-        readings,
-        series=readings.series | found,
-        questions=readings.questions | questions,
-        remarks=(*readings.remarks, *(Note(NoteKind.DOUBT, text) for text in notes)),
-    )
+    return Observations(series, origin, oxygen, tuple(notes), oxygen is not None and options.measured_do == "series")
 
 
 def _is_simulated(name: str, plant: Plant, notes: list[str]) -> bool:
@@ -194,37 +147,28 @@ def _origin(readings: Readings, record: InfluentRecord, prepared: Prepared) -> d
     if readings.clock == "none":
         raise OutfallError(f"{readings.name} has no dates, so no part of it can be held out. Give dated samples.")
     if prepared.influent.steady:
-        return readings.start.astype("M8[D]").item() if readings.clock == "dates" else float(np.floor(readings.start))
+        return first_day_of(readings)
     if record.readings is None or record.readings.clock != readings.clock:
         raise OutfallError(
             f"the samples in {readings.name} cannot be laid on the days of the influent. Give the influent as a "
             "record with the same kind of time, or as averages without `generate`."
         )
-    if record.start:
-        return record.start.date()
-    # A rolling window cuts the start of a record, so its days are counted back from its end.
-    names = ["flow"] if "flow" in record.columns else [name for name in record.columns if name in record.readings]
-    last = max(record.readings[name].time[-1] for name in names)
-    return float(np.floor(last + 1e-6) - np.floor(record.table["day"].iloc[-1] + 1e-6))
+    return first_day_simulated(record)
 
 
 def _accept(series: Series, origin: date | float, end: float, flow: float, notes: list[str]) -> Series:
     """The credible readings within the influent record, with their time in its days."""
     measure = measure_of(series.quantity)
-    size = flow if measure.per_m3 else 1.0
-    low, high = (size * edge for edge in measure.range)
-    start = np.datetime64(origin) if isinstance(origin, date) else None
-    time = series.time - origin if start is None else (series.time - start) / np.timedelta64(1, "D")
+    low, high = measure.credible(flow)
+    time = days_since(origin, series.time)
     inside = (time >= 0) & (time < end)
-    # A probe at zero reads a little below it as often as above.
     credible = inside.copy()
-    credible[inside] = series.select(inside).possible(low or -size * measure.offset, high)
+    credible[inside] = series.select(inside).possible(low, high)
     if (wrong := inside & ~credible).any():
-        reason = f"outside {low:.3g} to {high:.3g} {series.unit}; if many are, check the unit"
-        notes.append(str(SetAside.of(series.file, series.column, reason, series.rows[wrong])))
+        notes.append(note_incredible(series, wrong, low, high))
     if not inside.any():
         notes.append(f"{series.quantity} is not used: none of its readings falls within the influent record.")
-    return replace(series, time=time + 1e-9, values=np.maximum(series.values, 0.0)).select(inside & credible)
+    return replace(series, time=time, values=np.maximum(series.values, 0.0)).select(inside & credible)
 
 
 def _samples(series: Series, options: Measurements, flow: float) -> Measured:

@@ -14,8 +14,8 @@ from outfall.base.model import Frozen, NotNegative, Positive
 from outfall.base.redaction import redact
 from outfall.base.storage import Storage
 from outfall.base.text import decode
-from outfall.calibration.evidence import kind_and_tank, measures
 from outfall.calibration.factors import TEMPERATURE, Unknown
+from outfall.measured.reading import kind_and_tank, measures
 from outfall.study import Site, Study
 from outfall.study.calibration import priors
 from outfall.study.document import Document

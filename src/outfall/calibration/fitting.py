@@ -12,13 +12,14 @@ from scipy.special import ndtri
 from outfall.base.status import Status
 from outfall.calibration.adoption import as_it_stands, basis_of, with_values
 from outfall.calibration.estimation import Estimate, estimate
-from outfall.calibration.evidence import Evidence, Measured, measure_of, read_evidence
+from outfall.calibration.evidence import Measured, Observations, read_evidence
 from outfall.calibration.factors import OTHER_ENERGY, OTHER_ENERGY_PER_M3, Shifts, Unknown, factors_of, shift_case
 from outfall.calibration.fitfile import Errors, Fit, Fitted
 from outfall.calibration.likelihood import scatter
 from outfall.calibration.replay import Replay, Replayed
 from outfall.calibration.running import run_replays
 from outfall.intake.source import unit_of
+from outfall.measured.reading import measure_of
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.study import InfluentRecord, Prepared, Site, Study, prepare
 
@@ -115,7 +116,7 @@ def calibrate(
     return Fit(adopted=adopted, verdict=verdict, errors=errors, notes=tuple(notes), **fit)
 
 
-def with_other_energy(evidence: Evidence, simulated: np.ndarray, energy: float) -> np.ndarray:
+def with_other_energy(evidence: Observations, simulated: np.ndarray, energy: float) -> np.ndarray:
     """A meter on the whole site also counts what the model has no part for."""
     return np.concatenate([values + energy * (each.name == "energy") for each, values in evidence.split(simulated)])
 
@@ -124,7 +125,7 @@ def _find_failure(*results: Replayed) -> Status | None:
     return next((each.status for each in results if not each.status.ok), None)
 
 
-def _split_record(evidence: Evidence) -> tuple[Evidence, float, list[str]]:
+def _split_record(evidence: Observations) -> tuple[Observations, float, list[str]]:
     """The quantities with enough samples on both sides, the first held-out day, and why the others are left out."""
     long = [
         each
@@ -158,7 +159,7 @@ def _little_nitrite(first: float, cut: float) -> Measured:
     return Measured("effluent_no2", measure_of("effluent_no2").offset, False, day, limit, np.full(4, -1), time, sample)
 
 
-def _too_little(evidence: Evidence) -> str:
+def _too_little(evidence: Observations) -> str:
     need = f"{LEAST_FITTED + LEAST_HELD_OUT} samples of one quantity over {LEAST_DAYS} days or more"
     if not evidence.series:
         return f"too little data: no effluent, tank, sludge or energy measurement was found, and a fit needs {need}"
@@ -167,7 +168,9 @@ def _too_little(evidence: Evidence) -> str:
     return f"too little data: a fit needs {need}, and the most it has is {has}"
 
 
-def _keep_values(site: Site, template: Prepared, evidence: Evidence, cut: float, notes: list[str]) -> dict[str, Any]:
+def _keep_values(
+    site: Site, template: Prepared, evidence: Observations, cut: float, notes: list[str]
+) -> dict[str, Any]:
     """A plant that was sized for its load must not be built anew each night, nor run at a DO that it does not have."""
     values = {each.key: each.value for each in template.values if each.sized}
     if evidence.oxygen is not None:
@@ -239,7 +242,7 @@ def beyond_limits(misses: np.ndarray, censored: np.ndarray) -> np.ndarray:
     return np.where(misses * censored > 0, 0.0, misses)
 
 
-def _verdict(errors: Mapping[str, Errors], evidence: Evidence, moved: bool) -> tuple[bool, str]:
+def _verdict(errors: Mapping[str, Errors], evidence: Observations, moved: bool) -> tuple[bool, str]:
     """By the geometric mean of the error ratios. An error far under that of the measurement counts as no smaller."""
     logs = []
     for each in evidence.series:

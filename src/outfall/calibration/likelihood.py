@@ -15,7 +15,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr
 
-from outfall.calibration.evidence import Measured, measure_of
+from outfall.calibration.evidence import Measured
+from outfall.measured.reading import measure_of
 
 HUBER = 2.0  # standard deviations
 _MOST_SCATTER = 3.0

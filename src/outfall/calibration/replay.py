@@ -10,8 +10,9 @@ import numpy as np
 import xarray as xr
 
 from outfall.base.status import OK, State, Status
-from outfall.calibration.evidence import Evidence, Measured, kind_and_tank
+from outfall.calibration.evidence import Measured, Observations
 from outfall.equipment.digester import SOUR_PH
+from outfall.measured.reading import kind_and_tank
 from outfall.plant.case import SAMPLES_PER_DAY, Case, Simulation
 from outfall.plant.forcing import SETTLING_DAYS
 from outfall.study import CaseSpec, Prepared, Site
@@ -30,10 +31,10 @@ class Replayed(NamedTuple):
 class Replay(CaseSpec):
     """Runs under the measured DO, if `evidence` says so, and only over the days that it has samples for."""
 
-    evidence: Evidence = field(default=Evidence(()), compare=False)
+    evidence: Observations = field(default=Observations(()), compare=False)
 
     @classmethod
-    def of(cls, site: Site, prepared: Prepared, evidence: Evidence) -> Replay:
+    def of(cls, site: Site, prepared: Prepared, evidence: Observations) -> Replay:
         return cls(site.id, "", {}, prepared.plant, prepared.influent, None, site.settings, evidence=evidence)
 
     def digest(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from outfall.calibration.drift import DriftCheck
-from outfall.calibration.evidence import Evidence
+from outfall.calibration.evidence import Observations
 from outfall.calibration.fitfile import Fit
 from outfall.catalogue import registry
 from outfall.intake.source import unit_of
@@ -34,7 +34,7 @@ def hash_fit(fit: Fit | None) -> str:
     return used and hashlib.sha256(used.encode()).hexdigest()
 
 
-def describe_drift(evidence: Evidence, checks: Sequence[DriftCheck]) -> str:
+def describe_drift(evidence: Observations, checks: Sequence[DriftCheck]) -> str:
     """Empty if there is none."""
     return "; ".join(
         f"{each.measured.label} is {abs(each.excess):.0%} {'above' if each.excess > 0 else 'below'} the simulation in "

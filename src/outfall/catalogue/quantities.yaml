@@ -171,6 +171,10 @@ quantities:
     unit: m3/d
     label: airflow
     places: [tank]
+  air_flow:
+    unit: m3/d
+    label: air flow
+    places: [plant]
   mlss:
     unit: g/m3
     label: MLSS

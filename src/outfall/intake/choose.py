@@ -11,7 +11,7 @@ from outfall.base.units import parse_unit
 from outfall.intake.grid import hint_at_encoding, quote, quote_list
 from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
 from outfall.intake.layout import Table, find_name
-from outfall.intake.readings import Note, NoteKind, Series, SetAside
+from outfall.intake.readings import Note, NoteKind, Series, SetAside, Unreadable
 from outfall.intake.signals import Signal
 from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_of
 
@@ -29,6 +29,7 @@ class Logbook:
     settled: set[str] = field(default_factory=set)
     set_aside: list[SetAside] = field(default_factory=list)
     misdated: list[Series] = field(default_factory=list)
+    unreadable: list[Unreadable] = field(default_factory=list)
 
     def doubt(self, text: str) -> None:
         self.notes.append(Note(NoteKind.DOUBT, text))

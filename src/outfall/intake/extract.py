@@ -10,7 +10,7 @@ from outfall.intake.grid import hint_at_encoding, quote, quote_list
 from outfall.intake.headers import Guess
 from outfall.intake.layout import DecimalMarkError, Table
 from outfall.intake.numbers import Numbers
-from outfall.intake.readings import Origin, Series, SetAside
+from outfall.intake.readings import Origin, Series, SetAside, Unreadable
 from outfall.intake.signals import Signal
 from outfall.intake.source import is_effluent_sample, substance_of, unit_of
 from outfall.intake.vocabulary import squeeze, vocabulary
@@ -98,6 +98,7 @@ class Extraction:
                     f"Write them like 1234.5, or leave the column out with `columns: {{{self.quantity}: null}}`."
                 )
                 return None
+            self.found.unreadable.append(Unreadable(self.quantity, self.time[unread][garbled]))
             self._set_aside(self.rows[unread], f"not a number ({quote_list(texts, 4)})")
         return numbers
 

@@ -206,6 +206,8 @@ def guess(label: Label, context: Context) -> Guess:
     if unknown and (rank == BARE or one_of_several) and quantity not in PER_TANK:
         rank = DOUBTFUL
     number = next(iter(after_tank + numbers), None)
+    if quantity == "tank_airflow" and "total" in modifiers and number is None:
+        quantity = "air_flow"
     return Guess(
         quantity, remark, rank, unknown, number, "total" in modifiers, "load" in modifiers, "scaled" in modifiers
     )

@@ -19,7 +19,7 @@ from outfall.intake.extract import Extraction
 from outfall.intake.formats import load_grids
 from outfall.intake.grid import Grid, hint_at_encoding, quote, quote_list
 from outfall.intake.layout import NoTableError, Table, lay_out
-from outfall.intake.readings import PER_READING, Clock, Note, NoteKind, Readings, Series, SetAside, union
+from outfall.intake.readings import PER_READING, Clock, Note, NoteKind, Readings, Series, SetAside, Unreadable, union
 from outfall.intake.signals import (
     Signal,
     check_one_plant,
@@ -205,6 +205,7 @@ def _combine(parts: list[_Part], found: Logbook, name: str, today: date) -> Read
     for part in parts:
         found.notes += part.found.notes
         found.set_aside += part.found.set_aside
+        found.unreadable += part.found.unreadable
         prefix = f"{part.sheet or os.path.basename(part.name)}: " if len(parts) > 1 else ""
         found.unused |= {prefix + title: why for title, why in part.found.unused.items()}
     for quantity in dict.fromkeys(name for part in parts for name in (*part.series, *part.found.questions)):
@@ -228,7 +229,7 @@ def _combine(parts: list[_Part], found: Logbook, name: str, today: date) -> Read
     return Readings(
         name, series, parts[0].clock, len(times), start, end, "", remarks,
         found.questions, found.suggested, tuple(found.set_aside), found.unused, bool(found.settled & {"cod", "bod5"}),
-        tuple(each for part in parts for each in part.found.misdated),
+        tuple(each for part in parts for each in part.found.misdated), tuple(found.unreadable),
     )  # fmt: skip
 
 
@@ -278,6 +279,7 @@ def _load_to_concentration(quantity: str, series: dict[str, Series], found: Logb
         return
     if not matched.all():
         found.set_aside.append(load.set_aside(~matched, "a load with no flow at its time"))
+        found.unreadable.append(Unreadable(quantity, load.time[~matched]))
     kept = load.select(matched)
     series[quantity] = replace(kept, unit="g/m3", values=1000 * kept.values / flows[matched])
     found.notes.append(

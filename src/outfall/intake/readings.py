@@ -55,6 +55,13 @@ class SetAside:
         return f"{place}: {self.count:,} {what}{plural} set aside (row{plural} {rows}): {self.reason}"
 
 
+class Unreadable(NamedTuple):
+    """When a quantity has results that cannot be made into values, such as `12..5`."""
+
+    quantity: str
+    time: np.ndarray
+
+
 @dataclass(frozen=True)
 class Origin:
     file: str
@@ -146,6 +153,7 @@ class Readings:
     unused: dict[str, str] = field(default_factory=dict)
     settled: bool = False  # the headers say that the organics were sampled after the primary clarifiers
     misdated: tuple[Series, ...] = ()  # the readings that were set aside for their time alone
+    unreadable: tuple[Unreadable, ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:

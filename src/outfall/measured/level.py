@@ -1,8 +1,20 @@
-"""What a plant has measured of one quantity."""
+"""What a plant has measured of one quantity, and how well that gives the mean of a window."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
+
+import numpy as np
+
+from outfall.base.arrays import Array
+
+LEAST_DAYS = 4  # of samples, to anchor a plant or show a condition kept: the fewest a year that EU law accepts
+# Assumed. The scatter has a part that is new each day, and a slow part that fades over this many days.
+_FADING_DAYS = 30.0
+_USUAL_SLOW_SHARE = 0.5
+_WORTH_OF_USUAL = 4  # samples: what the usual scatter and slow share weigh against the plant's own
+_SAMPLES_IN_TYPED_MEAN = 24
 
 
 class Level(NamedTuple):
@@ -16,3 +28,35 @@ class Level(NamedTuple):
     mean: float
     error: float
     samples: tuple[float, ...] = ()
+
+
+def level_of_mean(mean: float, usual_scatter: float) -> Level:
+    return Level(mean, usual_scatter / math.sqrt(_SAMPLES_IN_TYPED_MEAN))
+
+
+def level_of_samples(day: Array, values: Array, weights: Array, days: int, usual_scatter: float, noise: float) -> Level:
+    """One sample a `day`, counted from 0 in a window of `days`. Scatter and an analysis's `noise` are relative."""
+    count, mean = len(day), float(np.average(values, weights=weights))
+    residuals = weights / weights.mean() * (values / mean - 1) if mean else np.zeros(count)
+    slow = _slow_share(day, residuals)
+    sampled = np.bincount(day, minlength=days) / count
+    # Samples that lie close together show less scatter than the window has.
+    shown = count * (1 - _variance_of_sum(sampled, slow))
+    variance = (_WORTH_OF_USUAL * usual_scatter**2 + residuals @ residuals) / (_WORTH_OF_USUAL + shown)
+    unsampled = variance * _variance_of_sum(sampled - 1 / days, slow)
+    return Level(mean, math.sqrt(math.log1p(unsampled + noise**2 / count)), tuple(values.tolist()))
+
+
+def _slow_share(day: Array, residuals: Array) -> float:
+    """From how alike neighbouring samples are, for how close they lie."""
+    near = np.exp(-np.diff(day) / _FADING_DAYS)
+    alike = residuals[1:] * residuals[:-1] / (np.mean(residuals**2) or 1.0)
+    share = (_WORTH_OF_USUAL * _USUAL_SLOW_SHARE + near @ alike) / (_WORTH_OF_USUAL + near @ near)
+    return float(np.clip(share, 0.1, 0.9))
+
+
+def _variance_of_sum(weights: Array, slow: float) -> float:
+    """Of daily values with these weights, for a variance of 1 in each."""
+    fading = np.exp(-np.arange(10 * _FADING_DAYS) / _FADING_DAYS)
+    so_far = np.convolve(weights, fading)[: len(weights)]
+    return float((1 - slow) * weights @ weights + slow * weights @ (2 * so_far - weights))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.intake.readings import Readings, SetAside
 from outfall.intake.source import is_effluent_sample
 from outfall.scores.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
+from outfall.scores.quality import quality_index_n, quality_index_rest
 from outfall.scores.settings import Esea, Greenhouse
 
 _REST = ("tss", "cod", "bod5")
@@ -30,6 +32,7 @@ _EFFLUENT_ORGANIC_N = 1.9  # g/m3
 _CEILING = dict.fromkeys(QUANTITIES, 2000.0) | {"flow": np.inf, "effluent_flow": np.inf}
 _CEILING |= dict.fromkeys(_REST, 25_000.0) | {f"effluent_{name}": 5_000.0 for name in _REST}
 _FLOWS_AGREE = 0.1
+_USUAL_SLUDGE_PCT, _USUAL_N2O_PCT = 100 * FITTED_SLUDGE_SHARE, 100 * Greenhouse().n2o_ipcc.value  # of the influent's N
 
 
 @dataclass(frozen=True)
@@ -52,17 +55,17 @@ def score_monitoring(
     """Score flow-weighted means. The shares of influent N that leave in sludge and as N2O are assumed unless given."""
     notes: list[str] = []
     days = _days(readings, notes)
-    means = _means(pd.concat([days, *_misdated_effluent(readings, _means(days), notes)]))
+    means = flow_weighted_means(pd.concat([days, *_misdated_effluent(readings, flow_weighted_means(days), notes)]))
     if "flow" in means and "effluent_flow" in means and abs(means["flow"] / means["effluent_flow"] - 1) > _FLOWS_AGREE:
         notes.append(
             f"The influent's flow is {means['flow'] / means['effluent_flow']:.2f} times the effluent's. The effluent's "
             "is used for both, since water that goes missing would count as treatment."
         )
     if sludge_pct is None:
-        sludge_pct = 100 * FITTED_SLUDGE_SHARE
+        sludge_pct = _USUAL_SLUDGE_PCT
         notes.append(f"Assumed: {sludge_pct:g} % of the influent's N leaves in sludge, as fitted to the paper.")
     if n2o_pct is None:
-        n2o_pct = 100 * Greenhouse().n2o_ipcc.value
+        n2o_pct = _USUAL_N2O_PCT
         notes.append(f"Assumed: {n2o_pct:g} % of the influent's N leaves as N2O, the IPCC's default.")
     try:
         scores = _scores(means, settings, sludge_pct, n2o_pct, notes)
@@ -72,7 +75,7 @@ def score_monitoring(
     # A period is scored only on the same nitrogen measurements as the whole record, so that the two compare.
     periods = {}
     for label, part in days.groupby(days.index.to_period(period)) if readings.clock == "dates" else ():
-        if (own := _means(part)).keys() >= means.keys() & set(NEEDED):
+        if (own := flow_weighted_means(part)).keys() >= means.keys() & set(NEEDED):
             try:
                 periods[str(label)] = _scores(own, settings, sludge_pct, n2o_pct, [])
             except OutfallError as error:
@@ -133,16 +136,19 @@ def _misdated_effluent(readings: Readings, means: Mapping[str, float], notes: li
     return found
 
 
-def _means(days: pd.DataFrame) -> dict[str, float]:
+def flow_weights(days: pd.DataFrame, name: str) -> pd.Series:
     """Each concentration weighs by its own day's flow, at its own place if that was measured."""
+    order = ("effluent_flow", "flow") if name.startswith("effluent_") else ("flow", "effluent_flow")
+    flow = next((days[each] for each in order if each in days and days[each].sum() > 0), pd.Series(1.0, days.index))
+    flow = flow.where(flow > 0)  # a sample was taken of something, so that day's meter had failed
+    return flow.fillna(flow.mean())
+
+
+def flow_weighted_means(days: pd.DataFrame) -> dict[str, float]:
     means = {}
     for name, values in days.dropna(axis=1, how="all").items():
-        order = ("effluent_flow", "flow") if name.startswith("effluent_") else ("flow", "effluent_flow")
-        flow = next((days[each] for each in order if each in days and days[each].sum() > 0), pd.Series(1.0, days.index))
-        flow = flow.where(flow > 0)  # a sample was taken of something, so that day's meter had failed
-        weights = flow.fillna(flow.mean()).to_numpy()[values.notna()]
-        plain = name.endswith("flow")
-        means[name] = float(values.mean() if plain else np.average(values.dropna(), weights=weights))
+        weights = None if name.endswith("flow") else flow_weights(days, name).to_numpy()[values.notna()]
+        means[name] = float(np.average(values.dropna(), weights=weights))
     return {name: mean for name, mean in means.items() if mean or not name.endswith("flow")}
 
 
@@ -178,23 +184,31 @@ def _nitrogen(side: str, lab: Mapping[str, float], notes: list[str]) -> dict[str
     return compounds | {"no3": max(oxidised - nitrite, 0.0)} | ({"no2": nitrite} if "no2" in lab else {})
 
 
+def score_means(means: Mapping[str, float], settings: Esea) -> dict[str, float]:
+    """`eqi` and `delta_h` with the usual assumptions, each NaN unless these means give it."""
+    scores = {"eqi": math.nan, "delta_h": math.nan}
+    with suppress(OutfallError):
+        effluent = _water("effluent", means, settings, [])
+        if means.keys() & {"flow", "effluent_flow"}:
+            scores["eqi"] = quality_index_n(effluent, settings.weights) + quality_index_rest(effluent, settings.weights)
+        scores["delta_h"] = _scores(means, settings, _USUAL_SLUDGE_PCT, _USUAL_N2O_PCT, [])["delta_h"]
+    return {name: float(score) for name, score in scores.items()}
+
+
+def _water(side: str, means: Mapping[str, float], settings: Esea, notes: list[str]) -> dict[str, Any]:
+    prefix = "effluent_" * (side == "effluent")
+    lab = {name: means[prefix + name] for name in _LAB if prefix + name in means}
+    rest = {name: lab.get(name, math.nan if getattr(settings.weights, name) else 0.0) for name in _REST}
+    if lacking := [name for name, value in rest.items() if math.isnan(value)]:
+        notes.append(f"The {side} has no {' or '.join(lacking)}, so the scores that count it are not given.")
+    flow = {"flow": means.get("effluent_flow", means.get("flow", 1.0))}
+    return {name: np.float64(value) for name, value in (flow | rest | _nitrogen(side, lab, notes)).items()}
+
+
 def _scores(
     means: Mapping[str, float], settings: Esea, sludge_pct: float, n2o_pct: float, notes: list[str]
 ) -> dict[str, Any]:
-    flow = means.get("effluent_flow", means.get("flow"))
-    waters = []
-    for side, prefix in (("influent", ""), ("effluent", "effluent_")):
-        lab = {name: means[prefix + name] for name in _LAB if prefix + name in means}
-        rest = {name: lab.get(name, math.nan if getattr(settings.weights, name) else 0.0) for name in _REST}
-        if lacking := [name for name, value in rest.items() if math.isnan(value)]:
-            notes.append(f"The {side} has no {' or '.join(lacking)}, so the scores that count it are not given.")
-        waters.append(
-            {
-                name: np.float64(value)
-                for name, value in ({"flow": flow or 1.0} | rest | _nitrogen(side, lab, notes)).items()
-            }
-        )
-    influent, effluent = waters
+    influent, effluent = (_water(side, means, settings, notes) for side in ("influent", "effluent"))
     if not (received := load(influent, total_nitrogen(influent))) > 0:
         raise OutfallError("the influent has no nitrogen.")
 
@@ -211,7 +225,7 @@ def _scores(
             sludge_fraction=FITTED_SLUDGE_FRACTION,
             settings=settings,
         )
-    if flow is None:
+    if not means.keys() & {"flow", "effluent_flow"}:
         notes.append("There is no flow, so the means are plain means, and the indices in kg/d are not given.")
         scores |= dict.fromkeys(("iqi", "eqi", "eqi_n", "eqi_rest"), math.nan)
     return scores

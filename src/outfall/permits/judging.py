@@ -22,7 +22,8 @@ def judge(values: Mapping[str, Any], distributions: Mapping[str, bytes], permit:
         verdict[f"time_over_limit_{name}"], verdict[f"violations_{name}"] = share, runs
         verdict[f"limit_{name}"] = limit or math.nan
         verdict[f"mean_limit_{name}"] = (condition.annual_mean if condition else None) or math.nan
-        if condition and (breach := _find_breach(name, condition, share, values)):
+        mean, removal = values[f"effluent_{name}"], values.get(f"removal_{name}")
+        if condition and (breach := find_breach(name, condition, share, mean, removal)):
             breaches.append(breach)
     judged = conditions and not values["non_finite_samples"]
     return verdict | {
@@ -47,13 +48,17 @@ def _time_over(highest: float, distribution: bytes, limit: float | None) -> tupl
     return float(share), float(runs)
 
 
-def _find_breach(name: str, asked: Condition, share: float, values: Mapping[str, float]) -> Breach | None:
-    mean, removal = values[f"effluent_{name}"], values.get(f"removal_{name}")
+def find_breach(
+    name: str, asked: Condition, share: float, mean: float, removal: float | None, share_of: str = "the time"
+) -> Breach | None:
+    """`share` is over the limit, in %. Where it is not known, and so NaN, a mean over the limit breaks it."""
     grounds = []
     if asked.limit and share > asked.allowed_time_pct:
         grounds.append(
-            f"above {asked.limit:g} g/m3 for {share:.3g} % of the time ({asked.allowed_time_pct:g} % allowed)"
+            f"above {asked.limit:g} g/m3 for {share:.3g} % of {share_of} ({asked.allowed_time_pct:g} % allowed)"
         )
+    if asked.limit and math.isnan(share) and mean > asked.limit:
+        grounds.append(f"mean {mean:.4g} g/m3, above its limit of {asked.limit:g}")
     if asked.annual_mean and mean > asked.annual_mean:
         grounds.append(f"mean {mean:.4g} g/m3 ({asked.annual_mean:g} allowed)")
     if asked.removal_pct and removal is not None:

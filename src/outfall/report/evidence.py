@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from outfall.base.wording import unit_words
-from outfall.calibration.evidence import kind_and_tank
 from outfall.catalogue.quantities import QUANTITIES
+from outfall.measured.reading import kind_and_tank
 from outfall.report.headings import heading_of
 from outfall.report.packing import packed, scaled
 from outfall.store.run_view import RunView

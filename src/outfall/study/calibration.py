@@ -1,22 +1,25 @@
-"""What a study says about measurements and uncertainty. `outfall.calibration` acts on it."""
+"""What a study says about measurements and uncertainty. `outfall.measured` and those above it act on it."""
 
+import os
 from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from outfall.base.files import public_address, resolve
-from outfall.base.model import Frozen
+from outfall.base.model import Frozen, Positive
 from outfall.catalogue.quantities import read_bundled
 from outfall.intake.source import Source
 from outfall.study.faults import Fault, Faults, invalid, mapping, shown, validated
-from outfall.study.keys import meaning
+from outfall.study.keys import MEASURED, meaning
 
 
 class Measurements(Frozen):
-    """With no `sources`, the measurements are in the influent's files."""
+    """Beside those in the influent's files. `means` are typed in, under the names of `MEASURED`."""
 
     sources: tuple[Source, ...] = ()
+    means: dict[str, Positive] = Field(default={})
+    generated: bool = Field(default=False, description="Whether they were made up, as for a demonstration")
     measured_do: Literal["series", "mean"] = Field(default="series", description="What stands for the set point")
     grab: tuple[str, ...] = Field(default=(), description="Quantities sampled at their time stamp, not over the day")
     limits: dict[str, Annotated[float, Field(gt=0)]] = Field(
@@ -32,7 +35,7 @@ class Measurements(Frozen):
         files = [
             source.model_dump(exclude_defaults=True) | {"path": public_address(source.path)} for source in self.sources
         ]
-        return {"files": files} | self.model_dump(exclude={"sources"}, exclude_defaults=True)
+        return {"files": files} | self.means | self.model_dump(exclude={"sources", "means"}, exclude_defaults=True)
 
 
 class Uncertainty(Frozen):
@@ -42,7 +45,8 @@ class Uncertainty(Frozen):
     seed: Annotated[int, Field(ge=0)] = 0
 
 
-MEASUREMENT_KEYS = (*Source.model_fields, "files", "measured_do", "grab", "limits")
+MEASUREMENT_KEYS = (*Source.model_fields, "files", "measured_do", "grab", "limits", "generated", *MEASURED)
+AUTO = "auto"
 
 
 class Prior(Frozen):
@@ -80,9 +84,16 @@ def check_spreads(given: Any) -> dict[str, float]:
     return {name: float(spread) for name, spread in given.items()}
 
 
-def folder_of_fits(given: Any, base: str) -> str | None:
+def folder_beside(study_path: str) -> str:
+    """`north-fits` beside `north.yaml`."""
+    return f"{os.path.splitext(study_path.partition('?')[0])[0]}-fits"
+
+
+def folder_of_fits(given: Any, base: str, study_path: str) -> str | None:
+    if given == AUTO:
+        return folder_beside(study_path)
     if given is not None and not (isinstance(given, str) and given.strip()):
-        raise invalid(f"expected the folder of the fits, as in `calibration: fits`, but found {shown(given)}.")
+        raise invalid(f"expected `auto`, or the folder of the fits, but found {shown(given)}.")
     return None if given is None else resolve(given, base)
 
 

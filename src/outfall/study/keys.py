@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from pydantic.fields import FieldInfo
 
 from outfall.base.model import Frozen, Positive
-from outfall.catalogue.quantities import AVERAGES
+from outfall.catalogue.quantities import AVERAGES, POLLUTANTS, QUANTITIES
 from outfall.influent.recipe import Scale
 from outfall.plant.design import MAX_TANKS, Plant
 from outfall.plant.meaning import Built, Condition, Idle, Meaning, Modelled, Role, meanings_of
@@ -68,6 +68,10 @@ MEANINGS = {
         for name, each in AVERAGES.items()
     },
 }
+# The stored variables that a plant can measure, each with its quantity's name in a file.
+MEASURED = {f"effluent_{name}": f"effluent_{name}" for name in (*POLLUTANTS, "tkn")}
+MEASURED |= {"energy": "energy", "aeration_energy": "aeration_energy", "mlss_mean": "mlss"}
+MEASURED |= {"sludge_disposal": "sludge_solids", "n2o_emission": "n2o_emission"}
 _GROUPS: dict[str, type[BaseModel]] = {"side_stream": SideStream, "influent_scale": Scale}
 FIELDS: dict[str, FieldInfo] = {
     **{key: field for model in (Plant, Shorthands, Capacity, Conditions) for key, field in model.model_fields.items()},
@@ -88,6 +92,9 @@ def meaning(key: str) -> Meaning:
     group, _, symbol = key.rpartition(".")
     if group in ("parameters", "side_stream.parameters"):
         return replace(MEANINGS[group], label=MEANINGS[group].label.replace("parameters", symbol), note="")
+    if group == "measurements" and symbol in MEASURED:
+        quantity = QUANTITIES[MEASURED[symbol].removeprefix("effluent_")]
+        return Meaning(None, f"measured {quantity.label}", quantity.unit)
     return Meaning(None, key.replace("_", " ").replace(".", " "))
 
 

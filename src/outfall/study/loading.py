@@ -11,7 +11,7 @@ from typing import Any
 from outfall.base.errors import OutfallError
 from outfall.base.files import is_url, public_address, resolve
 from outfall.study import prices, scoring, side_stream
-from outfall.study.calibration import folder_of_fits, uncertainty_of
+from outfall.study.calibration import AUTO, folder_of_fits, uncertainty_of
 from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
 from outfall.study.keys import MEASURES, REACTOR, is_idle
@@ -56,7 +56,7 @@ def _study(document: Document, location: str) -> Study:
     with faults.under():
         defaults = _defaults(data, folder)
     with faults.under("calibration"):
-        calibration = folder_of_fits(data.get("calibration"), folder)
+        calibration = folder_of_fits(data.get("calibration"), folder, location)
     with faults.under("uncertainty"):
         uncertainty = uncertainty_of(data.get("uncertainty"))
     with faults.under("scenarios"):
@@ -86,6 +86,7 @@ def _study(document: Document, location: str) -> Study:
         changes=changes,
         sweep=sweep,
         calibration=calibration,
+        auto_calibration=data.get("calibration") == AUTO,
         uncertainty=uncertainty,
         currency=prices.find_currency(plants, changes),
         operation=operation.model_copy(update={"contracts": contracts}),

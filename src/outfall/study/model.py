@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from outfall.base.files import public_address
-from outfall.study.calibration import Uncertainty
+from outfall.study.calibration import AUTO, Uncertainty
 from outfall.study.keys import meaning
 from outfall.study.run_options import RunOptions
 from outfall.study.site import Site
@@ -38,6 +38,7 @@ class Study:
     notes: tuple[str, ...] = ()
     calibration: str | None = None  # the folder of fits
     uncertainty: Uncertainty | None = None
+    auto_calibration: bool = False  # whether a run fits its plants, into that folder
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -81,6 +82,7 @@ class Study:
                 "scenarios": {name: change.values.document() | change.scoring for name, change in self.changes.items()},
                 "sweep": self.sweep,
                 **({"calibration": public_address(self.calibration)} if self.calibration else {}),
+                **({"calibration": AUTO} if self.auto_calibration else {}),
                 **({"uncertainty": self.uncertainty.model_dump()} if self.uncertainty else {}),
                 **operation,
                 "contracts": {stage: public_address(path) for stage, path in operation["contracts"].items()},

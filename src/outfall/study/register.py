@@ -8,22 +8,30 @@ import pandas as pd
 
 from outfall import intake
 from outfall.base.errors import OutfallError
-from outfall.catalogue.quantities import AVERAGES
+from outfall.base.units import conversion
+from outfall.catalogue.quantities import AVERAGES, POLLUTANTS
 from outfall.intake.source import ColumnSpec, Source
 from outfall.study.faults import Fault, Faults, invalid, mapping, nearest, shown, suggestion, validated
-from outfall.study.keys import PLANT_KEYS, meaning, takes_list
+from outfall.study.keys import MEASURED, PLANT_KEYS, meaning, takes_list
 from outfall.study.site import MAX_ID_LENGTH, OWN_KEYS, SITE_KEYS
 from outfall.study.units import convert
 
 _OF_INFLUENT = (*AVERAGES, "settled", "generate")
-_KEYS = tuple(
+_PLAIN_KEYS = tuple(
     key for key in (*OWN_KEYS, *PLANT_KEYS, "permit", "tariff", *_OF_INFLUENT) if key not in ("parameters", "spreads")
 )
+_KEYS = (*_PLAIN_KEYS, *MEASURED)
 _TEXT = ("id", "name", "influent")
 _LISTS = ("evaluate_days", *filter(takes_list, PLANT_KEYS))
 _SPELLINGS = {
     **dict.fromkeys(("pe", "p_e", "load_p_e", "population_equivalent", "population_equivalents"), "load_pe"),
     **{"plant_id": "id", "plant": "name", "plant_name": "name", "capacity_p_e": "capacity_pe", "bod": "bod5"},
+    **{
+        f"effluent_{alias.replace(' ', '_')}{suffix}": f"effluent_{name}"
+        for name, each in POLLUTANTS.items()
+        for alias in each.aliases
+        for suffix in ("", "_n")
+    },
 }
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*[\[(]([^\])]+)[\])]\s*")
 _HEADER_TYPO = 0.88
@@ -87,6 +95,8 @@ def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dic
     for header in headers:
         key, unit = _read_header(header)
         units |= {header: unit} if unit else {}
+        if key in MEASURED and unit and not _is_unit_of(key, unit):  # as energy in kWh/m3, or a load
+            continue
         if key in found and key not in mapping(given):
             raise invalid(f"{shown(found[key])} and {shown(header)} of {file} both give `{key}`. Name one here.")
         found |= {key: header} if key in _KEYS else {}
@@ -100,7 +110,7 @@ def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dic
                 columns = {k: s for k, s in columns.items() if s.name != name or k in given}
                 columns[key] = ColumnSpec(name=name, unit=spec.unit)
     for key, spec in columns.items():
-        dotted = f"influent.{key}" if key in AVERAGES else key
+        dotted = f"influent.{key}" if key in AVERAGES else f"measurements.{key}" if key in MEASURED else key
         unit = None if meaning(dotted).unit in ("", "1") else spec.unit or units.get(str(spec.name))
         columns[key] = ColumnSpec(name=spec.name, unit=unit)
         with faults.under(key):
@@ -108,7 +118,7 @@ def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dic
     used = {spec.name for spec in columns.values()} | {found.get(key) for key in given}
     unused = [header for header in headers if header not in used]
     for header in unused:
-        if (close := nearest(_read_header(header)[0], _KEYS, _HEADER_TYPO)) and close not in (*columns, *given):
+        if (close := nearest(_read_header(header)[0], _PLAIN_KEYS, _HEADER_TYPO)) and close not in (*columns, *given):
             with faults.under():
                 raise invalid(
                     f"is the column {shown(header)} of {file} meant as `{close}`? "
@@ -120,6 +130,11 @@ def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dic
     if unused and not given:
         notes.append(f"{file}: these columns are no plant's keys, and are not used: {', '.join(unused)}.")
     return columns
+
+
+def _is_unit_of(key: str, written: str) -> bool:
+    unit = meaning(f"measurements.{key}").unit
+    return (known := conversion(written, unit)) is not None and known.kind == unit
 
 
 def _read_header(header: str) -> tuple[str, str | None]:
@@ -157,6 +172,8 @@ def _entry(row: int, cells: Mapping[str, Mapping[int, Any]], columns: Mapping[st
         influent["path"] = entry["influent"]
     if entry.get("capacity_pe") == 0:  # how registers write "not known"
         del entry["capacity_pe"]
+    if means := {key: entry.pop(key) for key in MEASURED if key in entry}:
+        entry["measurements"] = means | ({"path": entry["measurements"]} if "measurements" in entry else {})
     label = {} if entry.keys() & {"id", "name"} else {"id": f"row {row}"}
     return label | entry | {"influent": influent}
 
@@ -164,6 +181,10 @@ def _entry(row: int, cells: Mapping[str, Mapping[int, Any]], columns: Mapping[st
 def _cell(key: str, cell: Any, unit: str | None) -> Any:
     if key in _TEXT:
         return cell.strip() if key == "influent" else " ".join(cell.split())[:MAX_ID_LENGTH]
+    if key in MEASURED:  # a `<` counts as its limit, and 0 is how registers write "not known"
+        cell = cell.lstrip("<≤ ") if isinstance(cell, str) else cell
+        if re.fullmatch(r"0+(\.0*)?", str(cell)):
+            return ""
     if key in _LISTS and isinstance(cell, str) and len(items := re.split(r"\s*[;|]\s*|,\s+", cell.strip("[] "))) > 1:
         return [_cell("", float(item) if re.fullmatch(r"\d+(\.\d+)?", item) else item, unit) for item in items]
     if unit and re.fullmatch(r"[-+\d.e]+", str(cell).strip()):

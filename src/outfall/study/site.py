@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
@@ -21,7 +22,7 @@ from outfall.study.bundled import DEFAULT_TEMPLATE, bundled
 from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, check_spreads
 from outfall.study.faults import Faults, invalid, mapping, shown, validated
 from outfall.study.forecast_settings import ForecastSettings
-from outfall.study.keys import CONDITIONS, PLANT_KEYS
+from outfall.study.keys import CONDITIONS, MEASURED, PLANT_KEYS
 from outfall.study.resolving import Resolved, build_plant
 from outfall.study.units import convert
 from outfall.study.values import PlantValues, check_value
@@ -271,9 +272,19 @@ def _influent(given: Any) -> dict[str, Any]:
 
 
 def _measurements(given: dict[str, Any], folder: str) -> Measurements:
+    faults, means = Faults(), {}
+    for key in (key for key in MEASURED if given.get(key) is not None):
+        with faults.under(key):
+            if (
+                not isinstance(mean := convert(f"measurements.{key}", given[key]), int | float)
+                or not 0 < mean < math.inf
+            ):
+                raise invalid(f"{shown(given[key])} is no mean above 0. To name a column, put it under `columns:`.")
+            means[key] = mean
+    faults.raise_any()
     options = {key: value for key, value in given.items() if key in Measurements.model_fields}
-    sources = _sources({key: value for key, value in given.items() if key not in options}, folder)
-    return validated(Measurements, options | {"sources": sources})
+    sources = _sources({key: value for key, value in given.items() if key not in (*options, *MEASURED)}, folder)
+    return validated(Measurements, options | {"sources": sources, "means": means})
 
 
 def _sources(given: dict[str, Any], folder: str) -> tuple[Source, ...]:

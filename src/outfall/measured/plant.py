@@ -1,0 +1,187 @@
+"""What a plant's samples and meters say for the window that is scored."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from outfall.base.errors import OutfallError
+from outfall.catalogue.quantities import POLLUTANTS
+from outfall.influent.completion import has_states
+from outfall.intake.readings import Readings
+from outfall.intake.source import is_effluent_sample
+from outfall.measured.days import WANTED, Days, Window, credible_range, daily_flows, sound_influent
+from outfall.measured.level import LEAST_DAYS, Level, level_of_mean, level_of_samples
+from outfall.measured.monitoring import flow_weighted_means, flow_weights, score_means
+from outfall.measured.reading import kind_and_tank, list_files, measure_of, read_measurements
+from outfall.measured.verdict import Sampled, judge_samples
+from outfall.scores.settings import Permit
+from outfall.study import InfluentRecord, Prepared, Site
+from outfall.study.calibration import Measurements
+from outfall.study.keys import MEASURED
+
+_NO_DAYS = pd.DataFrame({"value": [], "least": [], "most": []})
+_TRACE = 1e-3  # stands for a mean of 0, which no ratio can move
+_NOTHING: Mapping[str, float | str] = {
+    **dict.fromkeys((*MEASURED, "eqi", "delta_h"), math.nan),
+    **{f"samples_{name}": 0 for name in MEASURED},
+    **judge_samples({}, (), Permit()),
+}
+
+
+@dataclass(frozen=True)
+class MeasuredPlant:
+    """`levels` go by the root's names. `values` are the variables of the group `measured`, always the same ones."""
+
+    levels: Mapping[str, Level] = field(default_factory=dict)
+    values: Mapping[str, float | str] = field(default_factory=lambda: _NOTHING)
+    notes: tuple[str, ...] = ()
+    generated: bool = False
+
+
+def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> MeasuredPlant:
+    """Measurements that cannot be read raise nothing: they give a note, and count against the permit."""
+    options, notes = site.measurements or Measurements(), list[str]()
+    flow, influent = float(prepared.influent.samples.columns["flow"].mean()), sound_influent(record, site)
+    files, unreadable = _read(site, record, notes)
+    typed = _list_typed(files, site, flow, unreadable, notes)
+    if not (typed or files or unreadable):
+        return MeasuredPlant(values={**_NOTHING, **judge_samples({}, (), site.settings.permit)}, notes=tuple(notes))
+    samples, flows = _gather([each for each in files if each.clock != "none"], site, record, prepared, influent, notes)
+
+    levels, sampled, means = {}, {}, _influent_means(influent, site, record, prepared)
+    counts = dict.fromkeys(MEASURED, 0)
+    for name, quantity in MEASURED.items():
+        days = samples.get(quantity, _NO_DAYS)
+        weights = flow_weights(flows, quantity) if is_effluent_sample(quantity) else pd.Series(1.0, flows.index)
+        weights = weights.reindex(days.index, fill_value=weights.mean())
+        counts[name] = int(days["value"].count())
+        as_typed = quantity in typed and counts[name] < LEAST_DAYS
+        if as_typed:
+            levels[name] = level_of_mean(typed[quantity], measure_of(quantity).scatter)
+        elif counts[name]:
+            levels[name] = _level(quantity, days["value"], weights, len(flows))
+            notes += [f"The typed mean of {name} is not used, as it has samples."] * (quantity in typed)
+        if (pollutant := name.removeprefix("effluent_")) in POLLUTANTS and (name in levels or len(days)):
+            mean = levels[name].mean if name in levels else math.nan
+            least, most = (mean if as_typed else np.average(days[key], weights=weights) for key in ("least", "most"))
+            sampled[pollutant] = Sampled(mean, least, most, days, as_typed, means.get(pollutant))
+
+    found = {name: level.mean for name, level in levels.items()}
+    if "tn" not in sampled and (parts := _nitrogen_in_parts(found)):  # enough to break a condition, not to keep it
+        sampled["tn"] = Sampled(parts, parts, parts, _NO_DAYS, False, means.get("tn"))
+    scores = score_means(means | flow_weighted_means(flows.filter(["effluent_flow"])) | found, site.settings.esea)
+    verdict = judge_samples(sampled, _list_pollutants(unreadable, found), site.settings.permit)
+    return MeasuredPlant(
+        {name: level._replace(mean=level.mean or _TRACE) for name, level in levels.items()},
+        {**_NOTHING, **found, **scores, **verdict, **{f"samples_{name}": count for name, count in counts.items()}},
+        tuple(dict.fromkeys(note for note in notes if note not in record.warnings)),
+        options.generated and bool(levels),
+    )
+
+
+def _read(site: Site, record: InfluentRecord, notes: list[str]) -> tuple[list[Readings], set[str]]:
+    """The files that hold measurements, and the quantities of which there may be some that cannot be read."""
+    try:
+        own, unreadable = read_measurements(site), set[str]()
+    except OutfallError as error:
+        own, unreadable = None, {name for name in WANTED if name not in (record.readings or ())}
+        notes.append(f"Its measurements cannot be read: {error}")
+    notes += own.notes if own else ()
+    files = list_files(site, record, own)
+    questions = {name: text for each in files for name, text in each.questions.items() if _is_wanted(name)}
+    notes += questions.values()
+    files = [each for each in files if any(map(_is_wanted, (*each.series, *dict(each.unreadable))))]
+    return files, unreadable | questions.keys()
+
+
+def _is_wanted(name: str) -> bool:
+    return kind_and_tank(name)[0] in WANTED
+
+
+def _list_typed(
+    files: list[Readings], site: Site, flow: float, unreadable: set[str], notes: list[str]
+) -> dict[str, float]:
+    """The means of the study, and of a file with one row and no date, by quantity."""
+    rows = [each for each in files if each.clock == "none"]
+    means = {
+        name: float(series.values[0]) * (2 if series.below_limit[0] else 1)
+        for each in rows
+        for name, series in each.series.items()
+        if name in WANTED
+    }
+    unreadable |= {name for each in rows for name, time in each.unreadable if len(time)}
+    means |= {MEASURED[name]: mean for name, mean in (site.measurements or Measurements()).means.items()}
+    for name, mean in list(means.items()):
+        low, high = credible_range(name, site, flow)
+        if not max(low, 0) <= mean <= high:
+            notes.append(f"{site.place}: a mean {name} of {mean:g} is not credible, and is not used. Check its unit.")
+            unreadable.add(name)
+            del means[name]
+    return means
+
+
+def _gather(
+    files: list[Readings],
+    site: Site,
+    record: InfluentRecord,
+    prepared: Prepared,
+    influent: pd.DataFrame,
+    notes: list[str],
+) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+    """The samples by quantity and day, and the flows on every day of their window."""
+    if not files:
+        return {}, pd.DataFrame(index=[0])
+    if files[0].clock != files[-1].clock:
+        notes.append(f"The measurements in {files.pop().name} are not used, as the others count time differently.")
+    window = Window.of(files[0], site, record, prepared)
+    days = Days(site, window, float(prepared.influent.samples.columns["flow"].mean()), notes)
+    flows = daily_flows(files, window)
+    if window.simulated and "flow" in influent:
+        flow, day = influent["flow"], influent.index - window.first
+        days.hourly_flow, flows["flow"] = (flow.groupby(np.floor(day * each).astype(int)).mean() for each in (24, 1))
+    elif not window.simulated and len(record.table) > 1:
+        notes.append(
+            f"The samples in {files[0].name} cannot be laid on the days of the influent, so all of them count."
+        )
+    for readings in files:
+        days.add(readings)
+    for series in {(each.quantity, each.file): each for own in files for each in own.misdated}.values():
+        days.add_misdated(series)
+    days.add_sums()
+    return days.samples, pd.DataFrame(flows, index=range(window.days))
+
+
+def _level(quantity: str, values: pd.Series, weights: pd.Series, days: int) -> Level:
+    measure, read = measure_of(quantity), values.notna()
+    day = values.index[read].to_numpy(int)
+    arrays = values[read].to_numpy(), weights[read].to_numpy()
+    return level_of_samples(day, *arrays, max(days, day[-1] + 1), measure.scatter, measure.noise)
+
+
+def _influent_means(influent: pd.DataFrame, site: Site, record: InfluentRecord, prepared: Prepared) -> dict[str, float]:
+    """Only what was measured or given: an assumed influent shows no removal."""
+    if has_states(record.columns):
+        return prepared.influent.means()
+    start, end = site.evaluate_days if site.evaluate_days and len(influent) > 1 else (0, math.inf)
+    influent = influent[(influent.index >= start) & (influent.index < end)]
+    means = flow_weighted_means(influent.groupby(np.floor(influent.index)).mean()) | site.influent.averages
+    return ({"tn": means["tkn"] + means.get("nox", 0.0)} if "tkn" in means else {}) | means
+
+
+def _nitrogen_in_parts(means: Mapping[str, float]) -> float:
+    return means.get("effluent_tkn", means.get("effluent_nh4", 0.0)) + means.get("effluent_nox", 0.0)
+
+
+def _list_pollutants(unreadable: set[str], found: Mapping[str, float]) -> set[str]:
+    """Those that have unreadable samples, or rest on a part that has."""
+    names = {name.removeprefix("effluent_") for name in unreadable if name.startswith("effluent_")}
+    if "no3" in names and "effluent_nox" not in found:
+        names.add("nox")
+    if "tkn" in names and "effluent_tn" not in found:
+        names.add("tn")
+    return names
