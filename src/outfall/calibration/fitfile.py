@@ -1,7 +1,6 @@
 """The fit of one plant, as the file that `outfall calibrate` writes and `outfall run` reads."""
 
 import json
-import os
 from datetime import date
 from typing import Any, Literal, Self
 
@@ -17,7 +16,7 @@ from outfall.base.text import decode
 from outfall.calibration.factors import TEMPERATURE, Unknown
 from outfall.measured.reading import kind_and_tank, measures
 from outfall.study import Site, Study
-from outfall.study.calibration import priors
+from outfall.study.calibration import folder_beside, priors
 from outfall.study.document import Document
 from outfall.study.faults import Invalid, located, validated
 from outfall.study.keys import PLANT_KEYS
@@ -123,7 +122,7 @@ def _line(key: str, value: Any) -> str:
 
 def default_folder(study: Study) -> str:
     """The study's `calibration`, or else `north-fits` beside `north.yaml`."""
-    return study.calibration or f"{os.path.splitext(study.path.partition('?')[0])[0]}-fits"
+    return study.calibration or folder_beside(study.path)
 
 
 class FitFolder:

@@ -1,19 +1,9 @@
 """On how much of the real plant its numbers rest."""
 
-from enum import StrEnum
-
+from outfall.base.evidence import Evidence
 from outfall.measured.level import LEAST_DAYS
 from outfall.measured.plant import MeasuredPlant
 from outfall.study import Site
-
-
-class Evidence(StrEnum):
-    """From the least to the most."""
-
-    TEMPLATE = "template"  # sized for a load
-    DESCRIBED = "described"  # its tanks and present setting are given
-    ANCHORED = "anchored"  # its effluent is measured, even if its tanks are assumed
-    CALIBRATED = "calibrated"  # a fit, then anchored
 
 
 def weigh_evidence(site: Site, measured: MeasuredPlant, fitted: bool) -> tuple[Evidence, bool]:
