@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-import xarray as xr
+from anchored import UNGUARDED, tags, text_of, write_anchored
 from stores import HOSTILE, write_run
 from typer.testing import CliRunner
 
@@ -38,12 +38,13 @@ def fleet(tmp_path_factory):
         )
 
     breaches = [f"nh4 above 4 g/m3 for {share} % of the time" for share in (60, 40, 20, 30)]
-    return write_run(
+    return write_anchored(
         tmp_path_factory.mktemp("fleet"),
         list(FLEET),
         SWEEP,
         {"do_setpoint": list(FLEET.values())},
         status=rows("ok", held="held back: its file is empty"),
+        study={"recommend": {"max_added_risk": 1}},
         cost=COST,
         co2e=rows(CO2E, asm1=NAN),
         n2o_emission=rows(1.0, asm1=NAN),
@@ -66,10 +67,6 @@ def by_plant(advice):
     return {each.plant: each for each in advice.plants}
 
 
-def tags(choice):
-    return {caveat.tag for caveat in choice.caveats}
-
-
 def recommend(*arguments):
     return CliRunner().invoke(build_app(), ["recommend", *map(str, arguments)])
 
@@ -86,22 +83,21 @@ def test_savings_are_against_the_present_setting_in_the_sweep_or_out_of_it(fleet
 
 def test_a_plant_that_beats_the_sweep_is_told_to_stay(fleet):
     choice = by_plant(recommend_settings(fleet))["best-today"]
-    assert (choice.action, choice.cost_saving, choice.setting) == ("keep", 0, {"do_setpoint": 1.0})
-    assert "present is better" in tags(choice)
+    assert (choice.action, choice.cost_saving, choice.setting) == ("keep", 0, {"do_setpoint": 0.8})
 
 
 def test_without_a_result_at_the_present_setting_no_saving_is_made_up(tmp_path):
-    advice = recommend_settings(write_run(tmp_path, ["a"], SWEEP, {"do_setpoint": 1.7}, cost=COST))
-    assert advice.choices == {"a": {"do_setpoint": 0.5}}
+    advice = recommend_settings(write_anchored(tmp_path, ["a"], SWEEP, {"do_setpoint": 1.7}, cost=COST))
+    assert (advice.choices, advice.skipped) == ({}, ["a"])
     assert np.isnan(advice.plants[0].cost_saving) and np.isnan(advice.totals["cost_saving"])
     assert "saving unknown" in tags(advice.plants[0])
 
 
 def test_it_says_what_weakens_a_choice(fleet):
     plants = by_plant(recommend_settings(fleet))
-    assert tags(plants["on-grid"]) == {"more N2O risk"}
-    assert tags(plants["off-grid"]) == {"more N2O risk", "set point not held"}
-    assert tags(plants["asm1"]) == {"more N2O risk", "edge of sweep", "mostly assumed", "no N2O model"}
+    assert tags(plants["on-grid"]) == {"more N2O risk", "not sure enough"}
+    assert tags(plants["off-grid"]) == {"more N2O risk", "set point not held", "not sure enough"}
+    assert tags(plants["asm1"]) == {"more N2O risk", "step too large", "mostly assumed", "no N2O model"}
 
 
 def test_plants_with_no_choice_are_named_with_the_reason(fleet):
@@ -109,10 +105,10 @@ def test_plants_with_no_choice_are_named_with_the_reason(fleet):
     assert (advice.unmet, advice.skipped) == (["hopeless"], ["held", "no-permit"])
     assert not {"hopeless", "held", "no-permit"} & advice.choices.keys()
     plants = by_plant(advice)
-    assert "closest is DO set point 1.5 g/m³: ammonium above 4" in plants["hopeless"].caveats[0].text
+    assert "No setting is safe" in plants["hopeless"].caveats[0].text
     assert "its file is empty" in plants["held"].caveats[0].text
     capped = by_plant(recommend_settings(fleet, max_risk=0.05))["on-grid"]
-    assert capped.action == "unmet" and "The lowest is 0.10, at DO set point 1.5" in capped.caveats[0].text
+    assert capped.action == "unmet" and "DO set point 1.5 g/m³, has an N2O risk of 0.10" in capped.caveats[0].text
 
 
 @pytest.mark.parametrize("goal", [{"objective": "co2e"}, {"carbon_price": 50}, {"co2e_target": 1e6}])
@@ -126,7 +122,7 @@ def test_a_load_is_held_and_not_chosen(tmp_path):
     sweep = {"influent_scale.cod": [0.8, 1.0, 1.4], "do_setpoint": [1.0, 2.0]}
     present = {"influent_scale.cod": 1.0, "do_setpoint": 2.0}
     cost = [[70, 80], [90, 100], [120, 140]]
-    folder = write_run(tmp_path, ["a"], sweep, present, cost=cost, unswept={"cost": 100})
+    folder = write_anchored(tmp_path, ["a"], sweep, present, cost=cost, unswept={"cost": 100})
     assert recommend_settings(folder).choices["a"] == {"influent_scale.cod": 1.0, "do_setpoint": 1.0}
     (heavy,) = recommend_settings(folder, fix={"influent_scale.cod": "1.4"}).plants
     assert heavy.cost_saving == pytest.approx((140 - 120) * 365.25)  # against today's setting under that load
@@ -139,7 +135,7 @@ def test_a_load_is_held_and_not_chosen(tmp_path):
 def test_what_nobody_can_set_is_held_and_not_chosen(tmp_path, key):
     sweep = {key: [0.0013, 0.035], "do_setpoint": [1.0, 2.0]}
     values = {"cost": [[90, 100], [10, 20]], "co2e": [[900, 1000], [100, 200]]}
-    advice = recommend_settings(write_run(tmp_path, ["a"], sweep, {key: 0.0013, "do_setpoint": 2.0}, **values))
+    advice = recommend_settings(write_anchored(tmp_path, ["a"], sweep, {key: 0.0013, "do_setpoint": 2.0}, **values))
     assert advice.choices["a"] == {key: 0.0013, "do_setpoint": 1.0}
     assert [step.after[key] for step in advice.abatement] == [0.0013]
     assert advice.notes[0].startswith("Held, since a plant cannot choose it")
@@ -147,8 +143,8 @@ def test_what_nobody_can_set_is_held_and_not_chosen(tmp_path, key):
 
 @pytest.mark.parametrize(("key", "built"), [("side_stream.ph", False), ("settler_area", True), ("volumes", True)])
 def test_what_is_operated_or_built_is_chosen_and_building_is_not_costed(tmp_path, key, built):
-    advice = recommend_settings(write_run(tmp_path, ["a"], {key: [7.0, 8.0]}, {key: 7.0}, cost=[100, 90]))
-    assert advice.choices["a"] == {key: 8.0}
+    advice = recommend_settings(write_anchored(tmp_path, ["a"], {key: [7.0, 7.5]}, {key: 7.0}, cost=[100, 90]))
+    assert advice.choices["a"] == {key: 7.5}
     assert any("to build" in note for note in advice.notes) == built
 
 
@@ -159,41 +155,29 @@ def test_the_closest_setting_and_the_permits_origin_do_not_hang_on_wording(tmp_p
     (choice,) = recommend_settings(
         write_run(tmp_path, ["a"], SWEEP, {"do_setpoint": 2}, study=study, **values, **words)
     ).plants
-    assert "closest is DO set point 1.5" in choice.caveats[0].text and tags(choice) == {"over permit"}
+    assert "closest is DO set point 1.5" in text_of(choice, "over permit") and "permit assumed" not in tags(choice)
 
 
 def test_scenarios_are_judged_one_at_a_time_and_warn_of_each_other(tmp_path):
     met = [[0, 0, 1, 1], [1, 1, 1, 1]]
-    folder = write_run(
+    folder = write_anchored(
         tmp_path, ["a"], SWEEP, {"do_setpoint": 2}, scenarios=("factory", "base"), cost=COST, permit_met=met
     )
-    (choice,) = recommend_settings(folder).plants
+    (choice,) = recommend_settings(folder, **UNGUARDED).plants
     assert choice.setting == {"do_setpoint": 0.5} and "fails a what-if" in tags(choice)
     assert recommend_settings(folder, scenario="factory").choices["a"] == {"do_setpoint": 1.5}
 
 
 def test_with_no_sweep_it_judges_the_plants_as_they_are(tmp_path):
-    advice = recommend_settings(write_run(tmp_path, ["a", "b"], {}, {}, permit_met=[[1], [0]], evaluated_days=NAN))
+    advice = recommend_settings(write_anchored(tmp_path, ["a", "b"], {}, {}, permit_met=[[1], [0]], evaluated_days=NAN))
     assert (advice.choices, advice.unmet) == ({"a": {}}, ["b"])
     assert "steady state" in tags(advice.plants[0]) and "sweep:" in advice.notes[0]
-
-
-def test_a_probability_of_compliance_can_be_required_and_a_saving_has_its_range(tmp_path):
-    change = np.array([[-40, -30, -25], [-26, -20, -15], [-12, -10, -7], [0, 0, 0]], float).reshape(1, 1, 4, 3)
-    bands = xr.Dataset({"cost_change": (("plant", "scenario", "do_setpoint", "quantile"), change)})
-    chance = [0.5, NAN, 0.9, 1]
-    folder = write_run(
-        tmp_path, ["a"], SWEEP, {"do_setpoint": 2}, cost=COST, permit_probability=chance, groups={"uncertainty": bands}
-    )
-    (choice,) = recommend_settings(folder, probability=0.9).plants
-    assert choice.setting == {"do_setpoint": 1.5}
-    assert choice.cost_saving_range == pytest.approx((7 * 365.25, 12 * 365.25))
 
 
 def test_the_studys_goal_is_the_default_and_an_option_replaces_its_aim(tmp_path):
     study = {"recommend": {"carbon_price": 100, "max_risk": 0.5}}
     values = {"cost": COST, "co2e": [900, 2000, 1000, 100], "n2o_risk_mean": [0.9, 0.1, 0.1, 0.1]}
-    folder = write_run(tmp_path, ["a"], SWEEP, {"do_setpoint": 2}, study=study, **values)
+    folder = write_anchored(tmp_path, ["a"], SWEEP, {"do_setpoint": 2}, study=study, **values)
     assert recommend_settings(folder).choices["a"] == {"do_setpoint": 2.0}
     assert recommend_settings(folder, objective="cost").choices["a"] == {"do_setpoint": 1.0}
 
@@ -201,7 +185,7 @@ def test_the_studys_goal_is_the_default_and_an_option_replaces_its_aim(tmp_path)
 @pytest.mark.parametrize(
     ("goal", "words"),
     [
-        ({"probability": 0.9}, "uncertainty: 32"),
+        ({"max_step": 1}, "max_step: .* greater than 1"),
         ({"probability": 90}, "probability: .* less than or equal to 1"),
         ({"max_risk": NAN}, "max_risk"),
         ({"objective": "eqi"}, "'cost' or 'co2e'"),
@@ -226,7 +210,7 @@ def test_the_command_prints_one_json_document(fleet):
 def test_a_fleet_limit_out_of_reach_is_an_error_that_names_what_is_in_reach(fleet):
     result = recommend(fleet, "--json", "--co2e-target", 10)
     assert json.loads(result.stdout)["choices"] == {}
-    lowest = (6 * 1000 + 2 * 1500) * 0.36525  # six plants at their best, and two that stay as they are
+    lowest = (5 * 1000 + 2000 + 2 * 1500) * 0.36525  # five at their best, one within a step of 0.5, and two that stay
     assert isinstance(result.exception, OutfallError) and f"{np.ceil(lowest):,.0f} t CO2e/year" in str(result.exception)
 
 

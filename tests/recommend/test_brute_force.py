@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from stores import write_run
+from anchored import UNGUARDED, write_anchored
 
 from outfall.recommend.advice import advise
 from outfall.recommend.solver import choose_jointly
@@ -32,7 +32,9 @@ def fleets(tmp_path_factory):
         "status": np.where(random.random(shape) < 0.1, "failed: diverged", "ok"),
     }
     scenarios = [str(number) for number in range(FLEETS)]
-    folder = write_run(tmp_path_factory.mktemp("fleets"), PLANTS, SWEEP, POINTS[TODAY], scenarios=scenarios, **values)
+    folder = write_anchored(
+        tmp_path_factory.mktemp("fleets"), PLANTS, SWEEP, POINTS[TODAY], scenarios=scenarios, **values
+    )
     flat = {name: each.reshape(len(PLANTS), FLEETS, -1) for name, each in values.items()}
     solved = flat.pop("status") == "ok"
     return RunView(folder), {name: np.where(solved, each, np.nan) for name, each in flat.items()}
@@ -52,7 +54,7 @@ def brute_force(values, fleet, *, objective, carbon_price=0, max_risk=None, budg
             and not math.isnan(score[plant, column])
             and (co2e_target is None or not math.isnan(co2e[plant, column]))
         ]
-        if columns:
+        if columns and not math.isnan(cost[plant, TODAY]):
             allowed[plant] = columns
     staying = [plant for plant in range(len(PLANTS)) if plant not in allowed]
     limits = [
@@ -86,10 +88,10 @@ def test_the_choice_is_the_best_of_all_combinations(fleets, goal):
     infeasible = unmet = 0
     for fleet in range(FLEETS):
         best, allowed, score = brute_force(values, fleet, **goal)
-        advice = advise(cases, Goal(scenario=str(fleet), **goal))
+        advice = advise(cases, Goal(scenario=str(fleet), **goal, **UNGUARDED))
         assert sorted(advice.unmet + advice.skipped) == [name for n, name in enumerate(PLANTS) if n not in allowed]
         unmet += len(advice.unmet)
-        if best is None or (not allowed and Goal(**goal).limits_fleet):
+        if best is None:
             infeasible += 1
             assert advice.fault and not advice.choices
             continue
@@ -99,7 +101,7 @@ def test_the_choice_is_the_best_of_all_combinations(fleets, goal):
         assert not advice.totals["cost"] > goal.get("budget", math.inf)
         assert not advice.totals["co2e"] > goal.get("co2e_target", math.inf)
     assert unmet, "the fleets should include plants with no choice"
-    assert 0 < infeasible < FLEETS - 10 if Goal(**goal).limits_fleet else not infeasible
+    assert 0 < infeasible < FLEETS - 10 if Goal(**goal).limits else not infeasible
 
 
 def test_the_abatement_curve_is_the_cheapest_way_to_each_of_its_points(fleets):
@@ -116,7 +118,7 @@ def test_the_abatement_curve_is_the_cheapest_way_to_each_of_its_points(fleets):
                 )
         cost = values["cost"][list(allowed), fleet, [start[plant] for plant in allowed]].sum() * YEAR
         co2e = np.nansum(values["co2e"][range(len(PLANTS)), fleet, start]) * YEAR / 1000
-        for step in advise(cases, Goal(scenario=str(fleet))).abatement:
+        for step in advise(cases, Goal(scenario=str(fleet), **UNGUARDED)).abatement:
             cost, co2e = cost + step.extra_cost, co2e - step.co2e_saving
             if step.price > 0:
                 corners += 1

@@ -1,6 +1,6 @@
 import json
 
-from stores import write_run
+from anchored import write_anchored
 from typer.testing import CliRunner
 
 from outfall.cli import build_app
@@ -9,7 +9,7 @@ from outfall.cli import build_app
 def test_the_options_of_a_goal_reach_the_advice(tmp_path):
     sweep = {"do_setpoint": [1.0, 2.0], "sludge_age": [10.0, 15.0]}
     present = {"do_setpoint": 2, "sludge_age": 15}
-    write_run(tmp_path, ["a"], sweep, present, cost=[[1, 2], [3, 4]], co2e=[[4, 3], [1, 2]])
+    write_anchored(tmp_path, ["a"], sweep, present, cost=[[1, 2], [3, 4]], co2e=[[4, 3], [1, 2]])
 
     def recommend(*options):
         return CliRunner().invoke(build_app(), ["recommend", str(tmp_path), "--json", *options])

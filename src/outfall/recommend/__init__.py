@@ -11,8 +11,7 @@ from outfall.study.goal import goal_of
 def recommend_settings(folder: str | os.PathLike[str], run: str | int | None = None, **goal: Any) -> Recommendation:
     """Choose a setting for each plant of a run, which is found as in `open_results`.
 
-    The keywords are those of the study's `recommend:`, and are laid over it: `objective`, `carbon_price`, `max_risk`,
-    `probability`, `budget`, `co2e_target`, `scenario` and `fix`.
+    The keywords are those of the study's `recommend:`, such as `carbon_price` or `probability`, and are laid over it.
     """
     cases = RunView(folder, run)
     return advise(cases, goal_of(cases.study.get("recommend"), goal))

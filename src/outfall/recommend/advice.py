@@ -3,41 +3,63 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
 import numpy as np
 
+from outfall.base.evidence import Evidence
 from outfall.base.wording import listed
 from outfall.recommend import caveats
-from outfall.recommend.caveats import Caveat, Tag, setting_at
-from outfall.recommend.options import Options, fleet_total, options_of, value_at
-from outfall.recommend.solver import abatement_path, choose_jointly
+from outfall.recommend.caveats import Caveat
+from outfall.recommend.guards import Guard, Guards
+from outfall.recommend.memory import guard
+from outfall.recommend.options import Options, options_of, value_at
+from outfall.recommend.selection import select
+from outfall.recommend.solver import abatement_path
+from outfall.recommend.trial import Trial, plan_trial
 from outfall.recommend.words import choice_labels, is_condition
 from outfall.scores.settings import PRICES
-from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView
+from outfall.store.run_view import HIGH, LOW, MEDIAN, RunView
 from outfall.study.goal import Goal
 from outfall.study.keys import Role, meaning
+
+Band = tuple[float, float] | None  # the 5 and 95 % values
 
 
 class Action(StrEnum):
     CHANGE = "change"
-    KEEP = "keep"  # it runs at the best swept setting, or at a better one
-    UNMET = "unmet"  # no setting complies, so it stays as it is
-    SKIPPED = "skipped"  # it cannot be judged, so it stays as it is
+    KEEP = "keep"  # its setting is safe, and no change passes the guards
+    UNMET = "unmet"  # its samples break its permit, or no setting is safe
+    SCREENING = "screening"  # its effluent is not measured, so it is advised nothing
+    SKIPPED = "skipped"  # it cannot be judged
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What the model alone would choose, and what it might save a year. Only an ensemble gives it ranges."""
+
+    setting: dict[str, Any]
+    moves: bool
+    n2o_risk: float
+    cost_saving: float
+    co2e_saving: float
+    cost_saving_range: Band
+    co2e_saving_range: Band
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One plant's advice. Money and tonnes of CO2e are a year's, at the setting advised; NaN is "not known".
+    """One plant's advice. Money and tonnes of CO2e are a year's, at the setting advised or else the present one.
 
-    `setting` is the best swept one. A range holds the 5 and 95 % values of a saving, where the study has an ensemble.
+    NaN is "not known". `measure` names what would settle a screening. `may_help` is for a plant in breach.
     """
 
     plant: str
     action: Action
+    evidence: Evidence | None
     present: dict[str, Any]
     setting: dict[str, Any] | None
     cost: float
@@ -46,14 +68,21 @@ class Choice:
     permit_probability: float
     cost_saving: float
     co2e_saving: float
-    cost_saving_range: tuple[float, float] | None
-    co2e_saving_range: tuple[float, float] | None
+    cost_saving_range: Band
+    co2e_saving_range: Band
+    trial: Trial | None
+    candidate: Candidate | None
+    measure: tuple[str, ...]
+    may_help: dict[str, Any] | None
     caveats: tuple[Caveat, ...]
 
 
 @dataclass(frozen=True)
 class Step:
-    """One change on the abatement curve: it avoids `co2e_saving` t a year at `price` a tonne. Negative saves money."""
+    """One change on the abatement curve: it avoids `co2e_saving` t a year at `price` a tonne. Negative saves money.
+
+    `screening`: it is the model's word alone. `unsure`: `after` may emit more than the present setting.
+    """
 
     plant: str
     before: dict[str, Any]
@@ -61,13 +90,15 @@ class Step:
     co2e_saving: float
     extra_cost: float
     price: float
+    screening: bool
+    unsure: bool
 
 
 @dataclass(frozen=True)
 class Recommendation:
     """`totals` are sums over the plants for which each is known, and `notes` name those for which it is not.
 
-    If no choice meets the fleet's limits, `fault` says so and there are no `plants`.
+    If no advice meets the fleet's limits, `fault` says so and there are no `plants`.
     """
 
     run: str
@@ -80,6 +111,7 @@ class Recommendation:
     notes: tuple[str, ...]
     unmet: list[str]
     skipped: list[str]
+    screening: dict[str, dict[str, Any]]
     fault: str | None = None
 
     @property
@@ -90,131 +122,119 @@ class Recommendation:
 def advise(cases: RunView, goal: Goal, fleet: list[Options] | None = None) -> Recommendation:
     """`fleet` is `options_of(cases, goal)`, for a caller that has it already."""
     fleet = fleet or options_of(cases, goal)
-    skipped = {each.plant: why for each in fleet if (why := caveats.why_skipped(each))}
-    ranked = {each.plant: [] if each.plant in skipped else each.ranked() for each in fleet}
-    best: dict[int, int] = {plant: columns[0] for plant, columns in ranked.items() if columns}
-    fault = None
-    if goal.limits_fleet:
-        best, fault = _within_limits(fleet, ranked, goal)
-    assumed = cases.by_plant("assumed_pct")
-    plants = [
-        _choice(each, best.get(each.plant), skipped.get(each.plant), assumed[each.plant]) for each in fleet if not fault
-    ]
-    steps = [step for each in fleet if ranked[each.plant] for step in _steps(each, ranked[each.plant])]
-    names = ("cost", "co2e", "cost_saving", "co2e_saving")
+    guarded, assumed = guard(fleet), cases.by_plant("assumed_pct")
+    columns, fault = select(guarded)
+    judged = [_choice(each, columns.get(plant), assumed[plant]) for plant, each in enumerate(guarded)]
+    plants = [] if fault else judged
+    candidates = {each.plant: each.candidate for each in judged if each.candidate}
+    totals = {name: _total(plants, name) for name in ("cost", "co2e", "cost_saving", "co2e_saving")}
+    for total, name in (("screening_saving", "cost_saving"), ("screening_co2e_saving", "co2e_saving")):
+        totals[total] = _total(list(candidates.values()), name) if candidates else 0.0
+    steps = [step for each in guarded if each.ranked and not caveats.why_skipped(each.options) for step in _steps(each)]
     return Recommendation(
         run=cases.root.attrs["run_id"],
         scenario=cases.scenarios[fleet[0].scenario],
         goal=goal.in_words(cases.currency),
         currency=cases.currency,
         plants=tuple(plants),
-        totals={name: _total(plants, name) for name in names},
+        totals=totals,
         abatement=tuple(sorted(steps, key=lambda step: step.price)),
-        notes=tuple(_notes(cases, plants, fleet[0].stated[1].get("tariff", {}))),
-        unmet=[cases.plants[plant] for plant, columns in ranked.items() if not columns and plant not in skipped],
-        skipped=[cases.plants[plant] for plant in skipped],
+        notes=tuple(_notes(cases, plants, fleet[0].stated[1].get("tariff", {}), bool(goal.limits))),
+        unmet=[each.plant for each in judged if each.action is Action.UNMET],
+        skipped=[each.plant for each in judged if each.action is Action.SKIPPED],
+        screening={plant: each.setting for plant, each in candidates.items()},
         fault=fault,
     )
 
 
-def _within_limits(fleet: list[Options], ranked: dict[int, list[int]], goal: Goal) -> tuple[dict[int, int], str | None]:
-    """A plant with no choice counts at its present setting, where that has a result."""
-    currency = fleet[0].cases.currency
-    units = {"cost": f"{currency}/year", "co2e": "t CO2e/year"}
-    limits = {name: limit for name, limit in (("cost", goal.budget), ("co2e", goal.co2e_target)) if limit is not None}
-    free, bound = [each for each in fleet if ranked[each.plant]], [each for each in fleet if not ranked[each.plant]]
-    if not free:
-        return {}, "No plant has a setting to choose, so the fleet's limit cannot be judged."
-    spent = {name: fleet_total(bound, name) for name in limits}
-    tables = [
-        np.column_stack([each.score, *(getattr(each, name) for name in limits)])[ranked[each.plant]] for each in free
-    ]
-    rows = choose_jointly(tables, [limits[name] - spent[name] for name in limits])
-    if rows is not None:
-        return {each.plant: ranked[each.plant][row] for each, row in zip(free, rows, strict=True)}, None
-    lowest = {name: spent[name] + sum(table[:, n].min() for table in tables) for n, name in enumerate(limits, 1)}
-    reach = " or ".join(f"{math.ceil(total):,} {units[name]}" for name, total in lowest.items())
-    apart = ", though not both at once" if len(limits) > 1 else ""
-    return {}, f"No choice of settings meets the fleet's limit. The lowest within reach is {reach}{apart}."
-
-
-def _choice(options: Options, best: int | None, skipped: Caveat | None, assumed_pct: float) -> Choice:
-    cases, present = options.cases, options.present
-    if best is None:
-        action, column = Action.SKIPPED if skipped else Action.UNMET, present
-        notes = [skipped or caveats.why_unmet(options)]
-        if present == cases.unswept and not skipped and options.complies[present]:
-            notes.append(Caveat(Tag.PRESENT_COMPLIES, "The present setting does comply. Add it to the sweep."))
+def _choice(guards: Guards, column: int | None, assumed_pct: float) -> Choice:
+    """`column` is None for a plant with no choice, and for one whose choice the fleet's limits rule out."""
+    options = guards.options
+    cases, measure, helps = options.cases, tuple[str, ...](), None
+    if options.breaks_permit:
+        helps = caveats.find_help(options)
+        action, notes = Action.UNMET, [caveats.on_breach(options, helps)]
+    elif skipped := caveats.why_skipped(options):
+        action, notes = Action.SKIPPED, [skipped]
     else:
-        notes, column = [], best
-        if present == cases.unswept and options.complies[present] and options.score[present] <= options.score[best]:
-            if options.goal.limits_fleet or options.goal.fix:
-                text = "The present setting does as well or better, but is not among the choices. Add it to the sweep."
-            else:
-                text = f"The present setting beats every swept one, of which the best is {setting_at(options, best)}."
-                column = present
-            notes.append(Caveat(Tag.PRESENT_IS_BETTER, text))
-        action = Action.KEEP if column == present else Action.CHANGE
-        notes += caveats.on_choice(options, column)
+        action = Action.UNMET if not guards.ranked else Action.KEEP if column == options.present else Action.CHANGE
+        notes = [caveats.why_unmet(guards)] if not guards.ranked else []
+        notes += caveats.on_choice(guards, column) if column is not None else ()
+        notes += caveats.on_refused(guards, column)
+        if not options.is_anchored:
+            measure, ask = caveats.on_screening(options, column)
+            action, notes = Action.SCREENING, [ask, *notes]
     if options.judged.any():
         notes += caveats.on_plant(options, assumed_pct)
 
-    def saving(values: np.ndarray) -> float:
-        return value_at(values, present) - value_at(values, column) if best is not None else math.nan
-
-    moves = action is Action.CHANGE
-    knows_co2e = not (moves and options.n2o_is_fixed)
+    advised = column if options.is_anchored else None
+    at = options.present if advised is None else advised
+    candidate = None
+    if column is not None and action is Action.SCREENING:
+        risk = float(options["n2o_risk_mean"][column])
+        candidate = Candidate(options.setting(column), column != options.present, risk, **_savings(options, column))
     return Choice(
         plant=cases.plants[options.plant],
         action=action,
+        evidence=options.evidence,
         present=cases.present[options.plant],
-        setting=None if best is None else cases.points[best],
-        cost=value_at(options.cost, column),
-        co2e=value_at(options.co2e, column),
-        n2o_risk=value_at(options["n2o_risk_mean"], column),
-        permit_probability=value_at(options["permit_probability"], column),
-        cost_saving=saving(options.cost),
-        co2e_saving=saving(options.co2e) if knows_co2e else math.nan,
-        cost_saving_range=_range(options, "cost", column, DAYS_A_YEAR) if moves else None,
-        co2e_saving_range=_range(options, "co2e", column, DAYS_A_YEAR / 1000) if moves and knows_co2e else None,
+        setting=None if advised is None else options.setting(advised),
+        cost=value_at(options.cost, at),
+        co2e=value_at(options.co2e, at),
+        n2o_risk=value_at(options["n2o_risk_mean"], at),
+        permit_probability=value_at(options.probability, at),
+        **_savings(options, options.present if action is Action.SCREENING else advised),
+        trial=plan_trial(options, at) if at != options.present else None,
+        candidate=candidate,
+        measure=measure,
+        may_help=None if helps is None else options.setting(helps),
         caveats=tuple(notes),
     )
 
 
-def _range(options: Options, name: str, column: int, to_yearly: float) -> tuple[float, float] | None:
-    """The ensemble's differences are from the plant as it is today, so they hold only where that is the baseline."""
-    change = options.cases.within("uncertainty", f"{name}_change")
-    if change is None or options.present != options.cases.present_column(options.plant, options.scenario):
-        return None
-    low, *_, high = change[options.plant, options.scenario, column] * to_yearly
-    return (-float(high), -float(low)) if math.isfinite(low + high) else None
+def _savings(options: Options, column: int | None) -> dict[str, Any]:
+    moves, savings = column not in (None, options.present), dict[str, Any]()
+    for name in ("cost", "co2e"):
+        is_known = column is not None and not (name == "co2e" and moves and options.n2o_is_fixed)
+        band = options.savings[name][column].tolist() if is_known else [math.nan] * (HIGH + 1)
+        savings[f"{name}_saving"] = band[MEDIAN]
+        savings[f"{name}_saving_range"] = (band[LOW], band[HIGH]) if moves and math.isfinite(sum(band)) else None
+    return savings
 
 
-def _steps(options: Options, allowed: list[int]) -> list[Step]:
-    """From the present setting if that complies. A plant that has to move anyway starts at its cheapest setting."""
-    cases, cost, co2e = options.cases, options.cost, options.co2e
+def _steps(guards: Guards) -> list[Step]:
+    """From the present setting if it may stay. A plant that has to move anyway starts at its cheapest setting."""
+    options = guards.options
+    cost, co2e, stays = options.cost, options.co2e, options.present in guards.ranked
     if options.lacks_price or options.n2o_is_fixed:
         return []
-    if not (columns := [column for column in allowed if math.isfinite(co2e[column])]):
+    worth = options.savings["co2e"][:, MEDIAN] >= guards.least_saving("co2e")
+    allowed = guards.passing(Guard.SAVING) & worth if stays else guards.passing() & np.isfinite(co2e)
+    if not (columns := np.flatnonzero(allowed).tolist()):
         return []
-    stays = options.present != UNKNOWN and options.complies[options.present]
     columns.insert(0, options.present if stays else min(columns, key=lambda column: (cost[column], co2e[column])))
     path, steps = [columns[at] for at in abatement_path(cost[columns], co2e[columns], 0)], []
     for before, after in itertools.pairwise(path):
         tonnes, extra = float(co2e[before] - co2e[after]), float(cost[after] - cost[before])
         settings = options.setting(before), options.setting(after)
-        steps.append(Step(cases.plants[options.plant], *settings, tonnes, extra, extra / tonnes))
+        marks = not options.is_anchored, caveats.is_co2e_unsure(options, after)
+        steps.append(Step(options.cases.plants[options.plant], *settings, tonnes, extra, extra / tonnes, *marks))
     return steps
 
 
-def _total(plants: list[Choice], name: str) -> float:
+def _total(plants: Sequence[Choice | Candidate], name: str) -> float:
     known = [value for each in plants if math.isfinite(value := getattr(each, name))]
     return math.fsum(known) if known else math.nan
 
 
-def _notes(cases: RunView, plants: list[Choice], repriced: dict[str, Any]) -> list[str]:
+def _notes(cases: RunView, plants: list[Choice], repriced: dict[str, Any], is_limited: bool) -> list[str]:
     """`repriced` is the scenario's tariff, which is laid over each plant's."""
     notes = []
+    if cases.evidence is None:
+        notes.append(
+            "This run has no measured or expected values, as an earlier version stored it, so it gives only screening. "
+            "Run the study again, with each plant's effluent samples."
+        )
     if not choice_labels(cases.sweep):
         notes.append("The study tries no other setting. Add one, such as `sweep: {do_setpoint: [1.0, 1.5, 2.0]}`.")
     if conditions := [meaning(key).label for key in cases.sweep if is_condition(key)]:
@@ -226,10 +246,15 @@ def _notes(cases: RunView, plants: list[Choice], repriced: dict[str, Any]) -> li
     for name, choice, lacks_price in zip(cases.names, plants, unpriced, strict=False):
         for words in _omissions(choice, lacks_price):
             alike[words].append(name)
+        if is_limited and choice.action is Action.SCREENING:
+            alike["The fleet's limit counts the present setting, at an unmeasured level, for", ""].append(name)
     solved = np.flatnonzero(cases.solved.any(axis=(1, 2)))
     generated, tariff = cases.by_plant("influent_generated"), cases.assumed("tariff")
     assumed = {price: cases.assumed(f"tariff.{price}") for price in PRICES}
+    invented = cases.by_plant("measurements_generated")
     for plant in solved:
+        if invented[plant] == 1:
+            alike["The samples and meters are generated, not measured, for", ""].append(cases.names[plant])
         if generated[plant] == 1:
             alike["The influent's peaks are generated, not measured, for", ""].append(cases.names[plant])
         own = {price for price in PRICES if assumed[price][plant]}
@@ -249,8 +274,6 @@ def _omissions(choice: Choice, lacks_price: bool) -> Iterator[tuple[str, str]]:
         yield "Costs that need `electricity_export` are left out of the totals, for", ""
     elif math.isnan(choice.cost):
         yield "The totals leave out", ", with no result"
-    elif choice.action is Action.CHANGE and math.isnan(choice.cost_saving):
-        yield "The savings leave out", ", with no result at the present setting"
     if math.isfinite(choice.cost) and math.isnan(choice.co2e):
         yield "The CO2e totals leave out", ", with no model of N2O"
     elif math.isnan(choice.co2e_saving) and math.isfinite(choice.cost_saving):

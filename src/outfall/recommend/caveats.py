@@ -6,13 +6,15 @@ from enum import StrEnum
 
 import numpy as np
 
-from outfall.base.wording import listed
+from outfall.base.wording import listed, number
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.recommend.guards import Guard, Guards, furthest_value, start_of, step_of
 from outfall.recommend.options import Options
+from outfall.recommend.trial import find_binding, highest_mean
 from outfall.recommend.words import breach_words, risk_words, setting_of, setting_words
 from outfall.scores.cost import ASK_EXPORT_PRICE
 from outfall.scores.settings import BSM2_PERMIT
-from outfall.store.run_view import UNKNOWN, position
+from outfall.store.run_view import HIGH, LOW, MEDIAN, UNKNOWN, position
 from outfall.study.keys import meaning
 
 MOSTLY_ASSUMED_PCT = 50
@@ -20,6 +22,7 @@ HELD_PCT = 90  # below this the air is at its limit too often for the case to st
 HIGH_RISK_PCT = 25  # of the time with any tank at high risk
 _MORE_RISK_POINTS = 5
 _MOST_OF_A_YEAR = 330  # days
+_LEAST_HELP = 0.02  # of the worst pollutant's level
 
 
 class Tag(StrEnum):
@@ -35,8 +38,14 @@ class Tag(StrEnum):
     OVER_PERMIT = "over permit"
     OVER_RISK_CAP = "over risk cap"
     NOT_SURE_ENOUGH = "not sure enough"
-    PRESENT_COMPLIES = "present complies"
-    PRESENT_IS_BETTER = "present is better"
+    SAMPLES_OVER_PERMIT = "samples over permit"
+    NOT_MEASURED = "not measured"
+    STEP_TOO_LARGE = "step too large"
+    ADDS_N2O_RISK = "adds N2O risk"
+    NOT_WORTH_IT = "not worth it"
+    CO2E_UNSURE = "CO2e unsure"
+    SETTING_ASSUMED = "setting assumed"
+    POLLUTANT_UNMEASURED = "pollutant unmeasured"
     SAVING_UNKNOWN = "saving unknown"
     RESTORES_PERMIT = "restores permit"
     MEETS_RISK_CAP = "meets risk cap"
@@ -80,54 +89,140 @@ def why_skipped(options: Options) -> Caveat | None:
         return Caveat(Tag(options.status.state), f"{options.status.state.capitalize()}: {options.status.reason}")
     if np.isnan(options["permit_met"][judged]).all():
         return Caveat(Tag.NO_PERMIT, "Its permit has no condition, so no setting can be shown to keep it.")
+    if options.present == UNKNOWN or (options.is_anchored and np.isnan(options.probability[options.present])):
+        return Caveat(Tag.SAVING_UNKNOWN, "The run has no result at the present setting, so no step can be judged.")
     if options.goal.max_risk is not None and np.isnan(options["n2o_risk_mean"][judged]).all():
         return Caveat(Tag.NO_RISK_SCORE, "No N2O risk could be scored, so no setting can be shown to keep to the cap.")
-    within = judged & (options["permit_met"] == 1)
-    if options.goal.needs_co2e and within.any() and np.isnan(options.co2e[within]).all():
+    if options.goal.needs_co2e and np.isnan(options.co2e[judged]).all():
         return Caveat(Tag.NO_CO2E, "Its model gives no N2O, so it has no CO2e to compare. Use `model: asmg1`.")
     if options.goal.needs_co2e and options.n2o_is_fixed:
         return _N2O_FIXED
-    if options.goal.needs_cost and options.lacks_price and (options.offered & options.complies).any():
+    if options.goal.needs_cost and options.lacks_price:
         return _NO_EXPORT_PRICE
     return None
 
 
-def why_unmet(options: Options) -> Caveat:
+def find_help(options: Options) -> int | None:
+    """For a plant in breach: the likeliest setting to keep it, or else the one that comes nearest."""
+    conditions = options.scoring("permit").permit.conditions
+    shares = [
+        options.expected(f"effluent_{name}")[:, MEDIAN] / highest_mean(options, name, condition)
+        for name, condition in conditions.items()
+        if np.isfinite(options.measured(f"effluent_{name}"))
+    ]
+    if options.present == UNKNOWN or not shares:
+        return None
+    worst, chance = np.fmax.reduce(shares), np.nan_to_num(options.probability)
+    helps = options.judged & (worst < (1 - _LEAST_HELP) * worst[options.present]) & (chance >= chance[options.present])
+    return min(np.flatnonzero(helps).tolist(), key=lambda column: (-chance[column], worst[column]), default=None)
+
+
+def on_breach(options: Options, helps: int | None) -> Caveat:
+    outlook = "No setting tried is expected to help."
+    if helps is not None:
+        chance = f"{100 * options.probability[helps]:.0f} %"
+        outlook = f"The likeliest to help is {setting_at(options, helps)}, with a chance of {chance} to keep it."
+    breaches = breach_words(options.measured("permit_breaches"))
+    return Caveat(Tag.SAMPLES_OVER_PERMIT, f"Its samples break its permit: {breaches}. {outlook}")
+
+
+def on_screening(options: Options, column: int | None) -> tuple[tuple[str, ...], Caveat]:
+    """The measurements that would settle it, by their stored names and in words."""
+    pollutants = find_binding(options, options.present if column is None else column)
+    pollutants = pollutants or list(options.scoring("permit").permit.conditions)
+    wanted = {f"effluent_{name}": f"samples of effluent {POLLUTANTS[name].label}" for name in pollutants}
+    wanted |= {} if np.isfinite(options.measured("energy")) else {"energy": "the site's energy meter"}
+    text = f"No setting is advised on the model's word alone. To settle it, give {listed(list(wanted.values()))}."
+    return tuple(wanted), Caveat(Tag.NOT_MEASURED, text)
+
+
+def why_unmet(guards: Guards) -> Caveat:
     """Which demand no setting meets, and the setting that comes closest."""
-    goal, judged = options.goal, np.flatnonzero(options.judged)
-    within = judged[options["permit_met"][judged] == 1]
+    options = guards.options
+    judged = np.flatnonzero(options.judged | options.is_present)
+    within = judged if options.is_anchored else judged[options["permit_met"][judged] == 1]
     if not len(within):
         closest = min(judged.tolist(), key=lambda column: _distance(options, column))
         breaches = breach_words(options["permit_breaches"][closest])
         if not options.cases.sweep:
-            return Caveat(Tag.OVER_PERMIT, f"It breaks its permit: {breaches}.")
-        text = f"No setting tried keeps the permit. The closest is {setting_at(options, closest)}: {breaches}."
-        return Caveat(Tag.OVER_PERMIT, text)
-    risk = options["n2o_risk_mean"]
-    if goal.max_risk is not None:
-        lowest = min(within, key=lambda column: np.nan_to_num(risk[column], nan=np.inf))
-        if not len(within := within[risk[within] <= goal.max_risk]):
-            where = f"The lowest is {risk_words(risk[lowest])}, at {setting_at(options, lowest)}."
-            return Caveat(
-                Tag.OVER_RISK_CAP, f"No setting within the permit keeps N2O risk to {goal.max_risk:g}. {where}"
-            )
-    chance = np.nan_to_num(options["permit_probability"])
-    surest = max(within, key=lambda column: chance[column])
-    where = f"The best is {100 * chance[surest]:.0f} %, at {setting_at(options, surest)}."
-    return Caveat(Tag.NOT_SURE_ENOUGH, f"No setting keeps the permit with the probability asked. {where}")
+            return Caveat(Tag.OVER_PERMIT, f"In the model it breaks its permit: {breaches}.")
+        where = f"The closest is {setting_at(options, closest)}: {breaches}."
+        return Caveat(Tag.OVER_PERMIT, f"In the model, no setting tried keeps the permit. {where}")
+    if not len(safe := judged[guards.passed[Guard.PERMIT][judged]]):
+        chance = np.nan_to_num(_chance(options))
+        return _why_refused(guards, max(within, key=lambda column: chance[column]), "No setting is safe. The surest")
+    risk = np.nan_to_num(options["n2o_risk_mean"], nan=np.inf)
+    asked = [column for column in safe if options.offered[column]] or safe
+    return _why_refused(
+        guards, min(asked, key=lambda column: risk[column]), "No setting passes every guard. The nearest"
+    )
 
 
-def on_choice(options: Options, column: int) -> Iterator[Caveat]:
-    """`column` is what the plant is told to run."""
+def on_refused(guards: Guards, column: int | None) -> Iterator[Caveat]:
+    """Why the next better setting than `column` is not advised, and which value the sweep lacks."""
+    options = guards.options
+    if column is None:
+        wanted = guards.passing(Guard.STEP)
+    else:
+        wanted = options.judged & (options.score < options.score[column])
+        if len(refused := np.flatnonzero(wanted & ~guards.passing())):
+            yield _why_refused(guards, max(refused, key=lambda each: options.score[each]), "The next better setting")
+    for key, values in options.cases.sweep.items():
+        far = [each for each in np.flatnonzero(wanted) if step_of(options, key, each) > options.goal.max_step]
+        if far and (value := furthest_value(options, key, far[0])):
+            low, high = sorted((start_of(options, key), options.setting(far[0])[key]))
+            near = [each for each in np.flatnonzero(options.offered) if each not in far]
+            between = [each for each in near if low < options.setting(each)[key] < high]
+            if position(values, value) is None and all(
+                step_of(options, key, each) > options.goal.max_step for each in between
+            ):
+                text = f"The sweep offers only too large a step in {meaning(key).label}. Add {value:g} to `{key}`."
+                yield Caveat(Tag.STEP_TOO_LARGE, text)
+
+
+def _chance(options: Options) -> np.ndarray:
+    return options.probability if options.is_anchored else options["permit_probability"]
+
+
+def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
+    options, risk = guards.options, risk_words(guards.options["n2o_risk_mean"][column])
+    chance = _chance(options)[column]
+    permit = (Tag.NOT_SURE_ENOUGH, f"has a chance of only {100 * chance:.0f} % to keep the permit")
+    if not options.is_anchored and options["permit_met"][column] != 1:
+        permit = (Tag.OVER_PERMIT, "breaks the permit in the model")
+    reasons = {
+        Guard.PERMIT: permit,
+        Guard.RISK_CAP: (Tag.OVER_RISK_CAP, f"has an N2O risk of {risk}, which is not within the cap"),
+        Guard.ADDED_RISK: (
+            Tag.ADDS_N2O_RISK,
+            f"raises N2O risk from {risk_words(options.today('n2o_risk_mean'))} to {risk}",
+        ),
+        Guard.STEP: (Tag.STEP_TOO_LARGE, "is more than one step away"),
+        Guard.SAVING: (Tag.NOT_WORTH_IT, "saves too little, or not surely enough"),
+    }
+    if not (failed := [guard for guard in Guard if not guards.passed[guard][column]]):
+        return Caveat(Tag.SAVING_UNKNOWN, f"{which}, {setting_at(options, column)}, has no known cost or CO2e.")
+    tag, reason = reasons[failed[0]]
+    again = " It was refused in the run before, and has to pass by a margin."
+    is_close = Guards(options).passed[failed[0]][column]
+    return Caveat(tag, f"{which}, {setting_at(options, column)}, {reason}.{again if is_close else ''}")
+
+
+def on_choice(guards: Guards, column: int) -> Iterator[Caveat]:
+    """`column` is what the plant is told to run, or its candidate."""
+    options = guards.options
     cases, moves = options.cases, column != options.present
-    if options.present == UNKNOWN:
-        yield Caveat(Tag.SAVING_UNKNOWN, "The run has no result at the present setting, so the saving is not known.")
-    elif moves and options["permit_met"][options.present] == 0:
-        breaches = breach_words(options["permit_breaches"][options.present])
-        yield Caveat(Tag.RESTORES_PERMIT, f"The present setting breaks the permit: {breaches}.")
-    elif moves and options.goal.max_risk is not None and not options.today("n2o_risk_mean") <= options.goal.max_risk:
-        risk = risk_words(options.today("n2o_risk_mean"))
-        yield Caveat(Tag.MEETS_RISK_CAP, f"The present setting has an N2O risk of {risk}, which is over the cap.")
+    if moves and not guards.passed[Guard.PERMIT][options.present]:
+        yield Caveat(Tag.RESTORES_PERMIT, _why_refused(guards, options.present, "The present setting").text)
+    elif moves and not guards.passed[Guard.RISK_CAP][options.present]:
+        yield Caveat(Tag.MEETS_RISK_CAP, _why_refused(guards, options.present, "The present setting").text)
+    if moves and options.goal.needs_co2e and is_co2e_unsure(options, column):
+        low, high = options.savings["co2e"][column, [LOW, HIGH]]
+        band = (
+            f"may be from {number(low)} to {number(high)} t a year" if options.is_anchored else "is the model's alone"
+        )
+        text = f"N2O may rise or fall with this change, so the CO2e avoided {band}. Measure the N2O."
+        yield Caveat(Tag.CO2E_UNSURE, text)
 
     high, before = options["n2o_risk_high_pct"][column], options.today("n2o_risk_high_pct")
     if moves and high >= HIGH_RISK_PCT:
@@ -137,7 +232,7 @@ def on_choice(options: Options, column: int) -> Iterator[Caveat]:
     if (held := options["do_setpoint_held_pct"][column]) < HELD_PCT:
         text = f"The blowers hold this set point for {held:.0f} % of the time. The figures allow for that."
         yield Caveat(Tag.SET_POINT_NOT_HELD, text)
-    yield from _edges(options, column) if column != cases.unswept else ()
+    yield from _edges(options, column) if moves else ()
     if options.counts_ipcc_n2o:
         text = "Its CO2e counts the IPCC's N2O at every setting, so it leaves out what a change does to the real N2O."
         yield Caveat(Tag.N2O_BY_IPCC, text)
@@ -154,12 +249,26 @@ def on_choice(options: Options, column: int) -> Iterator[Caveat]:
             "Give that price in the tariff."
         )
         yield Caveat(Tag.EXPORT_PRICE_ASSUMED, text)
-    if broken := [cases.scenarios[at] for at in np.flatnonzero(cases["permit_met"][options.plant, :, column] == 0)]:
-        yield Caveat(Tag.FAILS_A_WHAT_IF, f"This setting breaks the permit in the scenario {listed(broken)}.")
+    breaks = cases["permit_met"][options.plant, :, column] == 0
+    if options.is_anchored:
+        breaks = cases.expected("permit_probability")[options.plant, :, column] < options.goal.probability
+    if broken := [cases.scenarios[at] for at in np.flatnonzero(breaks)]:
+        yield Caveat(Tag.FAILS_A_WHAT_IF, f"This setting may break the permit in the scenario {listed(broken)}.")
+
+
+def is_co2e_unsure(options: Options, column: int) -> bool:
+    """Whether the band of the CO2e avoided spans zero, or no measurement stands behind it."""
+    return not (options.is_anchored and options.savings["co2e"][column, [LOW, HIGH]].prod() > 0)
 
 
 def on_plant(options: Options, assumed_pct: float) -> Iterator[Caveat]:
     cases = options.cases
+    if keys := [key for key in cases.sweep if key not in options.held and cases.assumed(key)[options.plant]]:
+        setting = setting_words({key: cases.present[options.plant][key] for key in keys}, cases.units)
+        yield Caveat(Tag.SETTING_ASSUMED, f"Its present setting is assumed: {setting}. Give the real one first.")
+    if options.is_anchored and (unmeasured := options.measured("permit_unmeasured")):
+        names = listed([POLLUTANTS[name.strip()].label for name in unmeasured.split(",")])
+        yield Caveat(Tag.POLLUTANT_UNMEASURED, f"Its permit also limits what is not measured: {names}.")
     if failed := int((options.offered & ~options.solved).sum()):
         text = f"{failed} of its {options.offered.sum()} settings have no result, and were not considered."
         yield Caveat(Tag.SETTINGS_FAILED, text)

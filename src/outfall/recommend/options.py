@@ -2,17 +2,21 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from outfall.base.errors import OutfallError
+from outfall.base.evidence import Evidence
 from outfall.base.status import Status
 from outfall.recommend.words import is_condition
 from outfall.scores.settings import ScoreSettings
-from outfall.store.run_view import DAYS_A_YEAR, UNKNOWN, RunView, position
+from outfall.store.run_view import DAYS_A_YEAR, HIGH, LOW, MEDIAN, UNKNOWN, RunView, position
 from outfall.study.goal import Goal
 from outfall.study.scoring import scenario_settings
+
+_TO_YEARLY = {"cost": DAYS_A_YEAR, "co2e": DAYS_A_YEAR / 1000}
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,32 @@ class Options:
     present: int
 
     def __getitem__(self, name: str) -> np.ndarray:
+        """The model's own values."""
         return self.cases[name][self.plant, self.scenario]
+
+    def expected(self, name: str) -> np.ndarray:
+        return self.cases.expected(name)[self.plant, self.scenario]
+
+    def measured(self, name: str) -> Any:
+        return self.cases.measured(name)[self.plant]
+
+    @property
+    def evidence(self) -> Evidence | None:
+        return self.cases.evidence[self.plant] if self.cases.evidence else None
+
+    @property
+    def is_anchored(self) -> bool:
+        return self.evidence is not None and self.evidence.is_measured
+
+    @cached_property
+    def breaks_permit(self) -> bool:
+        """By its own samples."""
+        return self.measured("permit_met") == 0
+
+    @cached_property
+    def probability(self) -> np.ndarray:
+        """That the real plant keeps its permit."""
+        return self.expected("permit_probability")
 
     @property
     def stated(self) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -63,18 +92,57 @@ class Options:
     def solved(self) -> np.ndarray:
         return self.cases.solved[self.plant, self.scenario]
 
-    @property
+    @cached_property
+    def savings(self) -> dict[str, np.ndarray]:
+        """Of "cost", "co2e" and the "score" that is minimised, against the present setting: by column and quantile."""
+        cost, co2e = self._saving("cost"), self._saving("co2e")
+        return {"cost": cost, "co2e": co2e, "score": self._weigh(cost, co2e)}
+
+    def _saving(self, name: str) -> np.ndarray:
+        """As expected at an anchored plant. At any other it is the model's, with any ensemble's band."""
+        saving = np.full((len(self.offered), HIGH + 1), np.nan)
+        level = self.expected(name)[:, MEDIAN] if self.is_anchored else self[name]
+        saving[:, MEDIAN] = value_at(level, self.present) - level
+        change = self.cases.within("expected" if self.is_anchored else "uncertainty", f"{name}_change")
+        # A stored change is from the plant as it is today, and so not from it under another load.
+        if change is not None and self.present == self.cases.present_column(self.plant, self.scenario):
+            stored = [LOW, MEDIAN, HIGH] if self.is_anchored else [LOW, HIGH]
+            saving[:, stored] = -change[self.plant, self.scenario, :, ::-1][:, stored]
+        if self.present != UNKNOWN:
+            saving[self.present] = 0
+        return np.where(np.isnan(self[name])[:, None], np.nan, saving * _TO_YEARLY[name])
+
+    def _level(self, name: str) -> np.ndarray:
+        """Today's less the saving, so that savings, totals and limits add up, as medians would not."""
+        today = value_at(self.expected(name)[:, MEDIAN], self.present)
+        return (self.today(name) if np.isnan(today) else today) * _TO_YEARLY[name] - self.savings[name][:, MEDIAN]
+
+    def _weigh(self, cost: np.ndarray, co2e: np.ndarray) -> np.ndarray:
+        if self.goal.minimises_co2e:
+            return co2e
+        return cost + self.goal.carbon_price * co2e if self.goal.carbon_price else cost
+
+    @cached_property
     def cost(self) -> np.ndarray:
-        return self["cost"] * DAYS_A_YEAR
+        return self._level("cost")
+
+    @cached_property
+    def co2e(self) -> np.ndarray:
+        return self._level("co2e")
 
     @property
-    def co2e(self) -> np.ndarray:
-        return self["co2e"] * DAYS_A_YEAR / 1000
+    def score(self) -> np.ndarray:
+        return self._weigh(self.cost, self.co2e)
+
+    @property
+    def is_present(self) -> np.ndarray:
+        return np.arange(len(self.offered)) == self.present
 
     @property
     def compared(self) -> np.ndarray:
-        """The columns that advice rests on: those that may be chosen, and the present one."""
-        return (self.offered & self.complies) | (np.arange(len(self.offered)) == self.present)
+        """The columns that advice rests on: the present one, and those on offer that may keep the permit."""
+        may_keep = self.probability >= self.goal.probability if self.is_anchored else self["permit_met"] == 1
+        return (self.offered & may_keep) | self.is_present
 
     @property
     def sells_power(self) -> np.ndarray:
@@ -88,7 +156,7 @@ class Options:
     def counts_ipcc_n2o(self) -> bool:
         return self.given("greenhouse").get("n2o_basis") == "ipcc"
 
-    @property
+    @cached_property
     def n2o_is_fixed(self) -> bool:
         """Whether a measured factor has no response of the model to scale, and so counts alike at every setting."""
         columns = self.compared & self.solved
@@ -97,31 +165,6 @@ class Options:
             return False
         # A fixed factor moves only by the rounding of the influent's nitrogen.
         return np.allclose(counted, counted[0], rtol=1e-9) and not np.allclose(modelled, modelled[0], rtol=1e-6)
-
-    @property
-    def score(self) -> np.ndarray:
-        """What is minimised."""
-        if self.goal.minimises_co2e:
-            return self.co2e
-        return self.cost + self.goal.carbon_price * self.co2e if self.goal.carbon_price else self.cost
-
-    @property
-    def complies(self) -> np.ndarray:
-        """Each test is written so that NaN fails it."""
-        passed = self.solved & (self["permit_met"] == 1)
-        if self.goal.max_risk is not None:
-            passed &= self["n2o_risk_mean"] <= self.goal.max_risk
-        if self.goal.probability is not None:
-            passed &= self["permit_probability"] >= self.goal.probability
-        return passed
-
-    def ranked(self) -> list[int]:
-        """The columns that may be chosen, best first. A tie goes to the present setting, then to less CO2e or cost."""
-        known = np.isfinite(self.co2e) if self.goal.needs_co2e else True
-        priced = np.isfinite(self.cost) if self.goal.needs_cost else True
-        columns = np.flatnonzero(self.offered & self.complies & priced & known)
-        ties = (self.co2e[columns], self.cost[columns], columns != self.present)
-        return columns[np.lexsort((*ties, self.score[columns]))].tolist()
 
     def setting(self, column: int) -> dict[str, Any]:
         is_own = column in (self.cases.unswept, UNKNOWN)
@@ -149,10 +192,6 @@ def scenario_of(cases: RunView, goal: Goal) -> int:
 
 
 def options_of(cases: RunView, goal: Goal) -> list[Options]:
-    if goal.probability is not None and "permit_probability" not in cases:
-        raise OutfallError(
-            "The run has no probability of compliance.\n  Add `uncertainty: 32` to the study, and run it again."
-        )
     scenario, fixed, options = scenario_of(cases, goal), _fixed(cases, goal), []
     for plant, own in enumerate(cases.present):
         held = {key: _nearest(values, own[key]) for key, values in cases.sweep.items() if is_condition(key)} | fixed

@@ -76,7 +76,7 @@ def _study(document: Document, location: str) -> Study:
     if not isinstance(data.get("name") or "", str):
         faults.append(Fault(("name",), f"expected text, but found {shown(data['name'])}."))
     faults.raise_any()
-    misfits = operation.recommend.misfits(changes, sweep, uncertainty is not None)
+    misfits = operation.recommend.misfits(changes, sweep)
     Faults(Fault(("recommend", key), why) for key, why in misfits.items()).raise_any()
     contracts = {stage: resolve(path, folder) for stage, path in operation.contracts.items()}
     study = Study(

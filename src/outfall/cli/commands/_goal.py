@@ -14,8 +14,20 @@ Objective = Annotated[
 CarbonPrice = Annotated[float | None, typer.Option(metavar="PRICE", help="Add this to the cost for each t of CO2e.")]
 MaxRisk = Annotated[float | None, typer.Option(metavar="RISK", help="The highest mean N2O risk allowed, from 0 to 1.")]
 Probability = Annotated[
+    float | None, typer.Option(metavar="P", help="The lowest probability of keeping the permit. Default: 0.9.")
+]
+MaxStep = Annotated[
+    float | None, typer.Option(metavar="FACTOR", help="The largest factor by which a setting may move. Default: 2.")
+]
+MinSavingPct = Annotated[
+    float | None, typer.Option(metavar="PCT", help="The least saving worth making, in % of the plant's. Default: 1.")
+]
+SavingProbability = Annotated[
+    float | None, typer.Option(metavar="P", help="The lowest probability that a change saves at all. Default: 0.75.")
+]
+MaxAddedRisk = Annotated[
     float | None,
-    typer.Option(metavar="P", help="The lowest probability of keeping the permit, from 0 to 1. Needs `uncertainty`."),
+    typer.Option(metavar="RISK", help="The most that mean N2O risk may rise. Default: 0.2, unless N2O is in the goal."),
 ]
 Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="The most that the fleet may cost to run, a year.")]
 Co2eTarget = Annotated[

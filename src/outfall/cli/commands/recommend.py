@@ -13,7 +13,7 @@ from outfall.cli.commands import _goal
 from outfall.cli.output import JsonFlag, print_json
 
 if TYPE_CHECKING:
-    from outfall.recommend.advice import Recommendation
+    from outfall.recommend.advice import Candidate, Choice, Recommendation
     from outfall.store.run_view import RunView
 
 
@@ -24,6 +24,10 @@ def recommend(
     carbon_price: _goal.CarbonPrice = None,
     max_risk: _goal.MaxRisk = None,
     probability: _goal.Probability = None,
+    max_step: _goal.MaxStep = None,
+    min_saving_pct: _goal.MinSavingPct = None,
+    saving_probability: _goal.SavingProbability = None,
+    max_added_risk: _goal.MaxAddedRisk = None,
     budget: _goal.Budget = None,
     co2e_target: _goal.Co2eTarget = None,
     scenario: _goal.Scenario = None,
@@ -32,7 +36,7 @@ def recommend(
     run: _goal.RunOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Pick the swept setting with the lowest cost or CO2e that keeps each plant within its permit."""
+    """Advise each measured plant a safe next step to a lower cost or CO2e, and screen the others."""
     from outfall.recommend.advice import advise
     from outfall.store.run_view import RunView
     from outfall.study.goal import goal_of
@@ -46,7 +50,7 @@ def recommend(
     else:
         if not advice.fault:
             _print_choices(cases, advice)
-        if curve or goal.limits_fleet:
+        if curve or goal.limits:
             _print_curve(cases, advice)
     if advice.fault:
         raise OutfallError(advice.fault)
@@ -59,24 +63,24 @@ def _print_choices(cases: RunView, advice: Recommendation) -> None:
     from outfall.recommend.caveats import Tag
     from outfall.recommend.words import choice_labels, risk_words, saving_words, setting_of
 
-    money, totals = f"{advice.currency}/year", advice.totals
-    rows = []
-    for each in advice.plants:
-        advised = {Action.KEEP: "keep", Action.UNMET: "none complies", Action.SKIPPED: "not judged"}.get(each.action)
+    def figures(each: Choice | Candidate) -> list[str]:
         savings = ((each.cost_saving, each.cost_saving_range), (each.co2e_saving, each.co2e_saving_range))
-        rows.append(
-            [
-                each.plant,
-                setting_of(each.present, cases.units) if each.action is not Action.SKIPPED else "",
-                advised or setting_of(each.setting or {}, cases.units),
-                *(saving_words(*saving) for saving in savings),
-                risk_words(each.n2o_risk),
-                *([number(100 * each.permit_probability)] if "permit_probability" in cases else []),
-            ]
-        )
-    headers = ["Plant", "Now", "Advice", f">Saves\n{money}", ">Avoids\nt CO2e/year", ">N2O risk\n0 to 1"]
-    headers += [">Keeps permit\n% of draws"] * ("permit_probability" in cases)
-    rows.append(["Fleet", "", "", number(totals["cost_saving"]), number(totals["co2e_saving"])])
+        return [*(saving_words(*saving) for saving in savings), risk_words(each.n2o_risk)]
+
+    money, totals = f"{advice.currency}/year", advice.totals
+    stays = {Action.KEEP: "keep", Action.UNMET: "none is safe", Action.SKIPPED: "not judged"}
+    rows, screened = [], []
+    for each in advice.plants:
+        plant = [each.plant, each.evidence or "", setting_of(each.present, cases.units)]
+        if each.action is not Action.SCREENING:
+            advised = stays.get(each.action) or setting_of(each.setting or {}, cases.units)
+            plant[-1] = "" if each.action is Action.SKIPPED else plant[-1]
+            rows.append([*plant, advised, *figures(each), number(100 * each.permit_probability)])
+        elif candidate := each.candidate:
+            setting = setting_of(candidate.setting, cases.units) if candidate.moves else "as it is"
+            screened.append([*plant, setting, *figures(candidate)])
+        else:
+            screened.append([*plant, "none"])
     keys = ", ".join(choice_labels(cases.sweep))
     which = f" in the scenario {advice.scenario}" if len(cases.scenarios) > 1 else ""
     notes = []
@@ -84,6 +88,7 @@ def _print_choices(cases: RunView, advice: Recommendation) -> None:
         emits = f" and emits {number(totals['co2e'])} t CO2e/year" if math.isfinite(totals["co2e"]) else ""
         notes.append(f"So advised, the fleet costs {number(totals['cost'])} {money}{emits}.")
     notes += advice.notes
+    notes += [f"- {each.plant}: {each.trial.text}" for each in advice.plants if each.trial]
     alike: dict[str, list[str]] = {}
     for each in advice.plants:
         for caveat in each.caveats:
@@ -92,7 +97,18 @@ def _print_choices(cases: RunView, advice: Recommendation) -> None:
     if any(caveat.tag in (Tag.HIGH_N2O_RISK, Tag.MORE_N2O_RISK) for each in advice.plants for caveat in each.caveats):
         notes.append("To keep N2O down, cap its risk with --max-risk, or price it with --carbon-price.")
     title = f"{advice.goal}, within the permit{which}. " + sentence(f"choosing: {keys}" if keys else "")
-    show(title, headers, rows, notes)
+    plant, risk = ["Plant", "Evidence", "Now"], ">N2O risk\n0 to 1"
+    if rows:
+        headers = [*plant, "Advice", f">Saves\n{money}", ">Avoids\nt CO2e/year", risk, ">Keeps permit\n% chance"]
+        rows.append(["Fleet", "", "", "", number(totals["cost_saving"]), number(totals["co2e_saving"])])
+        show(title, headers, rows, [] if screened else notes)
+    if screened:
+        headers = [*plant, "Candidate", f">Might save\n{money}", ">Might avoid\nt CO2e/year", risk]
+        screened.append(
+            ["All", "", "", "", number(totals["screening_saving"]), number(totals["screening_co2e_saving"])]
+        )
+        heading = "Screening, by the model alone. This is no advice, and no part of the fleet's saving."
+        show(f"{'' if rows else title}\n{heading}", headers, screened, notes)
 
 
 def _print_curve(cases: RunView, advice: Recommendation) -> None:
@@ -105,9 +121,10 @@ def _print_curve(cases: RunView, advice: Recommendation) -> None:
         return
     rows, total = [], 0.0
     for step in advice.abatement:
-        total += step.co2e_saving
+        total += 0 if step.screening else step.co2e_saving
+        mark = "screening" if step.screening else "may not avoid any" if step.unsure else ""
         change = (setting_of(step.before, cases.units), setting_of(step.after, cases.units))
-        rows.append([step.plant, *change, number(step.price), number(step.co2e_saving), number(total)])
+        rows.append([step.plant, *change, number(step.price), number(step.co2e_saving), number(total), mark])
     headers = [
         "Plant",
         "From",
@@ -115,5 +132,7 @@ def _print_curve(cases: RunView, advice: Recommendation) -> None:
         f">Price\n{advice.currency}/t",
         ">Avoids\nt CO2e/year",
         ">Running total\nt CO2e/year",
+        "Note",
     ]
-    show("\nAbatement curve, cheapest tonne first. A negative price saves money too.", headers, rows)
+    notes = ["The running total leaves out screening."] * any(step.screening for step in advice.abatement)
+    show("\nAbatement curve, cheapest tonne first. A negative price saves money too.", headers, rows, notes)

@@ -1,0 +1,150 @@
+"""Which settings may be advised: those that are safe, within one step, and worth the trouble."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from outfall.recommend.options import Options, value_at
+from outfall.store.run_view import LOW, MEDIAN, UNKNOWN, position
+from outfall.study.keys import WASTING
+
+_Z = NormalDist().inv_cdf
+_PH_PER_DOUBLING = 0.5
+_ROUNDING = 1e-9
+
+
+class Guard(StrEnum):
+    PERMIT = "permit"
+    RISK_CAP = "risk cap"
+    ADDED_RISK = "added risk"
+    STEP = "step"
+    SAVING = "saving"
+
+
+@dataclass(frozen=True)
+class Guards:
+    """`last` is the column that the run before advised, and `refused` the columns that each guard refused then."""
+
+    options: Options
+    last: int | None = None
+    refused: Mapping[Guard, Sequence[int]] = field(default_factory=dict)
+
+    def _margin(self, guard: Guard, size: float) -> np.ndarray:
+        """What was refused last time must pass by this much, so that a value at a threshold does not flap."""
+        margin = np.full(len(self.options.offered), -_ROUNDING)
+        margin[list(self.refused.get(guard, ()))] += size
+        return margin
+
+    @cached_property
+    def passed(self) -> dict[Guard, np.ndarray]:
+        """By column. A permit or a cap that cannot be judged is not kept."""
+        options, goal = self.options, self.options.goal
+        needed = goal.probability + self._margin(Guard.PERMIT, min((1 - goal.probability) / 3, 0.05))
+        if options.is_anchored:
+            permit = options.probability >= needed
+        else:
+            permit = options["permit_met"] == 1
+            permit &= options["permit_probability"] >= needed if "permit_probability" in options.cases else True
+        risk, cap = options["n2o_risk_mean"], options.solved
+        if goal.max_risk is not None:
+            cap = risk <= goal.max_risk - self._margin(Guard.RISK_CAP, goal.max_risk / 20)
+        most_added = goal.added_risk_allowed - self._margin(Guard.ADDED_RISK, goal.added_risk_allowed / 10)
+        passed = {
+            Guard.PERMIT: permit & options.solved & (not options.breaks_permit),
+            Guard.RISK_CAP: cap,
+            Guard.ADDED_RISK: ~(risk - options.today("n2o_risk_mean") > most_added),
+            Guard.STEP: self._steps <= goal.max_step - self._margin(Guard.STEP, (goal.max_step - 1) / 10),
+        }
+        is_held = all(position([options.setting(options.present)[key]], options.held[key]) == 0 for key in goal.fix)
+        may_stay = is_held and (options.is_present & passed[Guard.PERMIT] & cap).any()
+        saves = np.any([self._is_worth(name) for name in ("score", *goal.limits)], axis=0)
+        # A plant that has to move need save nothing.
+        return passed | {Guard.SAVING: saves | options.is_present if may_stay else ~options.is_present}
+
+    def passing(self, *but: Guard) -> np.ndarray:
+        """The columns on offer, and the present one, that pass every guard `but` these."""
+        passed = [columns for guard, columns in self.passed.items() if guard not in but]
+        return (self.options.offered | self.options.is_present) & np.all(passed, axis=0)
+
+    @cached_property
+    def ranked(self) -> list[int]:
+        """The columns that may be chosen, best first. A tie goes to the present setting, then to less cost or CO2e."""
+        options, goal = self.options, self.options.goal
+        known = np.isfinite(options.co2e) if goal.needs_co2e else True
+        priced = np.isfinite(options.cost) if goal.needs_cost else True
+        columns = np.flatnonzero(self.passing() & priced & known)
+        ties = (options.co2e[columns], options.cost[columns], columns != options.present)
+        return columns[np.lexsort((*ties, self.score[columns]))].tolist()
+
+    @property
+    def score(self) -> np.ndarray:
+        """The last advice has a head start of the least saving. Staying has that already, by the guard."""
+        is_last = (np.arange(len(self.options.offered)) == self.last) & ~self.options.is_present
+        return self.options.score - np.where(is_last, self.least_saving("score"), 0)
+
+    def least_saving(self, name: str) -> float:
+        return self.options.goal.min_saving_pct / 100 * abs(value_at(getattr(self.options, name), self.options.present))
+
+    def _is_worth(self, name: str) -> np.ndarray:
+        """The chance of a saving is that of a normal curve through its median and its 5 % value."""
+        low, median = (self.options.savings[name][:, quantile] for quantile in (LOW, MEDIAN))
+        least, share = self.least_saving(name), 1 + self._margin(Guard.SAVING, 0.2)
+        doubt = _Z(self.options.goal.saving_probability) * (median - low) / _Z(0.95)
+        return median >= np.fmax(least, doubt) * share
+
+    @property
+    def _steps(self) -> np.ndarray:
+        options = self.options
+        steps = np.full(len(options.offered), math.inf)
+        for column in np.flatnonzero(options.judged | options.is_present) if options.present != UNKNOWN else ():
+            steps[column] = max((step_of(options, key, column) for key in options.cases.sweep), default=1.0)
+        return steps
+
+
+def start_of(options: Options, key: str) -> Any:
+    """A key's present value. Under fixed air, or another way of wasting, the model tells the DO or the sludge age."""
+    start = options.setting(options.present)[key]
+    if start is None and key == "do_setpoint":
+        return float(np.fmax.reduce(options["tank_do"][options.present], axis=None))
+    if start is None and key in ("sludge_age", "mlss"):
+        return options.today(f"{key}_mean")
+    return start
+
+
+def step_of(options: Options, key: str, column: int) -> float:
+    """The size of a key's move from the present setting, as the factor in DO that is as bold."""
+    start, end = start_of(options, key), options.setting(column)[key]
+    if column == options.present:
+        return 1.0
+    if start is None and key in WASTING:
+        start, end = options.today("sludge_age_mean"), options["sludge_age_mean"][column]
+    if not all(isinstance(value, int | float) and math.isfinite(value) for value in (start, end)):
+        return 1.0  # a switch or a name has no smaller step
+    least, most = sorted((start, end))
+    if _is_ph(key):
+        return 2 ** ((most - least) / _PH_PER_DOUBLING)
+    if least <= 0:  # no factor leads to zero, so a step is to the next swept value
+        return math.inf if any(least < value < most for value in options.cases.sweep[key]) else 1.0
+    return 2 * most / least - 1 if key in WASTING else most / least
+
+
+def furthest_value(options: Options, key: str, column: int) -> float | None:
+    """The end of the largest step towards `column`, to two digits. None if the key has no present value to start at."""
+    start, end, factor = start_of(options, key), options.setting(column)[key], options.goal.max_step
+    if not start or not end:
+        return None
+    way = 1 if end > start else -1
+    factor = (factor + 1) / 2 if key in WASTING else factor
+    value = start + way * _PH_PER_DOUBLING * math.log2(factor) if _is_ph(key) else start * factor**way
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return round(way * math.floor(way * value / unit + _ROUNDING) * unit, 12)
+
+
+def _is_ph(key: str) -> bool:
+    return key.endswith((".ph", "_ph"))
