@@ -25,10 +25,13 @@ plants:
     # do_setpoint: 2.0             # the present one
     # aeration_efficiency: 1.8     # kg O2/kWh
 
+    # Its measured effluent and meters. Without any, it is only screened, and is advised no set point.
+    # measurements: data/lab.csv   # also found in the influent's files; or yearly means: {effluent_nh4: 0.4, effluent_tn: 8}
+
 sweep:                             # every plant is run at each value
   do_setpoint: [1.0, 1.5, 2.0]
 
-recommend:                         # the cheapest set point within the permit is advised
+recommend:                         # a safe step towards the cheapest set point is advised
   max_risk: 0.5                    # the highest N2O risk to accept, from 0 to 1
 
 # scenarios:                       # what-ifs, each run over the whole sweep

@@ -8,6 +8,7 @@ from fleets import _threads
 from typer.testing import CliRunner
 
 from outfall.cli import build_app
+from outfall.recommend import recommend_settings
 
 
 def test_the_tutorial_leads_from_a_csv_to_the_recommendation_that_it_states(tmp_path, monkeypatch):
@@ -23,5 +24,9 @@ def test_the_tutorial_leads_from_a_csv_to_the_recommendation_that_it_states(tmp_
             assert done.exit_code == 0, done.output
             printed[line] = done.stdout
     stated = re.search(r"For the record above that is (\S+ g/m³)", text)[1]
-    assert re.search(rf"north +2.2 g/m³ +{stated} +[1-9]", printed["outfall recommend results"])
+    (advice,) = recommend_settings("results").plants
+    assert (advice.evidence, advice.action) == ("anchored", "change") and advice.cost_saving > 0
+    assert f"{advice.setting['do_setpoint']:g} g/m³" == stated
+    assert re.search(rf"north .*2.5 g/m³ +{stated}", printed["outfall recommend results"])
+    assert "Go back if" in printed["outfall recommend results"]
     assert Path("results/report.html").is_file()
