@@ -1,74 +1,15 @@
 """What the page says of its figures, and what it must not leave out, on made-up runs."""
 
-import json
 import re
-import tempfile
 
 import numpy as np
 import pytest
-import xarray as xr
-from pages import cells
-from stores import write_run
+from pages import by_plant, cells, entries, open_plant, publish, text
 
-from outfall.catalogue import registry
 from outfall.report import write_report
-from outfall.store.folder import ResultsFolder
-from outfall.store.reading import open_results
 from outfall.study import scoring
 
 NAN = np.nan
-SWEEP = {"do_setpoint": [1.0, 2.0]}
-WARNING = ("plant_id", "stage", "check", "message")
-
-
-def texts(dims, values):
-    return dims, np.array(values, object)
-
-
-def publish(folder, plants, *, scenarios=None, sweep=SWEEP, warnings=(), inputs=None, facts=None, **values):
-    """A run with all that a report needs. `plants` and `scenarios` are as in the study; every plant runs at DO 2."""
-    scenarios, ids = scenarios or {"base": {}}, list(plants)
-    stated = [{"id": name, "influent": {"files": []}} | own for name, own in plants.items()]
-    with tempfile.TemporaryDirectory() as scratch:
-        present = {key: swept[-1] for key, swept in sweep.items()}
-        study = {"plants": stated, "scenarios": scenarios}
-        write_run(scratch, ids, sweep, present, scenarios=list(scenarios), study=study, **values)
-        root = open_results(scratch).load().drop_encoding().assign_coords(tank=[1])
-    for name, value in ({"input_hash": "a", "fit_hash": "", "record_start": ""} | (facts or {})).items():
-        root[name] = texts("plant", np.broadcast_to(value, len(ids)).tolist())
-    root.attrs = {key: root.attrs[key] for key in ("title", "currency", "study")}
-    root.attrs |= {"versions": '{"outfall": "1"}', "model_version": "m", "source_hash": "s"}
-    found = {name: texts("finding", [each[n] for each in warnings]) for n, name in enumerate(WARNING)}
-    found |= {"severity": texts("finding", ["warning"] * len(warnings))}
-    found |= dict.fromkeys(("occurrences", "set_aside"), ("finding", np.zeros(len(warnings), int)))
-    rows = {"tariff.electricity": (0.15, "assumed", "")} if inputs is None else inputs
-    columns = zip(*((json.dumps(value), origin, note) for value, origin, note in rows.values()), strict=True)
-    table = {
-        name: texts(("plant", "key"), [column] * len(ids))
-        for name, column in zip(("value", "origin", "note"), columns, strict=True)
-    }
-    with ResultsFolder(folder).writer() as writer, writer.new_run() as run:
-        run.write(root)
-        run.write(registry.annotate(xr.Dataset(found)), "findings")
-        run.write(xr.Dataset(table, {"key": np.array(list(rows), object)}), "inputs")
-    return folder
-
-
-def by_plant(*rows):
-    """Each plant's values, the same in every scenario, and alike over the sweep where there is one."""
-    return np.array([[np.broadcast_to(np.array(row, object), 2)] for row in rows]).tolist()
-
-
-def text(page, selector):
-    return page.locator(selector).inner_text()
-
-
-def entries(page, selector):
-    return {each.split()[0]: each for each in page.locator(f"{selector} li:visible").all_inner_texts()}
-
-
-def open_plant(page, name):
-    page.select_option("#plant-choice", label=name)
 
 
 @pytest.fixture(scope="module")
@@ -174,7 +115,7 @@ def test_any_warning_but_for_how_a_file_was_read_needs_attention_and_marks_the_a
 
 def test_a_permit_that_is_kept_by_removal_says_so_and_by_how_much(fleet, visit):
     open_plant(page := visit(fleet), "own")
-    assert "total nitrogen is kept by its removal, 81.7 % (80 % asked)" in cells(page, "#advice tbody")[1][1]
+    assert "total nitrogen is kept by its removal, 81.7 % (80 % asked)" in cells(page, "#settings tbody")[1][1]
     row = next(row for row in cells(page, "#effluent tbody") if row[0] == "Total nitrogen")
     assert row[2] == "mean 10\nor the removal" and row[4] == "81.7 → 81.7\n80 asked"
 
@@ -213,7 +154,8 @@ def test_a_scenario_is_named_with_its_inputs_and_is_never_called_today(fleet, vi
 
 def test_since_the_last_run_follows_the_scenario_and_the_aim(fleet, visit):
     page = visit(fleet)
-    assert list(entries(page, "#since")) == ["own"] and "advice is now DO set point 1" in text(page, "#since")
+    assert list(entries(page, "#since")) == ["own"]
+    assert "advice is now to measure first (candidate: DO set point 1 g/m³)" in text(page, "#since")
     page.select_option("#aim", label="Lowest CO2e")
     assert "own" not in entries(page, "#since")
     page.select_option("#scenario", label="older")

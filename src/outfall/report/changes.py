@@ -15,6 +15,7 @@ from outfall.recommend.advice import Action, Choice, advise
 from outfall.recommend.caveats import setting_at
 from outfall.recommend.options import Options, options_of
 from outfall.recommend.words import risk_words, setting_of
+from outfall.report.standing import judge, lead_figure
 from outfall.report.views import View
 from outfall.store.causes import Cause, RunPair
 from outfall.store.folder import ResultsFolder
@@ -94,9 +95,8 @@ def since_last_run(view: View, then: RunView | OutfallError | None, shrunken: Co
         if isinstance(then, OutfallError):
             raise then
         goal = view.fleet[0].goal
-        can_ask = goal.probability is None or "permit_probability" in then
-        fleet = options_of(then, goal if can_ask else goal.model_copy(update={"probability": None}))
-        advice = advise(then, goal, fleet).plants if can_ask else ()
+        fleet = options_of(then, goal)
+        advice = advise(then, goal, fleet).plants
     except OutfallError as error:
         return {"notes": [f"The run before cannot be compared with this one. {error}"]}
 
@@ -131,8 +131,8 @@ def since_last_run(view: View, then: RunView | OutfallError | None, shrunken: Co
 
 
 def _shift_pct(old: Options, new: Options, name: str) -> float:
-    was, comparable = old.today(name), name != "cost" or old.cases.currency == new.cases.currency
-    return 100 * (new.today(name) - was) / abs(was) if comparable and was else math.nan
+    was, comparable = lead_figure(old, name).value, name != "cost" or old.cases.currency == new.cases.currency
+    return 100 * (lead_figure(new, name).value - was) / abs(was) if comparable and was else math.nan
 
 
 def _moves(old: Options, new: Options, shrank: bool) -> Iterator[tuple[int, str]]:
@@ -140,7 +140,9 @@ def _moves(old: Options, new: Options, shrank: bool) -> Iterator[tuple[int, str]
         yield 0, "its record has lost days"
     if old.solved.any() != new.solved.any():
         yield (1, "has results again") if new.solved.any() else (0, "has no results any more")
-    was, now = old.today("permit_met"), new.today("permit_met")
+    if (before := old.evidence) and (after := new.evidence) and before != after:
+        yield 2, f"is now {after}, and was {before}"
+    was, now = judge(old).met, judge(new).met
     if now == 0 and was != 0:
         yield 0, "now breaks its permit" if was == 1 else "breaks its permit"
     elif now == 1 and was == 0:
@@ -153,7 +155,7 @@ def _moves(old: Options, new: Options, shrank: bool) -> Iterator[tuple[int, str]
             yield 2, f"runs at {settings[1]}, and ran at {settings[0]}"
     shifts = []
     for name, words in _WATCHED.items():
-        was, now = old.today(name), new.today(name)
+        was, now = lead_figure(old, name).value, lead_figure(new, name).value
         if abs(share := _shift_pct(old, new, name)) >= _NOTABLE_PCT:
             if not name.startswith("effluent"):
                 shifts.append(f"{words} {'up' if share > 0 else 'down'} {abs(share):,.0f} %")
@@ -171,7 +173,10 @@ def _moves(old: Options, new: Options, shrank: bool) -> Iterator[tuple[int, str]
 def _new_advice(old: Options, new: Options, was: Choice, now: Choice) -> Iterator[tuple[int, str]]:
     def words(options: Options, choice: Choice) -> str:
         if choice.action is Action.UNMET:
-            return "that no setting complies"
+            return "that no setting is safe"
+        if choice.action is Action.SCREENING:
+            hint = choice.candidate and setting_of(choice.candidate.setting, options.cases.units, named=True)
+            return "to measure first" + (f" (candidate: {hint})" if hint else "")
         setting = choice.present if choice.action is Action.KEEP else choice.setting
         return setting_of(setting or {}, options.cases.units, named=True)
 

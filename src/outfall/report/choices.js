@@ -9,7 +9,9 @@ const DIGITS = { permit_probability: 0, n2o_risk_mean: 2, n2o_risk_high_pct: 0, 
 /** One plant under the chosen scenario and aim. */
 class Plant {
   constructor(number, scenario, view) {
-    Object.assign(this, DATA.plants[number], { number, scenario, action: view.action[number], moves: view.moves[number], ranges: view.ranges[number] });
+    Object.assign(this, DATA.plants[number], view.choices[number], { number, scenario });
+    const [isToday, ...standing] = DATA.standing[scenario][number];
+    Object.assign(this, { isToday, standing: standing.map((each) => DATA.phrases[each]) });
     this.notes = (view.notes[number] ?? []).map((note) => note.map((each) => DATA.phrases[each]));
     Object.assign(this, JSON.parse(DATA.phrases[DATA.scoring[scenario][number]]), { whatIf: DATA.whatIfs[scenario] });
     this.now = this.whatIf.length ? "Present" : "Today";
@@ -28,7 +30,7 @@ class Plant {
 
 function permitTag(each) {
   if (!each.solved) return tag("No result", "warn");
-  return { 1: tag("Met", "good"), 0: tag("Broken", "bad") }[each.value("permit_met")] ?? tag("No permit", "warn");
+  return { 1: tag("Met"), 0: tag("Not met", "bad") }[each.value("permit_met")] ?? tag("No permit", "warn");
 }
 
 /** For each pollutant whose permit is kept by its removal and not by a concentration: by how much. */
@@ -40,16 +42,27 @@ function keptByRemoval(plant, each) {
   });
 }
 
-function verdict({ action, today, advised, moves, ranges }) {
-  if (action === "keep") return DATA.choosing ? ["Keep the present setting, ", el("b", today.setting), "."] : "It keeps its permit.";
-  if (action !== "change") return { unmet: "No setting that was tried complies.", skipped: "There is no advice for this plant." }[action];
-  const effects = [["cost", "saves", "costs", `${DATA.currency}/year`], ["co2e", "avoids", "adds", "t CO2e/year"]]
-    .map(([name, gain, loss, units]) => [(today?.value(name) ?? NaN) - advised.value(name), gain, loss, units])
-    .filter(([saving]) => Number.isFinite(saving))
-    .map(([saving, gain, loss, units], at) => [at ? " and " : " That ", saving < 0 ? loss : gain, " ", el("b", `${amount(Math.abs(saving))} ${units}`)]);
-  const steps = moves.map(([key, before, after], at) => [at > 0 && " and", ` the ${key} from ${before} to `, el("b", after)]);
-  const spread = ranges.map((range, at) => range && `${amount(range[0])} to ${amount(range[1])} ${[`${DATA.currency}/year saved`, "t CO2e/year avoided"][at]}`).filter(Boolean);
-  return ["Change", steps, ".", effects, effects.length > 0 && ".", spread.length > 0 && el("small", `In 90 % of the draws: ${spread.join(", and ")}.`)];
+function verdict({ action, today, moves, savings, ranges, chance }) {
+  if (action === "keep") return DATA.choosing ? ["Keep the present setting, ", el("b", today.setting), "."] : "It is expected to keep its permit.";
+  if (!["change", "screening"].includes(action)) return action === "unmet" ? "No setting that was tried is safe." : "There is no advice for this plant.";
+  const isTrial = action === "change", lead = !isTrial && [el("b", "Screening only:"), " no setting is advised until its effluent is measured."];
+  if (!moves.length) return lead;
+  const verb = (word) => (isTrial ? `${word}s` : `might ${word}`);
+  const effects = [[savings[0], "save", "cost", `${DATA.currency}/year`], [savings[1], "avoid", "add", "t CO2e/year"]]
+    .filter(([saving]) => saving !== null)
+    .map(([saving, gain, loss, units], at) => [at ? " and " : " That ", verb(saving < 0 ? loss : gain), " ", el(isTrial ? "b" : "span", `${amount(Math.abs(saving))} ${units}`)]);
+  const steps = moves.map(([key, before, after], at) => [at > 0 && " and", ` the ${key} from ${before} to `, el(isTrial ? "b" : "span", after)]);
+  const spread = ranges.map((each, at) => each && `${range(...each)} ${[`${DATA.currency}/year saved`, "t CO2e/year avoided"][at]}`).filter(Boolean);
+  return [lead, isTrial ? "As a trial, change" : " The model would change", steps, ".", effects, effects.length > 0 && ".",
+    isTrial && chance !== null && [" The chance of keeping the permit is ", el("b", `${fixed(chance, 0)} %`), "."],
+    spread.length > 0 && el("small", `90 % band: ${spread.join(", and ")}.`)];
+}
+
+function trialPlan({ text, watch }) {
+  const rows = watch.map(([name, today, low, median, high, mean, sample]) =>
+    [[heading(name)[0], el("small", heading(name)[1])], amount(today), banded(median !== null && [low, median, high]), amount(mean), amount(sample)]);
+  return el("div.trial", el("p", DATA.phrases[text]),
+    table(["Watch", ["Before", "mean"], ["Expected", "with its 90 % band"], ["Go back if", "the mean passes"], ["Go back if", "a sample passes"]], rows));
 }
 
 function adviceCard(plant) {
@@ -62,28 +75,40 @@ function adviceCard(plant) {
   ];
   const doubts = plant.doubts.map(([, name, text]) => [name.toLowerCase(), text, "warn"]);
   const notes = [...doubts, ...plant.notes].map(([name, text, tone]) => el("li", el("p.lines", tag(name, tone ?? DATA.tones[name]), " ", text.replaceAll("`", ""))));
-  const made = card("advice", plant.name, facts.filter(Boolean).join(" · "),
-    el("p.verdict", verdict(plant)), el("ul.entries", notes), plant.solved.length > 0 && settingsTable(plant));
+  const [words, tone, grounds] = plant.standing;
+  const made = card("advice", plant.name, [facts.filter(Boolean).join(" · "), badgesOf(plant)],
+    el("p.standing", "Permit at the present setting: ", tag(words, tone), " ", sentence(grounds)),
+    el("p.verdict", verdict(plant)), plant.trial && trialPlan(plant.trial), el("ul.entries", notes));
   made.firstChild.className = "plant-name";
   return made;
 }
 
+const modelNote = (plant) => DATA.measured && plant.solved.length > 0 && el("p.note.model", "From here on, the figures are the plain model's. They explain a response, and are no statement of the plant's level.");
+
+const settingsCard = (plant) => plant.solved.length > 0 && card("settings", "Every setting",
+  DATA.measured ? "Ammonium and total N are as expected, with their 90 % bands. Cost and CO2e are as the advice counts them." : "As the model gives them.", settingsTable(plant));
+
 function settingsTable(plant) {
-  const has = (name) => plant.solved.some((each) => Number.isFinite(each.value(name)));
+  const has = (name) => plant.solved.some((each) => Number.isFinite(each.counted(name)));
   const short = plant.solved.some((each) => each.value("do_setpoint_held_pct") < DATA.heldPct);
   const columns = [
     has("permit_probability") && "permit_probability", "cost", "co2e", "effluent_nh4", "effluent_tn", "eqi",
     "n2o_risk_mean", "n2o_risk_high_pct", short && "do_setpoint_held_pct",
   ].filter(Boolean);
+  const figure = (each, name) => {
+    if (name.startsWith("effluent_") && DATA.measured) return banded(each.expected(name));
+    const value = ["permit_probability", "cost", "co2e"].includes(name) ? each.counted(name) : each.value(name);
+    return name in DIGITS ? fixed(value, DIGITS[name]) : amount(value);
+  };
   const rows = plant.cases.map((each) => ({
     kind: each === plant.advised ? "advised" : "",
     cells: [
       [plant.numbered && el("span.key", each.column < DATA.settings.length && each.column + 1), each.label, " ", each === plant.today && DATA.choosing && tag(plant.now.toLowerCase()), each === plant.advised && tag("advised", "good")],
       [permitTag(each), el("small", each.solved ? [each.text("permit_breaches"), ...keptByRemoval(plant, each)].filter(Boolean).join("; ") : each.text("status").split("\n")[0])],
-      ...columns.map((name) => (name in DIGITS ? fixed(each.value(name), DIGITS[name]) : amount(each.value(name)))),
+      ...columns.map((name) => figure(each, name)),
     ],
   }));
-  return table([DATA.choosing.includes(",") ? "Setting" : capital(DATA.choosing), "Permit", ...columns.map(heading)], rows);
+  return table([DATA.choosing.includes(",") ? "Setting" : capital(DATA.choosing), "Permit, in the model", ...columns.map(heading)], rows);
 }
 
 /** The settings within the permit that no other beats on both counts, from the cheapest on. */
@@ -125,7 +150,7 @@ function tradeOff(plant, name) {
 function tradeOffCard(plant) {
   if (plant.comparable.length < 2) return null;
   if (!plant.comparable.some((each) => Number.isFinite(each.value("cost")))) return card("trade-offs", "What each setting costs, and what it buys", `Not known. ${NO_COST}`);
-  const made = card("trade-offs", "What each setting costs, and what it buys", `Each point is a setting${plant.numbered ? ", numbered as in the table" : ""}. Lower and further left is better.`,
+  const made = card("trade-offs", "What each setting costs, and what it buys", `Each point is a setting${plant.numbered ? ", numbered as in the table" : ""}. Lower and further left is better. The permit is judged in the model.`,
     legend(["●", COLOUR.other, "Pareto front: within permit, and unbeaten on both counts"], ["○", COLOUR.other, "Within permit"],
       ["✖", COLOUR.bad, "Over permit"], plant.today && ["□", COLOUR.ink, plant.now], plant.advised && ["◯", COLOUR.green, "Advised"]),
     el("div.charts.three", TRADE_OFFS.map((each) => tradeOff(plant, each))));
@@ -135,25 +160,26 @@ function tradeOffCard(plant) {
 
 function abatementCurve(view) {
   let total = 0;
-  const steps = view.steps.map(([plant, change, tonnes, price]) =>
-    ({ name: DATA.plants[plant].name, change: DATA.phrases[change], tonnes, price, end: (total += tonnes) }));
+  // What rests on no measurement comes last, so that the tonnes up to there are those that can be counted on.
+  const steps = view.steps.map(([plant, change, tonnes, price, screening, unsure]) => ({ ...DATA.plants[plant], change: DATA.phrases[change], tonnes, price, screening, unsure }))
+    .sort((a, b) => a.screening - b.screening).map((step) => ({ ...step, end: (total += step.tonnes) }));
   if (!steps.length) return el("p.aside", "No change within the permit is known to lower CO2e.");
   // One dear sliver would flatten all the rest, so the axis ends a little above the price of most of the tonnes.
   const usual = Math.max(...steps.filter((step) => step.end - step.tonnes < 0.85 * total && step.end > 0.15 * total).map((step) => Math.abs(step.price)), 1);
   const cut = (price) => Math.max(Math.min(price, 3 * usual), -3 * usual), isCut = steps.some((step) => cut(step.price) !== step.price);
   const trace = {
     type: "bar", x: steps.map((step) => step.end - step.tonnes / 2), width: steps.map((step) => step.tonnes), y: steps.map((step) => cut(step.price)),
-    marker: { color: steps.map((step) => (step.price <= 0 ? COLOUR.other : COLOUR.warn)), line: { color: COLOUR.ink, width: steps.length > 60 ? 0 : 0.5 } },
+    marker: { color: steps.map((step) => (step.screening ? COLOUR.today : step.price <= 0 ? COLOUR.other : COLOUR.warn)), pattern: { shape: steps.map((step) => (step.screening ? "/" : "")) }, line: { color: COLOUR.ink, width: steps.length > 60 ? 0 : 0.5 } },
     text: steps.map((step, at) => (step.tonnes > total / 40 ? `${at + 1}${cut(step.price) < step.price ? "↑" : cut(step.price) > step.price ? "↓" : ""}` : "")), textposition: "outside", constraintext: "none", textangle: 0,
-    hovertext: steps.map((step) => plain(`${step.name}, ${step.change}: ${amount(step.tonnes)} t/year at ${amount(step.price)} ${DATA.currency}/t`)), hoverinfo: "text",
+    hovertext: steps.map((step) => plain(`${step.name}${step.screening ? " (screening)" : ""}, ${step.change}: ${amount(step.tonnes)} t/year at ${amount(step.price)} ${DATA.currency}/t`)), hoverinfo: "text",
   };
-  const [low, high] = [Math.min(cut(steps[0].price), 0), Math.max(cut(steps.at(-1).price), 0)], room = 0.12 * (high - low) || 1;
+  const [low, high] = [Math.min(...trace.y, 0), Math.max(...trace.y, 0)], room = 0.12 * (high - low) || 1;
   const figure = chart("", 250, [trace], {
     xaxis: axis("CO2e avoided, t/year", { range: [0, total] }),
     yaxis: axis(`${DATA.currency}/t`, { range: [low - room, high + room], zeroline: true, zerolinecolor: COLOUR.ink }),
-  }, isCut && el("p.quiet", "The tallest blocks are cut off. The table has their prices."));
+  }, steps.some((step) => step.screening) && legend(["▨", COLOUR.today, "Screening: the model's word alone, and no part of the promised saving"]), isCut && el("p.quiet", "The tallest blocks are cut off. The table has their prices."));
   const largest = [...steps].sort((a, b) => b.tonnes - a.tonnes).slice(0, LISTED_STEPS);
-  const rows = steps.map((step, at) => ({ kind: largest.includes(step) ? "" : "extra", cells: [[el("span.key", at + 1), step.name], step.change, amount(step.tonnes), amount(step.price)] }));
+  const rows = steps.map((step, at) => ({ kind: largest.includes(step) ? "" : "extra", cells: [[el("span.key", at + 1), step.name, badgesOf(step), step.screening && [" ", tag("screening", "warn")]], step.change, [amount(step.tonnes), step.unsure && el("small", "may be none")], amount(step.price)] }));
   const list = el("div", table(["Plant", DATA.choosing.includes(",") ? "Change" : capital(DATA.choosing), ["Avoids", "t CO2e/year"], ["Price", `${DATA.currency}/t`]], rows),
     steps.length > LISTED_STEPS && el("button.more", `And ${steps.length - LISTED_STEPS} smaller`));
   return el("div.charts.curve", figure, list);

@@ -24,6 +24,8 @@ function pick(packed, ...index) {
   return index.length === packed.shape.length ? values[first] : Array.from(values.subarray(first * size, (first + 1) * size));
 }
 
+const whole = (band) => (Array.isArray(band) && band.every(Number.isFinite) ? band : null);
+
 /** One plant at one setting. Money and CO2e are a year's, as everywhere in the page. */
 class Case {
   constructor(plant, scenario, column) {
@@ -46,8 +48,17 @@ class Case {
 
   /** The ensemble's 5, 50 and 95 % values, or null. */
   band(name) {
-    const band = pick(DATA.uncertainty?.bands[name], ...this.at);
-    return Array.isArray(band) && band.every(Number.isFinite) ? band : null;
+    return whole(pick(DATA.uncertainty?.bands[name], ...this.at));
+  }
+
+  /** What is expected at the real plant: its 5, 50 and 95 % values, or null. */
+  expected(name) {
+    return whole(pick(DATA.measured?.bands[name], ...this.at));
+  }
+
+  /** Cost, CO2e or the chance of keeping the permit, as the advice counts it. */
+  counted(name) {
+    return DATA.measured ? pick(DATA.measured.counted[name], ...this.at) : this.value(name);
   }
 
   get series() {
@@ -88,6 +99,7 @@ function el(kind, ...children) {
 }
 
 const tag = (text, tone = "") => el(`span.tag.${tone}`, text);
+const badgesOf = (plant) => plant.badges.map((each) => [" ", tag(...each)]);
 
 /** A heading is a title, or [title, units] for a column of numbers. A row is a list of cells, or has `cells` and `kind`. */
 function table(headings, rows) {

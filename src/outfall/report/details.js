@@ -18,20 +18,16 @@ const both = (pair, name) => pair.map((each) => amount(each.at.value(name))).joi
 const lacks = (pair, name) => pair.some(({ at }) => Number.isNaN(at.value(name)));
 const textsOf = (pair, name) => [...new Set(pair.map(({ at }) => at.text(name) || "none"))].join(" → ");
 const pairLegend = (pair, sign, ...more) => legend(...pair.map((each) => [sign, each.colour, each.name]), ...more);
+const shownPollutants = (plant) => Object.keys(DATA.pollutants).filter((name) => /^(nh4|tn)$/.test(name) || plant.permit[name]);
 const daysOf = (series) => Array.from({ length: series.values.effluent_nh4.shape[0] }, (_, at) => series.first + at * series.stride);
 
 function effluentChart(plant, pair, name) {
-  const last = pair.at(-1).at, traces = [], limits = [];
+  const last = pair.at(-1).at, traces = [], limits = limitLines(last, name);
   for (const { at, colour, name: label } of pair.filter((each) => each.at.series)) {
     const x = daysOf(at.series).map((day) => dayOf(plant.record_start, day)), { [`effluent_${name}`]: mean, [`effluent_${name}_max`]: peak } = at.series.values;
     const line = (values, words, style) => ({ x, y: pick(values), mode: "lines", name: plain(label + words), hovertemplate: "%{y:.3r}<extra>%{fullData.name}</extra>", ...style });
     if (mean) traces.push(line(mean, "", { line: { color: colour, width: 1.3 } }));
     if (peak && at === last) traces.push(line(peak, ", peak", { line: { width: 0 }, fill: "tonexty", fillcolor: "rgba(0, 114, 178, 0.2)" }));
-  }
-  for (const [variable, words, dash] of [["limit", "Limit", "dash"], ["mean_limit", "Limit on the mean", "dot"]]) {
-    const y = last.value(`${variable}_${name}`);
-    const label = { text: `${words} ${+y.toPrecision(6)}`, textposition: "end", yanchor: "bottom", font: { color: "#a33b00", size: 11 } };
-    if (y > 0) limits.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: COLOUR.bad, width: 1.5, dash }, label });
   }
   const top = Math.max(...limits.map((each) => 1.08 * each.y0), ...traces.map((each) => each.y.reduce((a, b) => (b > a ? b : a), 0)));
   const [, units] = heading(`effluent_${name}`);
@@ -49,7 +45,7 @@ function whyNoSeries(pair) {
 
 function effluentCard(plant, pair) {
   const first = pair[0].at, series = pair.find((each) => each.at.series)?.at.series;
-  const names = Object.keys(DATA.pollutants).filter((name) => /^(nh4|tn)$/.test(name) || plant.permit[name]);
+  const names = shownPollutants(plant);
   const byRemoval = names.some((name) => plant.permit[name]?.removal_pct);
   const rows = names.map((name) => {
     const { limit, allowed_time_pct, annual_mean, removal_pct } = plant.permit[name] ?? {};
@@ -61,7 +57,7 @@ function effluentCard(plant, pair) {
     ];
   });
   const step = series?.stride > 1 ? `${series.stride}-day` : "daily";
-  return card("effluent", "Effluent against the limits", series && `Lines are ${step} means. Time over a limit is counted every 15 minutes, so a peak can pass a limit where the line does not.`,
+  return card("effluent", "The model's effluent against the limits", series && `Lines are ${step} means. Time over a limit is counted every 15 minutes, so a peak can pass a limit where the line does not.`,
     series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks`]), whyNoSeries(pair),
     el("div.charts", names.map((name) => effluentChart(plant, pair, name)), el("div.whole",
       table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"], ...(byRemoval ? [["Removal", "%"]] : [])], rows),

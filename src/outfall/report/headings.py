@@ -6,7 +6,7 @@ from outfall.base.wording import unit_words
 from outfall.catalogue import registry
 from outfall.store.run_view import DAYS_A_YEAR
 
-_SHARES = {"permit_probability": ("% of draws", 100), "n2o_risk_mean": ("0 to 1", 1)}
+_SHARES = {"permit_probability": ("% chance", 100), "n2o_risk_mean": ("0 to 1", 1)}
 _SHARES |= dict.fromkeys(("n2o_risk_high_pct", "do_setpoint_held_pct"), ("% of time", 1))
 
 

@@ -8,29 +8,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outfall.base.findings import Finding, Gravity
-from outfall.base.status import State
 from outfall.base.wording import counted, listed, sentence, unit_words
 from outfall.recommend.advice import Action
 from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT, Tag
 from outfall.recommend.options import Options, fleet_total, value_at
-from outfall.recommend.words import breach_words, change_words, is_condition, rule_words, value_of
+from outfall.recommend.words import change_words, is_condition, rule_words, value_of
 from outfall.report.changes import RECORD_SHRANK
 from outfall.report.headings import heading_of
+from outfall.report.standing import LIKELY, Basis, describe_breach, judge, lead_figure
 from outfall.report.views import View
 from outfall.store.reading import read_findings
 from outfall.store.run_view import UNKNOWN, RunView
 from outfall.study.keys import meaning
 
-_SURE = 0.9  # a plant that keeps its permit in a smaller share of the draws needs attention
+_SURE = 0.9  # a plant with a smaller chance of keeping its permit needs attention
 _FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
 _CHECKS = {RECORD_SHRANK: (0, "Record shrank"), "stale-data": (3, "Old data"), "drift": (3, "Drifting")}
-_STAGES = {"influent": (3, "Check the data"), "calibration": (3, "Check the fit")}
+_STAGES = {"influent": (3, "Check the data"), "calibration": (3, "Check the fit"), "trials": (3, "Check the setting")}
 _COLUMNS = (
-    *("influent_flow", "effluent_nh4", "effluent_tn", "delta_eq_new"),
-    *("n2o_risk_mean", "n2o_risk_high_pct", "co2e", "cost"),
+    *("influent_flow", "effluent_nh4", "effluent_tn", "energy", "co2e", "cost"),
+    *("delta_eq_new", "n2o_risk_mean", "n2o_risk_high_pct"),
 )
 _CUTS = ("mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change")
-_UNCHANGED = {Action.KEEP: "Best as it is", Action.UNMET: "No setting complies", Action.SKIPPED: "Not judged"}
+_UNCHANGED = {Action.KEEP: "Keep as it is", Action.UNMET: "No setting is safe", Action.SKIPPED: "Not judged"}
 
 
 class Alert(NamedTuple):
@@ -65,7 +65,8 @@ def list_doubts(findings: list[Finding]) -> list[Alert]:
 def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any]:
     """The fleet as it runs today, in one scenario."""
     cases = view.cases
-    shown = ("permit_probability", *_COLUMNS) if "permit_probability" in cases else _COLUMNS
+    shown = [name for name in _COLUMNS if name != "energy" or name in cases]
+    shown += ["permit_probability"] * (cases.evidence is None and "permit_probability" in cases)
     columns, assumed = {name: heading_of(name, cases.currency) for name in shown}, cases.by_plant("assumed_pct")
     keys = [key for key in cases.sweep if not is_condition(key)]
     rows: list[dict[str, Any]] = []
@@ -76,8 +77,8 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
             {
                 "plant": each.plant,
                 "settings": [(own, value_of(key, own) if each.solved.any() else "–") for key, own in settings.items()],
-                "permit": _permit(each),
-                "values": {variable: each.today(variable) * column.factor for variable, column in columns.items()},
+                "permit": judge(each),
+                "figures": {variable: lead_figure(each, variable) for variable in columns},
                 "no_n2o": each.present != UNKNOWN and math.isnan(each.today("n2o_emission")),
                 "assumed": assumed[each.plant],
             }
@@ -86,16 +87,21 @@ def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any
             high = np.nan_to_num(each.today("n2o_risk_high_pct"))
             attention.append({"plant": each.plant, "alerts": alerts, "high": high})
     attention.sort(key=lambda entry: (entry["alerts"][0].rank, -len(entry["alerts"]), -entry["high"]))
-    verdicts = [each.today("permit_met") for each in view.fleet]
+    verdicts = [row["permit"] for row in rows]
+    judged = [each for each in verdicts if math.isfinite(each.met)]
+    by_model = [each.met for each in judged if each.basis is Basis.MODEL]
     return {
         "scenario": view.scenario,
         "keys": [(sentence(meaning(key).label)[:-1], unit_words(cases.units[key])) for key in keys],
         "columns": columns,
         "rows": rows,
         "attention": attention,
-        "met": verdicts.count(1),
-        "broken": verdicts.count(0),
-        "unjudged": int(np.isnan(verdicts).sum()),
+        "only_modelled": len(by_model) == len(judged),
+        "met": sum(each.met == 1 for each in judged) - by_model.count(1),
+        "broken": sum(each.met == 0 for each in judged) - by_model.count(0),
+        "met_in_model": by_model.count(1),
+        "broken_in_model": by_model.count(0),
+        "unjudged": len(verdicts) - len(judged),
     }
 
 
@@ -116,8 +122,20 @@ def advice_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, An
     ]
     saving = "co2e_saving" if view.fleet[0].goal.minimises_co2e else "cost_saving"
     changes.sort(key=lambda row: (not row["restores"], -np.nan_to_num(getattr(row["choice"], saving), nan=-np.inf)))
+    screening = [
+        {
+            "plant": plant,
+            "candidate": (candidate := choice.candidate),
+            "moves": change_words(choice.present, candidate.setting, cases.units) if candidate else [],
+            "doubts": [each.tag for each in list_doubts(findings.get(choice.plant, []))],
+            "measure": [heading_of(name, cases.currency).label for name in choice.measure],
+            "gain": np.nan_to_num(getattr(candidate, saving)) if candidate else 0.0,
+        }
+        for plant, choice in enumerate(advice.plants)
+        if choice.action is Action.SCREENING
+    ]
     others = {
-        words: [cases.names[plant] for plant, choice in enumerate(advice.plants) if choice.action == action]
+        words: [{"plant": plant} for plant, choice in enumerate(advice.plants) if choice.action == action]
         for action, words in _UNCHANGED.items()
     }
     return {
@@ -125,6 +143,7 @@ def advice_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, An
         "aim": view.aim,
         "advice": advice,
         "changes": changes,
+        "screening": sorted(screening, key=lambda row: -row["gain"]),
         "counted": {
             name: sum(math.isfinite(getattr(each, name)) for each in advice.plants)
             for name in ("cost_saving", "co2e_saving")
@@ -135,7 +154,7 @@ def advice_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, An
             for each, column in zip(view.fleet, view.advised(), strict=True)
         ),
         "today": {name: fleet_total(view.fleet, name) for name in ("cost", "co2e")},
-        "others": {words: listed(names, 8) for words, names in others.items() if names},
+        "others": {words: plants for words, plants in others.items() if plants},
     }
 
 
@@ -151,40 +170,25 @@ def _best_measures(view: View) -> list[dict[str, Any]]:
     return best
 
 
-def _permit(options: Options) -> tuple[str, str]:
-    """The verdict, and its tone."""
-    if options.present == UNKNOWN:
-        return "Held back" if options.status.state is State.HELD_BACK else "No result", "warn"
-    return {1.0: ("Met", "good"), 0.0: ("Broken", "bad")}.get(options.today("permit_met"), ("No permit", "warn"))
-
-
 def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
-    cases, present = options.cases, options.present
+    present, verdict = options.present, judge(options)
+    alerts = [Alert(0, "Over permit", describe_breach(options, verdict))] if verdict.met == 0 else []
     if not options.solved.any():
-        return [Alert(1, options.status.state.capitalize(), _brief(options.status.reason))]
-    alerts = list_doubts(findings)
+        return [*alerts, Alert(1, options.status.state.capitalize(), _brief(options.status.reason))]
     swept = options.judged
     within = swept & (options["permit_met"] == 1)
+    if alerts and verdict.basis is Basis.MODEL and swept.sum() > 1:
+        cure = "Another setting keeps the permit." if within.any() else "No setting tried keeps the permit."
+        alerts = [alerts[0]._replace(text=f"{alerts[0].text} {cure}")]
+    alerts += list_doubts(findings)
     if failed := int((options.offered & ~options.solved).sum()):
         alerts.append(Alert(5, "Results missing", f"No result at {failed} of {options.offered.sum()} settings."))
     if present == UNKNOWN:
-        if not within.any() and (options["permit_met"][swept] == 0).any():
-            return [*alerts, Alert(0, "Over permit", "No setting tried keeps the permit.")]
+        if verdict.basis is Basis.MODEL and not within.any() and (options["permit_met"][swept] == 0).any():
+            return [*alerts, Alert(0, "Over permit", "In the model, no setting tried keeps the permit.")]
         return [*alerts, Alert(5, "Present unknown", "The run has no result at its present setting.")]
 
-    if options["permit_met"][present] == 0:
-        cure = " Another setting keeps the permit." if within.any() else " No setting tried keeps the permit."
-        breach = sentence(breach_words(options["permit_breaches"][present]))
-        alerts.append(Alert(0, "Over permit", breach + (cure if swept.sum() > 1 else "")))
-    elif (chance := options["permit_probability"][present]) < _SURE:
-        alerts.append(Alert(2, "Permit in doubt", f"Keeps its permit in only {100 * chance:.0f} % of the draws."))
-    elif broken := [
-        name
-        for scenario, name in enumerate(cases.scenarios)
-        if (column := cases.present_column(options.plant, scenario, options.conditions)) != UNKNOWN
-        and cases["permit_met"][options.plant, scenario, column] == 0
-    ]:
-        alerts.append(Alert(4, "Fails a what-if", f"Would break its permit in the scenario {listed(broken)}."))
+    alerts += _doubt_permit(options) if verdict.met != 0 else []
     if (high := options["n2o_risk_high_pct"][present]) >= HIGH_RISK_PCT:
         tank = int(np.nanargmax(options["n2o_risk_mean_by_tank"][present]))
         cause = f"most in tank {tank + 1}, from {rule_words(options['n2o_risk_rule_by_tank'][present][tank])}"
@@ -192,6 +196,22 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
     if (held := options["do_setpoint_held_pct"][present]) < HELD_PCT:
         alerts.append(Alert(4, "Short of air", f"The DO set point is held for {held:.0f} % of the time."))
     return alerts
+
+
+def _doubt_permit(options: Options) -> list[Alert]:
+    """A plant with no measured level has too wide a band to tell, so there the model and its ensemble speak."""
+    cases = options.cases
+    chance = (options.probability if options.is_anchored else options["permit_probability"])[options.present]
+    if chance < _SURE:
+        return [Alert(2, "Permit in doubt", f"Its chance of keeping its permit is only {100 * chance:.0f} %.")]
+    kept = cases.expected("permit_probability") if options.is_anchored else cases["permit_met"]
+    broken = [
+        name
+        for scenario, name in enumerate(cases.scenarios)
+        if (column := cases.present_column(options.plant, scenario, options.conditions)) != UNKNOWN
+        and kept[options.plant, scenario, column] < LIKELY
+    ]
+    return [Alert(4, "Fails a what-if", f"Would break its permit in the scenario {listed(broken)}.")] if broken else []
 
 
 def _brief(message: str) -> str:

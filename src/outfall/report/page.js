@@ -31,7 +31,7 @@ function showPlant() {
   };
   choice.addEventListener("change", showDetails);
   const compare = others.length > 0 && el("label.compare.screen", plant.today ? "Compare the present setting with" : "Show the setting", choice);
-  fill(body, adviceCard(plant), tradeOffCard(plant), compare, details, calibrationCard(plant), factorsCard(plant), dataCard(plant));
+  fill(body, adviceCard(plant), measuredCard(plant), trialsCard(plant), responseCard(plant), settingsCard(plant), modelNote(plant), tradeOffCard(plant), compare, details, calibrationCard(plant), factorsCard(plant), dataCard(plant));
   showDetails();
 }
 

@@ -17,7 +17,7 @@ from plotly.offline import get_plotlyjs
 from outfall.base import wording
 from outfall.base.storage import Storage
 from outfall.recommend import words
-from outfall.report import changes, companions, inputs, overview
+from outfall.report import changes, companions, inputs, measured, overview
 from outfall.report.plants import TONES, plant_data
 from outfall.report.views import views_of
 from outfall.store.folder import ResultsFolder
@@ -26,7 +26,7 @@ from outfall.store.reading import find_run, open_results
 from outfall.store.run_view import RunView
 from outfall.study.goal import goal_of
 
-_SCRIPTS = ("data.js", "charts.js", "choices.js", "details.js", "evidence.js", "page.js")
+_SCRIPTS = ("data.js", "charts.js", "choices.js", "measured.js", "details.js", "evidence.js", "page.js")
 
 
 def write_report(
@@ -100,6 +100,8 @@ def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[s
         "title": cases.root.attrs["title"],
         "cases": cases,
         "main": main,
+        "badges": measured.list_badges(cases),
+        "evidence": measured.EVIDENCE,
         "aims": list(dict.fromkeys(view.advice.goal for view in views)),
         "advice": [overview.advice_panel(view, findings) for view in views],
         "states": [overview.state_panel(view, findings) for view in views if view.aim == 0],

@@ -1,6 +1,7 @@
 """All that the browser needs to draw any plant's part of the page."""
 
 import json
+import math
 from collections.abc import Callable
 from fnmatch import fnmatch
 from typing import Any
@@ -12,15 +13,17 @@ from outfall.base.wording import unit_words
 from outfall.catalogue import registry
 from outfall.catalogue.quantities import POLLUTANTS, QUANTITIES
 from outfall.recommend import words
-from outfall.recommend.advice import Step
+from outfall.recommend.advice import Choice, Step
 from outfall.recommend.caveats import HELD_PCT, Tag
-from outfall.report import evidence, inputs
+from outfall.report import evidence, inputs, measured
 from outfall.report.headings import heading_of
 from outfall.report.overview import list_doubts
 from outfall.report.packing import Phrases, packed
 from outfall.report.series import series_data
+from outfall.report.standing import is_today, judge
 from outfall.report.views import View
 from outfall.store.run_view import RunView
+from outfall.study.keys import meaning
 
 _SHOWN = (
     *("status", "eqi", "delta_h", "influent_flow", "evaluated_days", "do_setpoint_held_pct", "tank_do", "n2o_basis"),
@@ -28,7 +31,7 @@ _SHOWN = (
     *(f"entropy_{part}" for part in ("raw", "water", "air", "sludge")),
     *(f"n2o_risk_{end}" for end in ("mean", "high_pct", "mean_by_tank", "rule_by_tank", "tank", "pathway", "advice")),
     *(f"{start}_{name}" for name in POLLUTANTS for start in ("effluent", "limit", "mean_limit", "time_over_limit")),
-    "removal_*",
+    *("removal_*", *measured.COMPARED),
 )
 _REWORDED: dict[str, Callable[[str], str]] = {
     "permit_breaches": words.breach_words,
@@ -37,6 +40,7 @@ _REWORDED: dict[str, Callable[[str], str]] = {
 }
 TONES = {  # of the caveats that should catch the eye
     **dict.fromkeys((Tag.OVER_PERMIT, Tag.OVER_RISK_CAP, Tag.NOT_SURE_ENOUGH, Tag.HELD_BACK, Tag.FAILED), "bad"),
+    Tag.SAMPLES_OVER_PERMIT: "bad",
     **dict.fromkeys((Tag.MORE_N2O_RISK, Tag.HIGH_N2O_RISK, Tag.SET_POINT_NOT_HELD), "warn"),
     **dict.fromkeys((Tag.FAILS_A_WHAT_IF, Tag.MOSTLY_ASSUMED), "warn"),
     **dict.fromkeys((Tag.RESTORES_PERMIT, Tag.MEETS_RISK_CAP), "good"),
@@ -63,11 +67,15 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
         if not view.aim
     }
     facts = {name: cases.by_plant(name) for name in ("assumed_pct", "influent_source", "input_file", "record_start")}
+    badges, generated, along = measured.list_badges(cases), cases.by_plant("measurements_generated"), _along(cases)
     plants = [
         {
             "id": plant,
             "name": cases.names[at],
             "present": words.setting_of(cases.present[at], cases.units),
+            "along": _finite(cases.present[at][along]) if along else None,
+            "badges": badges[at],
+            "generated": generated[at] == 1,
             "findings": _findings(findings.get(plant, []), phrases),
             "inputs": stated[at],
             "doubts": list_doubts(findings.get(plant, [])),
@@ -85,9 +93,20 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
         "scenarios": cases.scenarios,
         "settings": [words.setting_of(point, cases.units) for point in cases.points],
         "conditions": [words.setting_words(each, cases.units) for each in conditions],
+        "along": along
+        and {
+            "title": ", ".join(filter(None, (meaning(along).label, unit_words(cases.units[along])))),
+            "values": cases.sweep[along],
+        },
         "tanks": cases.root["tank"].values.tolist(),
         "plants": plants,
         "scoring": scoring,
+        "standing": {
+            view.scenario: [[is_today(each), *map(phrases, judge(each)[2:])] for each in view.fleet]
+            for view in views
+            if not view.aim
+        },
+        "measured": measured.measured_data(views),
         "numbers": numbers,
         "texts": texts,
         "views": {f"{view.scenario}-{view.aim}": _view(view, phrases) for view in views},
@@ -104,13 +123,41 @@ def _view(view: View, phrases: Phrases) -> dict[str, Any]:
     return {
         "present": [each.present for each in view.fleet],
         "advised": view.advised(),
-        "action": [each.action for each in advice.plants],
-        "moves": [words.change_words(each.present, each.setting or {}, cases.units) for each in advice.plants],
-        "ranges": [[each.cost_saving_range, each.co2e_saving_range] for each in advice.plants],
+        "choices": [_choice(cases, each, phrases) for each in advice.plants],
         "notes": [[[phrases(note.tag), phrases(note.text)] for note in each.caveats] for each in advice.plants],
         "offered": [np.flatnonzero(each.offered).tolist() if each.held else None for each in view.fleet],
         "steps": [_step(cases, step, phrases) for step in advice.abatement],
     }
+
+
+def _along(cases: RunView) -> str | None:
+    """The swept key, if there is just one and its values are numbers."""
+    keys = list(cases.sweep)
+    return keys[0] if len(keys) == 1 and all(_finite(each) is not None for each in cases.sweep[keys[0]]) else None
+
+
+def _choice(cases: RunView, choice: Choice, phrases: Phrases) -> dict[str, Any]:
+    """For a plant in screening, the moves and savings are its candidate's."""
+    own = choice.candidate or choice
+    shown = {
+        "action": choice.action,
+        "moves": words.change_words(choice.present, own.setting or {}, cases.units),
+        "savings": [_finite(own.cost_saving), _finite(own.co2e_saving)],
+        "ranges": [own.cost_saving_range, own.co2e_saving_range],
+        "chance": _finite(100 * choice.permit_probability),
+    }
+    if trial := choice.trial:
+        watch = [
+            [each.name, *map(_finite, (each.today, *each.expected, each.go_back_mean, each.go_back_sample))]
+            for each in trial.watch
+        ]
+        shown["trial"] = {"text": phrases(trial.text), "watch": watch}
+    return shown
+
+
+def _finite(value: Any) -> float | None:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return float(f"{value:.7g}") if is_number and math.isfinite(value) else None
 
 
 def _step(cases: RunView, step: Step, phrases: Phrases) -> list[float]:
@@ -118,7 +165,7 @@ def _step(cases: RunView, step: Step, phrases: Phrases) -> list[float]:
     moves = words.change_words(step.before, step.after, cases.units)
     change = ", ".join(f"{key if several else ''} {old} → {new}".strip() for key, old, new in moves)
     figures = (float(f"{each:.7g}") for each in (step.co2e_saving, step.price))
-    return [cases.plants.index(step.plant), phrases(change), *figures]
+    return [cases.plants.index(step.plant), phrases(change), *figures, step.screening, step.unsure]
 
 
 def _findings(findings: list[Finding], phrases: Phrases) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def views_of(cases: RunView, goal: Goal) -> list[View]:
 
 def _aims(cases: RunView, goal: Goal) -> list[Goal]:
     """The goal, and the usual other aims under the same demands on each plant."""
-    plain = Goal(max_risk=goal.max_risk, probability=goal.probability, fix=goal.fix)
+    plain = goal.without_aim()
     changes: list[dict[str, Any]] = [{}, {"carbon_price": goal.carbon_price or _CARBON_PRICE}, {"objective": "co2e"}]
     changes += [{"max_risk": _RISK_CAP}] if goal.max_risk is None else []
     aims: dict[str, Goal] = {}

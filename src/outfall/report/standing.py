@@ -1,0 +1,102 @@
+"""Where a plant stands at its present setting: by its samples if it has any, else as expected, else in the model."""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple
+
+from outfall.base.status import State
+from outfall.base.wording import counted
+from outfall.catalogue.quantities import POLLUTANTS
+from outfall.recommend.options import Options, value_at
+from outfall.recommend.words import breach_words
+from outfall.report.headings import heading_of
+from outfall.report.inputs import list_changes
+from outfall.store.run_view import HIGH, LOW, MEDIAN, UNKNOWN, position
+
+LIKELY = 0.5
+
+
+class Basis(Enum):
+    SAMPLES = auto()
+    EXPECTED = auto()  # from its measured level, where no sample can speak: in a what-if, or of another pollutant
+    MODEL = auto()
+
+
+class Verdict(NamedTuple):
+    """On the permit. `met` is 1, 0 or NaN, and `grounds` say what that rests on."""
+
+    met: float
+    basis: Basis
+    words: str
+    tone: str
+    grounds: str = ""
+
+
+class Figure(NamedTuple):
+    """In the page's units. Only an expected value has a `band`."""
+
+    value: float
+    is_measured: bool = False
+    band: tuple[float, float] | None = None
+
+
+def is_today(options: Options) -> bool:
+    """Whether the case is the plant that was sampled, and no what-if."""
+    own = options.cases.present[options.plant]
+    same = all(position([own[key]], value) == 0 for key, value in options.conditions.items())
+    return same and not any(list_changes(options.stated[1]))
+
+
+def judge(options: Options) -> Verdict:
+    """Samples that break the permit stand in every scenario, since no model may overrule them."""
+    sampled = options.measured("permit_met")
+    if sampled == 0:
+        return Verdict(0, Basis.SAMPLES, "Not met", "bad", _describe_samples(options))
+    if sampled == 1 and is_today(options):
+        return Verdict(1, Basis.SAMPLES, "Met", "good", _describe_samples(options))
+    if options.present == UNKNOWN:
+        words = "Held back" if options.status.state is State.HELD_BACK else "No result"
+        return Verdict(math.nan, Basis.MODEL, words, "warn")
+    if options.is_anchored and math.isfinite(chance := options.probability[options.present]):
+        words, tone = ("Likely met", "") if chance >= LIKELY else ("Likely not met", "bad")
+        return Verdict(float(chance >= LIKELY), Basis.EXPECTED, words, tone, f"{100 * chance:.0f} % chance")
+    met = options.today("permit_met")
+    words, tone = {1.0: ("Model: met", ""), 0.0: ("Model: not met", "bad")}.get(met, ("No permit", "warn"))
+    return Verdict(met, Basis.MODEL, words, tone)
+
+
+def describe_breach(options: Options, verdict: Verdict) -> str:
+    if verdict.basis is Basis.SAMPLES:
+        return f"By its measurements: {breach_words(options.measured('permit_breaches'))}."
+    if verdict.basis is Basis.EXPECTED:
+        return f"From its measured level, it has a {verdict.grounds} of keeping its permit."
+    return f"In the model: {breach_words(options['permit_breaches'][options.present])}."
+
+
+def lead_figure(options: Options, name: str) -> Figure:
+    factor = heading_of(name, options.cases.currency).factor
+    if math.isfinite(measured := options.measured(name)) and is_today(options):
+        return Figure(measured * factor, is_measured=True)
+    if options.present == UNKNOWN:
+        return Figure(math.nan)
+    band = options.expected(name)[options.present] * factor
+    value = band[MEDIAN] if math.isfinite(band[MEDIAN]) else options.today(name) * factor
+    if name in ("cost", "co2e"):  # as the advice counts them
+        value = value_at(getattr(options, name), options.present)
+    return Figure(value, band=(band[LOW], band[HIGH]) if band[LOW] <= value <= band[HIGH] else None)
+
+
+def _describe_samples(options: Options) -> str:
+    """The count and the share over the limit of the pollutant that is over most often, and what nobody measured."""
+    counts = {name: int(count) for name in POLLUTANTS if (count := options.measured(f"samples_effluent_{name}")) > 0}
+    over = {name: share for name in counts if (share := options.measured(f"time_over_limit_{name}")) >= 0}
+    worst = max(over, key=lambda name: (over[name], counts[name]), default=None)
+    if worst is None:
+        means = any(options.measured(f"effluent_{name}") >= 0 for name in POLLUTANTS)
+        text = counted(max(counts.values()), "sample") if counts else "by given means" if means else "no usable sample"
+    elif over[worst]:
+        text = f"{over[worst]:.3g} % of {counted(counts[worst], 'sample')} over the limit on {POLLUTANTS[worst].label}"
+    else:
+        text = f"{counted(counts[worst], 'sample')}, none over a limit"
+    lacking = [POLLUTANTS[name.strip()].label for name in options.measured("permit_unmeasured").split(",") if name]
+    return text + (f"; not measured: {', '.join(lacking)}" if lacking else "")
