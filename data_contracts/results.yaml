@@ -54,6 +54,20 @@ expectations:
     severity: critical
     meta: {rule: removal-range, cause: "the plant removes {value} % of the pollution, which is more than all"}
 
+  # The group `expected`. A step is from one quantile to the next, and the least is over all variables.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: expected_least_step, min_value: 0}
+    severity: critical
+    meta: {rule: band-ordered, optional: true, cause: the quantiles of an expected value are out of order}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: expected_least_concentration, min_value: 0}
+    severity: critical
+    meta: {rule: band-positive, optional: true, cause: "an expected concentration is {value}"}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: expected_permit_probability, min_value: 0, max_value: 1}
+    severity: critical
+    meta: {<<: *range, rule: probability-range, optional: true}
+
   - type: expect_column_values_to_be_between
     kwargs: {column: delta_eq, min_value: 50}
     severity: warning

@@ -9,6 +9,7 @@ from outfall.store.folder import Writer
 from outfall.study import Study, load_study
 from outfall.tasks.announce import announce_run, send_notification, summarise_run
 from outfall.tasks.drift import check_drift
+from outfall.tasks.evidence import state_evidence
 from outfall.tasks.influent import check_plants, read_plants
 from outfall.tasks.prepare import prepare_cases
 from outfall.tasks.publish import prune_folder, publish_run, report_run
@@ -63,9 +64,9 @@ def _run_stages(study: Study, writer: Writer, cluster: Cluster) -> RunSummary:
     plans, cases = journal.enter(prepare_cases(study, plants))
     cases = journal.enter(simulate_cases(cases, cache, cluster))
     cases = journal.enter(check_simulations(study, cases))
-    results = journal.enter(score_cases(cases, cache))
+    results = journal.enter(score_cases(study, plans, cases, cache))
     results = journal.enter(check_results(study, results))
-    additions = []
+    additions = [journal.enter(state_evidence(study, plans, results))]
     if study.uncertainty:
         additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))
     if study.calibration:
@@ -74,4 +75,4 @@ def _run_stages(study: Study, writer: Writer, cluster: Cluster) -> RunSummary:
     if store := publish_run(study, plans, results, additions, journal.findings, writer):
         report = journal.enter(report_run(writer))
         journal.enter(prune_folder(study, results.cases, writer))
-    return summarise_run(study, results.cases, journal.findings, store, report)
+    return summarise_run(study, results.cases, additions[0][""], journal.findings, store, report)

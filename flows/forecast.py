@@ -35,10 +35,10 @@ def forecast_flow(
         forecasts = journal.enter(check_forecasts(forecasts, suite, journal.findings))
         if beside := journal.enter(choose_simulations(loaded, forecasts, simulate)):
             chosen = [forecasts.plants[site.id] for site in beside.plants]
-            _, cases = journal.enter(prepare_cases(beside, chosen, replay=False))
+            plans, cases = journal.enter(prepare_cases(beside, chosen, measure=False))
             cases = journal.enter(simulate_cases(cases, writer.cache, Cluster(None, None, writer.scratch)))
             cases = journal.enter(check_simulations(beside, cases))
-            forecasts = add_simulations(forecasts, beside, journal.enter(score_cases(cases, writer.cache)))
+            forecasts = add_simulations(forecasts, beside, journal.enter(score_cases(beside, plans, cases, writer.cache)))
         outcome = gather(loaded, forecasts, journal.findings)
         if out:
             outcome = publish("forecast", outcome, writer)

@@ -13,7 +13,7 @@ from prefect.blocks.core import Block
 from outfall.base.findings import Finding, pick_gravest
 from outfall.base.redaction import redact
 from outfall.store.overview import overview
-from outfall.store.reading import open_results
+from outfall.store.run_view import RunView
 from outfall.study import Study
 from outfall.tasks import tables
 from outfall.tasks.cases import CaseTable, Role, group_by_plant
@@ -22,6 +22,7 @@ from outfall.tasks.stage import stage, warning
 
 _ARTIFACT_ROWS = 500
 _NOTIFIED_LINES = 20
+_URGENT = ("permit", "stale-data", "drift")
 
 
 @stage("announce")
@@ -32,9 +33,11 @@ def announce_run(study: Study, summary: RunSummary, notify: str | None) -> RunSu
         _leave_artifacts(study, summary)
     except Exception as error:  # noqa: BLE001
         faults.append(warning("", "publish", "artifacts", f"Prefect did not take the run's artifacts: {error}"))
-    urgent = [each for each in summary.findings if each.severity == "error" or each.rule in ("stale-data", "drift")]
+    urgent = [each for each in summary.findings if each.severity == "error" or each.rule in _URGENT]
     if notify and summary.store and urgent:
-        lines = [f"{each.plant_id}: {each.message}" for each in pick_gravest(urgent, _NOTIFIED_LINES)]
+        rests_on = {plant: f" ({evidence})" for plant, evidence in summary.evidence.items() if evidence}
+        gravest = pick_gravest(urgent, _NOTIFIED_LINES)
+        lines = [f"{each.plant_id}{rests_on.get(each.plant_id, '')}: {each.message}" for each in gravest]
         lines += [f"... and {len(urgent) - len(lines)} more"] * (len(urgent) > len(lines))
         plants = len({each.plant_id for each in urgent})
         subject = f"Outfall: {summary.study} is published, but {plants} of its plants should be looked at"
@@ -59,9 +62,11 @@ def send_notification(block: str, subject: str, body: str) -> str | None:
 
 
 def summarise_run(
-    study: Study, cases: CaseTable, findings: Sequence[Finding], store: str | None, report: str | None
+    study: Study, cases: CaseTable, root: xr.Dataset, findings: Sequence[Finding], store: str | None, report: str | None
 ) -> RunSummary:
-    rows = cases.of(Role.SWEPT)
+    """`root` has the root's variables of evidence."""
+    rows, ids = cases.of(Role.SWEPT), [site.id for site in study.plants]
+    by_plant = [dict(zip(ids, root[name].values.tolist(), strict=True)) for name in ("evidence", "permit_today")]
     computed = sum(row.status.ok and row.computed for row in rows)
     failed = sum(not row.status.ok for row in rows)
     held_back = {
@@ -70,7 +75,7 @@ def summarise_run(
         if not any(row.status.ok for row in own)
     }
     return RunSummary(
-        study.name, store, report, computed, len(rows) - computed - failed, failed, held_back, (*findings,)
+        study.name, store, report, computed, len(rows) - computed - failed, failed, held_back, (*findings,), *by_plant
     )
 
 
@@ -81,9 +86,10 @@ def _leave_artifacts(study: Study, summary: RunSummary) -> None:
         f"Results: {_escaped(summary.store or 'nothing was published')}\n",
     ]
     if summary.store:
-        columns, rows = overview(open_results(summary.store), _ARTIFACT_ROWS)
+        columns, rows, notes = overview(RunView(summary.store), _ARTIFACT_ROWS)
         heads = [_escaped(f"{title} {unit}".strip()) for title, unit in columns]
         lines += [f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *(map(_escaped, r) for r in rows))]
+        lines += [f"\n{_escaped(note)}" for note in notes]
     create_markdown_artifact("\n".join(lines), key="outfall-summary")
     create_table_artifact(_rows(tables.contracts(study, summary.findings)), key="outfall-contracts")
     if gravest := pick_gravest(summary.findings, _ARTIFACT_ROWS):

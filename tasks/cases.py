@@ -26,6 +26,7 @@ class Role(Enum):
     PRESENT = auto()  # with a sweep, each scenario with nothing swept: what a saving is measured against
     DRAW = auto()  # by draw, the swept and the present cases
     REFERENCE = auto()  # the plant as a measured N2O factor found it, as it is and under each draw
+    ANCHOR = auto()  # the plant as it runs and was measured: under its own model, then under others of its cases
     REPLAY = auto()  # a calibrated plant as it was measured
 
 
@@ -61,6 +62,9 @@ class CaseRow:
     layout: tuple = ()
     settings: ScoreSettings | None = None
     reference: str = ""  # the key of the case by which its N2O is scaled to a measured factor
+    anchor: str = ""  # the key of the case from which its expected values are drawn
+    scenario: str = ""
+    is_today: bool = False  # whether it is the plant as it runs, under its own permit
     place: tuple[Shelf[list[Job]], int] | None = None
     computed: bool = False
 

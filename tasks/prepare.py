@@ -1,13 +1,17 @@
 """The stage that turns each plant's accepted readings into its rows of the table of cases."""
 
+import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from outfall.base.errors import OutfallError
+from outfall.base.evidence import Evidence
 from outfall.base.findings import Finding
 from outfall.base.status import State
 from outfall.calibration.adoption import Adopted, adopt
@@ -18,8 +22,14 @@ from outfall.calibration.replay import Replay
 from outfall.calibration.running import ReplayJob
 from outfall.engine.worker import Job, Outcome
 from outfall.influent.provenance import Span, Value
+from outfall.measured.evidence import weigh_evidence
+from outfall.measured.level import Level
+from outfall.measured.plant import MeasuredPlant, measure_plant
 from outfall.runtime.progress import report_progress
 from outfall.study import CaseSpec, InfluentRecord, Site, Study
+from outfall.study.model import AS_IT_STANDS
+from outfall.study.values import PlantValues
+from outfall.study.variation import Change
 from outfall.tasks.cases import CaseRow, CaseTable, Role, Shelf
 from outfall.tasks.influent import PlantInput
 from outfall.tasks.stage import Staged, stage, warning
@@ -44,19 +54,26 @@ class Plan:
     calibration_status: str = str(State.HELD_BACK)
     draws: Draws | None = None
     acting: Sequence[np.ndarray] = ()  # by swept case and factor, whether it is drawn
+    evidence: Evidence | None = None
+    described: bool = False
+    on_sewage: bool = True
+    measured: Mapping[str, Any] = field(default_factory=lambda: MeasuredPlant().values)
+    levels: Shelf[Mapping[str, Level]] | None = None
+    measurements_generated: bool = False
+    measurements_hash: str = ""
 
 
 @stage("prepare")
 def prepare_cases(
-    study: Study, plants: Sequence[PlantInput], *, replay: bool = True
+    study: Study, plants: Sequence[PlantInput], *, measure: bool = True
 ) -> Staged[tuple[Sequence[Plan], CaseTable]]:
-    """`replay` adds the case by which a calibrated plant's drift is checked."""
+    """`measure` reads each plant's measurements, and adds its anchors and the case by which its drift is checked."""
     plans, rows, found = [], [], []
     for plant in plants:
         plan, own = Plan(plant), _PlantRows(study, plant)
         try:
             if plant.status.ok:
-                plan, notes = _plan_plant(study, plant, own, replay)
+                plan, notes = _plan_plant(study, plant, own, measure)
                 found += notes
         except Exception as error:  # noqa: BLE001
             held_back, fault = plant.hold_back_for(error, "influent", "plant")
@@ -83,24 +100,35 @@ class _PlantRows:
         self.shelf = Shelf[list[Job]](plant.readings.path.with_suffix(".jobs"))
         self.rows: list[CaseRow] = []
         self.jobs: list[Job] = []
+        self._anchors: dict[tuple, str] = {}
+        self._own_permit = plant.site.settings.permit if plant.status.ok else None
 
-    def add(self, role: Role, label: str, job: Job, reference: str = "") -> str:
-        """Gives the case's key."""
+    def add(self, role: Role, label: str, job: Job, **links: Any) -> str:
+        """Gives the case's key. `links` are further fields of its row."""
         if job.spec.plant is None:
             row = CaseRow(self._plant_id, role, label, Outcome.failure(str(job.spec.fault)))
         else:
-            known = {"key": job.key, "layout": job.layout, "settings": job.spec.settings, "reference": reference}
-            row = CaseRow(self._plant_id, role, label, place=(self.shelf, len(self.jobs)), **known)  # type: ignore[arg-type]
+            key, spec = job.key, job.spec
+            links |= {"key": key, "layout": job.layout, "settings": spec.settings, "scenario": spec.scenario}
+            is_today = key == self._anchors.get(()) and spec.settings.permit == self._own_permit
+            row = CaseRow(self._plant_id, role, label, place=(self.shelf, len(self.jobs)), is_today=is_today, **links)
             self.jobs.append(job)
         self.rows.append(row)
         return row.key
+
+    def add_anchors(self, specs: Mapping[tuple, CaseSpec], *, fine: bool) -> None:
+        """By the keys of the model that each has. An anchor that is one of the compared cases shares its key."""
+        for model, spec in specs.items():
+            label = ", ".join(["the plant as it runs today", *(f"under {key} {value}" for key, value in model)])
+            self._anchors[model] = self.add(Role.ANCHOR, label, Job(spec, fine))
 
     def add_compared(self, specs: Sequence[CaseSpec], *, fine: bool = False, role: Role | None = None) -> None:
         """`specs` are as `Prepared.cases` and then `Prepared.unswept`, which may end with references."""
         keys = [self.add(Role.REFERENCE, "", Job(spec, fine)) for spec in specs[len(self.compared) :]]
         references = dict(zip(dict.fromkeys(self._as_measured), keys, strict=False))
         for (own_role, label), spec, measured in zip(self.compared, specs, self._as_measured, strict=False):
-            self.add(role or own_role, label, Job(spec, fine), references.get(measured, ""))
+            links = {"reference": references.get(measured, ""), "anchor": self._anchors.get(measured.point, "")}
+            self.add(role or own_role, label, Job(spec, fine), **links)
 
 
 def _label(study: Study, scenario: str, point: Mapping[str, object]) -> str:
@@ -108,22 +136,28 @@ def _label(study: Study, scenario: str, point: Mapping[str, object]) -> str:
     return ", ".join([*named, *(f"{key} {value}" for key, value in point.items())])
 
 
-def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, replay: bool) -> tuple[Plan, list[Finding]]:
+def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool) -> tuple[Plan, list[Finding]]:
     record, accepted = plant.readings.fetch()
     fit = FitFolder(study.calibration).read(plant.site) if study.calibration else None
     adopted = adopt(study, plant.site, record, accepted, fit)
     prepared = adopted.prepared
-    found = [warning(plant.id, "calibration", *each) for each in _remark_on_fit(study, plant.site, fit, adopted)]
+    measured = measure_plant(plant.site, record, prepared) if measure else MeasuredPlant()
+    evidence, described = weigh_evidence(plant.site, measured, fitted=bool(adopted.fit))
+    remarks = _remark_on_fit(study, fit, adopted, evidence)
+    found = [warning(plant.id, "calibration", *each) for each in remarks]
+    found += [warning(plant.id, "influent", "measurements", note) for note in measured.notes]
 
-    specs = [*prepared.cases, *prepared.unswept]
-    rows.add_compared(specs, fine=study.operation.series != "daily")
+    specs, fine = [*prepared.cases, *prepared.unswept], study.operation.series != "daily"
+    if measure:
+        rows.add_anchors(_list_anchors(study, plant.site, record, accepted, adopted), fine=fine)
+    rows.add_compared(specs, fine=fine)
     draws = Draws.of(adopted, study.uncertainty) if study.uncertainty and prepared.plant.main_line else None
     drawn = list(draws.cases(study, adopted, specs)) if draws else []
     for start in range(0, len(drawn), len(specs)):
         rows.add_compared(drawn[start : start + len(specs)], role=Role.DRAW)
-    if replay and adopted.fit:
+    if measure and adopted.fit:
         notes = _add_replay(rows, plant.site, record, adopted, adopted.fit)
-        found += [warning(plant.id, "calibration", "measurements", note) for note in notes]
+        found += [warning(plant.id, "calibration", "measurements", each) for each in notes if each not in measured.notes]
 
     plan = Plan(
         plant,
@@ -138,19 +172,45 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, replay: bool)
         calibration_status=adopted.status,
         draws=draws,
         acting=[draws.acting(study, adopted, case) for case in prepared.cases] if draws else (),
+        evidence=evidence,
+        described=described,
+        on_sewage=prepared.plant.main_line,
+        measured=measured.values,
+        levels=Shelf[Mapping[str, Level]](plant.readings.path.with_suffix(".levels")).put(measured.levels),
+        measurements_generated=measured.generated,
+        measurements_hash=_hash_levels(measured.levels),
     )
     return plan, found + [warning(plant.id, "influent", "plant", note) for note in prepared.notes]
 
 
-def _remark_on_fit(study: Study, site: Site, on_file: Fit | None, adopted: Adopted) -> Iterator[tuple[str, str]]:
+def _list_anchors(
+    study: Study, site: Site, record: InfluentRecord, accepted: pd.DataFrame, adopted: Adopted
+) -> dict[tuple, CaseSpec]:
+    """A case under another model is set against today's plant under that model, or their gap would pass for a gain."""
+    own = adopted.prepared
+    anchors = {(): CaseSpec(site.id, AS_IT_STANDS, {}, own.plant, own.influent, site.evaluate_days, site.settings)}
+    if others := [model for model in dict.fromkeys(each.point for each in study.as_measured()) if model]:
+        changes = {str(model): Change(PlantValues.check(dict(model))) for model in others}
+        specs = adopt(replace(study, changes=changes, sweep={}), site, record, accepted, adopted.fit).prepared.cases
+        return anchors | dict(zip(others, specs, strict=True))
+    return anchors
+
+
+def _hash_levels(levels: Mapping[str, Level]) -> str:
+    """Of the samples alone, where there are any: their mean also moves with the influent's flow."""
+    readings = {name: np.array(level.samples or [level.mean], float).tolist() for name, level in sorted(levels.items())}
+    return hashlib.sha256(repr(readings).encode()).hexdigest() if levels else ""
+
+
+def _remark_on_fit(study: Study, on_file: Fit | None, adopted: Adopted, evidence: Evidence) -> Iterator[tuple[str, str]]:
     """Each remark with its rule."""
     if fit := adopted.fit:
         if worse := [name for name, each in fit.errors.items() if each.fit > _WORSE * each.template]:
             yield "fit", f"Its fit is better on the whole, but was well behind the template for {', '.join(worse)}."
         yield from (("fit-note", note) for note in fit.notes)
-    elif on_file or site.measurements:
-        why = adopted.why_not if study.calibration else "the study has no `calibration` folder"
-        yield "fit", f"It runs on its template: {why}." + ("" if on_file else " Run `outfall calibrate`.")
+    elif on_file and (on_file.adopted or not evidence.is_measured):
+        again = " Run `outfall calibrate` again." * (on_file.adopted and not study.auto_calibration)
+        yield "fit", f"It runs without a fit: {adopted.why_not}.{again}"
 
 
 def _add_replay(rows: _PlantRows, site: Site, record: InfluentRecord, adopted: Adopted, fit: Fit) -> list[str]:

@@ -11,6 +11,7 @@ class RunSummary:
     """What a run did. Each case counts once: as `computed` now, `reused` from an earlier run, or `failed`.
 
     `store` is None if nothing was published. `held_back` gives the reason for each plant that has no result at all.
+    `evidence` and `permit_today` are by plant, as in the store.
     """
 
     study: str
@@ -21,6 +22,8 @@ class RunSummary:
     failed: int
     held_back: dict[str, str]
     findings: tuple[Finding, ...] = field(repr=False)
+    evidence: dict[str, str] = field(default_factory=dict, repr=False)
+    permit_today: dict[str, str] = field(default_factory=dict, repr=False)
 
 
 class NothingPublishedError(OutfallError):

@@ -1,6 +1,7 @@
 """A run's results and records as the datasets that it stores."""
 
 import json
+import math
 import platform
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -48,10 +49,18 @@ def results(study: Study, rows: Sequence[CaseRow], scores: xr.Dataset) -> xr.Dat
         "solver_steps": np.array([row.outcome.health["steps"] if row.status.ok else np.nan for row in rows], float),
     }
     dataset = registry.annotate(xr.Dataset({name: (dims, each.reshape(shape)) for name, each in per_case.items()}))
-    scores = scores.reindex(case=np.arange(len(rows)), fill_value=blanks(scores)).drop_vars("case")
-    for name, each in scores.items():
-        dataset[name] = ((*dims, *each.dims[1:]), each.values.reshape(*shape, *each.shape[1:]), each.attrs)
-    return ranked(dataset.assign_coords(grid.coords).assign_coords(scores.coords), baselines(study.changes))
+    return ranked(dataset.assign(lay_out(scores, grid)), baselines(study.changes))
+
+
+def lay_out(by_case: xr.Dataset, grid: xr.Dataset) -> xr.Dataset:
+    """From `case` to the dimensions of `grid`, blank where a case is missing."""
+    dims, shape = tuple(grid.coords), tuple(grid.sizes[name] for name in grid.coords)
+    by_case = by_case.reindex(case=np.arange(math.prod(shape)), fill_value=blanks(by_case)).drop_vars("case")
+    variables = {
+        name: ((*dims, *each.dims[1:]), each.values.reshape(*shape, *each.shape[1:]), each.attrs)
+        for name, each in by_case.items()
+    }
+    return xr.Dataset(variables, grid.coords).assign_coords(by_case.coords)
 
 
 def provenance(study: Study, plans: Sequence[Plan], found: Iterable[Finding]) -> xr.Dataset:

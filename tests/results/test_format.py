@@ -11,6 +11,7 @@ from outfall.catalogue import registry
 from outfall.store.diff import compare_runs
 from outfall.store.folder import FORMAT_VERSION, ResultsFolder
 from outfall.store.overview import overview
+from outfall.store.run_view import RunView
 from outfall.store.reading import find_run, open_results
 
 GROUPS = (None, "daily", "findings", "contracts", "filled", "inputs")
@@ -32,7 +33,7 @@ def test_the_kept_store_opens(version, tmp_path):
     assert results["influent_flow"].sel(plant="north").values == pytest.approx(20_000, rel=1e-3)
     assert open_results(out, group="daily")["eqi"].sel(plant="north").notnull().sum() == 6
     assert "-999" in "".join(open_results(out, group="findings")["message"].values)
-    assert len(overview(results, 10)[1]) == 4
+    assert len(overview(RunView(out), 10).rows) == 4
     assert compare_runs(find_run(out), find_run(out)).unchanged == 2
 
 

@@ -13,18 +13,21 @@ class Gravity(IntEnum):
     """What a finding means for the results, the gravest first."""
 
     NO_RESULT = 0
-    NOT_CURRENT = 1  # the results, or what was published of them, may not describe the plant as it is
-    ASSUMED = 2
-    SET_ASIDE = 3
-    DOUBTFUL = 4
-    AS_READ = 5  # how a file was read
+    BREACH = 1  # of the permit, in the plant's own measurements
+    NOT_CURRENT = 2  # the results, or what was published of them, may not describe the plant as it is
+    ASSUMED = 3
+    SET_ASIDE = 4
+    DOUBTFUL = 5
+    AS_READ = 6  # how a file was read
 
 
 _GRAVITY = {
+    "permit": Gravity.BREACH,
+    **dict.fromkeys(("anchor", "setpoint", "mixed-settings"), Gravity.NOT_CURRENT),
     **dict.fromkeys(("stale-data", "drift", "present", "fit", "report", "notify", "prune"), Gravity.NOT_CURRENT),
     **dict.fromkeys(("study", "plant", "export-price"), Gravity.ASSUMED),
     "reading-set-aside": Gravity.SET_ASIDE,
-    **dict.fromkeys(("reading", "cache", "artifacts"), Gravity.AS_READ),
+    **dict.fromkeys(("reading", "cache", "artifacts", "new-fit"), Gravity.AS_READ),
 }
 
 

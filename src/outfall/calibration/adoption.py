@@ -96,7 +96,7 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
     changed = _list_changes(fit, site, plain)
     operated = {key for key in changed & site.given.keys() if _is_set_point(key, site)}
     if rebuilt := sorted(changed - operated - {other for key in operated for other in meaning(key).displaces}):
-        why = f"`{'`, `'.join(rebuilt)}` changed since its fit. Run `outfall calibrate` again"
+        why = f"`{'`, `'.join(rebuilt)}` changed since its fit"
         return Adopted(prepare(study, site, record, table), site, why)
 
     site = with_values(site, fit.values)

@@ -120,14 +120,12 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
 
 def _print_table(store: str) -> None:
     from outfall.store.overview import overview
-    from outfall.store.reading import open_results
+    from outfall.store.run_view import RunView
 
-    results = open_results(store)
-    columns, rows = overview(results, _ROWS_SHOWN)
+    columns, rows, notes = overview(RunView(store), _ROWS_SHOWN)
     headers = [f"{'>' if number else ''}{title}\n{unit}" for number, (title, unit) in enumerate(columns)]
     cells = [("" if row[0] == above[0] else row[0], *row[1:]) for above, row in zip([[""], *rows], rows, strict=False)]
-    hidden = results["status"].size - len(rows)
-    show("", headers, cells, [f"... and {hidden} more cases."] if hidden else [])
+    show("", headers, cells, notes)
 
 
 def _print_findings(summary: RunSummary) -> None:

@@ -17,6 +17,7 @@ Pairs = dict[str, tuple[Any, Any]]  # before, after
 
 class Cause(StrEnum):
     DATA = "data"
+    MEASUREMENTS = "measurements"
     SETTINGS = "settings"
     FIT = "fit"
     VERSION = "version"
@@ -29,17 +30,20 @@ class RunPair:
         self._old, self._new = _Inputs(before), _Inputs(after)
         self._scenarios = [name for name in after.scenarios if name in before.scenarios]
         self._have_fit_hashes = "fit_hash" in before and "fit_hash" in after
+        self._have_measurements = "measurements_hash" in before and "measurements_hash" in after
         self.versions = _differing(self._old.versions, self._new.versions)
 
     def find_causes(self, plant: str, scenarios: Collection[str] | None = None) -> list[Cause]:
         """All that differs, in these scenarios or in all that both runs have, whether or not it moved a result."""
         old, new = self._old, self._new
         fits = [run.fits[plant] if self._have_fit_hashes else run.list_fitted(plant) for run in (old, new)]
+        # A plant that is held back records no fit and no measurements, though it may have both.
+        ran = plant not in old.held_back and plant not in new.held_back
         differs = {
+            Cause.MEASUREMENTS: ran and self._have_measurements and old.measurements[plant] != new.measurements[plant],
             Cause.DATA: old.data[plant] != new.data[plant],
             Cause.SETTINGS: self.compare_settings(plant, scenarios),
-            # A plant that is held back records no fit, though it may have one.
-            Cause.FIT: fits[0] != fits[1] and plant not in old.held_back and plant not in new.held_back,
+            Cause.FIT: ran and fits[0] != fits[1],
             Cause.VERSION: self.versions,
         }
         return [cause for cause in Cause if differs[cause]]
@@ -63,6 +67,7 @@ class _Inputs:
         self._run, attributes = run, run.root.attrs
         self._entries = by_id(run.study["plants"])
         self.data, self.fits = by_id(run.by_plant("input_hash")), by_id(run.by_plant("fit_hash"))
+        self.measurements = by_id(run.by_plant("measurements_hash"))
         statuses = by_id([Status.from_stored(stored) for stored in run["status"][:, 0, 0]])
         self.held_back = {plant for plant, status in statuses.items() if status.state is State.HELD_BACK}
         self.versions = json.loads(attributes["versions"])

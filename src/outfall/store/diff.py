@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from outfall.store.causes import Cause, Pairs, RunPair
-from outfall.store.run_view import RunView
+from outfall.store.run_view import MEDIAN, RunView
 
 _ROUNDING = 1e-9  # a smaller relative change is the order of a sum, not a movement
 
@@ -23,7 +24,10 @@ class Movement:
 
 @dataclass(frozen=True)
 class PlantChange:
-    """`settings` is by key, `status` by case, and `moved` by variable."""
+    """`settings` is by key, `status` by case, and `moved` by variable; `expected.cost` is that group's median.
+
+    `evidence` is the later run's. `today` has what differs of the evidence, today's permit and the measured values.
+    """
 
     plant: str
     causes: list[Cause]
@@ -31,6 +35,8 @@ class PlantChange:
     status: Pairs
     cases_moved: int
     moved: dict[str, Movement]
+    evidence: str | None
+    today: Pairs
 
 
 @dataclass(frozen=True)
@@ -55,15 +61,16 @@ def compare_runs(before: str, after: str) -> Difference:
     names = [_name_case(new, *place) for place in cases.values()]
     old_places = np.array([old_cases[key] for key in cases], int).reshape(-1, 2).T
     new_places = np.array(list(cases.values()), int).reshape(-1, 2).T
-    units = {name: new.root[name].attrs["units"] for name in new.list_scores() if name in old}
+    old_scores, old_today, new_today = _list_scores(old), _list_today(old), _list_today(new)
+    scores = {name: (old_scores[name][0], *each) for name, each in _list_scores(new).items() if name in old_scores}
 
     def compare_plant(plant: str, row: int) -> PlantChange:
         was, now = (old_rows[plant], *old_places), (row, *new_places)
         statuses = zip(names, old["status"][was], new["status"][now], strict=True)
         status = {name: (first, second) for name, first, second in statuses if pair.differ(plant, first, second)}
         solved, any_moved, moved = old.solved[was] & new.solved[now], np.zeros(len(names), bool), {}
-        for variable, unit in units.items():
-            a, b = old[variable][was], new[variable][now]
+        for variable, (earlier, later, unit) in scores.items():
+            a, b = earlier[was], later[now]
             if (has_moved := solved & ~np.isclose(a, b, rtol=_ROUNDING, atol=0, equal_nan=True)).any():
                 with np.errstate(invalid="ignore"):
                     size = np.nan_to_num(abs(b - a) / np.maximum(abs(a), abs(b)), nan=np.inf)
@@ -71,10 +78,13 @@ def compare_runs(before: str, after: str) -> Difference:
                 moved[variable] = Movement(names[most], float(a[most]), float(b[most]), unit)
                 any_moved |= has_moved
         causes = [cause for cause in pair.find_causes(plant) if cause is not Cause.VERSION or moved or status]
-        return PlantChange(plant, causes, pair.compare_settings(plant), status, int(any_moved.sum()), moved)
+        both = {name: (old_today[name][was[0]], each[row]) for name, each in new_today.items() if name in old_today}
+        today = {name: values for name, values in both.items() if _differ(*values)}
+        settings, evidence = pair.compare_settings(plant), new.evidence[row] if new.evidence else None
+        return PlantChange(plant, causes, settings, status, int(any_moved.sum()), moved, evidence, today)
 
     changes = [compare_plant(plant, row) for row, plant in enumerate(new.plants) if plant in old_rows]
-    changed = [change for change in changes if change.causes or change.moved or change.status]
+    changed = [change for change in changes if change.causes or change.moved or change.status or change.today]
     return Difference(
         before=old.root.attrs["run_id"],
         after=new.root.attrs["run_id"],
@@ -84,6 +94,26 @@ def compare_runs(before: str, after: str) -> Difference:
         changed=changed,
         unchanged=len(changes) - len(changed),
     )
+
+
+def _list_scores(run: RunView) -> dict[str, tuple[np.ndarray, str]]:
+    """Each variable that is one number a case, with its unit."""
+    scores = {name: (run[name], run.root[name].attrs["units"]) for name in run.list_scores()}
+    for name, each in (run.group("expected") or xr.Dataset()).items():
+        values = run.expected(str(name))
+        scores[f"expected.{name}"] = values[..., MEDIAN] if "quantile" in each.dims else values, each.attrs["units"]
+    return scores
+
+
+def _list_today(run: RunView) -> dict[str, list[Any]]:
+    stated = {name: run.by_plant(name) for name in ("evidence", "permit_today") if name in run}
+    return stated | {f"measured.{name}": run.measured(str(name)) for name in run.group("measured") or ()}
+
+
+def _differ(before: str | float, after: str | float) -> bool:
+    if isinstance(before, str):
+        return before != after
+    return not np.isclose(before, after, rtol=_ROUNDING, atol=0, equal_nan=True)
 
 
 def _index_cases(run: RunView) -> dict[object, tuple[int, int]]:

@@ -53,13 +53,14 @@ def export_results(
         if not names:
             raise OutfallError("A history needs its variables named.\n  Add, for example, --variable cost.")
         results = open_results(url, group=group, history=names)
+    results = _label_plants(results, url, root, names, history)
     if plants and group == "contracts":
         results = select_rules(results, open_results(url, group="findings"), root, plants)
     results = select(results, root, plants, scenarios)
     if names:  # the status says why a row is blank, and the plant whose row it is
         results = results[[*(each for each in ("status", "plant_id") if each in results and each not in names), *names]]
     case = [str(dim) for dim in root["status"].dims] if "status" in root else []
-    table = export_formats.Selection(results, ["run", *case, "time"], named=bool(names), long=long)
+    table = export_formats.Selection(results, ["run", *case, "time", "quantile"], named=bool(names), long=long)
     with tempfile.TemporaryDirectory(prefix="outfall-") as scratch:
         try:
             write(table, draft := Path(scratch, "export"))
@@ -67,6 +68,17 @@ def export_results(
             raise storage_error("write", out, error) from error
         place.write(name, draft, unlocked=True)
     return f"{place.url}/{name}"
+
+
+def _label_plants(results: xr.Dataset, url: str, root: xr.Dataset, names: list[str], history: bool) -> xr.Dataset:
+    """Each plant's evidence stands beside its numbers, and today's verdict beside the model's."""
+    has_verdict = "permit_met" in (names or results)
+    labels = [name for name in ("evidence", *["permit_today"] * has_verdict) if name in root and name not in names]
+    if not labels or "plant" not in results.dims:
+        return results
+    if history:
+        root = open_results(url, history=labels).reindex(plant=results["plant"], fill_value="")
+    return results.assign_coords({name: root[name].variable for name in labels})
 
 
 def _several(given: Sequence[str]) -> list[str]:

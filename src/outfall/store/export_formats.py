@@ -71,7 +71,7 @@ def _table(results: xr.Dataset, dims: list[str], main: list[str]) -> pa.Table:
     names = [*labels, *sorted(results.data_vars, key=lambda name: name not in ("plant_name", "plant_id", "status"))]
     flat = {str(name): results.variables[name].set_dims(sizes).values.ravel() for name in names}
     # Arrays are padded to the longest record and the most tanks. Padding is no observation.
-    padded = {dim for dim in dims if dim == "time" or dim not in main} & results.coords.keys()
+    padded = {dim for dim in dims if dim in ("time", "quantile") or dim not in main} & results.coords.keys()
     filled = [has_value(flat[str(name)]) for name, each in results.items() if padded & set(each.dims)]
     rows = np.logical_or.reduce(filled) if filled else slice(None)
     arrays = [_column(values[rows]) for values in flat.values()]

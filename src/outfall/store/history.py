@@ -29,7 +29,7 @@ def stack_runs(names: Sequence[str], newest_first: Iterable[tuple[str, xr.Datase
         if results is None or len(alike) < len(found):
             unlike.append(run)
     if unlike:
-        cause = "cannot be read, or have other sweep keys or units than the newest"
+        cause = "cannot be read, lack the group, or have other sweep keys or units than the newest"
         warnings.warn(f"Left blank: the runs {', '.join(sorted(unlike))} {cause}.", stacklevel=3)
 
     # Numbers stand in their order, and names in that of the newest run.

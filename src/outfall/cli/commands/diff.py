@@ -29,7 +29,7 @@ def diff(
     after: Annotated[str | None, typer.Option("--to", metavar="ID", help="The later run. Default: latest.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Say what moved between two runs, and why: data, settings, fit or version."""
+    """Say what moved between two runs, and why: data, measurements, settings, fit or version."""
     from outfall.store.diff import compare_runs
     from outfall.store.folder import ResultsFolder
     from outfall.store.reading import find_run, list_runs_before
@@ -56,7 +56,8 @@ def _lines(difference: Difference) -> Iterator[str]:
         for dim, values in labels.items():
             yield f"{what}: {dim} {', '.join(map(str, values))}"
     for change in difference.changed:
-        yield f"\n{change.plant}: {' and '.join(change.causes) or 'nothing that is recorded'} changed"
+        rests_on = f" ({change.evidence})" if change.evidence else ""
+        yield f"\n{change.plant}{rests_on}: {' and '.join(change.causes) or 'nothing that is recorded'} changed"
         yield from (f"  {line}" for line in _plant_lines(change))
     if difference.changed:
         yield f"\nPlants unchanged: {difference.unchanged}"
@@ -67,6 +68,9 @@ def _lines(difference: Difference) -> Iterator[str]:
 def _plant_lines(change: PlantChange) -> Iterator[str]:
     from outfall.store.overview import HEADLINE
 
+    levels = (f"measured.{name}" for name in ("permit_breaches", *HEADLINE, "energy"))
+    for name in (name for name in ("evidence", "permit_today", *levels) if name in change.today):
+        yield f"{name}: " + " -> ".join((x or "none") if isinstance(x, str) else number(x) for x in change.today[name])
     for key, pair in list(change.settings.items())[:_LINES]:
         yield f"{key}: " + " -> ".join(
             "not set" if each is None else json.dumps(each, ensure_ascii=False) for each in pair
@@ -81,11 +85,10 @@ def _plant_lines(change: PlantChange) -> Iterator[str]:
         yield f"Cases that moved: {change.cases_moved}. The largest movements:"
     elif not change.status:
         yield "No score moved."
-    for name in [name for name in ("permit_met", *HEADLINE, "oci") if name in change.moved] or list(change.moved)[
-        :_LINES
-    ]:
+    foremost = ("permit_met", *HEADLINE, "oci", *(f"expected.{name}" for name in ("permit_probability", *HEADLINE)))
+    for name in [name for name in foremost if name in change.moved] or list(change.moved)[:_LINES]:
         each = change.moved[name]
         share = 100 * (each.after - each.before) / abs(each.before) if each.before else float("nan")
         after = f"{number(each.after)} {unit_words(each.units)}".rstrip()
         relative = f"{share:+.2g} %, " if abs(share) < 99 else ""
-        yield f"  {name:14} {number(each.before)} -> {after} ({relative}{each.case})"
+        yield f"  {name:14} {number(each.before)} -> {after} ({relative}{each.case}{", in the model" * (name == "permit_met")})"

@@ -1,0 +1,88 @@
+"""The stage that sets out what was measured at each plant, what is expected of it, and what both rest on."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from outfall.base.evidence import PermitToday
+from outfall.base.findings import Finding
+from outfall.catalogue import registry
+from outfall.permits import breach
+from outfall.study import Study
+from outfall.tasks import tables
+from outfall.tasks.cases import Role, group_by_plant
+from outfall.tasks.expect import ask_for_anchor
+from outfall.tasks.prepare import Plan
+from outfall.tasks.score import Results
+from outfall.tasks.stage import Staged, stage, warning
+
+
+@stage("weigh evidence")
+def state_evidence(study: Study, plans: Sequence[Plan], results: Results) -> Staged[Mapping[str, xr.Dataset]]:
+    """By the name of their group, which for the root is empty."""
+    present = Role.PRESENT if study.sweep else Role.SWEPT
+    groups = {
+        "": _tabulate_root(study, plans, results),
+        "measured": _tabulate_measured(study, plans),
+        "expected": _tabulate_expected(study, results, Role.SWEPT, present),
+        "present_expected": _tabulate_expected(replace(study, sweep={}), results, present, present),
+    }
+    return Staged(groups, [*_find_breaches(plans), *_find_lost_anchors(results)])
+
+
+def _tabulate_root(study: Study, plans: Sequence[Plan], results: Results) -> xr.Dataset:
+    def judge_today(plan: Plan) -> str:
+        simulated = results.met_today.get(plan.plant.id, math.nan)
+        return PermitToday.of(plan.measured["permit_met"], bool(plan.measured["permit_unmeasured"]), simulated) or ""
+
+    by_plant = {
+        "evidence": np.array([str(plan.evidence or "") for plan in plans], object),
+        "permit_today": np.array([str(judge_today(plan)) for plan in plans], object),
+        "measurements_generated": np.array([plan.measurements_generated for plan in plans], float),
+        "measurements_hash": np.array([plan.measurements_hash for plan in plans], object),
+    }
+    grid = tables.case_coordinates(study)
+    is_today = np.array([row.is_today for row in results.cases.of(Role.SWEPT)], np.int8)
+    by_case = {"is_today": (tuple(grid.coords), is_today.reshape([grid.sizes[dim] for dim in grid.coords]))}
+    return registry.annotate(xr.Dataset({name: ("plant", values) for name, values in by_plant.items()} | by_case))
+
+
+def _tabulate_measured(study: Study, plans: Sequence[Plan]) -> xr.Dataset:
+    variables = {}
+    for name, example in plans[0].measured.items():
+        values = np.array([plan.measured[name] for plan in plans], object if isinstance(example, str) else float)
+        attrs = registry.attributes(name) | {"source": "The plant's samples and meters; see docs/measured.md"}
+        variables[name] = ("plant", values, attrs)
+    return xr.Dataset(variables, {"plant": tables.case_coordinates(study)["plant"]})
+
+
+def _tabulate_expected(study: Study, results: Results, role: Role, present: Role) -> xr.Dataset:
+    """A case that has failed has no values, and no change is given from a present setting that has."""
+    rows, grid = results.cases.of(role), tables.case_coordinates(study)
+    expected = results.expected[role]
+    solved = [index for index in expected["case"].values if rows[index].status.ok]
+    expected = tables.lay_out(expected.sel(case=solved), grid)
+    standing = np.array([row.status.ok for row in results.cases.of(present)]).reshape(len(study.plants), -1)
+    has_baseline = xr.Variable(("plant", "scenario"), standing)
+    for name in (name for name in ("cost_change", "co2e_change") if name in expected):
+        expected[name] = expected[name].where(has_baseline)
+    return expected
+
+
+def _find_breaches(plans: Sequence[Plan]) -> list[Finding]:
+    found = []
+    for plan in (plan for plan in plans if plan.measured["permit_met"] == 0):
+        grounds = breach.describe(breach.from_stored(plan.measured["permit_breaches"]))
+        whose = "its permit" if "permit" in plan.plant.site.scoring else "the permit that is assumed for it"
+        what = "generated measurements" if plan.measurements_generated else "measurements"
+        found.append(warning(plan.plant.id, "results", "permit", f"Its {what} break {whose}: {grounds}."))
+    return found
+
+
+def _find_lost_anchors(results: Results) -> list[Finding]:
+    has_results = {row.plant_id for row in results.cases.of(Role.SWEPT) if row.status.ok}
+    failed = (row for row in results.cases.of(Role.ANCHOR) if not row.status.ok and row.plant_id in has_results)
+    return [ask_for_anchor(plant, f"{row.label} {row.status}") for plant, (row, *_) in group_by_plant(failed).items()]
