@@ -50,13 +50,13 @@ kla: {spread: 0.25, given: 0.1, ratio: [0.3, 3], source: Assumed}
 aeration_efficiency: {spread: 0.3, given: 0.1, bounds: [0.5, 5], source: Assumed}
 unsettleable_share: {spread: 0.7, given: 0.2, bounds: [0.00005, 0.02], source: Assumed}
 settler_area: {spread: 0.25, given: 0, ratio: [0.7, 4], source: Assumed}
-other_energy:  # only to compare with a meter on the whole site; no score includes it
+other_energy:  # inlet lift, dewatering and all else: in `energy`, and in no cost or CO2e
   label: Electricity for all else on the site
   unit: kWh/d
   spread: 0.7
   given: 0.7
   ratio: [0.05, 10]
-  source: Assumed, about a centre of 0.15 kWh/m3
+  source: Assumed, about the study's site_energy
 
 nitrifier_growth:
   label: Nitrifier growth rate

@@ -1,11 +1,15 @@
 """The main job: from a study's files to a published run."""
 
+import functools
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from outfall.base.findings import pick_gravest
 from outfall.engine.worker import describe_fault
 from outfall.runtime.cluster import Cluster
 from outfall.store.folder import Writer
+from outfall.store.guard import AUTO_FITS
 from outfall.study import Study, load_study
 from outfall.tasks.announce import announce_run, send_notification, summarise_run
 from outfall.tasks.drift import check_drift
@@ -13,6 +17,7 @@ from outfall.tasks.evidence import state_evidence
 from outfall.tasks.influent import check_plants, read_plants
 from outfall.tasks.prepare import prepare_cases
 from outfall.tasks.publish import prune_folder, publish_run, report_run
+from outfall.tasks.refit import refit_plants
 from outfall.tasks.run_summary import NothingPublishedError, RunSummary
 from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
@@ -43,7 +48,7 @@ def fleet_flow(
         loaded = load_study(study)
         notify = loaded.operation.notify or notify
         with workspace("run", out, loaded, renamed=renamed) as writer:
-            summary = _run_stages(loaded, writer, Cluster(scheduler, workers, writer.scratch))
+            summary = _run_stages(loaded, writer, functools.partial(Cluster, scheduler, workers, writer.scratch))
         summary = announce_run(loaded, summary, notify)
         if not summary.store:
             raise NothingPublishedError(summary)
@@ -57,12 +62,15 @@ def fleet_flow(
     return summary
 
 
-def _run_stages(study: Study, writer: Writer, cluster: Cluster) -> RunSummary:
+def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]) -> RunSummary:
     journal, cache = Journal(), writer.cache
     plants = journal.enter(read_plants(study, writer.scratch))
     plants = journal.enter(check_plants(study, plants))
+    if study.auto_calibration:
+        study = replace(study, calibration=f"{writer.folder.storage.url}/{AUTO_FITS}")
+        journal.enter(refit_plants(study, plants, cache, new_cluster))
     plans, cases = journal.enter(prepare_cases(study, plants))
-    cases = journal.enter(simulate_cases(cases, cache, cluster))
+    cases = journal.enter(simulate_cases(cases, cache, new_cluster()))
     cases = journal.enter(check_simulations(study, cases))
     results = journal.enter(score_cases(study, plans, cases, cache))
     results = journal.enter(check_results(study, results))
@@ -70,7 +78,7 @@ def _run_stages(study: Study, writer: Writer, cluster: Cluster) -> RunSummary:
     if study.uncertainty:
         additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))
     if study.calibration:
-        additions.append(journal.enter(check_drift(plans, results.cases, cache)))
+        additions.append(journal.enter(check_drift(study, plans, results.cases, cache)))
     report = None
     if store := publish_run(study, plans, results, additions, journal.findings, writer):
         report = journal.enter(report_run(writer))

@@ -38,7 +38,9 @@ def forecast_flow(
             plans, cases = journal.enter(prepare_cases(beside, chosen, measure=False))
             cases = journal.enter(simulate_cases(cases, writer.cache, Cluster(None, None, writer.scratch)))
             cases = journal.enter(check_simulations(beside, cases))
-            forecasts = add_simulations(forecasts, beside, journal.enter(score_cases(beside, plans, cases, writer.cache)))
+            forecasts = add_simulations(
+                forecasts, beside, journal.enter(score_cases(beside, plans, cases, writer.cache))
+            )
         outcome = gather(loaded, forecasts, journal.findings)
         if out:
             outcome = publish("forecast", outcome, writer)

@@ -157,7 +157,9 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool
         rows.add_compared(drawn[start : start + len(specs)], role=Role.DRAW)
     if measure and adopted.fit:
         notes = _add_replay(rows, plant.site, record, adopted, adopted.fit)
-        found += [warning(plant.id, "calibration", "measurements", each) for each in notes if each not in measured.notes]
+        found += [
+            warning(plant.id, "calibration", "measurements", each) for each in notes if each not in measured.notes
+        ]
 
     plan = Plan(
         plant,
@@ -187,8 +189,8 @@ def _list_anchors(
     study: Study, site: Site, record: InfluentRecord, accepted: pd.DataFrame, adopted: Adopted
 ) -> dict[tuple, CaseSpec]:
     """A case under another model is set against today's plant under that model, or their gap would pass for a gain."""
-    own = adopted.prepared
-    anchors = {(): CaseSpec(site.id, AS_IT_STANDS, {}, own.plant, own.influent, site.evaluate_days, site.settings)}
+    own, settings = adopted.prepared, adopted.site.settings
+    anchors = {(): CaseSpec(site.id, AS_IT_STANDS, {}, own.plant, own.influent, site.evaluate_days, settings)}
     if others := [model for model in dict.fromkeys(each.point for each in study.as_measured()) if model]:
         changes = {str(model): Change(PlantValues.check(dict(model))) for model in others}
         specs = adopt(replace(study, changes=changes, sweep={}), site, record, accepted, adopted.fit).prepared.cases
@@ -202,7 +204,9 @@ def _hash_levels(levels: Mapping[str, Level]) -> str:
     return hashlib.sha256(repr(readings).encode()).hexdigest() if levels else ""
 
 
-def _remark_on_fit(study: Study, on_file: Fit | None, adopted: Adopted, evidence: Evidence) -> Iterator[tuple[str, str]]:
+def _remark_on_fit(
+    study: Study, on_file: Fit | None, adopted: Adopted, evidence: Evidence
+) -> Iterator[tuple[str, str]]:
     """Each remark with its rule."""
     if fit := adopted.fit:
         if worse := [name for name, each in fit.errors.items() if each.fit > _WORSE * each.template]:

@@ -3,15 +3,19 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from fleets import _threads, cached, run
 from typer.testing import CliRunner
 
+from outfall import export_results
+from outfall.base.errors import OutfallError
 from outfall.calibration.fitfile import FitFolder
 from outfall.cli import build_app
 from outfall.store.reading import open_results
 from outfall.study import load_study
+from outfall.study.calibration import priors
 
 
 def command(*arguments):
@@ -59,9 +63,7 @@ def test_calibrate_then_run_then_drift(works, true_samples, fit):
     out = works.folder / "out"
     summary = run(path, out)
     assert [(each.plant_id, each.rule) for each in summary.findings if each.rule in ("fit", "drift")] == [
-        ("[few]", "fit"),
-        ("lost", "fit"),
-        ("north", "drift"),
+        ("north", "drift")
     ]
     results = open_results(out).squeeze("scenario")
     assert [text.split(":")[0] for text in results.calibration_status.values] == ["calibrated", "template", "template"]
@@ -111,3 +113,40 @@ def test_an_ensemble_is_stored_compared_in_pairs_and_reused(works):
     run(path, out)
     assert cached(out) == files
     assert (open_results(out).permit_probability == 1).all()
+
+
+def test_auto_fits_once_again_on_drift_and_on_a_rebuild_and_reaches_the_site_energy(works):
+    """The influent is steady, and only the rest of the site is free: the meter is all that the fit can explain."""
+    keys = {"influent": {"flow": 20_000, "cod": 550, "tkn": 50}, "spreads": dict.fromkeys(priors(), 0)}
+    keys["spreads"]["other_energy"] = 0.7
+    top, out = {"calibration": "auto", "keep": {"runs": 1, "days": 0}}, works.folder / "out"
+    noise = np.exp(0.02 * np.random.default_rng(0).standard_normal(len(works.dates)))
+
+    def night(meter, **changed):
+        samples = {"energy": meter * noise[: len(meter)], "effluent NH4-N": 1.0}
+        works.write("samples.csv", pd.DataFrame(samples, works.dates[: len(meter)]))
+        path = with_others(works.path(top, **keys | changed), {"id": "held", "spreads": dict.fromkeys(priors(), 0)})
+        summary = run(path, out)
+        return [each.plant_id for each in summary.findings if each.rule == "new-fit"], open_results(out).squeeze()
+
+    meter = np.r_[np.full(56, 12_000.0), np.full(56, 16_000.0)]
+    tried, first = night(meter[:42])
+    assert tried == ["north", "held"] and first.evidence.values.tolist() == ["calibrated", "anchored"]
+    assert first.energy[0] == pytest.approx(12_000, rel=0.015)  # four standard errors of the 28 fitted days
+    assert abs(first.energy[1] / 12_000 - 1) > 0.1 and first.cost[0] == first.cost[1]
+    start = open_results(out, group="calibration").factor_study.sel(plant="north", factor="other_energy")
+    assert start == pytest.approx((first.energy_lift + first.energy_other)[1], rel=1e-3)  # it is rounded
+    assert sorted(path.name for path in out.glob("auto-fits/*.yaml")) == ["held.yaml", "north.yaml"]
+
+    assert night(meter[:42])[0] == []
+    tried, drifted = night(meter)
+    assert "north" in tried and drifted.fit_hash[0] != first.fit_hash[0]
+    tried, rebuilt = night(meter, settler_area=2000)
+    assert "north" in tried and rebuilt.evidence[0] == "calibrated"
+
+    with pytest.raises(OutfallError, match="keeps for itself"):
+        export_results(out, out / "auto-fits" / "north.yaml", format="csv")
+    checked = json.loads(
+        CliRunner().invoke(build_app(), ["validate", str(works.folder / "study.yaml"), "--json"]).stdout
+    )
+    assert checked["plants"]["north"]["calibration"] == "auto: runs fit it"

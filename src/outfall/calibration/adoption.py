@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 from outfall.base.errors import OutfallError
-from outfall.calibration.factors import keys_of, shift_case
+from outfall.calibration.factors import OTHER_ENERGY, keys_of, shift_case
 from outfall.calibration.fitfile import Fit
 from outfall.influent.provenance import Value
 from outfall.plant.design import Plant
+from outfall.scores.settings import ScoreSettings
+from outfall.scores.site_energy import FittedSiteEnergy, rest_of_site
 from outfall.study import CaseSpec, InfluentRecord, Prepared, Site, Study, prepare
 from outfall.study.faults import suggestion
 from outfall.study.keys import Role, is_idle, meaning
@@ -26,7 +28,7 @@ _NOT_TOLD = "moved by the fit, but the data cannot tell it"
 class Adopted:
     """`fit` is None for a plant that keeps its template, and `why_not` then says why.
 
-    `site` has the fit's sizes, and `changed` names what the study has set anew since the fit.
+    `site` has the fit's sizes and site energy, and `changed` names what the study has set anew since the fit.
     """
 
     prepared: Prepared
@@ -104,8 +106,18 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
     own = sized.plant
     base = shift_case(CaseSpec(site.id, "", {}, own, sized.influent, None, site.settings), shifts, own, changed)
     assert base.plant is not None
+    flow, usual = base.influent.means()["flow"], site.settings.site_energy
+
+    def metered(settings: ScoreSettings) -> ScoreSettings:
+        """A scenario with a `site_energy` of its own moves the fitted rest by as much as it moves the usual one."""
+        if (other := fit.factors.get(OTHER_ENERGY)) is None:
+            return settings
+        more = rest_of_site(settings.site_energy, flow) - rest_of_site(usual, flow)
+        known = FittedSiteEnergy(**dict(settings.site_energy), rest=max(other.fitted + more, 1e-9), flow=flow)
+        return settings.model_copy(update={"site_energy": known})
 
     def fitted(cases: list[CaseSpec]) -> list[CaseSpec]:
+        cases = [replace(case, settings=metered(case.settings)) for case in cases]
         return [shift_case(case, shifts, own, changed | _beyond_the_fit(study, case, site, own)) for case in cases]
 
     prepared = replace(
@@ -117,7 +129,7 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
         values=_provenance(plain, base, fit, changed),
         present={key: _present(key, value, own, base.plant) for key, value in sized.present.items()},
     )
-    return Adopted(prepared, site, "", fit, frozenset(changed))
+    return Adopted(prepared, replace(site, settings=metered(site.settings)), "", fit, frozenset(changed))
 
 
 def _list_changes(fit: Fit, site: Site, plain: Prepared) -> set[str]:

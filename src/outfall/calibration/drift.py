@@ -34,11 +34,11 @@ def watched(evidence: Observations, fit: Fit) -> Observations:
     return replace(evidence, series=tuple(each for each in evidence.series if each.name in fit.errors))
 
 
-def compare(evidence: Observations, simulated: np.ndarray, fit: Fit) -> list[DriftCheck]:
-    """`simulated` is what a probe gave for `evidence`."""
+def compare(evidence: Observations, simulated: np.ndarray, fit: Fit, usual_energy: float = 0.0) -> list[DriftCheck]:
+    """`simulated` is what a probe gave for `evidence`. `usual_energy` is the rest of the site's, unless it is fitted."""
     assert fit.held_out_days is not None
-    if other := fit.factors.get(OTHER_ENERGY):
-        simulated = with_other_energy(evidence, simulated, other.fitted)
+    other = fit.factors.get(OTHER_ENERGY)
+    simulated = with_other_energy(evidence, simulated, other.fitted if other else usual_energy)
     first, last = map(evidence.day_of, fit.held_out_days)
     comparisons = []
     for each, values in evidence.split(simulated):

@@ -18,6 +18,7 @@ from outfall.influent.filling import diluted
 from outfall.influent.fractions import LEAST_SHARE
 from outfall.influent.recipe import Influent, Samples
 from outfall.plant.design import Plant
+from outfall.scores.site_energy import rest_of_site
 from outfall.study import CaseSpec, Prepared
 from outfall.study.calibration import priors
 from outfall.study.keys import is_idle
@@ -27,7 +28,6 @@ Shifts = Mapping[str, float]
 Spec = TypeVar("Spec", bound=CaseSpec)
 
 TEMPERATURE, SWING, OTHER_ENERGY = "influent.temperature", "influent.swing", "other_energy"
-OTHER_ENERGY_PER_M3 = 0.15  # kWh
 _TREND_DAYS = 91
 _LOADS = ("cod", "bod5", "tss", "tkn", "nh4")
 _ZONES = {"aerated_volume": True, "unaerated_volume": False}
@@ -100,7 +100,7 @@ def _value(name: str, prepared: Prepared, means: Mapping[str, float], origins: C
     if name in _ZONES:
         return sum(volume for volume, air in zip(plant.volumes, plant.aerated, strict=True) if air == _ZONES[name])
     if name == OTHER_ENERGY:
-        return OTHER_ENERGY_PER_M3 * means["flow"]
+        return rest_of_site(prepared.cases[0].settings.site_energy, means["flow"])
     value = None if is_idle(name, plant) else getattr(plant, name, None)
     return max(value) if isinstance(value, tuple) else value
 

@@ -143,6 +143,14 @@ class FitFolder:
     def write(self, site: Site, fit: Fit) -> None:
         self._storage.write(f"{site.slug}.yaml", fit.text().encode(), durable=True)
 
+    def mark_tried(self, site: Site, digest: str) -> None:
+        """`digest` is of what the plant's last search rested on, whatever came of it."""
+        self._storage.write(f"{site.slug}.tried", digest.encode(), durable=True)
+
+    def was_tried(self, site: Site, digest: str) -> bool:
+        """Not if the plant's file has been deleted since."""
+        return self._storage.read(f"{site.slug}.tried") == digest.encode() and self._storage.exists(f"{site.slug}.yaml")
+
     def read(self, site: Site) -> Fit | None:
         """None if the plant has no file. Raises OutfallError, with the line, for one that is not a whole fit."""
         if (content := self._storage.read(f"{site.slug}.yaml")) is None:
@@ -153,6 +161,6 @@ class FitFolder:
             with located("values"):
                 PlantValues.check(fit.values)
         except Invalid as error:
-            mend = "Mend the file, or run `outfall calibrate` again."
+            mend = "Mend the file, or delete it and fit the plant again."
             raise OutfallError(f"{document.describe(error.faults)}\n  {mend}") from None
         return fit

@@ -1,5 +1,6 @@
 """Calibrate one plant: fit the earlier part of its record, and judge the fit on the later part."""
 
+import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from outfall.base.status import Status
 from outfall.calibration.adoption import as_it_stands, basis_of, with_values
 from outfall.calibration.estimation import Estimate, estimate
 from outfall.calibration.evidence import Measured, Observations, read_evidence
-from outfall.calibration.factors import OTHER_ENERGY, OTHER_ENERGY_PER_M3, Shifts, Unknown, factors_of, shift_case
+from outfall.calibration.factors import OTHER_ENERGY, Shifts, Unknown, factors_of, shift_case
 from outfall.calibration.fitfile import Errors, Fit, Fitted
 from outfall.calibration.likelihood import scatter
 from outfall.calibration.replay import Replay, Replayed
@@ -21,6 +22,7 @@ from outfall.calibration.running import run_replays
 from outfall.intake.source import unit_of
 from outfall.measured.reading import measure_of
 from outfall.plant.case import SAMPLES_PER_DAY
+from outfall.scores.site_energy import rest_of_site
 from outfall.study import InfluentRecord, Prepared, Site, Study, prepare
 
 Runner = Callable[[Sequence[Replay]], list[Replayed]]
@@ -50,7 +52,7 @@ def calibrate(
     without = {OTHER_ENERGY} if all(each.name != "energy" for each in evidence.series) else set()
     factors = factors_of(prepared, site.spreads, without | ({"do_setpoint"} if "do_setpoint" in values else set()))
     factors = [replace(factor, value=_round(factor.value)) for factor in factors]
-    usual_energy = OTHER_ENERGY_PER_M3 * prepared.influent.means()["flow"]
+    usual_energy = rest_of_site(site.settings.site_energy, prepared.influent.means()["flow"])
     other_energy = next((each.value for each in factors if each.name == OTHER_ENERGY), usual_energy)
     whole = Replay.of(site, prepared, evidence)
     series = [each.before(cut) for each in evidence.series]
@@ -114,6 +116,16 @@ def calibrate(
             "not measured. Do not trust its N2O until it is."
         )
     return Fit(adopted=adopted, verdict=verdict, errors=errors, notes=tuple(notes), **fit)
+
+
+def digest_inputs(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None = None) -> str | None:
+    """Of all that `calibrate` would rest on. None for a plant that cannot be fitted, or has too few samples."""
+    template = prepare(as_it_stands(study), site, record, table)
+    if not template.plant.main_line or not _split_record(found := read_evidence(site, record, template))[0].series:
+        return None
+    given = (Replay.of(site, template, found).digest(), basis_of(site, template), site.spreads)
+    samples = [(each.value.tolist(), each.censored.tolist()) for each in found.series]
+    return hashlib.sha256(repr((given, samples)).encode()).hexdigest()
 
 
 def with_other_energy(evidence: Observations, simulated: np.ndarray, energy: float) -> np.ndarray:

@@ -11,10 +11,13 @@ from outfall.base.findings import Finding
 from outfall.calibration.adoption import adopt
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.fitfile import FitFolder
+from outfall.calibration.fitting import digest_inputs
 from outfall.data_contracts.influent import check_influent, check_record
 from outfall.influent.options import InfluentOptions
 from outfall.intake import Source, read, split_plants
 from outfall.intake.source import INFLUENT
+from outfall.measured.evidence import weigh_evidence
+from outfall.measured.plant import measure_plant
 from outfall.study import InfluentRecord, Site, Study, load_study, read_influent
 from outfall.study.record import record_of
 from outfall.study.register import guess_columns
@@ -90,10 +93,10 @@ def check_study(path: str, date_order: str | None) -> Report:
 
 def _add_plant(report: Report, study: Study, site: Site, record: InfluentRecord, accepted: pd.DataFrame) -> None:
     """The plant under its fit, if it has one. Its measurements are read too, though no run fails for them."""
-    fit = FitFolder(study.calibration).read(site) if study.calibration else None
+    fit = FitFolder(study.calibration).read(site) if study.calibration and not study.auto_calibration else None
     adopted = adopt(study, site, record, accepted, fit)
     prepared = adopted.prepared
-    if fit or site.measurements:
+    if fit or site.measurements or study.auto_calibration:
         report["calibration"] = adopted.status
         try:
             evidence = read_evidence(site, record, prepared)
@@ -102,6 +105,12 @@ def _add_plant(report: Report, study: Study, site: Site, record: InfluentRecord,
         else:
             report["measured"] = [each.name for each in evidence.series]
             _add(report, "warnings", evidence.notes)
+            if study.auto_calibration:
+                enough = digest_inputs(study, site, record, accepted)
+                report["calibration"] = "auto: runs fit it" if enough else "auto: it has too few samples for a fit"
+    measured = measure_plant(site, record, prepared)
+    report["evidence"] = weigh_evidence(site, measured, fitted=bool(adopted.fit))[0]
+    _add(report, "warnings", measured.notes)
     report["influent"] = {"label": prepared.influent.label, "days": prepared.influent.days, **prepared.influent.means()}
     report["values"] = {
         value.key: {"value": value.value, "origin": value.origin, "note": value.note} for value in prepared.values

@@ -42,14 +42,16 @@ def calibrate(
     fits = attend("calibrate", farewell, **places, plants=plant, workers=workers, scheduler=scheduler)
 
     folder = FitFolder(places["out"] or default_folder(loaded))
-    in_use = loaded.calibration is not None and FitFolder(loaded.calibration).url == folder.url
+    named_folder = None if loaded.auto_calibration else loaded.calibration
+    in_use = named_folder is not None and FitFolder(named_folder).url == folder.url
     if as_json:
         print_json({"folder": folder.url, "in_use": in_use, "plants": dict(map(_document, fits))})
     for each in fits:
         _tell(each, tables=not as_json)
     if not in_use and any(each.fit and each.fit.adopted for each in fits):
         named = folder.seen_from(loaded.path)
-        warn(f"Runs will not use these fits until the study has the line `calibration: {named}`.")
+        own = "With `calibration: auto`, runs make fits of their own, in the results folder. " * loaded.auto_calibration
+        warn(f"{own}Runs will not use these fits until the study has the line `calibration: {named}`.")
     if held_back := sum(each.fit is None for each in fits):
         raise typer.Exit(1 if held_back == len(fits) else PARTLY_DONE)
 

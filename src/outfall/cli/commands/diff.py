@@ -90,5 +90,6 @@ def _plant_lines(change: PlantChange) -> Iterator[str]:
         each = change.moved[name]
         share = 100 * (each.after - each.before) / abs(each.before) if each.before else float("nan")
         after = f"{number(each.after)} {unit_words(each.units)}".rstrip()
+        whose = ", in the model" * (name == "permit_met")
         relative = f"{share:+.2g} %, " if abs(share) < 99 else ""
-        yield f"  {name:14} {number(each.before)} -> {after} ({relative}{each.case}{", in the model" * (name == "permit_met")})"
+        yield f"  {name:14} {number(each.before)} -> {after} ({relative}{each.case}{whose})"

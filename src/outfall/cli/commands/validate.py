@@ -66,6 +66,7 @@ def _show_plant(plant: dict[str, Any]) -> None:
     say(f"  Influent: {influent['label']}" + (f", {influent['days']:,.0f} days" if influent["days"] else ""))
     if plant["filled_days"]:
         _show_list("Days filled", [f"{name} {given(days)}" for name, days in plant["filled_days"].items()])
+    say(f"  Evidence: {plant['evidence']}")
     if "calibration" in plant:
         _show_list("Measured", plant.get("measured", []))
         say(f"  Calibration: {plant['calibration']}")

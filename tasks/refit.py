@@ -1,0 +1,54 @@
+"""`calibration: auto`: the run fits the plants that have no fit that holds, and those that have drifted from theirs."""
+
+from collections.abc import Callable, Sequence
+
+from outfall.calibration.adoption import as_it_stands
+from outfall.calibration.fitfile import FitFolder
+from outfall.calibration.fitting import digest_inputs
+from outfall.runtime.cluster import Cluster
+from outfall.store.cache import CaseCache
+from outfall.study import Study
+from outfall.tasks.calibrate import fit_plants
+from outfall.tasks.cases import CaseTable, Role
+from outfall.tasks.drift import check_drift
+from outfall.tasks.influent import PlantInput
+from outfall.tasks.prepare import prepare_cases
+from outfall.tasks.simulate import simulate_cases
+from outfall.tasks.stage import Staged, stage, warning
+
+
+def refit_plants(
+    study: Study, plants: Sequence[PlantInput], cache: CaseCache, new_cluster: Callable[[], Cluster]
+) -> Staged[None]:
+    """The run's own stages follow, and say all else that these find. They take the replays from the cache."""
+    assert study.calibration is not None
+    study, folder = as_it_stands(study), FitFolder(study.calibration)
+    if not (untried := find_untried(study, plants, folder)):
+        return Staged(None)
+    plans, cases = prepare_cases(study, [plant for plant in plants if plant.id in untried]).result
+    replays = simulate_cases(CaseTable(cases.of(Role.REPLAY)), cache, new_cluster()).result
+    drifts = check_drift(study, plans, replays, cache).result[""]["drift"].values
+    due = [plan.plant for plan, drift in zip(plans, drifts, strict=True) if plan.fit is None or drift == 1]
+    due = [plant for plant in due if plant.status.ok]
+    found = []
+    for plant, tried in zip(due, fit_plants(study, due, folder, new_cluster()), strict=True):
+        if tried.fit:
+            folder.mark_tried(plant.site, untried[plant.id])
+        found.append(
+            warning(plant.id, "calibration", "new-fit" if tried.fit else "fit", f"A fit was tried: {tried.verdict}.")
+        )
+    return Staged(None, found)
+
+
+@stage("find new data")
+def find_untried(study: Study, plants: Sequence[PlantInput], folder: FitFolder) -> dict[str, str]:
+    """The digest of each plant that has enough samples for a fit, unless one was tried on just these."""
+    untried = {}
+    for plant in (plant for plant in plants if plant.status.ok):
+        try:
+            digest = digest_inputs(study, plant.site, *plant.readings.fetch())
+            if digest and not folder.was_tried(plant.site, digest):
+                untried[plant.id] = digest
+        except Exception:  # noqa: BLE001  (the stage `prepare` meets the same fault, and reports it)
+            continue
+    return untried
