@@ -39,10 +39,16 @@ class Extraction:
         numbers = self._numbers()
         if numbers is None or not self._apply_flags(numbers):
             return None
-        self._blank(numbers, np.isnan(self.time), "no date or time")
-        if np.isnan(numbers.values).all():
+        undated = np.isnan(self.time)
+        if is_effluent_sample(self.quantity) and not undated.all():
+            beside = np.searchsorted(self.rows[~undated][:-1], self.table.ragged)
+            self.found.unreadable.append(Unreadable(self.quantity, self.time[~undated][beside]))
+        self._set_aside(self.rows[undated & ~np.isnan(numbers.values)], "no date or time")
+        if np.isnan(numbers.values[~undated]).all():
             self.found.unused[self.signal.title] = "holds no readings"
             return None
+        if not is_effluent_sample(self.quantity):
+            numbers.values[undated] = np.nan
         try:
             unit, origin = self._convert(numbers)
         except _QuestionError as cause:
@@ -55,6 +61,9 @@ class Extraction:
         index = np.zeros(len(side), np.int16)
         whole = Series(self.quantity, unit, self.time, values, self.rows, side < 0, side > 0, (origin,), index)
         kept = ~np.isnan(values)
+        if (kept & undated).any():
+            self.found.misdated.append(whole.select(kept & undated))
+            kept &= ~undated
         for reason, positions in self.signal.line.strays.items():
             if (stray := kept & np.isin(self.rows, self.table.rows[positions])).any():
                 self._set_aside(self.rows[stray], reason)
@@ -204,7 +213,7 @@ class Extraction:
         if len(rising) >= 5 and (rising >= 0).mean() > 0.95 and (rising > 0).mean() > 0.5:
             raise _QuestionError(f"the values in {written} only rise, like a meter's count; give the rate instead")
         dated = self.signal.line.clock == "dates"
-        steps = np.diff(np.unique(time)) / (DAY if dated else 1.0)
+        steps = np.diff(np.unique(time[~np.isnan(time)])) / (DAY if dated else 1.0)
         step = float(np.median(steps)) if len(steps) else np.nan
         if dated and 28 <= step <= 31 and steps.min() >= 28:
             months = time.astype("datetime64[M]")

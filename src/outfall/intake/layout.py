@@ -60,6 +60,7 @@ class Table:
     body: np.ndarray  # positions in the grid
     titles: list[str]
     set_aside: list[SetAside] = field(default_factory=list)
+    ragged: list[int] = field(default_factory=list)  # rows whose cells could not be put under the headers
 
     def cells(self, column: Column) -> Cells:
         return self.grid.column(column.index).take(self.body)
@@ -363,5 +364,6 @@ def _check_row_lengths(table: Table, header: list[list[str]], register: bool) ->
     rare = short.sum() <= 0.02 * len(counts) or (short.sum() == 1 and short[-1])
     if grid.delimiter != " " and (register or not rare):
         short[:] = False  # a writer that leaves out empty cells at the end of a row
+    table.ragged = table.rows[long | np.append(short[:-1], False)].tolist()  # a short last row is still being written
     table.drop(long, "more cells than the header")
     table.drop(short[~long], "fewer cells than the other rows")

@@ -106,7 +106,9 @@ class Series:
     def locate(self, index: int) -> str:
         """Where a value stands, for a message: `lab.csv, row 214 (2025-03-09 05:00), column Q`."""
         origin, time = self.origins[self.origin_index[index]], self.time[index]
-        if isinstance(time, np.datetime64):
+        if np.isnan(time):
+            when = ""
+        elif isinstance(time, np.datetime64):
             when = f" ({str(time.astype('datetime64[m]')).replace('T', ' ').removesuffix(' 00:00')})"
         else:
             when = f" (day {time:g})" if len(self) > 1 else ""

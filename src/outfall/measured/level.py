@@ -38,13 +38,18 @@ def level_of_samples(day: Array, values: Array, weights: Array, days: int, usual
     """One sample a `day`, counted from 0 in a window of `days`. Scatter and an analysis's `noise` are relative."""
     count, mean = len(day), float(np.average(values, weights=weights))
     residuals = weights / weights.mean() * (values / mean - 1) if mean else np.zeros(count)
-    slow = _slow_share(day, residuals)
-    sampled = np.bincount(day, minlength=days) / count
-    # Samples that lie close together show less scatter than the window has.
-    shown = count * (1 - _variance_of_sum(sampled, slow))
-    variance = (_WORTH_OF_USUAL * usual_scatter**2 + residuals @ residuals) / (_WORTH_OF_USUAL + shown)
-    unsampled = variance * _variance_of_sum(sampled - 1 / days, slow)
+    variance = _beside_usual(float(np.mean(residuals**2)) * count / max(count - 1, 1), count - 1, usual_scatter**2)
+    share, sampled = _slow_share(day, residuals), np.bincount(day, minlength=days) / count
+    # Samples that lie close together, however many, see little of the slow part.
+    spells = 1 / _slow_variance(sampled) - 1
+    slow = max(share * variance, _beside_usual(share * variance, spells, _USUAL_SLOW_SHARE * usual_scatter**2))
+    uneven = sampled - 1 / days
+    unsampled = (1 - share) * variance * uneven @ uneven + slow * _slow_variance(uneven)
     return Level(mean, math.sqrt(math.log1p(unsampled + noise**2 / count)), tuple(values.tolist()))
+
+
+def _beside_usual(own: float, worth: float, usual: float) -> float:
+    return (worth * own + _WORTH_OF_USUAL * usual) / (worth + _WORTH_OF_USUAL)
 
 
 def _slow_share(day: Array, residuals: Array) -> float:
@@ -55,8 +60,8 @@ def _slow_share(day: Array, residuals: Array) -> float:
     return float(np.clip(share, 0.1, 0.9))
 
 
-def _variance_of_sum(weights: Array, slow: float) -> float:
-    """Of daily values with these weights, for a variance of 1 in each."""
+def _slow_variance(weights: Array) -> float:
+    """Of the sum of daily values with these weights, if each has a variance of 1 and all of it is slow."""
     fading = np.exp(-np.arange(10 * _FADING_DAYS) / _FADING_DAYS)
     so_far = np.convolve(weights, fading)[: len(weights)]
-    return float((1 - slow) * weights @ weights + slow * weights @ (2 * so_far - weights))
+    return float(weights @ (2 * so_far - weights))

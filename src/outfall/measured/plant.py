@@ -95,7 +95,7 @@ def _read(site: Site, record: InfluentRecord, notes: list[str]) -> tuple[list[Re
     files = list_files(site, record, own)
     questions = {name: text for each in files for name, text in each.questions.items() if _is_wanted(name)}
     notes += questions.values()
-    files = [each for each in files if any(map(_is_wanted, (*each.series, *dict(each.unreadable))))]
+    files = [each for each in files if any(map(_is_wanted, (*each.series, *(name for name, time in each.unreadable if len(time)))))]
     return files, unreadable | questions.keys()
 
 
@@ -150,7 +150,7 @@ def _gather(
         )
     for readings in files:
         days.add(readings)
-    for series in {(each.quantity, each.file): each for own in files for each in own.misdated}.values():
+    for series in {(each.quantity, each.locate(0)): each for own in files for each in own.misdated}.values():
         days.add_misdated(series)
     days.add_sums()
     return days.samples, pd.DataFrame(flows, index=range(window.days))
