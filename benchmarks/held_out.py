@@ -30,13 +30,19 @@ def tidy_records(folder: Path) -> dict[str, pd.DataFrame]:
     """Those that have no influent to speak of, or that the reader does not take as they are."""
     ditch = pd.read_csv(folder / "more/china_ditch.csv", index_col=0).T
     ditch.index = pd.to_datetime("2019 " + ditch.index, format="%Y %m月%d日")  # the year is assumed
-    names = {"进水流量": "flow", "出水氨氮浓度": "effluent NH4", "出水COD浓度": "effluent COD", "出水TN浓度": "effluent TN"}
+    names = {
+        "进水流量": "flow",
+        "出水氨氮浓度": "effluent NH4",
+        "出水COD浓度": "effluent COD",
+        "出水TN浓度": "effluent TN",
+    }
     energy = ditch["电单耗KWh/m3"] * ditch["进水流量"]
     ditch = ditch[[*names, "MLSS"]].rename(columns=names).assign(energy=energy)
 
-    plains = pd.concat(pd.read_excel(folder / "more/dcwater.xlsx", None, engine="calamine", header=None))
+    years = pd.read_excel(folder / "more/dcwater.xlsx", None, engine="calamine", header=None)
+    plains = pd.concat(year.dropna(axis=1, how="all").set_axis(range(7), axis=1) for year in years.values())
     plains.index = pd.to_datetime(plains[0], format="mixed", errors="coerce")
-    plains = plains.loc[plains.index.notna(), [1, 5, 6]].apply(pd.to_numeric, errors="coerce") * [M3_PER_MG, 1, 1]
+    plains = plains.loc[plains.index.notna(), [1, 3, 4]].apply(pd.to_numeric, errors="coerce") * [M3_PER_MG, 1, 1]
 
     dillman = pd.read_csv(folder / "more/dillman.csv")
     dillman.index = pd.to_datetime(dillman["date"], unit="D", origin="1899-12-30")
@@ -100,6 +106,8 @@ def summarise_cut(table: pd.DataFrame) -> pd.Series:
     for truth in ("held_out", "held_out_plain"):
         ours, plain = (100 * (table[name] / table[truth] - 1).abs() for name in ("expected", "plain"))
         figures |= {f"{truth}: miss": ours.median(), f"{truth}: plain mean's miss": plain.median()}
+        figures |= {f"{truth}: mean miss": ours.mean(), f"{truth}: plain mean's mean miss": plain.mean()}
+        figures[f"{truth}: ours over its miss"] = (ours / plain).median()
         figures |= {f"{truth}: closer": (ours < plain - 0.01).sum(), f"{truth}: further": (ours > plain + 0.01).sum()}
     held = table["held_out"].between(table["low"], table["high"])
     return pd.Series(figures | {"by_day": table["by_day"].median(), "within the band, %": 100 * held.mean()})

@@ -52,7 +52,9 @@ def test_a_bad_sample_counts_against_the_permit_and_is_named(works, bad, conditi
 def test_a_high_sample_in_a_bad_row_is_not_lost(works, row):
     rows = ["date,effluent TN", *(f"{day:%F},8.0" for day in works.dates[7:37])]
     (works.folder / "lab.csv").write_text("\n".join([*rows[:9], row, *rows[9:]]), encoding="utf-8")
-    assert verdict(works.measure(measurements="lab.csv", permit={"tn": {"limit": 10, "allowed_time_pct": 0}})) == "not met"
+    assert (
+        verdict(works.measure(measurements="lab.csv", permit={"tn": {"limit": 10, "allowed_time_pct": 0}})) == "not met"
+    )
 
 
 @pytest.mark.parametrize("lab", [None, {"effluent TN (furlongs/d)": [8] * 4}, {"effluent TN": [8000] * 4}])
@@ -88,3 +90,9 @@ def test_what_is_not_measured_is_listed_but_a_part_can_break_its_sum(works):
     assert math.isnan(values["time_over_limit_tn"])
     values = works.measure({"effluent NH4-N": [20] * 4}, permit=permit).values
     assert [each.pollutant for each in from_stored(values["permit_breaches"])] == ["tn"]
+
+
+def test_a_0_on_a_day_without_a_sample_thins_nothing_out(works):
+    lab = {"effluent NH4-N": [6, 0, 6, 6] + [0] * 90, "effluent BOD5": [5] * 4 + [0] * 90, "effluent NO3-N": 0}
+    values = works.measure(lab, permit={"nh4": 4, "nox": 10}).values
+    assert (values["time_over_limit_nh4"], values["effluent_bod5"], values["permit_unmeasured"]) == (75, 5, "nox")

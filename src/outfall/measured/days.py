@@ -11,6 +11,7 @@ import pandas as pd
 
 from outfall.catalogue.quantities import QUANTITIES
 from outfall.influent.outliers import TENFOLD, outlier_factors
+from outfall.influent.recipe import Influent
 from outfall.intake.readings import GAP_CODES, Readings, Series
 from outfall.intake.source import is_effluent_sample
 from outfall.measured.reading import (
@@ -21,7 +22,7 @@ from outfall.measured.reading import (
     measure_of,
     note_incredible,
 )
-from outfall.study import InfluentRecord, Prepared, Site
+from outfall.study import InfluentRecord, Site
 from outfall.study.keys import MEASURED
 
 WANTED = (*MEASURED.values(), "effluent_no3", "effluent_no2")
@@ -40,10 +41,10 @@ class Window:
     simulated: bool
 
     @classmethod
-    def of(cls, readings: Readings, site: Site, record: InfluentRecord, prepared: Prepared) -> Window:
-        if record.readings and record.readings.clock == readings.clock and len(record.table) > 1:
+    def of(cls, readings: Readings, site: Site, record: InfluentRecord, influent: Influent) -> Window:
+        if record.readings and record.readings.clock == readings.clock and len(record.table) > 1 and influent.days:
             start, end = site.evaluate_days or (0, math.inf)
-            end = math.ceil(min(end, prepared.influent.days))
+            end = math.ceil(min(end, influent.days))
             return cls(first_day_simulated(record), int(start), max(end - int(start), 1), simulated=True)
         origin = first_day_of(readings)
         end = int(days_since(origin, readings.end)) + 1
@@ -73,9 +74,10 @@ class Days:
     def add(self, readings: Readings) -> None:
         """A later file adds the quantities that are lacking, and effluent samples on other days."""
         found: dict[str, list[pd.DataFrame]] = {}
-        for name, series in readings.series.items():
-            if (kind := kind_and_tank(name)[0]) in WANTED:
-                found.setdefault(kind, []).append(self._judge(series))
+        wanted = [each for name, each in readings.series.items() if kind_and_tank(name)[0] in WANTED]
+        for series in wanted:
+            table = self._judge(self._without_blanks(series, wanted))
+            found.setdefault(kind_and_tank(series.quantity)[0], []).append(table)
         for name, time in readings.unreadable:
             if name in WANTED and is_effluent_sample(name):
                 found.setdefault(name, []).append(_table(self.window.place(time), np.nan, 0.0, np.inf))
@@ -109,9 +111,18 @@ class Days:
         if len(days := self.samples[name].combine_first(sums) if name in self.samples else sums):
             self.samples[name] = days
 
+    def _without_blanks(self, series: Series, beside: list[Series]) -> Series:
+        """A 0 stands for no sample in a column of nothing else, or beside an effluent result that cannot be 0."""
+        never = [each for each in beside if is_effluent_sample(each.quantity) and measure_of(each.quantity).range[0]]
+        times = np.concatenate([series.time[:0], *(each.time[each.values == 0] for each in never)])
+        blank = (series.values == 0) & (np.isin(series.time, times) | (not series.values.any()))
+        if blank.any():
+            self.notes.append(str(series.set_aside(blank, "a 0 that stands for no sample")))
+        return series.select(~blank)
+
     def _judge(self, series: Series) -> pd.DataFrame:
         day = self.window.place(series.time)
-        if not (inside := ~np.isnan(day)).any():
+        if not (inside := ~np.isnan(day)).any() and len(day):
             self.notes.append(
                 f"{series.place} is not used: none of its readings falls within the days that are scored."
             )
@@ -120,10 +131,10 @@ class Days:
     def _bound(self, series: Series, day: np.ndarray) -> pd.DataFrame:
         name, values = series.quantity, series.values
         low, high = credible_range(name, self.site, self.flow)
-        too_high = (values > high) | np.isin(values, GAP_CODES) & is_effluent_sample(name)
+        too_high = (values > high) | np.isin(values, GAP_CODES)
         if (wrong := too_high | (values < low)).any():
             self.notes.append(note_incredible(series, wrong, low, high))
-        if 2 * wrong.sum() > len(series):  # the unit is wrong, and so are the rest
+        if 2 * (wrong & (values > 0)).sum() > (values > 0).sum():  # the unit is wrong, and so are the rest
             too_high = wrong = np.ones(len(series), bool)
         limit = self.site.measurements.limits.get(name, -math.inf) if self.site.measurements else -math.inf
         most = np.maximum(np.where(series.below_limit, 2 * values, values), max(limit, 0.0))

@@ -13,8 +13,8 @@ effluent_no2: {offset: 0.1, noise: 0.2, range: [0, 100]}
 effluent_tn: {offset: 1, noise: 0.1, range: [0.1, 400]}
 effluent_tkn: {offset: 1, noise: 0.15, range: [0.01, 400]}
 effluent_cod: {offset: 5, noise: 0.1, range: [1, 2000]}
-effluent_bod5: {offset: 2, noise: 0.2, range: [0, 1000]}
-effluent_tss: {offset: 2, noise: 0.2, range: [0, 2000]}
+effluent_bod5: {offset: 2, noise: 0.2, range: [0.01, 1000]}
+effluent_tss: {offset: 2, noise: 0.2, range: [0.01, 2000]}
 tank_do: {offset: 0.2, noise: 0.1, range: [0, 15]}
 tank_nh4: {offset: 0.5, noise: 0.15, range: [0, 300]}
 tank_nox: {offset: 1, noise: 0.1, range: [0, 300]}

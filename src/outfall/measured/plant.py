@@ -46,11 +46,12 @@ class MeasuredPlant:
 def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> MeasuredPlant:
     """Measurements that cannot be read raise nothing: they give a note, and count against the permit."""
     options, notes = site.measurements or Measurements(), list[str]()
-    flow, influent = float(prepared.influent.samples.columns["flow"].mean()), sound_influent(record, site)
+    flow = float(prepared.influent.samples.columns["flow"].mean())
     files, unreadable = _read(site, record, notes)
     typed = _list_typed(files, site, flow, unreadable, notes)
     if not (typed or files or unreadable):
         return MeasuredPlant(values={**_NOTHING, **judge_samples({}, (), site.settings.permit)}, notes=tuple(notes))
+    influent = sound_influent(record, site)
     samples, flows = _gather([each for each in files if each.clock != "none"], site, record, prepared, influent, notes)
 
     levels, sampled, means = {}, {}, _influent_means(influent, site, record, prepared)
@@ -95,7 +96,11 @@ def _read(site: Site, record: InfluentRecord, notes: list[str]) -> tuple[list[Re
     files = list_files(site, record, own)
     questions = {name: text for each in files for name, text in each.questions.items() if _is_wanted(name)}
     notes += questions.values()
-    files = [each for each in files if any(map(_is_wanted, (*each.series, *(name for name, time in each.unreadable if len(time)))))]
+    files = [
+        each
+        for each in files
+        if any(map(_is_wanted, (*each.series, *(name for name, time in each.unreadable if len(time)))))
+    ]
     return files, unreadable | questions.keys()
 
 
@@ -138,7 +143,7 @@ def _gather(
         return {}, pd.DataFrame(index=[0])
     if files[0].clock != files[-1].clock:
         notes.append(f"The measurements in {files.pop().name} are not used, as the others count time differently.")
-    window = Window.of(files[0], site, record, prepared)
+    window = Window.of(files[0], site, record, prepared.influent)
     days = Days(site, window, float(prepared.influent.samples.columns["flow"].mean()), notes)
     flows = daily_flows(files, window)
     if window.simulated and "flow" in influent:

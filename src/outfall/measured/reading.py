@@ -67,9 +67,10 @@ def read_measurements(site: Site) -> Readings | None:
     found = {name: each for name, each in again.series.items() if name.startswith("effluent_")}
     notes = [f"{each.file}, column {each.column}: taken as the effluent's" for each in found.values()]
     questions = {name: text for name, text in again.questions.items() if name.startswith("effluent_")}
+    taken = {each.place for each in found.values()}
     return replace(
         readings,
-        series=readings.series | found,
+        series={name: each for name, each in readings.series.items() if each.place not in taken} | found,
         questions=readings.questions | questions,
         remarks=(*readings.remarks, *(Note(NoteKind.DOUBT, text) for text in notes)),
         misdated=readings.misdated + again.misdated,
