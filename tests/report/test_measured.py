@@ -63,6 +63,7 @@ def folder(tmp_path_factory):
         },
         groups={"trials": trials()},
         permit_met=by_plant(1, 1, 0, 1),
+        is_today=[[0, 1], [0, 0]],
         **MODEL,
     )
 
@@ -82,7 +83,7 @@ def test_the_samples_give_the_verdict_and_the_model_is_counted_apart(report, vis
     assert fleet_column(page, "Permit") == [
         "Met\n52 samples, none over a limit",
         "Not met\n16 % of 50 samples over the limit on ammonium",
-        "Met\nby given means; not measured: total nitrogen",
+        "Met\nby given means; not judged: total nitrogen",
         "Model: met",
     ]
     tile = " ".join(text(page, ".tile >> nth=0").split())

@@ -32,6 +32,7 @@ _NOTABLE_RISK = 0.02
 _NOTABLE_CONCENTRATION = 0.1  # g/m3
 _CAUSES = {
     Cause.DATA: "new data",
+    Cause.MEASUREMENTS: "new measurements",
     Cause.SETTINGS: "changed settings",
     Cause.FIT: "a new fit",
     Cause.VERSION: "another version of Outfall",

@@ -27,7 +27,8 @@ from outfall.study.keys import meaning
 
 _SHOWN = (
     *("status", "eqi", "delta_h", "influent_flow", "evaluated_days", "do_setpoint_held_pct", "tank_do", "n2o_basis"),
-    *("permit_*", "cost*", "co2e*", "nitrogen_*", "side_stream_*", "mitigation_*", "n2o_emission"),
+    *(f"permit_{end}" for end in ("met", "breaches", "source", "probability")),
+    *("cost*", "co2e*", "nitrogen_*", "side_stream_*", "mitigation_*", "n2o_emission"),
     *(f"entropy_{part}" for part in ("raw", "water", "air", "sludge")),
     *(f"n2o_risk_{end}" for end in ("mean", "high_pct", "mean_by_tank", "rule_by_tank", "tank", "pathway", "advice")),
     *(f"{start}_{name}" for name in POLLUTANTS for start in ("effluent", "limit", "mean_limit", "time_over_limit")),

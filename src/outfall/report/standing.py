@@ -10,8 +10,7 @@ from outfall.catalogue.quantities import POLLUTANTS
 from outfall.recommend.options import Options, value_at
 from outfall.recommend.words import breach_words
 from outfall.report.headings import heading_of
-from outfall.report.inputs import list_changes
-from outfall.store.run_view import HIGH, LOW, MEDIAN, UNKNOWN, position
+from outfall.store.run_view import HIGH, LOW, MEDIAN, UNKNOWN
 
 LIKELY = 0.5
 
@@ -42,9 +41,7 @@ class Figure(NamedTuple):
 
 def is_today(options: Options) -> bool:
     """Whether the case is the plant that was sampled, and no what-if."""
-    own = options.cases.present[options.plant]
-    same = all(position([own[key]], value) == 0 for key, value in options.conditions.items())
-    return same and not any(list_changes(options.stated[1]))
+    return options.today("is_today") == 1
 
 
 def judge(options: Options) -> Verdict:
@@ -87,7 +84,7 @@ def lead_figure(options: Options, name: str) -> Figure:
 
 
 def _describe_samples(options: Options) -> str:
-    """The count and the share over the limit of the pollutant that is over most often, and what nobody measured."""
+    """The count and the share over the limit of the pollutant that is over most often, and what none can judge."""
     counts = {name: int(count) for name in POLLUTANTS if (count := options.measured(f"samples_effluent_{name}")) > 0}
     over = {name: share for name in counts if (share := options.measured(f"time_over_limit_{name}")) >= 0}
     worst = max(over, key=lambda name: (over[name], counts[name]), default=None)
@@ -99,4 +96,4 @@ def _describe_samples(options: Options) -> str:
     else:
         text = f"{counted(counts[worst], 'sample')}, none over a limit"
     lacking = [POLLUTANTS[name.strip()].label for name in options.measured("permit_unmeasured").split(",") if name]
-    return text + (f"; not measured: {', '.join(lacking)}" if lacking else "")
+    return text + (f"; not judged: {', '.join(lacking)}" if lacking else "")
