@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import yaml
+from anchored import UNGUARDED, tags
 from fleets import cached, run
 
 from outfall.recommend import recommend_settings
@@ -40,11 +41,7 @@ def out(tmp_path_factory):
 
 
 def advice(out, **goal):
-    return {each.plant: each for each in recommend_settings(out, **goal).plants}
-
-
-def tags(choice):
-    return {caveat.tag for caveat in choice.caveats}
+    return {each.plant: each for each in recommend_settings(out, **UNGUARDED, **goal).plants}
 
 
 def test_a_measured_factor_sets_the_level_and_the_model_the_response(out):
@@ -63,9 +60,9 @@ def test_a_measured_factor_with_no_response_to_scale_gives_no_advice_on_co2e(out
         plants = advice(out, **goal)
         assert {name for name, each in plants.items() if "N2O fixed" in tags(each)} == {"asm1"}
         assert plants["asm1"].action == "skipped"
-        assert plants["ipcc"].action == "change" and "N2O by IPCC" in tags(plants["ipcc"])
+        assert plants["ipcc"].candidate.moves and "N2O by IPCC" in tags(plants["ipcc"])
     assert "asm1" not in {step.plant for step in recommend_settings(out).abatement}
-    assert advice(out)["asm1"].cost_saving > 0 and np.isnan(advice(out)["asm1"].co2e_saving)
+    assert advice(out)["asm1"].candidate.cost_saving > 0 and np.isnan(advice(out)["asm1"].candidate.co2e_saving)
 
 
 def test_an_export_price_that_decides_is_asked_for(out):
@@ -75,7 +72,8 @@ def test_an_export_price_that_decides_is_asked_for(out):
     assert findings.plant_id.values[findings.check.values == "export-price"].tolist() == ["unpriced"]
     plants = advice(out)
     assert plants["unpriced"].action == "skipped" and "`electricity_export`" in plants["unpriced"].caveats[0].text
-    assert advice(out, objective="co2e")["unpriced"].setting == advice(out, objective="co2e")["plain"].setting
+    screening = recommend_settings(out, objective="co2e").screening
+    assert screening["unpriced"] == screening["plain"]
     assert (out / "report.html").exists()
 
 

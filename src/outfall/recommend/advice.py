@@ -22,6 +22,7 @@ from outfall.recommend.solver import abatement_path
 from outfall.recommend.trial import Trial, plan_trial
 from outfall.recommend.words import choice_labels, is_condition
 from outfall.scores.settings import PRICES
+from outfall.store.reading import read_findings
 from outfall.store.run_view import HIGH, LOW, MEDIAN, RunView
 from outfall.study.goal import Goal
 from outfall.study.keys import Role, meaning
@@ -262,6 +263,8 @@ def _notes(cases: RunView, plants: list[Choice], repriced: dict[str, Any], is_li
         if in_force or (tariff[plant] and not own):  # some stores have one origin for the whole tariff
             prices = ", ".join(f"`{price}`" for price in PRICES if price in in_force)
             alike["Prices are assumed for", prices and f": {prices}"].append(cases.names[plant])
+    if (findings := cases.group("findings")) is not None:
+        notes += [f"{each.plant_id}: {each.message}" for each in read_findings(findings) if each.stage == "trials"]
     for (before, after), names in alike.items():
         every = len(names) > 1 and names == [cases.names[plant] for plant in solved]
         notes.append(f"{before} {'every plant' if every else listed(names)}{after}.")

@@ -44,13 +44,11 @@ def plan_trial(options: Options, column: int) -> Trial:
     words = [f"Try {setting_of(options.setting(column), options.cases.units, named=True)} for {days} days."]
     for name in find_binding(options, column):
         band, condition = options.expected(f"effluent_{name}"), conditions[name]
-        most = _INSIDE_PERMIT * highest_mean(options, name, condition)[column]
-        mean, sample = (
-            np.fmin(most, _FAR_ABOVE_BAND * band[column, HIGH]),
-            _INSIDE_PERMIT * (condition.limit or math.nan),
-        )
-        watch.append(_watch(options, f"effluent_{name}", POLLUTANTS[name].unit, column, float(mean), sample))
-        samples = f", or two samples in a row pass {number(sample)}" if condition.limit else ""
+        most, limit = highest_mean(options, name, condition)[column], condition.limit or math.nan
+        mean = float(np.fmin(_INSIDE_PERMIT * most, _FAR_ABOVE_BAND * band[column, HIGH]))
+        sample = _INSIDE_PERMIT * limit if most <= limit else math.nan  # else its removal excuses the limit
+        watch.append(_watch(options, f"effluent_{name}", POLLUTANTS[name].unit, column, mean, sample))
+        samples = f", or two samples in a row pass {number(sample)}" if math.isfinite(sample) else ""
         words += [_expect(POLLUTANTS[name].label, watch[-1]), f"Go back if its mean passes {number(mean)}{samples}."]
     watch.append(_watch(options, "energy", "kWh/d", column))
     return Trial(days, tuple(watch), " ".join([*words, _expect("the site's energy", watch[-1])]))
