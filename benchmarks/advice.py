@@ -81,6 +81,19 @@ def judge(entry: dict[str, Any], truth: Truth, choice: Any) -> dict[str, Any]:
     return row
 
 
+def check_chances(out: Path, entries: list[dict[str, Any]], truths: list[Truth]) -> pd.DataFrame:
+    """By the probability given to a case, the share of such cases that keep the permit in truth."""
+    chances, rows = outfall.open_results(out, group="expected")["permit_probability"].sel(scenario="base").load(), []
+    for entry, truth in zip(entries, truths, strict=True):
+        settings = ScoreSettings(permit=Permit(**entry["permit"]))
+        for setpoint, summary in truth.items():
+            chance = float(chances.sel(plant=entry["id"], do_setpoint=setpoint))
+            rows.append({"chance": chance, "kept": score(summary, settings).values["permit_met"]})
+    table = pd.DataFrame(rows)
+    bins = pd.cut(table["chance"], [0, 0.25, 0.5, 0.7, 0.8, 0.9, 1], include_lowest=True)
+    return table.groupby(bins, observed=True)["kept"].agg(["count", "mean"])
+
+
 def check_bands(out: Path, entries: list[dict[str, Any]], truths: list[Truth]) -> pd.Series:
     """The % of the 90 % bands that hold the truth, over every set point but the present one."""
     expected, rows = outfall.open_results(out, group="expected").sel(scenario="base").load(), []
@@ -131,6 +144,7 @@ def main() -> None:
     run_study(study, out)
     advice = outfall.recommend_settings(out)
     report(pd.DataFrame(judge(*each) for each in zip(entries, truths, advice.plants, strict=True)))
+    print(check_chances(out, entries, truths).round(2))
     print(f"Bands that hold the truth, %:\n{check_bands(out, entries, truths).round().to_string()}")
 
 

@@ -165,7 +165,7 @@ def on_refused(guards: Guards, column: int | None) -> Iterator[Caveat]:
         wanted = guards.passing(Guard.STEP)
     else:
         wanted = options.judged & (options.score < options.score[column])
-        if len(refused := np.flatnonzero(wanted & ~guards.passing())):
+        if len(refused := np.flatnonzero(wanted & ~guards.passing() & ~options.is_present)):
             yield _why_refused(guards, max(refused, key=lambda each: options.score[each]), "The next better setting")
     for key, values in options.cases.sweep.items():
         far = [each for each in np.flatnonzero(wanted) if step_of(options, key, each) > options.goal.max_step]
@@ -187,7 +187,7 @@ def _chance(options: Options) -> np.ndarray:
 def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
     options, risk = guards.options, risk_words(guards.options["n2o_risk_mean"][column])
     chance = _chance(options)[column]
-    permit = (Tag.NOT_SURE_ENOUGH, f"has a chance of only {100 * chance:.0f} % to keep the permit")
+    permit = (Tag.NOT_SURE_ENOUGH, f"has a chance of only {np.floor(100 * chance + 1e-9):.0f} % to keep the permit")
     if not options.is_anchored and options["permit_met"][column] != 1:
         permit = (Tag.OVER_PERMIT, "breaks the permit in the model")
     reasons = {

@@ -55,7 +55,10 @@ def plan_trial(options: Options, column: int) -> Trial:
 
 
 def find_binding(options: Options, column: int) -> list[str]:
-    """The permit's pollutant whose room the setting takes most of, if any, and the one that is nearest its limit."""
+    """The permit's pollutant whose room the setting takes most of, if any, and the one that is nearest its limit.
+
+    Ammonium that rises is among them however much room it has, as nitrification is lost all at once.
+    """
     taken, near = {}, {}
     for name, condition in options.scoring("permit").permit.conditions.items():
         key, most = f"effluent_{name}", highest_mean(options, name, condition)[column]
@@ -69,7 +72,7 @@ def find_binding(options: Options, column: int) -> list[str]:
         if after[HIGH] > today[HIGH] and (is_known or today[MEDIAN] < most):
             taken[name] = (after[HIGH] - today[HIGH]) / max(most - today[MEDIAN], (1 - _INSIDE_PERMIT) * most)
     ranks = sorted(taken, key=taken.__getitem__)[-1:] + sorted(near, key=near.__getitem__)[-1:]
-    return list(dict.fromkeys(ranks))
+    return list(dict.fromkeys(ranks + ["nh4"] * ("nh4" in taken)))
 
 
 def highest_mean(options: Options, name: str, condition: Condition) -> np.ndarray:
