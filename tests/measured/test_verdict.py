@@ -96,3 +96,15 @@ def test_a_0_on_a_day_without_a_sample_thins_nothing_out(works):
     lab = {"effluent NH4-N": [6, 0, 6, 6] + [0] * 90, "effluent BOD5": [5] * 4 + [0] * 90, "effluent NO3-N": 0}
     values = works.measure(lab, permit={"nh4": 4, "nox": 10}).values
     assert (values["time_over_limit_nh4"], values["effluent_bod5"], values["permit_unmeasured"]) == (75, 5, "nox")
+
+
+@pytest.mark.parametrize("footer", ["Mean,8\nLimit,15\nTotal 2024,80", ",80"])
+def test_a_footer_is_no_sample(works, footer):
+    rows = ["date,effluent TN", *(f"{day:%F},8" for day in works.dates[:10]), footer]
+    (works.folder / "lab.csv").write_text("\n".join(rows), encoding="utf-8")
+    assert works.measure(measurements="lab.csv").levels["effluent_tn"].samples == (8,) * 10
+
+
+def test_a_side_streams_effluent_may_be_stronger_than_any_sewage(works):
+    keys = {"template": "side-stream-sbr", "influent": {"flow": 300, "nh4": 900, "cod": 500}}
+    assert works.measure({"effluent NH4-N": [400] * 4}, **keys).values["effluent_nh4"] == 400

@@ -1,12 +1,13 @@
 """From a signal's cells to a series: numbers, quality flags, units, and repeated times."""
 
 import numpy as np
+import pyarrow.compute as pc
 
 from outfall.base.errors import OutfallError
 from outfall.base.units import Measure, conversion, examples
 from outfall.intake.choose import Logbook
 from outfall.intake.dates import DAY
-from outfall.intake.grid import hint_at_encoding, quote, quote_list
+from outfall.intake.grid import flags, hint_at_encoding, quote, quote_list
 from outfall.intake.headers import Guess
 from outfall.intake.layout import DecimalMarkError, Table
 from outfall.intake.numbers import Numbers
@@ -47,8 +48,9 @@ class Extraction:
         if np.isnan(numbers.values[~undated]).all():
             self.found.unused[self.signal.title] = "holds no readings"
             return None
-        if not is_effluent_sample(self.quantity):
-            numbers.values[undated] = np.nan
+        if undated.any():
+            sample = self._lost_its_date(undated) if is_effluent_sample(self.quantity) else False
+            numbers.values[undated & np.logical_not(sample)] = np.nan
         try:
             unit, origin = self._convert(numbers)
         except _QuestionError as cause:
@@ -75,6 +77,13 @@ class Extraction:
             return whole
         keep = keep[np.argsort(self.time[keep], kind="stable")]
         return self._one_value_a_time(whole.select(keep), keep)
+
+    def _lost_its_date(self, undated: np.ndarray) -> np.ndarray:
+        """Rows with a mistyped date, or with none between dated rows. Others hold totals, limits and the like."""
+        cells = self.signal.own_cells(self.table, self.signal.line.columns[0])
+        mistyped = flags(pc.match_substring_regex(cells.as_text(), r"^\s*\d+\D+\d").fill_null(False))
+        dated = np.pad(~undated, 1)
+        return mistyped | ~cells.filled() & dated[:-2] & dated[2:]
 
     def _note(self, text: str) -> None:
         self.found.doubt(f"{self.place}: {text}")

@@ -186,7 +186,7 @@ def _nitrogen(side: str, lab: Mapping[str, float], notes: list[str]) -> dict[str
 
 def score_means(means: Mapping[str, float], settings: Esea) -> dict[str, float]:
     """`eqi` and `delta_h` with the usual assumptions, each NaN unless these means give it."""
-    scores = {"eqi": math.nan, "delta_h": math.nan}
+    scores: dict[str, Any] = {"eqi": math.nan, "delta_h": math.nan}
     with suppress(OutfallError):
         effluent = _water("effluent", means, settings, [])
         if means.keys() & {"flow", "effluent_flow"}:

@@ -32,7 +32,7 @@ class Sampled(NamedTuple):
         return 100 * float((self.days[bound] > limit).mean()) if limit and len(self.days) else math.nan
 
     def breach(self, name: str, asked: Condition, share: float, mean: float) -> Breach | None:
-        removal = reduction_pct(self.influent, mean) if self.influent and not math.isnan(mean) else None
+        removal = float(reduction_pct(self.influent, mean)) if self.influent and not math.isnan(mean) else None
         return find_breach(name, asked, share, mean, removal, "the samples")
 
 
@@ -52,7 +52,8 @@ def judge_samples(
         elif not (own and _is_shown(name, asked, own)):
             unmeasured.append(name)
     judged = len(unmeasured) < len(permit.conditions)
-    return {f"time_over_limit_{name}": share for name, share in shares.items()} | {
+    return {
+        **{f"time_over_limit_{name}": share for name, share in shares.items()},
         "permit_met": float(not breaches) if judged else math.nan,
         "permit_breaches": to_stored(breaches),
         "permit_unmeasured": ", ".join(unmeasured),
