@@ -17,9 +17,9 @@ from outfall.measured.level import Level
 Draws = dict[str, np.ndarray]
 Model = Mapping[str, Any]  # a case's stored values
 
-# Assumed: what no number of samples removes, such as a laboratory's bias and the change from one year to the next.
-LASTING_ERROR = {"effluent_nh4": 0.12, "n2o_emission": 0.4}
-USUAL_LASTING_ERROR = 0.04
+# Assumed: what no number of samples removes, such as a laboratory's bias and part of a year's chance.
+LASTING_ERROR = {"effluent_nh4": 0.2, "energy": 0.06, "mlss_mean": 0.1, "n2o_emission": 0.4}
+USUAL_LASTING_ERROR = 0.05
 # Measured over modelled in plants with nothing measured: the median, and the standard deviation of the logarithm.
 FLEET = {
     "effluent_cod": (0.64, 0.48),
