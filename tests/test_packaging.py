@@ -62,6 +62,7 @@ def test_the_demo_runs_from_the_wheel_and_stays_on_loopback(wheel, tmp_path):
     assert (results.evaluated_days >= 364).all()
     assert results.n2o_emission.notnull().all()
     assert results.influent_generated.all()
+    assert results.evidence.values.tolist() == ["template", *["anchored"] * 5]  # the samples came with the wheel
     assert (results.aeration_energy.diff("do_setpoint") > 0).all()
     processes, hosts = zip(*map(str.split, (tmp_path / "addresses").read_text().splitlines()), strict=True)
     assert len(set(processes)) >= 3  # the command, its Prefect server and a worker

@@ -69,22 +69,24 @@ def test_every_plant_shows_and_every_name_stays_text(out, visit):
 def test_attention_goes_to_the_gravest_first(out, visit):
     page = visit(out / "report.html")
     entries = page.locator("#attention li:visible").all_inner_texts()
-    assert [text.split("\n")[0] for text in entries[:3]] == ["airless", "tight", LOST]
+    assert [text.split("\n")[0] for text in entries[:3]] == ["airless template", "tight template", LOST]
     assert "Short of air" in entries[0] and "No setting tried keeps the permit" in entries[1]
     assert "Held back" in entries[2] and "missing.csv" in entries[2]
-    assert "No setting complies: tight, airless" in page.locator("#changes").inner_text()
+    rows = page.locator(".screening:visible tbody tr:first-child").all_text_contents()
+    assert {row.split("None")[0] for row in rows if "None" in row} == {"tight", "airless"}
 
 
 def test_it_says_what_changed_since_the_last_run(out, visit):
     (entry,) = visit(out / "report.html").locator("#since li:visible").all_inner_texts()
-    assert entry.startswith("airless Now breaks its permit.") and entry.endswith("With changed settings.")
+    assert entry.startswith("airless template Now breaks its permit.") and entry.endswith("With changed settings.")
 
 
 def test_what_is_not_known_is_a_dash_and_sorts_last(out, visit):
     page = visit(out / "report.html", fresh=True)
     page.select_option("#scenario", label=FACTORY)
     column = [text.split("\n")[0] for text in page.locator("#fleet thead th:visible").all_inner_texts()].index("CO2e")
-    co2e = open_results(out, group="present")["co2e"].sel(scenario=FACTORY).values * 0.36525
+    co2e = open_results(out, group="present_expected")["co2e"].sel(scenario=FACTORY, quantile=0.5).values * 0.36525
+    co2e[open_results(out, group="present")["co2e"].sel(scenario=FACTORY).isnull().values] = np.nan  # no model of N2O
     assert all(shown(row[column], each) for row, each in zip(cells(page, "#fleet tbody"), co2e, strict=True))
     for _ in ("falling", "rising"):
         page.locator("#fleet thead button:visible").nth(column).click()
@@ -110,7 +112,7 @@ def test_series_that_do_not_fit_are_thinned_and_keep_their_peaks(out, visit, tmp
     page = visit(write_report(out, out=tmp_path / "thin.html"))
     page.select_option("#plant-choice", "0")
     assert re.search(r"Lines are \d-day means", page.locator("#effluent").inner_text())
-    daily = open_results(out, group="daily").isel(plant=0, scenario=0, do_setpoint=0, sludge_age=0)
+    daily = open_results(out, group="present_daily").isel(plant=0, scenario=0)
     assert max(plotted(page, "#effluent")[0][-1]["y"]) == pytest.approx(
         float(daily["effluent_nh4_max"].max()), rel=1e-6
     )
@@ -123,7 +125,7 @@ def test_the_command_writes_a_past_run_beside_the_latest_with_another_aim(out, v
     done = CliRunner().invoke(build_app(), ["report", str(out), "--run", "-2", "--co2e-target", "1"])
     assert done.stdout == f"Report: {out}/report-{first}.html\n" and (out / "report.html").read_bytes() == latest
     page = visit(out / f"report-{first}.html")
-    assert "No choice of settings meets the fleet's limit" in page.locator("#changes").inner_text()
+    assert "No choice of settings" in page.locator("#changes .note.bad:visible").inner_text()
     page.select_option("#plant-choice", "0")
     assert "first run" in page.locator("#since").inner_text()
 
@@ -134,7 +136,7 @@ def test_a_report_that_fails_is_said_and_the_run_stays(first_run):
     assert any("report was not written" in each.message and "disk full" in each.message for each in summary.findings)
 
 
-@pytest.mark.parametrize("goal", [{"scenario": "wet"}, {"probability": 0.9}, {"fix": {"mlss": 3000}}])
+@pytest.mark.parametrize("goal", [{"scenario": "wet"}, {"fix": {"mlss": 3000}}])
 def test_a_goal_that_the_report_could_not_follow_is_refused_before_the_run(tmp_path, goal):
     with pytest.raises(OutfallError, match=f"recommend.{next(iter(goal))}"):
         load_study(write_study(tmp_path, {"a": sewage(1)}, recommend=goal))

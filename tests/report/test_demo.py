@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from fleets import run
 from pages import cells, number, plotted, shown
@@ -14,15 +15,11 @@ from outfall.store.reading import open_results
 from outfall.study import demo_study
 
 YEAR = 365.25
-FLEET_COLUMNS = {
-    "Flow": ("influent_flow", 1),
-    "Effluent ammonium N": ("effluent_nh4", 1),
-    "Effluent total N": ("effluent_tn", 1),
-    "Cleaning": ("delta_eq_new", 1),
-    "N2O risk": ("n2o_risk_mean", 1),
-    "At high risk": ("n2o_risk_high_pct", 1),
-    "CO2e": ("co2e", YEAR / 1000),
-    "Cost": ("cost", YEAR),
+MODEL_COLUMNS = {
+    "Flow": "influent_flow",
+    "Cleaning": "delta_eq_new",
+    "N2O risk": "n2o_risk_mean",
+    "At high risk": "n2o_risk_high_pct",
 }
 FLOAT32 = 2e-7  # the page holds scores as 32-bit floats
 
@@ -36,33 +33,51 @@ def demo(tmp_path_factory):
 
 @functools.cache
 def stored(demo, group=None):
-    return open_results(demo, group=group).sel(scenario="base")
+    found = open_results(demo, group=group)
+    return found.sel(scenario="base") if "scenario" in found.dims else found
 
 
 def total(bars):
     return sum(base or length for base, length in zip(bars["base"], bars["x"], strict=True))
 
 
+def test_the_advice_is_a_mix_and_only_the_samples_show_the_breach(demo):
+    advice = recommend_settings(demo)
+    actions = {each.plant: each.action for each in advice.plants}
+    assert set(actions.values()) == {"change", "keep", "unmet", "screening"}
+    assert (actions["bsm2"], actions["weirend"]) == ("screening", "unmet")
+    assert all(each["do_setpoint"] > 0.5 for each in (advice.choices | advice.screening).values())
+    assert stored(demo)["measurements_generated"].values.tolist() == [0, 1, 1, 1, 1, 1]
+    assert stored(demo, "present")["permit_met"].all()
+    solids = pd.read_csv(Path(demo_study()).parent / "demo-samples/weirend.csv")["Effluent TSS (mg/L)"]
+    over = stored(demo, "measured")["time_over_limit_tss"].sel(plant="weirend")
+    assert float(over) == pytest.approx(100 * (solids > 35).mean())
+
+
 def test_the_first_screen_has_the_answer_and_no_plant_is_drawn_yet(demo, visit):
     page, advice = visit(demo / "report.html"), recommend_settings(demo)
-    for heading in ("Needs attention", "Recommended changes", "Since the last run"):
+    for heading in ("Needs attention", "Recommended trials", "Since the last run"):
         assert page.get_by_role("heading", name=heading).bounding_box()["y"] < 400
     tiles = page.locator(".figure b:visible").all_inner_texts()
-    assert int(tiles[0]) == stored(demo, "present")["permit_met"].sum()
+    assert tiles[0] == "4" and "1 over permit, 1 more in the model" in page.locator(".tiles").inner_text()
+    assert page.locator("#attention li").first.inner_text().count("suspended solids") == 1
     assert shown(tiles[2], advice.totals["cost_saving"]) and shown(tiles[3], abs(advice.totals["co2e_saving"]))
     assert page.locator(".js-plotly-plot").count() == page.locator("#curve .js-plotly-plot").count() == 1
-    assert plotted(page, "#curve")[0][0]["width"] == pytest.approx([step.co2e_saving for step in advice.abatement])
+    steps = sorted(advice.abatement, key=lambda step: step.screening)
+    assert plotted(page, "#curve")[0][0]["width"] == pytest.approx([step.co2e_saving for step in steps])
 
-    page.get_by_role("button", name="Lowest CO2e").click()
+    page.get_by_role("button", name="Lowest cost with CO2e").click()
     names, results = stored(demo)["plant_name"].values.tolist(), stored(demo)
-    rows = [row for row in cells(page, "#changes tbody") if len(row) > 1]
-    assert len(rows) == sum(each.action == "change" for each in recommend_settings(demo, objective="co2e").plants) > 0
-    for name, change, saves, avoids, _ in rows:
-        plant, today = results.isel(plant=names.index(name)), stored(demo, "present").isel(plant=names.index(name))
-        best = plant.sel(do_setpoint=plant["co2e"].where(plant["permit_met"] == 1).idxmin())
-        assert change == f"{float(plant['present_do_setpoint']):g} → {float(best['do_setpoint']):g} g/m³"
-        assert shown(saves, (today["cost"] - best["cost"]) * YEAR)
-        assert shown(avoids, (today["co2e"] - best["co2e"]) * YEAR / 1000)
+    priced = recommend_settings(demo, carbon_price=100)
+    rows = [row for row in cells(page, "#changes tbody") if len(row) == 6]
+    assert len(rows) == sum(each.action == "change" for each in priced.plants) > 0
+    for name, change, chance, saves, avoids, _ in rows:
+        plant = results.isel(plant=names.index(name))
+        setting = priced.choices[plant["plant"].item()]
+        best = stored(demo, "expected").sel(plant=plant["plant"], quantile=0.5, **setting)
+        assert change == f"{float(plant['present_do_setpoint']):g} → {setting['do_setpoint']:g} g/m³"
+        assert shown(chance, 100 * best["permit_probability"]) and shown(saves, -best["cost_change"] * YEAR)
+        assert shown(avoids, -best["co2e_change"] * YEAR / 1000)
 
 
 def test_the_fleet_table_equals_the_store_and_sorts(demo, visit):
@@ -70,16 +85,19 @@ def test_the_fleet_table_equals_the_store_and_sorts(demo, visit):
     today, names = stored(demo, "present"), stored(demo)["plant_name"].values
     titles = [text.split("\n")[0] for text in page.locator("#fleet thead th").all_inner_texts()]
     rows = cells(page, "#fleet tbody")
-    for title, (variable, factor) in FLEET_COLUMNS.items():
-        assert all(
-            shown(row[titles.index(title)], x * factor) for row, x in zip(rows, today[variable].values, strict=True)
-        )
+    measured, expected = stored(demo, "measured"), stored(demo, "present_expected").sel(quantile=0.5)
+    columns = {title: today[name] for title, name in MODEL_COLUMNS.items()}
+    columns |= {"Cost": expected["cost"] * YEAR, "CO2e": expected["co2e"] * YEAR / 1000}
+    columns["Effluent total N"] = measured["effluent_tn"].fillna(expected["effluent_tn"])
+    for title, values in columns.items():
+        assert all(shown(row[titles.index(title)], x) for row, x in zip(rows, values.values, strict=True))
+    assert ["measured" in row[titles.index("Effluent total N")] for row in rows] == [False, *[True] * 5]
 
     def sorted_by(title):
         page.locator("#fleet thead button").nth(titles.index(title)).click()
         return [row[0] for row in cells(page, "#fleet tbody")]
 
-    by_cost = names[np.argsort(today["cost"].values)].tolist()
+    by_cost = names[np.argsort(expected["cost"].values)].tolist()
     assert sorted_by("Cost") == by_cost[::-1]
     assert sorted_by("Cost") == by_cost
     assert sorted_by("Plant") == sorted(names.tolist(), key=str.lower)
@@ -87,18 +105,20 @@ def test_the_fleet_table_equals_the_store_and_sorts(demo, visit):
 
 def test_a_plants_figures_equal_the_store(demo, visit):
     page = visit(demo / "report.html")
-    page.locator("#fleet").get_by_role("link", name="Agra II").click()
+    page.locator("#fleet").get_by_role("link", name="Eastfield").click()
     page.wait_for_selector("#quality")
-    assert page.locator(".plant-name").inner_text() == "Agra II"
-    plant, today = stored(demo).sel(plant="agra-2"), stored(demo, "present").sel(plant="agra-2")
-    for row, cost in zip(cells(page, "#advice tbody"), [today["cost"], *plant["cost"]], strict=True):
-        assert shown(row[2], cost * YEAR)
+    assert page.locator(".plant-name").inner_text() == "Eastfield"
+    plant, today = stored(demo).sel(plant="eastfield"), stored(demo, "present").sel(plant="eastfield")
+    level = stored(demo, "present_expected")["cost"].sel(plant="eastfield", quantile=0.5)
+    changes = stored(demo, "expected")["cost_change"].sel(plant="eastfield", quantile=0.5)
+    for row, change in zip(cells(page, "#settings tbody"), [0, *changes], strict=True):
+        assert shown(row[3], (level + change) * YEAR)
 
     page.select_option("#setting-choice", label="1.5 g/m³")
     other = plant.sel(do_setpoint=1.5)
     series = (
-        stored(demo, "present_daily").sel(plant="agra-2"),
-        stored(demo, "daily").sel(plant="agra-2", do_setpoint=1.5),
+        stored(demo, "present_daily").sel(plant="eastfield"),
+        stored(demo, "daily").sel(plant="eastfield", do_setpoint=1.5),
     )
     lines = plotted(page, "#effluent")[0]
     expected = (series[0]["effluent_nh4"], series[1]["effluent_nh4"], series[1]["effluent_nh4_max"])
@@ -119,7 +139,7 @@ def test_a_plants_figures_equal_the_store(demo, visit):
 
 def test_the_pareto_front_and_the_permit_are_marked(demo, visit):
     page, results, today, broken = visit(demo / "report.html"), stored(demo), stored(demo, "present"), 0
-    for at in (0, 4):  # one breaks its permit at a set point, and one runs at a setting outside the sweep
+    for at in (0, 2):  # one breaks its permit at a set point, and one runs at a setting outside the sweep
         page.select_option("#plant-choice", str(at))
         own = results.isel(plant=at)
         for traces, name in zip(plotted(page, "#trade-offs"), ("eqi", "co2e", "n2o_risk_mean"), strict=True):
@@ -163,10 +183,9 @@ def test_the_ten_questions_of_the_manual(demo, monkeypatch):
     assert len(answers) == 10
     results, today = stored(demo), stored(demo, "present")
     assert len(answers[1]) == (results["permit_met"] == 0).sum()
-    assert answers[2].to_series().to_dict() == {
-        p: s["do_setpoint"] for p, s in recommend_settings(demo).choices.items()
-    }
-    assert answers[3] == pytest.approx(recommend_settings(demo, fix={"do_setpoint": 1.5}).totals["cost"])
+    cheapest = results["cost"].sel(do_setpoint=answers[2])
+    assert ((results["cost"] >= cheapest) | (results["permit_met"] == 0)).all()
+    assert answers[3] == pytest.approx(YEAR * results["cost"].sel(do_setpoint=1.5).values.sum())
     assert answers[4].is_monotonic_decreasing and ((answers[5] > 0) & (answers[5] < 100)).all()
     assert (
         answers[6].sort_index().tolist()

@@ -98,10 +98,15 @@ def fleet(tmp_path_factory):
         "eqi": 5000,
     }
     folder = tmp_path_factory.mktemp("fleet")
-    publish(folder, plants, **keys, cost=by_plant([110, 100], [90, 100], NAN, 100))
+
+    def run_at(cost):
+        expected = {"cost": cost, "co2e": keys["co2e"]}
+        return publish(folder, plants, **keys, cost=cost, evidence="anchored", expected=expected)
+
+    run_at(by_plant([110, 100], [90, 100], NAN, 100))
     cost = np.repeat(by_plant([90, 100], [90, 100], NAN, 100), 2, axis=1)
     cost[1, 1] *= 2
-    return write_report(publish(folder, plants, **keys, cost=cost))
+    return write_report(run_at(cost))
 
 
 def test_any_warning_but_for_how_a_file_was_read_needs_attention_and_marks_the_advice(fleet, visit):
@@ -155,7 +160,7 @@ def test_a_scenario_is_named_with_its_inputs_and_is_never_called_today(fleet, vi
 def test_since_the_last_run_follows_the_scenario_and_the_aim(fleet, visit):
     page = visit(fleet)
     assert list(entries(page, "#since")) == ["own"]
-    assert "advice is now to measure first (candidate: DO set point 1 g/m³)" in text(page, "#since")
+    assert "advice is now DO set point 1" in text(page, "#since")
     page.select_option("#aim", label="Lowest CO2e")
     assert "own" not in entries(page, "#since")
     page.select_option("#scenario", label="older")

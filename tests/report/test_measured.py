@@ -87,7 +87,7 @@ def test_the_samples_give_the_verdict_and_the_model_is_counted_apart(report, vis
         "Model: met",
     ]
     tile = " ".join(text(page, ".tile >> nth=0").split())
-    assert tile == "Within permit today 2 of 4 plants 1 over permit, 1 more on the model's word"
+    assert tile == "Within permit today 2 of 4 plants 1 over permit, 1 more in the model"
     attention = entries(page, "#attention")
     assert list(attention) == [DIRTY] and "Over permit By its measurements: ammonium above 4 g/m³" in attention[DIRTY]
 
@@ -134,11 +134,17 @@ def test_advice_is_a_trial(folder, report, visit):
     open_plant(page := visit(report), SOUND)
     trial = recommend_settings(folder).plants[0].trial
     assert cells(page, "#changes tbody")[0][:4] == [SOUND, "2 → 1.5 g/m³", "97", "10,958\n7,305 to 14,610"]
-    assert trial.text in text(page, "#changes") and trial.text in text(page, "#advice")
+    assert trial.text in text(page, "#changes") and f"for {trial.days} days" in text(page, "#advice")
     assert all(words in text(page, ".verdict") for words in ("from 2 to 1.5 g/m³", "saves 10,958", "permit is 97 %"))
     _, before, expected, mean, sample = cells(page, "#advice tbody")[0]
     assert (before, expected) == ("0.900", "1.10\n0.800 to 1.60")
     assert shown(mean, trial.watch[0].go_back_mean) and shown(sample, trial.watch[0].go_back_sample)
+
+
+def test_the_reason_against_a_further_setting_is_no_tag_on_the_one_that_is_kept(report, visit):
+    open_plant(page := visit(report), TYPED)
+    assert "Keep the present setting" in text(page, ".verdict") and "why no further" in text(page, "#advice")
+    assert "not sure enough" not in text(page, "#advice")
 
 
 def test_screening_stands_apart_from_the_promised_saving(report, visit):

@@ -12,7 +12,7 @@ class Plant {
     Object.assign(this, DATA.plants[number], view.choices[number], { number, scenario });
     const [isToday, ...standing] = DATA.standing[scenario][number];
     Object.assign(this, { isToday, standing: standing.map((each) => DATA.phrases[each]) });
-    this.notes = (view.notes[number] ?? []).map((note) => note.map((each) => DATA.phrases[each]));
+    this.notes = (this.notes ?? []).map((note) => note.map((each) => DATA.phrases[each]));
     Object.assign(this, JSON.parse(DATA.phrases[DATA.scoring[scenario][number]]), { whatIf: DATA.whatIfs[scenario] });
     this.now = this.whatIf.length ? "Present" : "Today";
     const present = view.present[number], unswept = DATA.settings.length;
@@ -58,11 +58,11 @@ function verdict({ action, today, moves, savings, ranges, chance }) {
     spread.length > 0 && el("small", `90 % band: ${spread.join(", and ")}.`)];
 }
 
-function trialPlan({ text, watch }) {
+function trialPlan({ days, watch }) {
   const rows = watch.map(([name, today, low, median, high, mean, sample]) =>
-    [[heading(name)[0], el("small", heading(name)[1])], amount(today), banded(median !== null && [low, median, high]), amount(mean), amount(sample)]);
-  return el("div.trial", el("p", DATA.phrases[text]),
-    table(["Watch", ["Before", "mean"], ["Expected", "with its 90 % band"], ["Go back if", "the mean passes"], ["Go back if", "a sample passes"]], rows));
+    [[heading(name)[0], el("small", heading(name)[1])], today, [median, el("small", range(low, high, String))], mean, sample]);
+  return el("div.trial", el("p", `Try it for ${days} days.`),
+    table(["Watch", ["Before", "mean"], ["Expected", "with its 90 % band"], ["Go back if", "the mean passes"], ["Go back if", "two samples in a row pass"]], rows));
 }
 
 function adviceCard(plant) {

@@ -22,7 +22,7 @@ function measuredCard(plant) {
   const rows = DATA.measured.names.flatMap((name) => {
     const [level, count, over] = [name, `samples_${name}`, name.replace(/^effluent_|^/, "time_over_limit_")].map((each) => measuredAt(plant, each));
     const band = plant.today?.expected(name), [title, units] = heading(name);
-    const basis = [count > 0 ? `${fixed(count, 0)} sample${count === 1 ? "" : "s"}` : count === 0 && "a given mean", over >= 0 && `${+over.toPrecision(3)} % over the limit`];
+    const basis = [count > 0 ? `${fixed(count, 0)} ${name.startsWith("effluent_") ? "sample" : "reading"}${count === 1 ? "" : "s"}` : count === 0 && "a given mean", over > 0 && `${+over.toPrecision(3)} % over the limit`];
     const measured = Number.isFinite(level) ? [el("b", amount(level)), el("small", basis.filter(Boolean).join(", "))] : "–";
     return band || Number.isFinite(level) ? [[[title, el("small", units)], measured, banded(band), amount(plant.today?.value(name) ?? NaN)]] : [];
   });

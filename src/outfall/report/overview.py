@@ -31,6 +31,8 @@ _COLUMNS = (
 )
 _CUTS = ("mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change")
 _UNCHANGED = {Action.KEEP: "Keep as it is", Action.UNMET: "No setting is safe", Action.SKIPPED: "Not judged"}
+# Beside a setting that was chosen, these caveats are about a further one that was refused.
+REFUSALS = {Tag.OVER_PERMIT, Tag.OVER_RISK_CAP, Tag.NOT_SURE_ENOUGH, Tag.ADDS_N2O_RISK, Tag.NOT_WORTH_IT}
 
 
 class Alert(NamedTuple):
@@ -50,10 +52,10 @@ def findings_by_plant(cases: RunView) -> dict[str, list[Finding]]:
 
 
 def list_doubts(findings: list[Finding]) -> list[Alert]:
-    """A plant's warnings, but for how a file was read: the gravest of each kind."""
+    """A plant's warnings, but for a breach and for how a file was read: the gravest of each kind."""
     kinds: dict[tuple[int, str], list[str]] = {}
     for each in sorted(findings, key=lambda each: each.gravity):
-        if each.severity == "warning" and each.gravity < Gravity.AS_READ:
+        if each.severity == "warning" and each.gravity not in (Gravity.BREACH, Gravity.AS_READ):
             kind = _CHECKS.get(each.rule) or _STAGES.get(each.stage, (5, "Check the results"))
             kinds.setdefault(kind, []).append(each.message)
     return [
@@ -111,7 +113,7 @@ def advice_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, An
         {
             "plant": plant,
             "moves": change_words(choice.present, choice.setting or {}, cases.units),
-            "tags": list(dict.fromkeys(caveat.tag for caveat in choice.caveats)),
+            "tags": list(dict.fromkeys(caveat.tag for caveat in choice.caveats if caveat.tag not in REFUSALS)),
             "doubts": [each.tag for each in list_doubts(findings.get(choice.plant, []))],
             "choice": choice,
             "risk_before": view.fleet[plant].today("n2o_risk_mean"),
@@ -145,8 +147,15 @@ def advice_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, An
         "changes": changes,
         "screening": sorted(screening, key=lambda row: -row["gain"]),
         "counted": {
-            name: sum(math.isfinite(getattr(each, name)) for each in advice.plants)
+            name: sum(math.isfinite(getattr(each, name)) for each in advice.plants if each.setting is not None)
             for name in ("cost_saving", "co2e_saving")
+        },
+        "unsure": {
+            name: any(
+                band and band[0] < 0 < band[1]
+                for band in (getattr(each, f"{name}_saving_range") for each in advice.plants)
+            )
+            for name in ("cost", "co2e")
         },
         "measures": _best_measures(view),
         "at_risk": sum(

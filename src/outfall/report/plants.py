@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from outfall.base.findings import Finding, pick_gravest
-from outfall.base.wording import unit_words
+from outfall.base.wording import number, unit_words
 from outfall.catalogue import registry
 from outfall.catalogue.quantities import POLLUTANTS, QUANTITIES
 from outfall.recommend import words
@@ -17,7 +17,7 @@ from outfall.recommend.advice import Choice, Step
 from outfall.recommend.caveats import HELD_PCT, Tag
 from outfall.report import evidence, inputs, measured
 from outfall.report.headings import heading_of
-from outfall.report.overview import list_doubts
+from outfall.report.overview import REFUSALS, list_doubts
 from outfall.report.packing import Phrases, packed
 from outfall.report.series import series_data
 from outfall.report.standing import is_today, judge
@@ -125,7 +125,6 @@ def _view(view: View, phrases: Phrases) -> dict[str, Any]:
         "present": [each.present for each in view.fleet],
         "advised": view.advised(),
         "choices": [_choice(cases, each, phrases) for each in advice.plants],
-        "notes": [[[phrases(note.tag), phrases(note.text)] for note in each.caveats] for each in advice.plants],
         "offered": [np.flatnonzero(each.offered).tolist() if each.held else None for each in view.fleet],
         "steps": [_step(cases, step, phrases) for step in advice.abatement],
     }
@@ -145,14 +144,17 @@ def _choice(cases: RunView, choice: Choice, phrases: Phrases) -> dict[str, Any]:
         "moves": words.change_words(choice.present, own.setting or {}, cases.units),
         "savings": [_finite(own.cost_saving), _finite(own.co2e_saving)],
         "ranges": [own.cost_saving_range, own.co2e_saving_range],
+        "notes": [
+            [phrases("why no further" if own.setting and note.tag in REFUSALS else note.tag), phrases(note.text)]
+            for note in choice.caveats
+        ],
         "chance": _finite(100 * choice.permit_probability),
     }
     if trial := choice.trial:
-        watch = [
-            [each.name, *map(_finite, (each.today, *each.expected, each.go_back_mean, each.go_back_sample))]
-            for each in trial.watch
-        ]
-        shown["trial"] = {"text": phrases(trial.text), "watch": watch}
+        figures = {
+            each.name: (each.today, *each.expected, each.go_back_mean, each.go_back_sample) for each in trial.watch
+        }
+        shown["trial"] = {"days": trial.days, "watch": [[name, *map(number, own)] for name, own in figures.items()]}
     return shown
 
 
