@@ -23,6 +23,7 @@ from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
 from outfall.tasks.stage import Journal
 from outfall.tasks.standalone import workspace
+from outfall.tasks.trials import check_trials
 from outfall.tasks.uncertainty import summarise_draws
 
 from prefect import flow, get_run_logger  # isort: skip  (after `outfall.tasks`, which sets its switches)
@@ -75,6 +76,7 @@ def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]
     results = journal.enter(score_cases(study, plans, cases, cache))
     results = journal.enter(check_results(study, results))
     additions = [journal.enter(state_evidence(study, plans, results))]
+    additions.append(journal.enter(check_trials(study, plans, results.cases, cache)))
     if study.uncertainty:
         additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))
     if study.calibration:
