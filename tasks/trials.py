@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,7 +18,7 @@ from outfall.measured.days import Window
 from outfall.measured.reading import kind_and_tank, list_files, read_measurements, to_dated
 from outfall.plant.design import Plant
 from outfall.store.cache import CaseCache
-from outfall.study import Prepared, Site, Study
+from outfall.study import Site, Study
 from outfall.tasks.cases import CaseRow, CaseTable, Role, group_by_plant
 from outfall.tasks.expect import anchor_plant
 from outfall.tasks.prepare import Plan
@@ -61,7 +61,7 @@ def _check_plant(
         return [], []
     today = rows[0].load().spec
     assert today.plant is not None
-    window = Window.of(files[0], site, record, cast(Prepared, today))
+    window = Window.of(files[0], site, record, today.influent)
     trials = []
     if history.changes:
         trials = history.list_trials(today.plant, _draw_response(study, plan, today.plant, rows, scorer))
