@@ -17,6 +17,7 @@ from outfall.tasks.evidence import state_evidence
 from outfall.tasks.influent import check_plants, read_plants
 from outfall.tasks.prepare import prepare_cases
 from outfall.tasks.publish import prune_folder, publish_run, report_run
+from outfall.tasks.records import check_records
 from outfall.tasks.refit import refit_plants
 from outfall.tasks.run_summary import NothingPublishedError, RunSummary
 from outfall.tasks.score import check_results, score_cases
@@ -75,6 +76,7 @@ def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]
     cases = journal.enter(check_simulations(study, cases))
     results = journal.enter(score_cases(study, plans, cases, cache))
     results = journal.enter(check_results(study, results))
+    journal.enter(check_records(study, plans, results, writer.folder))
     additions = [journal.enter(state_evidence(study, plans, results))]
     additions.append(journal.enter(check_trials(study, plans, results.cases, cache)))
     if study.uncertainty:

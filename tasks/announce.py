@@ -13,6 +13,7 @@ from prefect.blocks.core import Block
 from outfall.base.findings import Finding, pick_gravest
 from outfall.base.redaction import redact
 from outfall.store.overview import overview
+from outfall.store.records import RECORD_SHRANK
 from outfall.store.run_view import RunView
 from outfall.study import Study
 from outfall.tasks import tables
@@ -22,7 +23,7 @@ from outfall.tasks.stage import stage, warning
 
 _ARTIFACT_ROWS = 500
 _NOTIFIED_LINES = 20
-_URGENT = ("permit", "stale-data", "drift")
+_URGENT = ("permit", RECORD_SHRANK, "stale-data", "drift")
 
 
 @stage("announce")

@@ -12,6 +12,7 @@ from outfall.engine.evaluation import read_kept
 from outfall.engine.summary import Summary
 from outfall.engine.worker import describe_fault
 from outfall.plant.case import SAMPLES_PER_DAY
+from outfall.recommend import memory
 from outfall.report import write_report
 from outfall.report.page import remove_report
 from outfall.runtime.progress import report_progress
@@ -45,8 +46,9 @@ def publish_run(
     series = [("daily", Role.SWEPT, 1)] + [("15min", Role.SWEPT, SAMPLES_PER_DAY)] * (study.operation.series != "daily")
     root = tables.results(study, results.cases.of(Role.SWEPT), results.scores[Role.SWEPT])
     provenance = tables.provenance(study, plans, findings)
+    advised = {memory.ATTRIBUTE: memory.recall_latest(writer.folder.storage.url, study.operation.recommend)}
     groups = {
-        "": root.assign(provenance).assign_attrs(provenance.attrs),
+        "": root.assign(provenance).assign_attrs(provenance.attrs | advised),
         "findings": tables.findings(findings),
         "contracts": tables.contracts(study, findings),
         "filled": tables.filled(plans),

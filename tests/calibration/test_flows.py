@@ -127,15 +127,16 @@ def test_auto_fits_once_again_on_drift_and_on_a_rebuild_and_reaches_the_site_ene
         works.write("samples.csv", pd.DataFrame(samples, works.dates[: len(meter)]))
         path = with_others(works.path(top, **keys | changed), {"id": "held", "spreads": dict.fromkeys(priors(), 0)})
         summary = run(path, out)
+        assert summary.report, summary.findings
         return [each.plant_id for each in summary.findings if each.rule == "new-fit"], open_results(out).squeeze()
 
     meter = np.r_[np.full(56, 12_000.0), np.full(56, 16_000.0)]
     tried, first = night(meter[:42])
     assert tried == ["north", "held"] and first.evidence.values.tolist() == ["calibrated", "anchored"]
-    assert first.energy[0] == pytest.approx(12_000, rel=0.015)  # four standard errors of the 28 fitted days
+    assert first.energy[0].item() == pytest.approx(12_000, rel=0.015)  # four standard errors of the 28 fitted days
     assert abs(first.energy[1] / 12_000 - 1) > 0.1 and first.cost[0] == first.cost[1]
     start = open_results(out, group="calibration").factor_study.sel(plant="north", factor="other_energy")
-    assert start == pytest.approx((first.energy_lift + first.energy_other)[1], rel=1e-3)  # it is rounded
+    assert start.item() == pytest.approx((first.energy_lift + first.energy_other)[1].item(), rel=1e-3)  # it is rounded
     assert sorted(path.name for path in out.glob("auto-fits/*.yaml")) == ["held.yaml", "north.yaml"]
 
     assert night(meter[:42])[0] == []

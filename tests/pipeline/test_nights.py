@@ -65,6 +65,14 @@ def test_a_new_present_setting_is_a_movement(nights):
     assert "and ran at" in (out / "report.html").read_text()
 
 
+def test_a_record_that_shrank_is_a_finding_of_the_run(nights, tmp_path):
+    shutil.copytree(nights, folder := tmp_path / "copy")
+    pd.read_csv(folder / "1.csv")[:10].to_csv(folder / "1.csv", index=False)
+    run(folder / "study.yaml", folder / "out")
+    stored = open_results(folder / "out", group="findings").to_dataframe().query("check == 'record-shrank'")
+    assert stored.plant_id.tolist() == ["zuidwijk"] and "from 45 to 10 days" in stored.message.item()
+
+
 def test_a_withdrawn_run_is_nowhere_until_it_is_put_back(nights, tmp_path):
     out = shutil.copytree(nights / "out", tmp_path / "out")
     good, bad = list_runs(out)

@@ -11,8 +11,8 @@ from outfall.catalogue import registry
 from outfall.store.diff import compare_runs
 from outfall.store.folder import FORMAT_VERSION, ResultsFolder
 from outfall.store.overview import overview
-from outfall.store.run_view import RunView
 from outfall.store.reading import find_run, open_results
+from outfall.store.run_view import RunView
 
 GROUPS = (None, "daily", "findings", "contracts", "filled", "inputs")
 

@@ -35,7 +35,7 @@ def watched(evidence: Observations, fit: Fit) -> Observations:
 
 
 def compare(evidence: Observations, simulated: np.ndarray, fit: Fit, usual_energy: float = 0.0) -> list[DriftCheck]:
-    """`simulated` is what a probe gave for `evidence`. `usual_energy` is the rest of the site's, unless fitted."""
+    """`simulated` is what a probe gave for `evidence`. `usual_energy` stands in for a fitted `other_energy`."""
     assert fit.held_out_days is not None
     other = fit.factors.get(OTHER_ENERGY)
     simulated = with_other_energy(evidence, simulated, other.fitted if other else usual_energy)

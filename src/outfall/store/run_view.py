@@ -48,6 +48,7 @@ class RunView:
         self.present = [{key: _stated(own[key][plant]) for key in own} for plant in range(len(self.plants))]
         self._groups: dict[str, xr.Dataset | None] = dict.fromkeys(list_groups(self.url))
         self._arrays: dict[tuple[str | None, str], np.ndarray] = {}
+        self._lists: dict[tuple[str | None, str], list[Any]] = {}
         self.solved: np.ndarray = self["status"] == str(OK)
         # None for a run that was stored without evidence, measured and expected values; None for a plant held back.
         self.evidence: list[Evidence | None] | None = None
@@ -100,24 +101,30 @@ class RunView:
 
         The column `unswept` has `present_expected`, with or without a sweep. NaN wherever the run has no value.
         """
-        if (values := self.within("expected", name)) is None:
-            return np.full((*self.solved.shape, *([] if name == "permit_probability" else [HIGH + 1])), np.nan)
-        if (present := self.group("present_expected")) is not None and name in present:
-            values[:, :, self.unswept] = present[name].load().transpose("plant", "scenario", ...).values
-        return values
+        if (key := ("present_expected", name)) not in self._arrays:
+            if (values := self.within("expected", name)) is None:
+                values = np.full((*self.solved.shape, *([] if name == "permit_probability" else [HIGH + 1])), np.nan)
+            elif (present := self.group("present_expected")) is not None and name in present:
+                values[:, :, self.unswept] = present[name].transpose("plant", "scenario", ...).values
+            self._arrays[key] = values
+        return self._arrays[key]
 
     def by_plant(self, name: str) -> list[Any]:
         """A variable that has one value a plant. NaN if the run lacks it."""
-        return self._list(self.root, name)
+        return self._list(None, name)
 
     def measured(self, name: str) -> list[Any]:
         """What each plant's samples and meters say. NaN where they say nothing, or if the run lacks the variable."""
-        return self._list(self.group("measured"), name)
+        return self._list("measured", name)
 
-    def _list(self, dataset: xr.Dataset | None, name: str) -> list[Any]:
-        if dataset is None or name not in dataset:
-            return [math.nan] * len(self.plants)
-        return dataset[name].load().values.tolist()
+    def _list(self, group: str | None, name: str) -> list[Any]:
+        if (group, name) not in self._lists:
+            dataset = self.root if group is None else self.group(group)
+            blank = [math.nan] * len(self.plants)
+            self._lists[group, name] = (
+                blank if dataset is None or name not in dataset else dataset[name].values.tolist()
+            )
+        return self._lists[group, name]
 
     def assumed(self, key: str) -> list[bool]:
         """Whether each plant's value of a key of the study is assumed."""

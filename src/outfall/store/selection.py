@@ -42,7 +42,7 @@ def select(results: xr.Dataset, root: xr.Dataset, plants: Sequence[str], scenari
         if wanted and column is not None:
             results = results.isel({column.dims[0]: np.flatnonzero([each in wanted for each in column.values])})
     if not plants:
-        return results.assign_attrs(root.attrs)
+        return results.assign_attrs({key: each for key, each in root.attrs.items() if key != "advice_before"})
     for dim in [str(dim) for dim in results.indexes if dim != "run" and dim not in root["status"].dims]:
         results = results.isel({dim: _find_used_labels(results, dim)})
 
