@@ -13,7 +13,7 @@ from outfall.catalogue import registry
 from outfall.permits import breach
 from outfall.study import Study
 from outfall.tasks import tables
-from outfall.tasks.cases import Role, group_by_plant
+from outfall.tasks.cases import CaseRow, Role, group_by_plant
 from outfall.tasks.expect import ask_for_anchor
 from outfall.tasks.prepare import Plan
 from outfall.tasks.score import Results
@@ -23,17 +23,18 @@ from outfall.tasks.stage import Staged, stage, warning
 @stage("weigh evidence")
 def state_evidence(study: Study, plans: Sequence[Plan], results: Results) -> Staged[Mapping[str, xr.Dataset]]:
     """By the name of their group, which for the root is empty."""
-    present = Role.PRESENT if study.sweep else Role.SWEPT
+    present, unswept = Role.PRESENT if study.sweep else Role.SWEPT, replace(study, sweep={})
     groups = {
-        "": _tabulate_root(study, plans, results),
+        "": _tabulate_root(plans, results).assign(_mark_today(study, results.cases.of(Role.SWEPT))),
+        "present": _mark_today(unswept, results.cases.of(present)),
         "measured": _tabulate_measured(study, plans),
         "expected": _tabulate_expected(study, results, Role.SWEPT, present),
-        "present_expected": _tabulate_expected(replace(study, sweep={}), results, present, present),
+        "present_expected": _tabulate_expected(unswept, results, present, present),
     }
     return Staged(groups, [*_find_breaches(plans), *_find_lost_anchors(results)])
 
 
-def _tabulate_root(study: Study, plans: Sequence[Plan], results: Results) -> xr.Dataset:
+def _tabulate_root(plans: Sequence[Plan], results: Results) -> xr.Dataset:
     def judge_today(plan: Plan) -> str:
         simulated = results.met_today.get(plan.plant.id, math.nan)
         return PermitToday.of(plan.measured["permit_met"], bool(plan.measured["permit_unmeasured"]), simulated) or ""
@@ -44,10 +45,13 @@ def _tabulate_root(study: Study, plans: Sequence[Plan], results: Results) -> xr.
         "measurements_generated": np.array([plan.measurements_generated for plan in plans], float),
         "measurements_hash": np.array([plan.measurements_hash for plan in plans], object),
     }
+    return registry.annotate(xr.Dataset({name: ("plant", values) for name, values in by_plant.items()}))
+
+
+def _mark_today(study: Study, rows: Sequence[CaseRow]) -> xr.Dataset:
     grid = tables.case_coordinates(study)
-    is_today = np.array([row.is_today for row in results.cases.of(Role.SWEPT)], np.int8)
-    by_case = {"is_today": (tuple(grid.coords), is_today.reshape([grid.sizes[dim] for dim in grid.coords]))}
-    return registry.annotate(xr.Dataset({name: ("plant", values) for name, values in by_plant.items()} | by_case))
+    is_today = np.array([row.is_today for row in rows], np.int8).reshape([grid.sizes[dim] for dim in grid.coords])
+    return registry.annotate(xr.Dataset({"is_today": (tuple(grid.coords), is_today)}))
 
 
 def _tabulate_measured(study: Study, plans: Sequence[Plan]) -> xr.Dataset:

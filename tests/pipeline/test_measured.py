@@ -78,6 +78,7 @@ def test_todays_verdict_is_the_samples_and_else_the_models_word(fleet):
     verdicts = ["met in the model"] * 2 + ["broken as measured"] * 2 + [""]  # a mean cannot show a limit to be kept
     assert list(fleet.summary.permit_today.values()) == verdicts
     assert [each.plant_id for each in fleet.summary.findings if each.rule == "permit"] == ["breaching", "unread"]
+    assert RunView(fleet.out)["is_today"][0].tolist() == [[0, 1, 1], [0, 0, 0]]
     assert not any(each.rule == "fit" for each in fleet.summary.findings)
 
     rows = {tuple(row[:3]): row[3:] for row in overview(RunView(fleet.out), 99).rows}

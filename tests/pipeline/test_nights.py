@@ -60,7 +60,7 @@ def test_a_new_present_setting_is_a_movement(nights):
     (change,) = compare_runs(find_run(out, -2), find_run(out)).changed
     swept = open_results(out)["cost"].sel(plant="north", scenario="base")
     moved = change.moved["cost"]
-    assert (change.plant, change.cases_moved, moved.case) == ("north", 1, "present setting")
+    assert (change.plant, change.cases_moved, moved.case) == ("north", 3, "present setting")  # a new anchor moves all
     assert [moved.before, moved.after] == swept.sel(do_setpoint=[2, 1]).values.tolist()
     assert "and ran at" in (out / "report.html").read_text()
 

@@ -96,12 +96,12 @@ def _add_plant(report: Report, study: Study, site: Site, record: InfluentRecord,
     fit = FitFolder(study.calibration).read(site) if study.calibration and not study.auto_calibration else None
     adopted = adopt(study, site, record, accepted, fit)
     prepared = adopted.prepared
-    if fit or site.measurements or study.auto_calibration:
+    if fit or study.auto_calibration or (site.measurements and site.measurements.sources):
         report["calibration"] = adopted.status
         try:
             evidence = read_evidence(site, record, prepared)
         except OutfallError as error:
-            _add(report, "warnings", [f"Its measurements cannot be used: {error}"])
+            _add(report, "warnings", [f"Its measurements cannot be used for a fit: {error}"])
         else:
             report["measured"] = [each.name for each in evidence.series]
             _add(report, "warnings", evidence.notes)

@@ -9,7 +9,7 @@ variables:
   delta_eq_n: {units: "%", long_name: Reduction of the nitrogen part of the quality index}
   delta_eq_rest: {units: "%", long_name: "Reduction of the solids, COD and BOD5 part of the quality index"}
   delta_n: {units: "%", long_name: Removal of total nitrogen from the water}
-  delta_h: {units: "%", long_name: Reduction of the statistical entropy of nitrogen against direct discharge}
+  delta_h: {label: Entropy reduction, units: "%", long_name: Reduction of the statistical entropy of nitrogen against direct discharge}
   delta_eq_new: {label: Cleaning, units: "%", long_name: "Cleaning performance, (12 delta_h + delta_eq_rest)/13"}
   entropy_raw: {label: If untreated, units: bit, long_name: Statistical entropy if the influent were discharged untreated}
   entropy_treated: {units: bit, long_name: "Statistical entropy after treatment: water, air and sludge"}

@@ -6,13 +6,13 @@ variables:
   pumping_energy: {units: kWh/d, long_name: "Pumping energy for recycles, sludge and reject water"}
   mixing_energy: {units: kWh/d, long_name: Mixing energy for unaerated tanks and the digester}
   heating_energy: {units: kWh/d, long_name: Heat to bring the digester's feed to 35 degC}
-  sludge_disposal: {units: kg/d, long_name: "Dry solids for disposal, the growth of the plant's inventory included"}
+  sludge_disposal: {label: Sludge for disposal, units: kg/d, long_name: "Dry solids for disposal, the growth of the plant's inventory included"}
   sludge_total: {units: kg/d, long_name: Dry solids for disposal and in the effluent}
   sludge_solids: {units: kg/d, long_name: Dry solids that leave the plant as sludge (series only)}
   external_carbon: {units: kg/d, long_name: "External carbon, as COD"}
   methane: {units: kg/d, long_name: Methane in the biogas; 0 without a digester}
   electricity_used: {units: kWh/d, long_name: "Electricity for aeration, pumping and mixing"}
-  energy: {units: kWh/d, long_name: "Electricity of the whole site, before any biogas", source: &site "The simulation, with the study's site_energy"}
+  energy: {label: Site energy, units: kWh/d, long_name: "Electricity of the whole site, before any biogas", source: &site "The simulation, with the study's site_energy"}
   energy_lift: {units: kWh/d, long_name: Electricity for the inlet pumps, source: *site}
   energy_dewatering: {units: kWh/d, long_name: Electricity for dewatering, source: *site}
   energy_other: {units: kWh/d, long_name: "Electricity for all else on the site; by default as in a real fleet", source: *site}

@@ -13,7 +13,7 @@ variables:
     units: "%"
     long_name: Time in which every controlled tank is within 10 %, or 0.1 g/m3, of its DO set point
     comment: Where it is low the air is at its limit, and the case does not show what that set point would do
-  mlss_mean: {units: g/m3, long_name: "Suspended solids in the tanks, mean by volume and time"}
+  mlss_mean: {label: MLSS, units: g/m3, long_name: "Suspended solids in the tanks, mean by volume and time"}
   sludge_age_mean: {units: d, long_name: Solids in the tanks over solids lost per day in waste sludge and settler overflow}
   wastage_flow: {units: m3/d, long_name: Waste activated sludge}
   digester_ph: {units: "1", long_name: Mean pH in the digester}
