@@ -75,7 +75,8 @@ def scenario_values(periods: Periods, totals: Mapping[str, float], tariff: Tarif
         values[f"{name}_increase"] = increase
         values[f"{name}_change"] = increase / 100 * totals[f"baseline_{name}"] * DAYS_A_YEAR
     values["cost_change"] = (
-        tariff.charge("electricity", values["energy_change"]) + tariff.charge("sludge", values["sludge_change"]) / 1000
+        charge(tariff, "electricity", values["energy_change"])
+        + charge(tariff, "sludge", values["sludge_change"]) / 1000
     )
     return values
 

@@ -6,12 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from outfall.scores.settings import Biogas, Tariff
+from outfall.scores.settings import Biogas, Price, Tariff
 
 ASK_EXPORT_PRICE = (
     "Its biogas makes more electricity than the model uses, so the export price decides its cost and savings. "
     "Give `electricity_export` in the tariff: the same as `electricity` if the rest of the works uses the surplus."
 )
+
+
+def charge(tariff: Tariff, price: Price, amount: Any) -> Any:
+    """What `amount` costs. NaN if it needs a price that the tariff lacks."""
+    return getattr(tariff, price) * amount if tariff.has_price(price) or not np.any(amount) else math.nan
 
 
 def energy_balance(values: Mapping[str, Any], biogas: Biogas) -> dict[str, float]:
@@ -30,14 +35,16 @@ def running_cost(values: Mapping[str, Any], tariff: Tariff, biogas: Biogas) -> d
     sold = energy["electricity_generated"] - replaced
     charges = sum(price * values[f"effluent_{name}"] for name, price in tariff.discharge.items())
     costs = {
-        "cost_aeration": tariff.charge("electricity", values["aeration_energy"]),
-        "cost_pumping": tariff.charge("electricity", values["pumping_energy"]),
-        "cost_mixing": tariff.charge("electricity", values["mixing_energy"]),
-        "cost_heat": tariff.charge("heat", energy["heat_bought"]),
-        "cost_sludge": tariff.charge("sludge", values["sludge_disposal"]) / 1000,
-        "cost_carbon": tariff.charge("carbon", values["external_carbon"]),
+        "cost_aeration": charge(tariff, "electricity", values["aeration_energy"]),
+        "cost_pumping": charge(tariff, "electricity", values["pumping_energy"]),
+        "cost_mixing": charge(tariff, "electricity", values["mixing_energy"]),
+        "cost_heat": charge(tariff, "heat", energy["heat_bought"]),
+        "cost_sludge": charge(tariff, "sludge", values["sludge_disposal"]) / 1000,
+        "cost_carbon": charge(tariff, "carbon", values["external_carbon"]),
         "cost_discharge": charges * values["effluent_flow"] / 1000,
-        "cost_biogas_credit": 0.0 - tariff.charge("electricity", replaced) - tariff.charge("electricity_export", sold),
+        "cost_biogas_credit": 0.0
+        - charge(tariff, "electricity", replaced)
+        - charge(tariff, "electricity_export", sold),
     }
     return {"cost": sum(costs.values())} | costs | energy
 

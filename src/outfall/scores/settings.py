@@ -1,10 +1,8 @@
 """What a user may set about the scores. These models are sections of the study file, so they import no arrays."""
 
 import json
-import math
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
-import numpy as np
 from pydantic import Field, create_model, field_validator, model_validator
 
 from outfall.base.model import Frozen, NotNegative, Positive
@@ -126,10 +124,6 @@ class Tariff(Frozen):
         own_electricity = self.origin("electricity").kind == "given"
         default_holds = self.currency == EURO and not (price == "electricity_export" and own_electricity)
         return price in self.model_fields_set or default_holds
-
-    def charge(self, price: Price, amount: Any) -> Any:
-        """What `amount` costs. NaN if it needs a price that the tariff lacks."""
-        return getattr(self, price) * amount if self.has_price(price) or not np.any(amount) else math.nan
 
 
 class SiteEnergy(Frozen):
