@@ -1,12 +1,13 @@
 """The default advice, judged on plants whose truth it does not see: `python benchmarks/advice.py FOLDER`.
 
 Each plant gets a tight permit, weekly samples and a meter. The study is run as a user would run it. FOLDER keeps the
-truth, the study and its results. Seeds under 200 are for setting the method, and those from 1000 for reporting it.
+truth, the study, its results and the advice. Seeds under 200 set the method, and those from 1000 report it.
 """
 
 import argparse
 import pickle
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,12 @@ from outfall.store.run_view import DAYS_A_YEAR
 from outfall.study.goal import Goal
 
 SWEEP = [0.5, 1.0, 1.5, 2.0, 2.5]  # with every present set point
+PROBABILITIES = (0.9, 0.85, 0.8)
+STATISTIC = {"limit": "effluent_{}_p95", "annual_mean": "effluent_{}"}  # what each kind of condition judges
 ROOM = {"nh4": (1.1, 4.0), "tn": (1.05, 1.5)}  # a sound plant's limit over its truth, log-uniform
 SHORTFALL = (0.7, 0.95)  # the same for the one condition that every fifth plant breaks
 NOISE = {"nh4": 0.15, "tn": 0.08, "cod": 0.1}  # of a sample, in the logarithm
+SPARE = 0.1  # of each limit, for a saving to be safely there
 METER_NOISE, UNSEEN_USE = 0.03, (0.0, 0.3)  # the second is a share of the site's energy that no model has
 
 Truth = dict[float, Summary]  # by set point
@@ -49,9 +53,9 @@ def write_plant(seed: int, plant: HiddenPlant, truth: Truth, folder: Path) -> di
     broken = random.choice(list(ROOM)) if seed % 5 == 0 else None
     permit = {}
     for name, room in ROOM.items():
-        kind, statistic = [("limit", f"effluent_{name}_p95"), ("annual_mean", f"effluent_{name}")][random.integers(2)]
+        kind = list(STATISTIC)[random.integers(2)]
         factor = np.exp(random.uniform(*np.log(SHORTFALL if name == broken else room)))
-        permit[name] = {kind: float(f"{factor * values[statistic]:.3g}")}
+        permit[name] = {kind: float(f"{factor * values[STATISTIC[kind].format(name)]:.3g}")}
 
     def measure(daily: np.ndarray, noise: float) -> pd.Series:
         return pd.Series(daily * np.exp(noise * random.standard_normal(len(daily)) - noise**2 / 2), plant.dates)
@@ -64,6 +68,19 @@ def write_plant(seed: int, plant: HiddenPlant, truth: Truth, folder: Path) -> di
     return plant.keys | {"permit": permit, "measurements": f"{seed}-measured.csv"}
 
 
+def is_safely_there(case: Mapping[str, Any], today: Mapping[str, Any], permit: dict[str, dict[str, float]]) -> bool:
+    """Whether the truth has room to spare in its permit, and passes the guards on the saving and on N2O risk."""
+    return (
+        all(
+            case[STATISTIC[kind].format(name)] <= (1 - SPARE) * most
+            for name, condition in permit.items()
+            for kind, most in condition.items()
+        )
+        and today["cost"] - case["cost"] >= Goal().min_saving_pct / 100 * abs(today["cost"])
+        and not case["n2o_risk_mean"] - today["n2o_risk_mean"] > Goal().added_risk_allowed
+    )
+
+
 def judge(entry: dict[str, Any], truth: Truth, choice: Any) -> dict[str, Any]:
     """One plant's advice against its truth. A saving that breaks the permit is not won, and a cost counts against."""
     settings, present = ScoreSettings(permit=Permit(**entry["permit"])), entry["do_setpoint"]
@@ -71,11 +88,13 @@ def judge(entry: dict[str, Any], truth: Truth, choice: Any) -> dict[str, Any]:
     saving = {setpoint: (true[present]["cost"] - each["cost"]) * DAYS_A_YEAR for setpoint, each in true.items()}
     safe = [setpoint for setpoint, each in true.items() if each["permit_met"] == 1]
     near = [setpoint for setpoint in safe if max(setpoint / present, present / setpoint) <= Goal().max_step]
+    guarded = [setpoint for setpoint in near if is_safely_there(true[setpoint], true[present], entry["permit"])]
     advised = choice.setting["do_setpoint"] if choice.setting else present
     row = {"plant": entry["id"], "action": str(choice.action), "present": present, "advised": advised}
     row |= {"chance": choice.permit_probability, "sound": present in safe, "safe": advised in safe}
     row["won"] = saving[advised] if advised in safe else min(saving[advised], 0)
     row |= {name: max(map(saving.get, some), default=0) for name, some in (("in_step", near), ("in_sweep", safe))}
+    row["safely"] = max(map(saving.get, guarded), default=0)
     if choice.cost_saving_range:
         row["saving_held"] = choice.cost_saving_range[0] <= saving[advised] <= choice.cost_saving_range[1]
     return row
@@ -114,10 +133,11 @@ def check_bands(out: Path, entries: list[dict[str, Any]], truths: list[Truth]) -
 def report(table: pd.DataFrame) -> None:
     sound, breaching = table[table["sound"]], table[~table["sound"]]
     passed = breaching["action"].isin(["keep", "change"]) & ~breaching["safe"]
-    print(table.round(2).to_string(index=False))
     print(pd.crosstab(table["sound"], table["action"]))
     print(f"Sound plants advised into a breach: {(~sound['safe']).sum()} of {len(sound)}")
     print(f"Breaching plants passed: {passed.sum()} of {len(breaching)}")
+    won = np.minimum(sound["won"], sound["safely"]).sum()
+    print(f"Won of the saving that was safely there: {100 * won / sound['safely'].sum():.0f} %")
     for name, words in (("in_step", "within one step"), ("in_sweep", "anywhere in the sweep")):
         print(f"Won of the saving that keeps the permit {words}: {100 * sound['won'].sum() / sound[name].sum():.0f} %")
     print(f"Advised savings within their band: {table['saving_held'].sum()} of {table['saving_held'].count()}")
@@ -142,8 +162,12 @@ def main() -> None:
     study.write_text(yaml.safe_dump({"plants": entries, "sweep": {"do_setpoint": SWEEP}}), encoding="utf-8")
     shutil.rmtree(out, ignore_errors=True)  # or the advice would remember an earlier run's
     run_study(study, out)
-    advice = outfall.recommend_settings(out)
-    report(pd.DataFrame(judge(*each) for each in zip(entries, truths, advice.plants, strict=True)))
+    for probability in PROBABILITIES:
+        print(f"\nWith a probability of {probability}:")
+        advice = outfall.recommend_settings(out, probability=probability)
+        table = pd.DataFrame(judge(*each) for each in zip(entries, truths, advice.plants, strict=True))
+        table.to_csv(folder / f"advice-{probability}.csv", index=False)
+        report(table)
     print(check_chances(out, entries, truths).round(2))
     print(f"Bands that hold the truth, %:\n{check_bands(out, entries, truths).round().to_string()}")
 

@@ -268,7 +268,7 @@ def on_plant(options: Options, assumed_pct: float) -> Iterator[Caveat]:
         yield Caveat(Tag.SETTING_ASSUMED, f"Its present setting is assumed: {setting}. Give the real one first.")
     if options.is_anchored and (unmeasured := options.measured("permit_unmeasured")):
         names = listed([POLLUTANTS[name.strip()].label for name in unmeasured.split(",")])
-        yield Caveat(Tag.POLLUTANT_UNMEASURED, f"Its permit also limits what is not measured: {names}.")
+        yield Caveat(Tag.POLLUTANT_UNMEASURED, f"No samples show whether it keeps its permit for {names}.")
     if failed := int((options.offered & ~options.solved).sum()):
         text = f"{failed} of its {options.offered.sum()} settings have no result, and were not considered."
         yield Caveat(Tag.SETTINGS_FAILED, text)

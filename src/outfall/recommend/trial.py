@@ -14,6 +14,7 @@ from outfall.store.run_view import HIGH, LOW, MEDIAN
 
 _SLUDGE_AGES, _LEAST_DAYS = 2, 14
 _INSIDE_PERMIT = 0.95
+_MOVED, _NEAR = 0.02, 0.8  # a pollutant matters if its median moves by this share, or its band comes this near
 _FAR_ABOVE_BAND = 2  # a mean this many times the band's top refutes the advice, however loose the permit
 
 
@@ -40,25 +41,24 @@ def plan_trial(options: Options, column: int) -> Trial:
     days = math.ceil(
         np.fmax.reduce([_LEAST_DAYS, *_SLUDGE_AGES * options["sludge_age_mean"][[options.present, column]]])
     )
-    conditions, watch = options.scoring("permit").permit.conditions, []
     words = [f"Try {setting_of(options.setting(column), options.cases.units, named=True)} for {days} days."]
-    for name in find_binding(options, column):
-        band, condition = options.expected(f"effluent_{name}"), conditions[name]
-        most, limit = highest_mean(options, name, condition)[column], condition.limit or math.nan
-        mean = float(np.fmin(_INSIDE_PERMIT * most, _FAR_ABOVE_BAND * band[column, HIGH]))
-        sample = _INSIDE_PERMIT * limit if most <= limit else math.nan  # else its removal excuses the limit
-        watch.append(_watch(options, f"effluent_{name}", POLLUTANTS[name].unit, column, mean, sample))
-        samples = f", or two samples in a row pass {number(sample)}" if math.isfinite(sample) else ""
-        words += [_expect(POLLUTANTS[name].label, watch[-1]), f"Go back if its mean passes {number(mean)}{samples}."]
+    binding = {name: _watch_pollutant(options, name, column) for name in find_binding(options, column)}
+    watched = {name: each for name, each in binding.items() if _matters(each)} or dict([*binding.items()][-1:])
+    # Nitrification is lost all at once, so ammonium is watched whatever the permit says.
+    watched = {"nh4": _watch_pollutant(options, "nh4", column)} | watched
+    for name, each in watched.items():
+        samples = f", or two samples in a row pass {number(each.go_back_sample)}" * math.isfinite(each.go_back_sample)
+        words += [
+            _expect(POLLUTANTS[name].label, each),
+            f"Go back if its mean passes {number(each.go_back_mean)}{samples}.",
+        ]
+    watch = list(watched.values())
     watch.append(_watch(options, "energy", "kWh/d", column))
     return Trial(days, tuple(watch), " ".join([*words, _expect("the site's energy", watch[-1])]))
 
 
 def find_binding(options: Options, column: int) -> list[str]:
-    """The permit's pollutant whose room the setting takes most of, if any, and the one that is nearest its limit.
-
-    Ammonium that rises is among them however much room it has, as nitrification is lost all at once.
-    """
+    """The permit's pollutant whose room the setting takes most of, if any, and the one that is nearest its limit."""
     taken, near = {}, {}
     for name, condition in options.scoring("permit").permit.conditions.items():
         key, most = f"effluent_{name}", highest_mean(options, name, condition)[column]
@@ -72,7 +72,7 @@ def find_binding(options: Options, column: int) -> list[str]:
         if after[HIGH] > today[HIGH] and (is_known or today[MEDIAN] < most):
             taken[name] = (after[HIGH] - today[HIGH]) / max(most - today[MEDIAN], (1 - _INSIDE_PERMIT) * most)
     ranks = sorted(taken, key=taken.__getitem__)[-1:] + sorted(near, key=near.__getitem__)[-1:]
-    return list(dict.fromkeys(ranks + ["nh4"] * ("nh4" in taken)))
+    return list(dict.fromkeys(ranks))
 
 
 def highest_mean(options: Options, name: str, condition: Condition) -> np.ndarray:
@@ -82,6 +82,20 @@ def highest_mean(options: Options, name: str, condition: Condition) -> np.ndarra
     most = np.fmin(condition.annual_mean or np.nan, (condition.limit or np.nan) / np.fmax(peak / mean, 1))
     left = np.maximum(100 - options[f"removal_{name}"], 1e-9)
     return np.fmax(most, mean * (100 - (condition.removal_pct or np.nan)) / left)  # the removal excuses the others
+
+
+def _watch_pollutant(options: Options, name: str, column: int) -> Watch:
+    key, most, limit = f"effluent_{name}", math.nan, math.nan
+    if condition := options.scoring("permit").permit.conditions.get(name):
+        most, limit = highest_mean(options, name, condition)[column], condition.limit or math.nan
+    mean = float(np.fmin(_INSIDE_PERMIT * most, _FAR_ABOVE_BAND * options.expected(key)[column, HIGH]))
+    sample = _INSIDE_PERMIT * limit if most <= limit else math.nan  # else its removal excuses the limit
+    return _watch(options, key, POLLUTANTS[name].unit, column, mean, sample)
+
+
+def _matters(watch: Watch) -> bool:
+    moves = abs(watch.expected[MEDIAN] - watch.today) > _MOVED * watch.today
+    return moves or watch.expected[HIGH] > _NEAR * watch.go_back_mean
 
 
 def _watch(options: Options, name: str, unit: str, column: int, *go_back: float) -> Watch:
