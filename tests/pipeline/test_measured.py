@@ -85,7 +85,8 @@ def test_todays_verdict_is_the_samples_and_else_the_models_word(fleet):
     assert rows["breaching", "base", "2.0"][-2:] == ["anchored", "broken as measured"]
     assert rows["breaching", "base", "1.0"][-1] == "0 % likely met"
     assert rows["guessed", "base", "2.0"][-2:] == ["template", "met in the model"]
-    assert float(rows["sound", "base", "2.0"][0].lstrip("*")) == 0.9
+    ammonium, total_nitrogen, *_ = rows["sound", "base", "2.0"]
+    assert ammonium.startswith("*0.9") and "*" not in total_nitrogen
 
 
 @pytest.mark.parametrize("name", GROUPS)

@@ -7,6 +7,7 @@ from typing import Any
 from outfall.forecast import aeration
 from outfall.forecast.inputs import Baseline
 from outfall.forecast.scenarios import Demand, PlantAverages, cod_lines, increase_pct, with_cod_limit, with_tn_limit
+from outfall.scores.cost import charge
 from outfall.scores.settings import Tariff
 from outfall.study.forecast_settings import ForecastSettings
 

@@ -24,7 +24,7 @@ class Overview(NamedTuple):
 
 
 def overview(run: RunView, limit: int) -> Overview:
-    """The first `limit` rows, as text. A plant whose effluent is measured shows what is expected of it."""
+    """The first `limit` rows, as text. A quantity that the plant measures shows as it is expected."""
     evidence = run.evidence or [None] * len(run.plants)
     scenario_column = ["scenario"] * (len(run.scenarios) > 1)
     rows, is_marked = [], False
@@ -34,7 +34,8 @@ def overview(run: RunView, limit: int) -> Overview:
         rests_on = evidence[plant]
         is_measured = bool(rests_on and rests_on.is_measured)
         labels = [run.plants[plant], *(run.scenarios[scenario] for _ in scenario_column), *run.points[column].values()]
-        medians = {name: run.expected(name)[case][MEDIAN] if is_measured else math.nan for name in HEADLINE}
+        known = [name for name in HEADLINE if is_measured and not math.isnan(run.measured(name)[plant])]
+        medians = {name: run.expected(name)[case][MEDIAN] if name in known else math.nan for name in HEADLINE}
         figures = [number(run[name][case]) if math.isnan(x) else _MARK + number(x) for name, x in medians.items()]
         is_marked |= not all(map(math.isnan, medians.values()))
         rows.append([*map(str, labels), *figures, str(rests_on or NONE), _word_permit(run, case, is_measured)])
