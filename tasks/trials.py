@@ -152,7 +152,7 @@ def tabulate_trials(by_plant: Mapping[str, Sequence[Dated]]) -> xr.Dataset:
     """The group `trials`."""
     rows = [(plant, day, trial) for plant, own in by_plant.items() for day, trial in own]
     cells = [[_list_cell(trial.watched.get(name)) for name in WATCHED] for *_, trial in rows]
-    by_trial = {
+    by_trial: dict[str, list[Any]] = {
         "plant_id": [plant for plant, *_ in rows],
         "trial_date": [day for _, day, _ in rows],
         "trial_probes": [_name_probes(trial.change.probes) for *_, trial in rows],

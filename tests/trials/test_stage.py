@@ -26,7 +26,8 @@ def summary(tmp_path_factory):
         pd.DataFrame(columns, pd.date_range("2024-01-01", periods=120, name="Date")).to_csv(folder / f"{name}.csv")
         plants.append({"id": name, "measurements": f"{name}.csv"})
     defaults = {"template": "pre-denitrification", "do_setpoint": 2, "influent": {"flow": 10_000, "cod": 500}}
-    study = {"name": "trials", "defaults": defaults, "plants": plants, "sweep": {"do_setpoint": [1.0, 1.5]}}
+    sweep = {"do_setpoint": [1.0, 1.5], "sludge_age": [15, 5]}  # the template has 15 d
+    study = {"name": "trials", "defaults": defaults, "plants": plants, "sweep": sweep}
     (folder / "study.yaml").write_text(yaml.safe_dump(study))
     return run(folder / "study.yaml", folder / "results")
 
@@ -39,7 +40,7 @@ def test_the_run_sets_each_change_beside_what_its_own_cases_expect(summary):
     assert trials["trial_agreement"].values.tolist() == ["as expected", "below expected"]
 
     swept = open_results(summary.store, group="expected")["aeration_energy"].sel(plant="lowered", quantile=0.5)
-    at_1, at_1_5 = 100 * (swept.values.ravel() / 2500 / (1 - 0.1 * LATER.mean()) - 1)
+    at_1, at_1_5 = 100 * (swept.sel(sludge_age=15).values.ravel() / 2500 / (1 - 0.1 * LATER.mean()) - 1)
     assert at_1 < trials["expected_change_pct"].values[0] < at_1_5 < 0
 
 

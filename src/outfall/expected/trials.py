@@ -102,7 +102,7 @@ class Response:
         logs = np.log(np.maximum([self.draws[each][name] for each in setpoints], 1e-9))
         line = make_interp_spline(np.log(setpoints), logs, k=1, check_finite=False)
         # A draw errs the same way on both sides of the anchor. Across it the two errors must add, and not cancel.
-        legs = np.diff(line(np.log([before, np.clip(self.present, *ends), after])), axis=0)
+        legs = np.diff(line(np.log([before, np.clip(self.present, ends[0], ends[1]), after])), axis=0)
         return Band(*np.quantile(legs, QUANTILES, axis=1).sum(axis=1).tolist())
 
 
