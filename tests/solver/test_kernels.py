@@ -70,7 +70,7 @@ def test_log_outside_its_domain_is_not_a_number(b):
 
 def test_a_branch_on_a_value_is_refused():
     with pytest.raises(TypeError, match="may not branch"):
-        bool(e.Graph().load("x", 0))
+        bool(e.Tape().load("x", 0))
 
 
 def test_damaged_machine_code_is_compiled_again(monkeypatch):
