@@ -7,6 +7,7 @@ import pytest
 from pages import by_plant, cells, entries, open_plant, publish, text
 
 from outfall.report import write_report
+from outfall.store.records import RECORD_SHRANK
 from outfall.study import scoring
 
 NAN = np.nan
@@ -16,45 +17,37 @@ NAN = np.nan
 def nights(tmp_path_factory):
     """Two runs, in which each plant has one thing happen to it."""
     folder = tmp_path_factory.mktemp("nights")
-    plants = {name: {} for name in ("cut", "rolled-back", "windowed", "returned", "loaded", "refitted")}
+    plants = {name: {} for name in ("cut", "returned", "loaded", "refitted")}
     publish(
         folder,
         plants,
-        status=by_plant("ok", "ok", "ok", "held back: no file", "ok", "ok"),
-        permit_met=by_plant([1, 0], 1, 1, 1, 1, 1),
-        evaluated_days=120,
-        facts={"record_start": "2024-03-01T00:00:00"},
+        status=by_plant("ok", "held back: no file", "ok", "ok"),
+        permit_met=by_plant([1, 0], 1, 1, 1),
         influent_flow=1000,
         nitrogen_influent=100,
     )
-    for _ in range(2):
-        publish(
-            folder,
-            plants | {"windowed": {"influent": {"files": [], "window_days": 30}}},
-            permit_met=by_plant(1, 1, 1, 0, 1, 1),
-            evaluated_days=by_plant(30, 120, 30, 120, 120, 120),
-            facts={
-                "record_start": [f"2024-0{month}-01T00:00:00" for month in (3, 2, 3, 3, 3, 3)],
-                "fit_hash": [*[""] * 5, "f"],
-            },
-            influent_flow=by_plant(1000, 1000, 1000, 1000, 1300, 1000),
-            nitrogen_influent=by_plant(100, 100, 100, 100, 169, 100),
-            co2e=by_plant(1000, 1000, 1000, 1000, 1000, 1530),
-        )
+    publish(
+        folder,
+        plants,
+        warnings=[("cut", "influent", RECORD_SHRANK, "Its record shrank from 120 to 30 days.")],
+        permit_met=by_plant(1, 0, 1, 1),
+        facts={"fit_hash": ["", "", "", "f"]},
+        influent_flow=by_plant(1000, 1000, 1300, 1000),
+        nitrogen_influent=by_plant(100, 100, 169, 100),
+        co2e=by_plant(1000, 1000, 1000, 1530),
+    )
     return folder
 
 
 def test_a_record_that_shrank_is_on_the_first_screen_and_is_no_return_to_the_permit(nights, visit):
-    page = visit(write_report(nights, -2))
+    page = visit(write_report(nights))
     attention = entries(page, "#attention")
     assert "Record shrank Its record shrank from 120 to 30 days" in attention["cut"]
-    assert "ends 29 days sooner" in attention["rolled-back"] and "windowed" not in attention
     assert "has lost days" in entries(page, "#since")["cut"] and "back within" not in text(page, "#since")
-    assert "from 120 to 30 days" in entries(visit(write_report(nights), scripts=False), "#attention")["cut"]
 
 
 def test_a_breach_on_return_a_new_load_and_a_new_fit_are_said_the_largest_first(nights, visit):
-    since = entries(visit(write_report(nights, -2)), "#since")
+    since = entries(visit(write_report(nights)), "#since")
     assert list(since)[-2:] == ["loaded", "refitted"]
     assert "Breaks its permit" in since["returned"] and since["refitted"].endswith("CO2e up 53 %. With a new fit.")
     assert "Flow up 30 %, nitrogen load up 69 %" in since["loaded"]

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Collection, Iterator
-from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from datetime import datetime
+from typing import Any
 
 import numpy as np
 
 from outfall.base.errors import OutfallError
-from outfall.base.findings import Finding
 from outfall.base.wording import listed, number, sentence
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.recommend.advice import Action, Choice, advise
@@ -22,9 +21,6 @@ from outfall.store.folder import ResultsFolder
 from outfall.store.reading import list_runs_before
 from outfall.store.run_view import UNKNOWN, RunView
 
-RECORD_SHRANK = "record-shrank"
-_RUNS_REMEMBERED = 7  # so that a file that stays cut is not taken for whole on the second night
-_LEAST_KEPT = 0.9  # of a record's days: a rolling window of weekly samples varies by less
 _NOTABLE_PCT = 1.0
 _WATCHED = {"influent_flow": "flow", "nitrogen_influent": "nitrogen load", "cost": "cost", "co2e": "CO2e"}
 _WATCHED |= {f"effluent_{name}": POLLUTANTS[name].label for name in ("nh4", "tn")}
@@ -39,52 +35,13 @@ _CAUSES = {
 }
 
 
-class _Record(NamedTuple):
-    """`cut` is what the study says that bears on its length."""
-
-    days: float
-    end: datetime | None
-    cut: tuple[Any, ...]
-
-
-def open_earlier(now: RunView) -> list[RunView | OutfallError]:
-    """The last few runs before this one, the newest first. One that cannot be read stands as its error."""
-    folder, runs = ResultsFolder.around(now.url), list[RunView | OutfallError]()
-    for run in list_runs_before(now.url)[::-1][:_RUNS_REMEMBERED]:
-        try:
-            runs.append(RunView(folder.run_url(run)))
-        except OutfallError as error:
-            runs.append(error)
-    return runs
-
-
-def find_shrunken(now: RunView, earlier: list[RunView | OutfallError]) -> dict[str, Finding]:
-    """The plants whose record is shorter than in an earlier run, or ends sooner, though the study did not ask."""
-    records, found = _records(now), {}
-    for then in (each for each in earlier if isinstance(each, RunView)):
-        for plant, was in _records(then).items():
-            if plant in found or not (own := records.get(plant)) or own.cut != was.cut:
-                continue
-            if own.days < _LEAST_KEPT * was.days:
-                loss = f"shrank from {was.days:.0f} to {own.days:.0f} days"
-            elif own.end and was.end and own.end < was.end - timedelta(days=1):
-                loss = f"ends {(was.end - own.end).days} days sooner than it did"
-            else:
-                continue
-            message = f"Its record {loss}, so its verdict and advice may be wrong. Check that its file arrived whole."
-            found[plant] = Finding(plant, "influent", RECORD_SHRANK, "warning", message)
-    return found
-
-
-def _records(cases: RunView) -> dict[str, _Record]:
-    records, lengths = {}, np.nan_to_num(cases["evaluated_days"]).max(axis=(1, 2)).tolist()
-    for at, start in enumerate(cases.by_plant("record_start")):
-        stated = cases.study["plants"][at]
-        if cases.solved[at].any() and "files" in stated["influent"]:
-            cut = (stated.get("evaluate_days"), stated["influent"].get("window_days"))
-            end = datetime.fromisoformat(start) + timedelta(days=lengths[at]) if start else None
-            records[cases.plants[at]] = _Record(lengths[at], end, cut)
-    return records
+def open_earlier(now: RunView) -> RunView | OutfallError | None:
+    """The run before this one, if there is one, or its error if it cannot be read."""
+    earlier = list_runs_before(now.url)
+    try:
+        return RunView(ResultsFolder.around(now.url).run_url(earlier[-1])) if earlier else None
+    except OutfallError as error:
+        return error
 
 
 def since_last_run(view: View, then: RunView | OutfallError | None, shrunken: Collection[str]) -> dict[str, Any]:

@@ -13,11 +13,11 @@ from outfall.recommend.advice import Action
 from outfall.recommend.caveats import HELD_PCT, HIGH_RISK_PCT, Tag
 from outfall.recommend.options import Options, fleet_total, value_at
 from outfall.recommend.words import change_words, is_condition, rule_words, value_of
-from outfall.report.changes import RECORD_SHRANK
 from outfall.report.headings import heading_of
 from outfall.report.standing import LIKELY, Basis, describe_breach, judge, lead_figure
 from outfall.report.views import View
 from outfall.store.reading import read_findings
+from outfall.store.records import RECORD_SHRANK
 from outfall.store.run_view import UNKNOWN, RunView
 from outfall.study.keys import meaning
 

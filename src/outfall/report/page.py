@@ -23,6 +23,7 @@ from outfall.report.views import views_of
 from outfall.store.folder import ResultsFolder
 from outfall.store.guard import writable_file
 from outfall.store.reading import find_run, open_results
+from outfall.store.records import RECORD_SHRANK
 from outfall.store.run_view import RunView
 from outfall.study.goal import goal_of
 
@@ -90,10 +91,8 @@ def _is_report(file: BinaryIO) -> bool:
 def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[str, Any]:
     goal = goal_of(cases.study.get("recommend"), given)
     views, findings = views_of(cases, goal), overview.findings_by_plant(cases)
-    main, earlier = views[0], changes.open_earlier(cases) if home else []
-    shrunken = changes.find_shrunken(cases, earlier)
-    for plant, finding in shrunken.items():
-        findings.setdefault(plant, []).insert(0, finding)
+    main, earlier = views[0], changes.open_earlier(cases) if home else None
+    shrunken = {plant for plant, own in findings.items() if any(each.rule == RECORD_SHRANK for each in own)}
     what_ifs = [list(inputs.list_changes(cases.study["scenarios"][name])) for name in cases.scenarios]
     choosing = ", ".join(words.choice_labels(cases.sweep))
     return {
@@ -105,7 +104,7 @@ def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[s
         "aims": list(dict.fromkeys(view.advice.goal for view in views)),
         "advice": [overview.advice_panel(view, findings) for view in views],
         "states": [overview.state_panel(view, findings) for view in views if view.aim == 0],
-        "since": [changes.since_last_run(view, next(iter(earlier), None), shrunken) for view in views],
+        "since": [changes.since_last_run(view, earlier, shrunken) for view in views],
         "what_ifs": what_ifs,
         "study_notes": [each.message for each in findings.get("", ())],
         "choosing": choosing,
