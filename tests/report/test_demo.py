@@ -114,11 +114,11 @@ def test_a_plants_figures_equal_the_store(demo, visit):
     for row, change in zip(cells(page, "#settings tbody"), [0, *changes], strict=True):
         assert shown(row[3], (level + change) * YEAR)
 
-    page.select_option("#setting-choice", label="1.5 g/m³")
-    other = plant.sel(do_setpoint=1.5)
+    page.select_option("#setting-choice", label="1 g/m³")
+    other = plant.sel(do_setpoint=1)
     series = (
         stored(demo, "present_daily").sel(plant="eastfield"),
-        stored(demo, "daily").sel(plant="eastfield", do_setpoint=1.5),
+        stored(demo, "daily").sel(plant="eastfield", do_setpoint=1),
     )
     lines = plotted(page, "#effluent")[0]
     expected = (series[0]["effluent_nh4"], series[1]["effluent_nh4"], series[1]["effluent_nh4_max"])

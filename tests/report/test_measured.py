@@ -117,9 +117,13 @@ def test_evidence_goes_with_every_plant_and_generated_samples_are_marked(report,
 
 def test_measured_expected_and_the_model_stand_side_by_side(report, visit):
     open_plant(page := visit(report), DIRTY)
-    rows = {row[0].split("\n")[0]: row[1:] for row in cells(page, "#measured tbody")}
-    assert rows["Effluent ammonium N"] == ["3.10\n50 samples, 16 % over the limit", "0.900\n0.700 to 1.20", "0.200"]
-    assert rows["Cost"] == ["–", "54,788\n47,483 to 62,093", "36,525"]
+    rows = {row[0]: row[1:] for row in cells(page, "#measured tbody")}
+    assert rows["Effluent ammonium N g N/m³"] == [
+        "3.10\n50 samples, 16 % over the limit",
+        "0.900\n0.700 to 1.20",
+        "0.200",
+    ]
+    assert rows["Cost EUR/year"] == ["–", "54,788\n47,483 to 62,093", "36,525"]
     expected, model, measured = plotted(page, "#response")[0]
     assert (expected["x"], measured["x"]) == ([1.5, 2], [2])
     drawn = [*expected["y"], *np.add(expected["y"], expected["error_y"]["array"]), *model["y"], *measured["y"]]

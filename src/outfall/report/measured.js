@@ -24,7 +24,7 @@ function measuredCard(plant) {
     const band = plant.today?.expected(name), [title, units] = heading(name);
     const basis = [count > 0 ? `${fixed(count, 0)} ${name.startsWith("effluent_") ? "sample" : "reading"}${count === 1 ? "" : "s"}` : count === 0 && "a given mean", over > 0 && `${+over.toPrecision(3)} % over the limit`];
     const measured = Number.isFinite(level) ? [el("b", amount(level)), el("small", basis.filter(Boolean).join(", "))] : "–";
-    return band || Number.isFinite(level) ? [[[title, el("small", units)], measured, banded(band), amount(plant.today?.value(name) ?? NaN)]] : [];
+    return band || Number.isFinite(level) ? [[[title, " ", el("small", units)], measured, banded(band), amount(plant.today?.value(name) ?? NaN)]] : [];
   });
   const lead = [DATA.measured.evidence[plant.number], plant.generated && " These measurements are generated, and none is real.",
     plant.whatIf.length > 0 && " The measurements are of the plant without this scenario."];
