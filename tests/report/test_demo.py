@@ -59,7 +59,7 @@ def test_the_first_screen_has_the_answer_and_no_plant_is_drawn_yet(demo, visit):
     for heading in ("Needs attention", "Recommended trials", "Since the last run"):
         assert page.get_by_role("heading", name=heading).bounding_box()["y"] < 400
     tiles = page.locator(".figure b:visible").all_inner_texts()
-    assert tiles[0] == "4" and "1 over permit, 1 more in the model" in page.locator(".tiles").inner_text()
+    assert tiles[0] == "4" and "1 over permit, 1 met by model only" in page.locator(".tiles").inner_text()
     assert page.locator("#attention li").first.inner_text().count("suspended solids") == 1
     assert shown(tiles[2], advice.totals["cost_saving"]) and shown(tiles[3], abs(advice.totals["co2e_saving"]))
     assert page.locator(".js-plotly-plot").count() == page.locator("#curve .js-plotly-plot").count() == 1

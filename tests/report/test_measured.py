@@ -87,7 +87,7 @@ def test_the_samples_give_the_verdict_and_the_model_is_counted_apart(report, vis
         "Model: met",
     ]
     tile = " ".join(text(page, ".tile >> nth=0").split())
-    assert tile == "Within permit today 2 of 4 plants 1 over permit, 1 more in the model"
+    assert tile == "Within permit today 2 of 4 plants 1 over permit, 1 met by model only"
     attention = entries(page, "#attention")
     assert list(attention) == [DIRTY] and "Over permit By its measurements: ammonium above 4 g/m³" in attention[DIRTY]
 
