@@ -68,9 +68,14 @@ class Anchor:
             measured["n2o_emission"] = Level(factor.value * values["nitrogen_influent"], N2O_FACTOR_ERROR)
         return draw_today(values, measured, self.on_sewage)
 
+    @cached_property
+    def _as_sampled(self) -> Draws:
+        """A permit is judged on the same laboratory's samples, so their bias cancels."""
+        return draw_today(self.present.values, self.measured, self.on_sewage, lasting=False)
+
     def expect(self, case: Modelled) -> Expectation:
         draws = draw_case(self.today, self.present.values, case.values, self.described)
-        return Expectation(draws | self._price(draws, case), self._permit_probability(draws, case))
+        return Expectation(draws | self._price(draws, case), self._permit_probability(case))
 
     def _price(self, draws: Draws, case: Modelled) -> Draws:
         settings, model = case.settings, case.values
@@ -86,10 +91,11 @@ class Anchor:
             "co2e": greenhouse_account(values, greenhouse, settings.biogas, Reference())["co2e"],
         }
 
-    def _permit_probability(self, draws: Draws, case: Modelled) -> float:
+    def _permit_probability(self, case: Modelled) -> float:
         conditions = case.settings.permit.conditions
         if not conditions or case.values["non_finite_samples"]:
             return math.nan
+        draws = draw_case(self._as_sampled, self.present.values, case.values, self.described)
         return float(np.all([self._keeps(*each, draws, case) for each in conditions.items()], axis=0).mean())
 
     def _keeps(self, name: str, condition: Condition, draws: Draws, case: Modelled) -> np.ndarray:
@@ -99,6 +105,8 @@ class Anchor:
         kept = keeps(name, condition, draws[key], case.values, peak)
         if level or name not in _TAKEN_AS_MET or not any(each.startswith("effluent_") for each in self.measured):
             return kept
-        broken_today = ~keeps(name, condition, self.today[key], self.present.values, peak)
-        by_model = keeps(name, condition, self.present.values[key] * draws[key] / self.today[key], case.values, peak)
+        broken_today = ~keeps(name, condition, self._as_sampled[key], self.present.values, peak)
+        by_model = keeps(
+            name, condition, self.present.values[key] * draws[key] / self._as_sampled[key], case.values, peak
+        )
         return np.where(broken_today, by_model, kept)

@@ -40,10 +40,13 @@ SIDE_STREAM_N2O_SPREAD = 0.7  # assumed
 _LEAST_PART = 0.05  # of a measured sum, left for a part that is not measured
 
 
-def draw_today(model: Model, measured: Mapping[str, Level], on_sewage: bool = True) -> Draws:
-    """`model` is the plant at its present setting. The fleets say nothing of a reactor that is not `on_sewage`."""
+def draw_today(model: Model, measured: Mapping[str, Level], on_sewage: bool = True, lasting: bool = True) -> Draws:
+    """`model` is the plant at its present setting. The fleets say nothing of a reactor that is not `on_sewage`.
+
+    Without the `lasting` error, it is the level that the plant's own laboratory would find over the scored period.
+    """
     known = {
-        name: level.mean * factor(name, math.hypot(level.error, LASTING_ERROR.get(name, USUAL_LASTING_ERROR)))
+        name: level.mean * factor(name, math.hypot(level.error, lasting * LASTING_ERROR.get(name, USUAL_LASTING_ERROR)))
         for name, level in measured.items()
     }
     usual = {
