@@ -22,8 +22,10 @@ EVIDENCE = {
     Evidence.CALIBRATED: "Its level comes from its measured effluent, and its response from a model fitted to it.",
 }
 _COUNTS = (*(f"samples_{name}" for name in COMPARED), *(f"time_over_limit_{name}" for name in POLLUTANTS))
-_CHANGES = ("measured_change_pct", "scatter_low_pct", "scatter_high_pct")
-_CHANGES += ("expected_change_pct", "expected_low_pct", "expected_high_pct")
+_CHANGES = (
+    *("measured_change_pct", "scatter_low_pct", "scatter_high_pct"),
+    *("expected_change_pct", "expected_low_pct", "expected_high_pct"),
+)
 
 
 def list_badges(cases: RunView) -> list[list[tuple[str, str]]]:

@@ -139,7 +139,7 @@ def _along(cases: RunView) -> str | None:
 def _choice(cases: RunView, choice: Choice, phrases: Phrases) -> dict[str, Any]:
     """For a plant in screening, the moves and savings are its candidate's."""
     own = choice.candidate or choice
-    shown = {
+    shown: dict[str, Any] = {
         "action": choice.action,
         "moves": words.change_words(choice.present, own.setting or {}, cases.units),
         "savings": [_finite(own.cost_saving), _finite(own.co2e_saving)],
