@@ -22,7 +22,7 @@ def refit_plants(
 ) -> Staged[None]:
     """The run's own stages follow, and say all else that these find. They take the replays from the cache."""
     assert study.calibration is not None
-    study, folder = as_it_stands(study), FitFolder(study.calibration)
+    folder, study = FitFolder(study.calibration), as_it_stands(study)
     if not (untried := find_untried(study, plants, folder)):
         return Staged(None)
     plans, cases = prepare_cases(study, [plant for plant in plants if plant.id in untried]).result

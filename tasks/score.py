@@ -122,7 +122,7 @@ def check_results(study: Study, results: Results) -> Staged[Results]:
         rows, indices = cases.of(role), scores["case"].values
         if len(indices):
             columns = {"plant": [rows[n].plant_id for n in indices], "case": [rows[n].label for n in indices]}
-            values = {name: each.values for name, each in scores.items() if each.ndim == 1}
+            values = {str(name): each.values for name, each in scores.items() if each.ndim == 1}
             values |= list_for_contract(results.expected[role], indices)
             judgement = check_cases("results", pd.DataFrame(columns | values, index=indices), suites)
             cases = cases.fail(role, judgement.failed)

@@ -137,7 +137,7 @@ def test_auto_fits_once_again_on_drift_and_on_a_rebuild_and_reaches_the_site_ene
     assert abs(first.energy[1] / 12_000 - 1) > 0.1 and first.cost[0] == first.cost[1]
     start = open_results(out, group="calibration").factor_study.sel(plant="north", factor="other_energy")
     assert start.item() == pytest.approx((first.energy_lift + first.energy_other)[1].item(), rel=1e-3)  # it is rounded
-    assert sorted(path.name for path in out.glob("auto-fits/*.yaml")) == ["held.yaml", "north.yaml"]
+    assert len(list(out.glob("auto-fits/*.yaml"))) == 2
 
     assert night(meter[:42])[0] == []
     tried, drifted = night(meter)

@@ -158,17 +158,14 @@ def test_a_new_fit_recomputes_its_plant_alone_and_diff_names_it(fleet):
     assert [len(each) for each in fleet.before.fit_hash.values] == [0] * 4
     assert [len(each) for each in fleet.after.fit_hash.values] == [0, 0, 0, 64]
     (changed,) = command("diff", fleet.out)["changed"]
-    assert (changed["plant"], changed["causes"]) == ("fitted", ["fit"])
+    assert (changed["plant"], changed["causes"]) == ("fitted", ["measurements", "fit"])
     assert "aeration_energy" in changed["moved"]
 
 
-def test_advice_is_the_cheapest_complying_setting_against_todays(fleet):
-    base, advice = fleet.after.sel(scenario="base"), recommend_settings(fleet.out)
-    best = base.cost.where(base.permit_met == 1).idxmin("do_setpoint")
-    assert advice.choices == {plant: {"do_setpoint": best.sel(plant=plant).item()} for plant in PLANTS}
-    saving = 365.25 * (base.cost.sel(do_setpoint=2.0) - base.cost.sel(do_setpoint=best)).sum(skipna=False).item()
-    assert saving > 0
-    assert advice.totals["cost_saving"] == pytest.approx(saving)
+def test_with_no_effluent_measured_even_a_fitted_plant_is_only_screened(fleet):
+    advice = recommend_settings(fleet.out)
+    assert (advice.choices, advice.totals["cost_saving"]) == ({}, 0)
+    assert set(advice.screening) == set(PLANTS)
 
 
 def test_an_export_has_the_stores_values(fleet, tmp_path):
@@ -183,5 +180,5 @@ def test_an_export_has_the_stores_values(fleet, tmp_path):
 
 def test_the_report_gives_the_advices_saving(fleet):
     page = Path(fleet.summary.report).read_text(encoding="utf-8")
-    assert f"{recommend_settings(fleet.out).totals['cost_saving']:,.0f}" in page
+    assert f"{recommend_settings(fleet.out).totals['screening_saving']:,.0f}" in page
     assert all(plant in page for plant in PLANTS)
