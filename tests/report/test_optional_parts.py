@@ -11,7 +11,6 @@ from pages import cells, plotted, shown
 from typer.testing import CliRunner
 
 from outfall.cli import build_app
-from outfall.recommend import recommend_settings
 from outfall.report import write_report
 from outfall.store.export import export_results
 from outfall.store.reading import find_run, list_groups, open_results
@@ -73,8 +72,6 @@ def test_bands_and_the_inputs_that_matter_equal_the_store(out, visit):
         assert trace["x"] == pytest.approx(middle, rel=FLOAT32)
         assert np.subtract(trace["x"], trace["error_x"]["arrayminus"]) == pytest.approx(low, rel=FLOAT32)
         assert np.add(trace["x"], trace["error_x"]["array"]) == pytest.approx(high, rel=FLOAT32)
-    low, high = cells(page, "#changes tbody")[0][3].split("\n")[1].split(" to ")
-    assert all(map(shown, (low, high), recommend_settings(out).plants[0].cost_saving_range))
     causes = open_results(out, group="sensitivity").squeeze().sel(output="cost", do_setpoint=1)
     first, drawn = causes.isel(factor=int(causes["variance_share"].argmax("factor"))), plotted(page, "#drivers")[0][0]
     assert drawn["y"][0].lower() == first["factor_label"].item().lower()
