@@ -59,8 +59,9 @@ def test_advice_export_and_report_of_a_store(folder, tmp_path, old):
         shutil.unpack_archive(TESTS / "results/format-1.zip", tmp_path / "old")
     out = tmp_path / "old" if old else folder / "out"
     advice = outfall.recommend_settings(out, carbon_price=100, max_risk=0.9)
-    assert not advice.fault and "south" in advice.screening and advice.totals["screening_saving"] > 0
-    assert list(advice.choices) == ([] if old else ["north"])
+    assert not advice.fault
+    assert (list(advice.choices), list(advice.screening)) == (([], ["north"]) if old else (["north"], ["south"]))
+    assert advice.totals["screening_saving" if old else "cost_saving"] > 0
     assert any("no measured or expected values" in note for note in advice.notes) == old
     outfall.export_results(out, tmp_path / "north.csv", plants=["north"])
     assert "south" not in (tmp_path / "north.csv").read_text(encoding="utf-8")

@@ -150,9 +150,9 @@ def why_unmet(guards: Guards) -> Caveat:
         return Caveat(Tag.OVER_PERMIT, f"In the model, no setting tried keeps the permit. {where}")
     if not len(safe := judged[guards.passed[Guard.PERMIT][judged]]):
         chance = np.nan_to_num(_chance(options))
-        return _why_refused(guards, max(within, key=lambda column: chance[column]), "No setting is safe. The surest")
+        return _why_refused(guards, int(within[chance[within].argmax()]), "No setting is safe. The surest")
     risk = np.nan_to_num(options["n2o_risk_mean"], nan=np.inf)
-    asked = [column for column in safe if options.offered[column]] or safe
+    asked = [column for column in safe.tolist() if options.offered[column]] or safe.tolist()
     return _why_refused(
         guards, min(asked, key=lambda column: risk[column]), "No setting passes every guard. The nearest"
     )
@@ -165,13 +165,13 @@ def on_refused(guards: Guards, column: int | None) -> Iterator[Caveat]:
         wanted = guards.passing(Guard.STEP)
     else:
         wanted = options.judged & (options.score < options.score[column])
-        if len(refused := np.flatnonzero(wanted & ~guards.passing() & ~options.is_present)):
+        if len(refused := np.flatnonzero(wanted & ~guards.passing() & ~options.is_present).tolist()):
             yield _why_refused(guards, max(refused, key=lambda each: options.score[each]), "The next better setting")
     for key, values in options.cases.sweep.items():
-        far = [each for each in np.flatnonzero(wanted) if step_of(options, key, each) > options.goal.max_step]
+        far = [each for each in np.flatnonzero(wanted).tolist() if step_of(options, key, each) > options.goal.max_step]
         if far and (value := furthest_value(options, key, far[0])):
             low, high = sorted((start_of(options, key), options.setting(far[0])[key]))
-            near = [each for each in np.flatnonzero(options.offered) if each not in far]
+            near = [each for each in np.flatnonzero(options.offered).tolist() if each not in far]
             between = [each for each in near if low < options.setting(each)[key] < high]
             if position(values, value) is None and all(
                 step_of(options, key, each) > options.goal.max_step for each in between

@@ -102,7 +102,9 @@ class Guards:
     def _steps(self) -> np.ndarray:
         options = self.options
         steps = np.full(len(options.offered), math.inf)
-        for column in np.flatnonzero(options.judged | options.is_present) if options.present != UNKNOWN else ():
+        for column in (
+            np.flatnonzero(options.judged | options.is_present).tolist() if options.present != UNKNOWN else ()
+        ):
             steps[column] = max((step_of(options, key, column) for key in options.cases.sweep), default=1.0)
         return steps
 
