@@ -72,6 +72,7 @@ def test_bands_and_the_inputs_that_matter_equal_the_store(out, visit):
         assert trace["x"] == pytest.approx(middle, rel=FLOAT32)
         assert np.subtract(trace["x"], trace["error_x"]["arrayminus"]) == pytest.approx(low, rel=FLOAT32)
         assert np.add(trace["x"], trace["error_x"]["array"]) == pytest.approx(high, rel=FLOAT32)
+    page.select_option("#setting-choice", label="1 g/m³")
     causes = open_results(out, group="sensitivity").squeeze().sel(output="cost", do_setpoint=1)
     first, drawn = causes.isel(factor=int(causes["variance_share"].argmax("factor"))), plotted(page, "#drivers")[0][0]
     assert drawn["y"][0].lower() == first["factor_label"].item().lower()
