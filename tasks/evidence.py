@@ -36,6 +36,8 @@ def state_evidence(study: Study, plans: Sequence[Plan], results: Results) -> Sta
 
 def _tabulate_root(plans: Sequence[Plan], results: Results) -> xr.Dataset:
     def judge_today(plan: Plan) -> str:
+        if plan.measured["permit_unproven"]:
+            return PermitToday.UNPROVEN
         simulated = results.met_today.get(plan.plant.id, math.nan)
         return PermitToday.of(plan.measured["permit_met"], bool(plan.measured["permit_unmeasured"]), simulated) or ""
 
@@ -82,7 +84,8 @@ def _find_breaches(plans: Sequence[Plan]) -> list[Finding]:
         grounds = breach.describe(breach.from_stored(plan.measured["permit_breaches"]))
         whose = "its permit" if "permit" in plan.plant.site.scoring else "the permit that is assumed for it"
         what = "generated measurements" if plan.measurements_generated else "measurements"
-        found.append(warning(plan.plant.id, "results", "permit", f"Its {what} break {whose}: {grounds}."))
+        verb = "do not settle" if plan.measured["permit_unproven"] else "break"
+        found.append(warning(plan.plant.id, "results", "permit", f"Its {what} {verb} {whose}: {grounds}."))
     return found
 
 

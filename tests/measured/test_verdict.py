@@ -37,7 +37,7 @@ def test_samples(works, samples, condition, expected):
 def test_a_result_below_a_limit_is_half_of_it_and_is_never_said_to_be_over(works):
     values = works.measure({"effluent TN": ["<15"] * 4}, permit={"tn": 5}).values
     assert (values["effluent_tn"], values["time_over_limit_tn"]) == (7.5, 0)
-    assert "is not shown" in values["permit_breaches"]
+    assert "is not shown" in values["permit_breaches"] and values["permit_unproven"] == 1
 
 
 @pytest.mark.parametrize("bad", ["31..5", "45 (rerun)", 9999, 800])

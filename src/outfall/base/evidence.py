@@ -20,6 +20,7 @@ class PermitToday(StrEnum):
     """Whether a plant keeps its permit as it runs today, and on whose word. The model has it only without samples."""
 
     BROKEN = "broken as measured"
+    UNPROVEN = "not shown, as results cannot be read"
     MET = "met as measured"
     PARTLY_MET = "met where measured"
     MODEL_BROKEN = "broken in the model"

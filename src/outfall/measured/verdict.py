@@ -41,21 +41,22 @@ def judge_samples(
 ) -> dict[str, float | str]:
     """A condition is kept only if it is at the worst that the samples allow. `unreadable` are whole pollutants."""
     shares = dict.fromkeys(POLLUTANTS, math.nan)
-    breaches, unmeasured = [], []
+    breaches, unproven, unmeasured = [], [], []
     for name, asked in permit.conditions.items():
         if (own := sampled.get(name)) is not None:
             shares[name] = own.share_over(asked.limit, "least")
         if breach := own and _find_breach(name, asked, own):
             breaches.append(breach)
-        elif name in unreadable:
-            breaches.append(Breach(name, _NOT_SHOWN))
+        elif name in unreadable or (own and own.breach(name, asked, own.share_over(asked.limit, "most"), own.most)):
+            unproven.append(Breach(name, _NOT_SHOWN))
         elif not (own and _is_shown(name, asked, own)):
             unmeasured.append(name)
     judged = len(unmeasured) < len(permit.conditions)
     return {
         **{f"time_over_limit_{name}": share for name, share in shares.items()},
-        "permit_met": float(not breaches) if judged else math.nan,
-        "permit_breaches": to_stored(breaches),
+        "permit_met": float(not (breaches or unproven)) if judged else math.nan,
+        "permit_unproven": float(bool(unproven and not breaches)),
+        "permit_breaches": to_stored([*breaches, *unproven]),
         "permit_unmeasured": ", ".join(unmeasured),
     }
 
@@ -66,7 +67,7 @@ def _find_breach(name: str, asked: Condition, own: Sampled) -> Breach | None:
         share = math.nan  # a few good samples do not outweigh the year's mean
     if own.breach(name, asked, share, own.least):
         return own.breach(name, asked, share, own.mean)
-    return own.breach(name, asked, own.share_over(asked.limit, "most"), own.most) and Breach(name, _NOT_SHOWN)
+    return None
 
 
 def _is_shown(name: str, asked: Condition, own: Sampled) -> bool:

@@ -48,7 +48,8 @@ def judge(options: Options) -> Verdict:
     """Samples that break the permit stand in every scenario, since no model may overrule them."""
     sampled = options.measured("permit_met")
     if sampled == 0:
-        return Verdict(0, Basis.SAMPLES, "Not met", "bad", _describe_samples(options))
+        words, tone = ("Not shown", "warn") if options.measured("permit_unproven") == 1 else ("Not met", "bad")
+        return Verdict(0, Basis.SAMPLES, words, tone, _describe_samples(options))
     if sampled == 1 and is_today(options):
         return Verdict(1, Basis.SAMPLES, "Met", "good", _describe_samples(options))
     if options.present == UNKNOWN:
