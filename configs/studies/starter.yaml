@@ -25,8 +25,9 @@ plants:
     # do_setpoint: 2.0             # the present one
     # aeration_efficiency: 1.8     # kg O2/kWh
 
-    # Its measured effluent and meters. Without any, it is only screened, and is advised no set point.
-    # measurements: data/lab.csv   # also found in the influent's files; or yearly means: {effluent_nh4: 0.4, effluent_tn: 8}
+    # measurements:                # without any, here or in the influent's files, it is screened and not advised
+    #   effluent_nh4: 0.4          # yearly means, or `path: data/lab.csv`
+    #   effluent_tn: 8
 
 sweep:                             # every plant is run at each value
   do_setpoint: [1.0, 1.5, 2.0]

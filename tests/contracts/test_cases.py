@@ -18,6 +18,7 @@ SOUND = {
     "results": {
         **{"eqi": 5600.0, "iqi": 74_000.0, "oci": 9400.0, "cost": 900.0, "aeration_energy": 4000.0, "methane": 1000.0},
         **{"n2o_risk_mean": 0.3, "n2o_risk_high_pct": 20.0, "n2o_emission_factor": 0.5, "delta_eq": 92.0},
+        **{"expected_least_step": 0.0, "expected_least_concentration": 0.1, "expected_permit_probability": 0.9},
     },
 }
 FAULTS = {
@@ -45,6 +46,9 @@ FAULTS = {
         "n2o-high-risk-range": ("n2o_risk_high_pct", 101, "error"),
         "n2o-emission-range": ("n2o_emission_factor", -1, "error"),
         "removal-range": ("delta_eq", 101, "error"),
+        "band-ordered": ("expected_least_step", -1, "error"),
+        "band-positive": ("expected_least_concentration", -1, "error"),
+        "probability-range": ("expected_permit_probability", 1.1, "error"),
         "plant-works": ("delta_eq", 20, "warning"),
         "n2o-plausible": ("n2o_emission_factor", 15, "warning"),
     },

@@ -157,7 +157,8 @@ def test_a_case_that_kills_every_worker_fails_alone_and_is_tried_again_next_time
         job = real(row)
         return Job(fleets.DeadlyCase(**vars(job.spec))) if job.spec.plant.do_setpoint == 1.0 else job
 
-    study = write_study(tmp_path, {"a": (sewage(1), {"model": "asm1"})}, sweep={"do_setpoint": [1.0, 2.0]})
+    keys = {"model": "asm1", "do_setpoint": 1.0}  # today's case is the first of its batch, so it builds the influent
+    study = write_study(tmp_path, {"a": (sewage(1), keys)}, sweep={"do_setpoint": [1.0, 2.0]})
     with monkeypatch.context() as patch:
         patch.setattr(CaseRow, "load", with_a_deadly_case)
         patch.setenv("PYTHONPATH", str(Path(fleets.__file__).parent), prepend=os.pathsep)

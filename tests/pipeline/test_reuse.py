@@ -65,7 +65,7 @@ def test_an_edited_influent_recomputes_that_plant_alone(out, rerun):
     moved = diff(out, "--json")["changed"][0]["moved"]["influent_cod"]
     share = edited["flow"][4] / edited["flow"].sum()
     assert moved["after"] - moved["before"] == pytest.approx(200 * share, rel=1e-3)  # the generator keeps the load
-    assert "south: data changed" in diff(out)
+    assert "south (template): data changed" in diff(out)
 
 
 def test_an_added_set_point_computes_that_set_point_alone(out, rerun):

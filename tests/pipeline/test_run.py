@@ -117,6 +117,7 @@ def test_plain_xarray_reads_every_group_without_a_warning(mixed):
         assert set(tree.children) == {"daily", "15min", "findings", "contracts", "filled", "inputs"} | {
             "present",
             "present_daily",
+            *("measured", "expected", "present_expected"),
         }
         assert xr.open_zarr(f"{store}/daily")["eqi"].dims == ("plant", "scenario", "do_setpoint", "time")
     for node in tree.subtree:
