@@ -75,7 +75,8 @@ def test_the_level_is_the_measured_one_under_either_model_and_less_air_leaves_mo
 def test_todays_verdict_is_the_samples_and_else_the_models_word(fleet):
     assert open_results(fleet.out).permit_met.sel(plant="breaching", **TODAY) == 1
     assert list(fleet.summary.evidence.values()) == ["template", "anchored", "anchored", "template", ""]
-    verdicts = ["met in the model"] * 2 + ["broken as measured"] * 2 + [""]  # a mean cannot show a limit to be kept
+    # A mean cannot show a limit to be kept.
+    verdicts = ["met in the model"] * 2 + ["broken as measured", "not shown, as results cannot be read", ""]
     assert list(fleet.summary.permit_today.values()) == verdicts
     assert [each.plant_id for each in fleet.summary.findings if each.rule == "permit"] == ["breaching", "unread"]
     assert RunView(fleet.out)["is_today"][0].tolist() == [[0, 1, 1], [0, 0, 0]]

@@ -16,6 +16,8 @@ intrinsic: Any = extending.intrinsic  # numba's own annotation counts the typing
 MAX_PORTS = 31
 # Vectors as long as the state, at the head of the memory: `u<stage>` follow these.
 STATE, START, RATE, ZERO, INCREMENTS = range(5)
+# By layout and kernels. The calls are kept too, since a layout names their code only by its identity.
+_listed: dict[tuple[Any, ...], tuple[np.ndarray, list[Call]]] = {}
 
 
 @intrinsic
@@ -72,14 +74,23 @@ class Workspace:
 
     def program(self, *kernels: str) -> np.ndarray:
         """The calls of the named kernels: of the first in every block that has it, then of the next."""
-        rows, first, stride = [], self.memory.ctypes.data, self.memory.strides[0]
+        key = (self.network.layout, self.states, kernels)
+        if key not in _listed:
+            _listed[key] = (self._list_calls(kernels), self.network.calls)
+        program = _listed[key][0].copy()
+        program[:, 1:] = self.memory.ctypes.data + self.memory.strides[0] * program[:, 1:]
+        return program
+
+    def _list_calls(self, kernels: tuple[str, ...]) -> np.ndarray:
+        """A program with rows of the memory in place of their addresses."""
+        rows = []
         for kernel in kernels:
             solved: set[int] = set()
             for call in self._calls(kernel):
                 if kernel in call.code.kernels:
                     address, ports = call.code.kernels[kernel]
-                    addresses = [first + stride * self._port_row(call, port, solved) for port in ports]
-                    rows.append([address, *addresses, *[0] * (MAX_PORTS - len(ports))])
+                    places = [self._port_row(call, port, solved) for port in ports]
+                    rows.append([address, *places, *[0] * (MAX_PORTS - len(ports))])
                 if kernel.startswith("solve"):
                     solved.add(call.slots["state"].offset)
         return np.array(rows, dtype=np.int64).reshape(len(rows), MAX_PORTS + 1)
