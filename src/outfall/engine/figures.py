@@ -28,7 +28,7 @@ _CONCENTRATIONS = (
 
 def compute_figures(plant: Plant, series: xr.Dataset, steps: Arrays, means: Mapping[str, Any], esea: Esea) -> Values:
     values = _water_values(means, steps) | _esea_values(means, esea)
-    values |= _operation_values(means, steps, float(series["volume"].sum()), series.attrs)
+    values |= _operation_values(means, steps, float(series.variables["volume"].values.sum()), series.attrs)
     values |= _nitrogen_values(means, series.attrs)
     values |= side_stream.values(plant, means, series.attrs)
     values |= {name: means[name] for name in ("tank_do", "tank_kla", "tank_nh4", "tank_no3")}

@@ -70,7 +70,7 @@ def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: 
     # Values that are not finite are counted, for the simulation's contract to refuse.
     with np.errstate(all="ignore"):
         health = check_health(steps, series.attrs)
-        assessment = risk.assess(read_tanks(series["aerated"].values.tolist(), steps), settings.risk)
+        assessment = risk.assess(read_tanks(series.variables["aerated"].values.tolist(), steps), settings.risk)
         steps |= derive(steps, assessment, settings)
         days, daily, means = average(time, steps)
         values = compute_figures(case.plant, series, steps, means, settings.esea) | assessment.values | health
