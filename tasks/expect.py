@@ -10,7 +10,8 @@ import xarray as xr
 from outfall.base.findings import Finding
 from outfall.catalogue import registry
 from outfall.engine.worker import describe_fault
-from outfall.expected.expectation import QUANTILES, Anchor, Expectation, Modelled
+from outfall.expected.expectation import Anchor, Expectation, Modelled
+from outfall.store.run_view import QUANTILES
 from outfall.tasks.cases import CaseRow, Role
 from outfall.tasks.prepare import Plan
 from outfall.tasks.stage import warning

@@ -17,8 +17,8 @@ from outfall.measured.level import Level
 from outfall.scores.cost import running_cost
 from outfall.scores.greenhouse import Reference, greenhouse_account
 from outfall.scores.settings import Condition, ScoreSettings
+from outfall.store.run_view import QUANTILES
 
-QUANTILES = (0.05, 0.5, 0.95)
 N2O_FACTOR_ERROR = 0.3  # assumed, for a factor that comes with no samples
 # No set point moves these much, and a fleet's level of them says more of its laboratories than of this plant.
 _TAKEN_AS_MET = ("cod", "bod5", "tss")
@@ -99,6 +99,8 @@ class Anchor:
         return float(np.all([self._keeps(*each, draws, case) for each in conditions.items()], axis=0).mean())
 
     def _keeps(self, name: str, condition: Condition, draws: Draws, case: Modelled) -> np.ndarray:
+        """At a plant with measured effluent, a condition on COD, BOD5 or solids that has no measurement is taken to be
+        met today, if the model meets it. What counts then is whether this case would lose it."""
         key = f"effluent_{name}"
         level = self.measured.get(key)
         peak = peak_factor(name, condition, case.values, case.distributions[name], level)

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import make_interp_spline
 
-from outfall.expected.expectation import QUANTILES
 from outfall.expected.today import Draws
 from outfall.measured.changes import (
     LEAST_SAMPLES,
@@ -27,6 +26,7 @@ from outfall.measured.changes import (
 )
 from outfall.measured.reading import kind_and_tank, measure_of
 from outfall.plant.design import Plant
+from outfall.store.run_view import QUANTILES
 
 
 class Watched(NamedTuple):

@@ -9,9 +9,9 @@ from outfall.forecast.inputs import Baseline
 from outfall.forecast.scenarios import Demand, PlantAverages, cod_lines, increase_pct, with_cod_limit, with_tn_limit
 from outfall.scores.cost import charge
 from outfall.scores.settings import Tariff
+from outfall.store.run_view import DAYS_A_YEAR
 from outfall.study.forecast_settings import ForecastSettings
 
-DAYS_A_YEAR = 365.25
 PAPERS_SCENARIOS = HIGHER_COD, COD_LIMIT, TN_LIMIT = "higher-cod", "cod-limit", "tn-limit"
 SCENARIO_VALUES = (*(f"{name}_{kind}" for kind in ("increase", "change") for name in Demand._fields), "cost_change")
 _COD_FACTOR = 1.4

@@ -94,11 +94,6 @@ def list_files(site: Site, record: InfluentRecord, own: Readings | None) -> list
     ]
 
 
-def dated_readings(site: Site, record: InfluentRecord) -> dict[str, pd.Series]:
-    """Every reading in the plant's files, by quantity. Raises OutfallError if a file cannot be read."""
-    return to_dated(list_files(site, record, read_measurements(site)))
-
-
 def to_dated(files: Iterable[Readings]) -> dict[str, pd.Series]:
     """Each quantity from the first that has it, without gap codes. `air_flow` is else the sum of the tanks'."""
     timed, found = [each for each in files if each.clock != "none"], dict[str, pd.Series]()

@@ -18,7 +18,8 @@ from outfall.store.reading import find_run, list_groups, open_group, open_result
 
 DAYS_A_YEAR = 365.25
 UNKNOWN = -1
-LOW, MEDIAN, HIGH = range(3)  # along `quantile`
+QUANTILES = (0.05, 0.5, 0.95)  # of every band in a store
+LOW, MEDIAN, HIGH = range(len(QUANTILES))
 
 
 class RunView:

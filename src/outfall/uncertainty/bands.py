@@ -12,8 +12,9 @@ from outfall.calibration.watch import factor_coordinates
 from outfall.catalogue import registry
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.engine.scoring import Scores
+from outfall.store.run_view import QUANTILES
 from outfall.study import Study
-from outfall.uncertainty.ensemble import QUANTILES, Draws, importance, quantiles
+from outfall.uncertainty.ensemble import Draws, importance, quantiles
 
 OUTPUTS = (
     *("eqi", "oci", "cost", "co2e", "n2o_emission", "n2o_risk_mean", "n2o_risk_high_pct", "aeration_energy"),

@@ -12,10 +12,10 @@ from scipy.special import ndtri
 
 from outfall.calibration.adoption import Adopted, list_decisions
 from outfall.calibration.factors import OTHER_ENERGY, Unknown, factors_of, keys_of, shift_case
+from outfall.store.run_view import QUANTILES
 from outfall.study import CaseSpec, Study
 from outfall.study.calibration import Uncertainty, priors
 
-QUANTILES = (0.05, 0.5, 0.95)
 LEAST_SOLVED = 0.8  # of a case's draws; with fewer, those that are left are no fair sample
 _BY_CHANCE = 0.1  # the chance that a factor without effect is named for an output
 _DECORRELATIONS = 8
