@@ -20,8 +20,9 @@ import outfall
 from outfall.engine.scoring import score
 from outfall.engine.summary import Summary, summarise
 from outfall.flows import run_study
+from outfall.permits.terms import Permit
 from outfall.plant.runner import simulate_each
-from outfall.scores.settings import Permit, ScoreSettings
+from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import DAYS_A_YEAR
 from outfall.study.goal import Goal
 

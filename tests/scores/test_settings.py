@@ -7,7 +7,8 @@ from pydantic import ValidationError
 
 from outfall.catalogue.dictionary import data_dictionary
 from outfall.catalogue.registry import variables
-from outfall.scores.settings import EmissionFactor, Greenhouse, ScoreSettings
+from outfall.scores.emission_factors import EmissionFactor, Greenhouse
+from outfall.scores.settings import ScoreSettings
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from outfall.base.errors import OutfallError
-from outfall.scores.settings import POLLUTANTS
+from outfall.catalogue.quantities import POLLUTANTS
 
 EU = {"bod5", "cod", "tss", "tn"}
 

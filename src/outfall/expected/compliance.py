@@ -8,7 +8,7 @@ from outfall.expected.draws import factor
 from outfall.expected.today import Model
 from outfall.measured.level import Level
 from outfall.permits import exceedance
-from outfall.scores.settings import Condition
+from outfall.permits.terms import Condition
 
 PEAK_SPREAD, USUAL_PEAK_SPREAD = {"nh4": 0.17}, 0.04  # of the model's peak over its mean, on synthetic plants
 LEAST_SAMPLES = 8  # for their own peak to count

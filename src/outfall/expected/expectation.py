@@ -14,9 +14,10 @@ from outfall.expected.compliance import keeps, peak_factor
 from outfall.expected.response import draw_case
 from outfall.expected.today import Draws, draw_today
 from outfall.measured.level import Level
+from outfall.permits.terms import Condition
 from outfall.scores.cost import running_cost
 from outfall.scores.greenhouse import Reference, greenhouse_account
-from outfall.scores.settings import Condition, ScoreSettings
+from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import QUANTILES
 
 N2O_FACTOR_ERROR = 0.3  # assumed, for a factor that comes with no samples

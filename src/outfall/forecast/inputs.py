@@ -12,7 +12,7 @@ from outfall.forecast.aeration import sludge_wasted
 from outfall.forecast.scenarios import PlantAverages
 from outfall.influent.provenance import Origin
 from outfall.intake.readings import Readings
-from outfall.scores.settings import Permit
+from outfall.permits.terms import Permit
 from outfall.study.forecast_settings import ForecastSettings
 
 VOLATILE_SHARE = 0.75  # of activated sludge solids

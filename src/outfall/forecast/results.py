@@ -8,7 +8,7 @@ from outfall.forecast import aeration
 from outfall.forecast.inputs import Baseline
 from outfall.forecast.scenarios import Demand, PlantAverages, cod_lines, increase_pct, with_cod_limit, with_tn_limit
 from outfall.scores.cost import charge
-from outfall.scores.settings import Tariff
+from outfall.scores.tariff import Tariff
 from outfall.store.run_view import DAYS_A_YEAR
 from outfall.study.forecast_settings import ForecastSettings
 

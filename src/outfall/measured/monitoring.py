@@ -14,9 +14,10 @@ from outfall.biology.water import load, total_nitrogen
 from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.intake.readings import Readings, SetAside
 from outfall.intake.source import is_effluent_sample
+from outfall.scores.emission_factors import Greenhouse
 from outfall.scores.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
 from outfall.scores.quality import quality_index_n, quality_index_rest
-from outfall.scores.settings import Esea, Greenhouse
+from outfall.scores.settings import Esea
 
 _REST = ("tss", "cod", "bod5")
 _LAB = ("flow", *_REST, "tkn", "tn", "nh4", "no3", "no2", "nox")

@@ -19,7 +19,7 @@ from outfall.measured.level import LEAST_DAYS, Level, level_of_mean, level_of_sa
 from outfall.measured.monitoring import flow_weighted_means, flow_weights, score_means
 from outfall.measured.reading import kind_and_tank, list_files, measure_of, read_measurements
 from outfall.measured.verdict import Sampled, judge_samples
-from outfall.scores.settings import Permit
+from outfall.permits.terms import Permit
 from outfall.study import InfluentRecord, Prepared, Site
 from outfall.study.calibration import Measurements
 from outfall.study.keys import MEASURED

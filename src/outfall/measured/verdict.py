@@ -12,8 +12,8 @@ from outfall.catalogue.quantities import POLLUTANTS
 from outfall.measured.level import LEAST_DAYS
 from outfall.permits.breach import Breach, to_stored
 from outfall.permits.judging import find_breach
+from outfall.permits.terms import Condition, Permit
 from outfall.scores.quality import reduction_pct
-from outfall.scores.settings import Condition, Permit
 
 _NOT_SHOWN = "is not shown to be within its permit, as results cannot be read or are only given as a bound"
 

@@ -7,7 +7,7 @@ from typing import Any
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.permits import exceedance
 from outfall.permits.breach import Breach, to_stored
-from outfall.scores.settings import Condition, Permit
+from outfall.permits.terms import Condition, Permit
 
 
 def judge(values: Mapping[str, Any], distributions: Mapping[str, bytes], permit: Permit) -> dict[str, float | str]:

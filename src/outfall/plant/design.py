@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from outfall.base.model import Frozen, NotNegative, Positive, Share
+from outfall.base.model import NotNegative, Positive, Share
 from outfall.biology.library import BIOLOGIES
-from outfall.equipment.tank import MIXING_KLA
+from outfall.plant.aeration import Aeration
 from outfall.plant.meaning import Built, Idle, Meaning, Modelled, Operating
 from outfall.plant.side_stream import SideStream
 
@@ -14,21 +14,10 @@ MAX_TANKS = 30
 SIDE_STREAM = "asmg1 and a side stream"
 
 Biology = Literal[*BIOLOGIES]  # type: ignore[valid-type]
-PerTank = tuple[NotNegative, ...] | None
 
 _NO_MAIN_LINE = Idle(
     lambda p: not p.main_line, "there is no main line", "Give the reactor's own values under `side_stream:`"
 )
-FIXED_AIR = Idle(lambda p: p.aeration == "fixed", "aeration is fixed", "Set `aeration: ratio` or `aeration: per-tank`")
-_DO_CONTROL = Idle(lambda p: p.aeration != "fixed", "aeration is under DO control", "Set `aeration: fixed`")
-_ONE_LOOP = Idle(lambda p: p.aeration == "ratio", "one DO loop sets all air", "Set `aeration: per-tank`")
-_OWN_LOOPS = Idle(lambda p: p.aeration == "per-tank", "each tank has its own DO loop", "Set `aeration: ratio`")
-_UNEQUAL_UNDER_OWN_LOOPS = Idle(  # equal ratios only say which tanks are aerated, and that has an effect
-    lambda p: p.aeration == "per-tank" and len(set(p.kla_ratios) - {0}) > 1,
-    "each tank has its own DO loop, which sets its air",
-    "Set `aeration: ratio`, say which tanks are `aerated`",
-)
-_ALL_AERATED = Idle(lambda p: all(p.kla if p.aeration == "fixed" else p.aerated), "every tank has its own KLa")
 _NO_CARBON = Idle(lambda p: not p.carbon_dose, "no carbon is dosed", "Give a `carbon_dose`")
 _WASTED_TO_TARGET = Idle(lambda p: p.wastage is None, "wastage follows a target", "Give `wastage` in its place")
 _NO_TIMER = Idle(lambda p: len(p.wastage_timer) == 1, "`wastage_timer` has one value")
@@ -39,7 +28,7 @@ _NO_DEWATERING = Idle(lambda p: not p.dewatering, "there is no dewatering", "Set
 _NO_PUMP = Idle(lambda p: not p.storage_pump, "the reject water tank is passed by", "Give its `storage_pump`")
 
 
-class Plant(Frozen):
+class Plant(Aeration):
     """Tanks are numbered from 1. KLa is at 15 degC."""
 
     volumes: Annotated[
@@ -54,36 +43,6 @@ class Plant(Frozen):
     carbon_dose: Annotated[NotNegative, Operating("carbon dose", "m3/d")] = 0.0
     carbon_cod: Annotated[Positive, Operating("COD of the carbon dose", "g/m3", idle=(_NO_CARBON,))] = 400_000.0
     carbon_tank: Annotated[int, Field(ge=1), Operating("tank of the carbon dose", "1", idle=(_NO_CARBON,))] = 1
-
-    aeration: Annotated[
-        Literal["fixed", "ratio", "per-tank"],
-        Operating("aeration", "", "`fixed` (`kla`), `ratio` (one DO loop) or `per-tank` (a loop in each aerated tank)"),
-    ]
-    kla: Annotated[
-        PerTank,
-        Operating("KLa", "1/d", "Per tank", idle=(_DO_CONTROL,), displaces=("kla_ratios", "aerated"), main=True),
-    ] = None
-    kla_ratios: Annotated[
-        PerTank,
-        Operating("KLa ratios", "1", idle=(FIXED_AIR, _UNEQUAL_UNDER_OWN_LOOPS), displaces=("kla", "aerated")),
-    ] = None
-    do_setpoint: Annotated[
-        float, Field(ge=0.05, le=7), Operating("DO set point", "g/m3", idle=(FIXED_AIR,), main=True)
-    ] = 2.0
-    do_offsets: Annotated[
-        tuple[float, ...] | None,
-        Operating("DO offsets", "g/m3", "Per tank, on the set point", idle=(FIXED_AIR, _ONE_LOOP), nullable=True),
-    ] = None
-    do_tank: Annotated[int | None, Field(ge=1), Operating("DO probe's tank", "1", idle=(FIXED_AIR, _OWN_LOOPS))] = None
-    kla_max: Annotated[Positive, Built("highest KLa", "1/d", "Of any tank", idle=(FIXED_AIR,))] = 360.0
-    kla_unaerated: Annotated[
-        NotNegative | None,
-        Field(lt=MIXING_KLA),
-        Modelled("KLa of unaerated tanks", "1/d", "By default 2 (`asmg1`) or 0 (`asm1`)", idle=(_ALL_AERATED,)),
-    ] = None
-    aeration_efficiency: Annotated[
-        Positive, Built("aeration efficiency", "kg/kWh", "O2 at zero DO and 15 °C", main=True, standalone=True)
-    ] = 1.8
 
     wastage: Annotated[
         NotNegative | None,
@@ -159,27 +118,9 @@ class Plant(Frozen):
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        if faults := [*self._aeration_faults(), *self._unit_faults(), *self._side_stream_faults()]:
+        if faults := [*self._aeration_faults(len(self.volumes)), *self._unit_faults(), *self._side_stream_faults()]:
             raise ValueError("; ".join(faults))
         return self
-
-    def _aeration_faults(self) -> list[str]:
-        tanks = len(self.volumes)
-        needed = "kla" if self.aeration == "fixed" else "kla_ratios"
-        if getattr(self, needed) is None:
-            return [f"{self.aeration} aeration needs `{needed}`, one value a tank"]
-        for key in (needed, "do_offsets"):
-            values = getattr(self, key)
-            if values is not None and len(values) != tanks:
-                return [f"`{key}` has {len(values)} values but `volumes` has {tanks} tanks; give one a tank"]
-        if self.aeration != "fixed" and not any(self.aerated):
-            return ["DO control needs an aerated tank; set one of `kla_ratios` above 0"]
-        aerated = [tank for tank, has_air in enumerate(self.aerated, 1) if has_air]
-        if self.aeration == "ratio" and self.do_tank not in aerated:
-            return [f"`do_tank` is {self.do_tank}, but the DO probe must be in an aerated tank, one of {aerated}"]
-        if self.do_offsets and not all(0 < self.do_setpoint + self.do_offsets[tank - 1] <= 7 for tank in aerated):
-            return ["`do_setpoint` plus `do_offsets` must lie between 0 and 7 g/m3 in each aerated tank"]
-        return []
 
     def _unit_faults(self) -> list[str]:
         faults = []
@@ -210,13 +151,6 @@ class Plant(Frozen):
         side = self.side_stream
         kind = f"{side.reactor} {bool(side.anoxic_stage)} {self.main_line}" if side else ""
         return (SIDE_STREAM if side else self.model, len(self.volumes), self.primary, self.digester, kind)
-
-    @property
-    def aerated(self) -> tuple[bool, ...]:
-        """Per tank, whether it is an aerated zone."""
-        if self.aeration == "fixed":
-            return tuple(kla >= MIXING_KLA for kla in self.kla or ())
-        return tuple(ratio > 0 for ratio in self.kla_ratios or ())
 
     def why_idle(self, meaning: Meaning) -> Idle | None:
         """Why a key of that meaning changes nothing in this plant. Setting or sweeping it is then a mistake."""

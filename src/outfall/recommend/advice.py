@@ -21,7 +21,7 @@ from outfall.recommend.selection import select
 from outfall.recommend.solver import abatement_path
 from outfall.recommend.trial import Trial, plan_trial
 from outfall.recommend.words import choice_labels, is_condition
-from outfall.scores.settings import PRICES
+from outfall.scores.tariff import PRICES
 from outfall.store.reading import read_findings
 from outfall.store.run_view import HIGH, LOW, MEDIAN, RunView
 from outfall.study.goal import Goal

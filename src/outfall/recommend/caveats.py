@@ -8,12 +8,12 @@ import numpy as np
 
 from outfall.base.wording import listed, number
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.permits.terms import BSM2_PERMIT
 from outfall.recommend.guards import Guard, Guards, furthest_value, start_of, step_of
 from outfall.recommend.options import Options
 from outfall.recommend.trial import find_binding, highest_mean
 from outfall.recommend.words import breach_words, risk_words, setting_of, setting_words
 from outfall.scores.cost import ASK_EXPORT_PRICE
-from outfall.scores.settings import BSM2_PERMIT
 from outfall.store.run_view import HIGH, LOW, MEDIAN, UNKNOWN, position
 from outfall.study.keys import meaning
 

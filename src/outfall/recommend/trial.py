@@ -7,9 +7,9 @@ import numpy as np
 
 from outfall.base.wording import number, unit_words
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.permits.terms import Condition
 from outfall.recommend.options import Options
 from outfall.recommend.words import setting_of
-from outfall.scores.settings import Condition
 from outfall.store.run_view import HIGH, LOW, MEDIAN
 
 _SLUDGE_AGES, _LEAST_DAYS = 2, 14

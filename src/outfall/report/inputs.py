@@ -8,8 +8,9 @@ from outfall.base.wording import given
 from outfall.recommend.options import Options
 from outfall.recommend.words import value_of
 from outfall.report.packing import Phrases
+from outfall.scores.emission_factors import EmissionFactor
 from outfall.scores.greenhouse import GWP
-from outfall.scores.settings import PRICES, EmissionFactor
+from outfall.scores.tariff import PRICES
 from outfall.store.run_view import RunView
 from outfall.study.faults import Invalid
 from outfall.study.keys import meaning

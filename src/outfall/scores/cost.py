@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from outfall.scores.settings import Biogas, Price, Tariff
+from outfall.scores.settings import Biogas
+from outfall.scores.tariff import Price, Tariff
 
 ASK_EXPORT_PRICE = (
     "Its biogas makes more electricity than the model uses, so the export price decides its cost and savings. "

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from outfall.scores.cost import energy_balance
-from outfall.scores.settings import Biogas, Greenhouse
+from outfall.scores.emission_factors import Greenhouse
+from outfall.scores.settings import Biogas
 
 
 class Potentials(NamedTuple):

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from outfall.influent.provenance import Value
-from outfall.scores.settings import EURO, Price, ScoreSettings, currency_code
+from outfall.scores.settings import ScoreSettings
+from outfall.scores.tariff import EURO, Price, currency_code
 from outfall.study import scoring
 from outfall.study.faults import Invalid, invalid
 from outfall.study.keys import REACTOR

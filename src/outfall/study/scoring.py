@@ -5,16 +5,11 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from outfall.scores.settings import (
-    BSM2_PERMIT,
-    EURO,
-    FROM_STUDY,
-    POLLUTANTS,
-    PRICES,
-    ScoreSettings,
-    Weights,
-    currency_code,
-)
+from outfall.base.model import FROM_STUDY
+from outfall.catalogue.quantities import POLLUTANTS
+from outfall.permits.terms import BSM2_PERMIT
+from outfall.scores.settings import ScoreSettings, Weights
+from outfall.scores.tariff import EURO, PRICES, currency_code
 from outfall.study.bundled import bundled
 from outfall.study.faults import Faults, invalid, located, validated
 

@@ -12,7 +12,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from outfall.base.model import NotNegative, Positive
 from outfall.influent.recipe import Scale
 from outfall.plant import measures
-from outfall.plant.design import FIXED_AIR
+from outfall.plant.aeration import FIXED_AIR
 from outfall.plant.side_stream import Reactor
 from outfall.study.bundled import bundled
 from outfall.study.faults import Faults, explain, invalid, mapping, shown

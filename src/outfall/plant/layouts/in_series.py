@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from outfall.biology.library import BIOLOGIES
-from outfall.control import aeration, dosing, pumps
+from outfall.control import dosing, pumps
 from outfall.control.timer import DAY, Phase, Timer
 from outfall.equipment.digester import Digester
 from outfall.equipment.inlets import Sewer
@@ -14,9 +14,9 @@ from outfall.equipment.primary import PrimaryClarifier
 from outfall.equipment.settler import Settler
 from outfall.equipment.sludge import RejectTank, Separator
 from outfall.equipment.tank import Tank
-from outfall.equipment.unit import Law
 from outfall.plant.design import Plant
 from outfall.plant.graph import INFLUENT, Graph, Link, Subplant
+from outfall.plant.layouts.air import add_air
 from outfall.plant.layouts.side_stream import OUTFALL, REJECT_PUMPING, side_stream
 
 RECYCLE_PUMPING, RAS_PUMPING, THICKENED_PUMPING = 0.004, 0.008, 0.06  # kWh/m3, as in BSM2
@@ -32,6 +32,7 @@ def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
     graph.longest_step = STEP_SHARE * sum(plant.volumes) / (plant.internal_recycle + plant.return_sludge + sewage["Q"])
     mixed_liquor = {**sewage, **{each.name: each.seed for each in biology.table if each.seed is not None}}
     _add_tanks(graph, plant, mixed_liquor)
+    add_air(graph, plant)
     _add_settler(graph, plant, mixed_liquor)
     _add_inlet_works(graph, plant)
     _add_sludge_line(graph, plant)
@@ -42,7 +43,6 @@ def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
     # The solver goes once round the ring of tanks, and takes the flow into the one it starts at explicitly.
     # It starts at the DO probe, so that the tanks which follow that loop are implicit in it.
     count, first = len(graph.tanks), plant.do_tank - 1 if plant.aeration == "ratio" and plant.do_tank else 0
-    graph.inputs["do_setpoint"] = plant.do_setpoint
     for index in (*range(first, count), *range(first)):
         name = graph.tanks[index]
         graph.units[name] = Tank(
@@ -56,22 +56,8 @@ def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
         )
         dose = plant.carbon_dose if index + 1 == plant.carbon_tank else 0.0
         graph.controllers[f"{name}.carbon"] = dosing.fixed_dose(dose, plant.carbon_cod)
-        graph.controllers[f"{name}.air"] = _air(graph, plant, index)
     graph.links += [Link(*pair) for pair in zip(graph.tanks, (*graph.tanks[1:], "settler"), strict=True)]
     graph.links.append(Link(graph.tanks[-1], graph.tanks[0], flow=plant.internal_recycle, pumping=RECYCLE_PUMPING))
-
-
-def _air(graph: Graph, plant: Plant, index: int) -> Law:
-    if plant.aeration == "fixed" or not plant.aerated[index]:
-        given = plant.kla[index] if plant.aeration == "fixed" and plant.kla else 0.0
-        surface = graph.biology.surface_kla if plant.kla_unaerated is None else plant.kla_unaerated
-        return aeration.fixed_air(given or surface)
-    if plant.aeration == "per-tank":
-        return aeration.do_loop("do_setpoint", plant.do_offsets[index] if plant.do_offsets else 0.0, plant.kla_max)
-    assert plant.kla_ratios and plant.do_tank
-    loop, probed = aeration.do_loop("do_setpoint", 0.0, plant.kla_max), plant.do_tank - 1
-    ratio = plant.kla_ratios[index] / plant.kla_ratios[probed]
-    return loop if index == probed else aeration.follower(graph.tanks[probed], loop, ratio)
 
 
 def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
