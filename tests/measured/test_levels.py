@@ -72,6 +72,14 @@ def test_the_band_holds_the_true_mean_of_a_year(days):
     assert 0.865 < np.mean(held) < 0.99
 
 
+def test_samples_on_one_weekday_say_less_than_as_many_that_rotate():
+    samples = np.exp(0.3 * np.random.default_rng(1).standard_normal(45))
+    fixed, rotating = (
+        level_of_samples(np.arange(45) * step, samples, np.ones(45), 45 * step, 0.4, 0.1) for step in (7, 8)
+    )
+    assert fixed.error > 1.5 * rotating.error
+
+
 def test_two_stray_samples_anchor_nothing(works):
     found = works.measure({"effluent TN": [8, 8]})
     assert weigh_evidence(works.site, found, fitted=False) == ("template", False)

@@ -14,6 +14,9 @@ LEAST_DAYS = 4  # of samples, to anchor a plant or show a condition kept: the fe
 _FADING_DAYS = 30.0
 _USUAL_SLOW_SHARE = 0.5
 _WORTH_OF_USUAL = 4  # samples: what the usual scatter and slow share weigh against the plant's own
+# The scatter between weekdays over all scatter. Assumed: 15 real series have 0 to 0.47, and most under 0.2.
+# A laboratory that always samples on one weekday cannot see it.
+_WEEKDAY_SCATTER = 0.25
 _SAMPLES_IN_TYPED_MEAN = 24
 
 
@@ -45,6 +48,8 @@ def level_of_samples(day: Array, values: Array, weights: Array, days: int, usual
     slow = max(share * variance, _beside_usual(share * variance, spells, _USUAL_SLOW_SHARE * usual_scatter**2))
     uneven = sampled - 1 / days
     unsampled = (1 - share) * variance * uneven @ uneven + slow * _slow_variance(uneven)
+    by_weekday = np.bincount(np.arange(days) % 7, uneven)
+    unsampled += _WEEKDAY_SCATTER**2 * variance * by_weekday @ by_weekday
     return Level(mean, math.sqrt(math.log1p(unsampled + noise**2 / count)), tuple(values.tolist()))
 
 
