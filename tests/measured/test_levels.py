@@ -65,7 +65,8 @@ def test_the_band_holds_the_true_mean_of_a_year(days):
     random, held = np.random.default_rng(1), []
     for _ in range(300):
         slow = lfilter([math.sqrt(1 - 0.95**2)], [1, -0.95], random.standard_normal(465))[100:]
-        year = np.exp(0.25 * slow + 0.25 * random.standard_normal(365))
+        week = np.resize(0.07 * random.standard_normal(7), 365)  # a fifth of the scatter, as in real records
+        year = np.exp(0.25 * slow + 0.25 * random.standard_normal(365) + week)
         samples = year[days] * (1 + 0.1 * random.standard_normal(len(days)))
         level = level_of_samples(days, samples, np.ones(len(days)), 365, usual_scatter=0.4, noise=0.1)
         held.append(abs(math.log(level.mean / year.mean())) < 1.645 * level.error)
