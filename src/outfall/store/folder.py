@@ -8,21 +8,19 @@ import os
 import re
 import shutil
 import tempfile
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
-import zarr
-from zarr.abc.buffer import Buffer
-from zarr.storage import MemoryStore
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
 from outfall.base.storage import Storage, storage_error, sync
+from outfall.store.arrays import TEXT_ATTRIBUTES as TEXT_ATTRIBUTES
+from outfall.store.arrays import Metadata, describe_group, list_members, write_dataset, write_group
 from outfall.store.cache import CaseCache
 from outfall.store.guard import refuse_inputs_in_the_way, refuse_inside_results
 from outfall.store.lock import write_lock
@@ -36,9 +34,6 @@ _ID = re.compile(r"\d{8}T\d{6}Z")
 _RUN = re.compile(rf"({_ID.pattern})\.zarr")
 _ROOT = "zarr.json"  # a store opens only once this is there
 _STAGING = ".staging"
-# Text with a `missing_value` is read by xarray as objects, which can hold NaN. Without one it is read as numpy's
-# StringDType, on which `where`, `reindex` and an outer `merge` fail. No stored text has this value.
-TEXT_ATTRIBUTES = {"missing_value": "\N{SYMBOL FOR NULL}"}
 
 
 class ResultsFolder:
@@ -189,10 +184,8 @@ class Writer:
         name = stamp.strftime(_ID_FORMAT)
         run = NewRun(name, self.folder.run_url(name), self.scratch / f"{name}.zarr", created, self._study)
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-                yield run
-                run.seal()
+            yield run
+            run.seal()
         except OSError as error:
             raise storage_error("write", run.path, error) from error
         self.folder.mark_withdrawn()
@@ -236,37 +229,28 @@ class NewRun:
 
     def __init__(self, run_id: str, url: str, path: Path, created: datetime, study: StudyOrigin | None) -> None:
         self.id, self.url, self.path, self.created = run_id, url, path, created
-        self._groups: list[str] = []
+        self._groups: dict[str, Metadata] = {}
         self._origin = study.attributes() if study else {}
 
-    def write(self, dataset: xr.Dataset, group: str | None = None) -> None:
-        """Write the root, which gets the run's id, time and format version, or a group below it."""
-        # In C order: Zarr writes text as it lies in memory, so a transposed array would come back scrambled.
-        text = {
-            name: each.astype("T", order="C") for name, each in dataset.variables.items() if each.dtype.kind in "UOT"
-        }
-        dataset = dataset.copy().assign(text)  # fixed-width text has no settled form in Zarr 3
-        for name in text:
-            dataset.variables[name].attrs.update(TEXT_ATTRIBUTES)
-            dataset.variables[name].encoding.pop("missing_value", None)
+    def write(self, dataset: xr.Dataset, group: str | None = None, more: Mapping[str, Metadata] | None = None) -> None:
+        """Write the root, which gets the run's id, time and format version, or a group below it.
+
+        `more` are the arrays of that group that were written chunk by chunk.
+        """
         if group is None:
             stamp = {"format_version": FORMAT_VERSION, "run_id": self.id, "created": self.created.isoformat()}
-            dataset.attrs = stamp | dataset.attrs | self._origin
-        else:
-            self._groups.append(group)
-        # By way of memory: on disk, Zarr looks for each of some 200 small arrays several times before making it.
-        contents: dict[str, Buffer] = {}
-        dataset.to_zarr(MemoryStore(contents), mode="w", zarr_format=3, consolidated=False)
-        for name, content in contents.items():
-            path = self.path / (group or "") / name
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content.to_bytes())
+            dataset = dataset.assign_attrs(stamp | dataset.attrs | self._origin)
+        self._groups[group or ""] = write_dataset(self.path / (group or ""), dataset)
+        list_members(self._groups[group or ""]).update(more or {})
 
     def seal(self) -> None:
-        """Gather the metadata, so that the run, or any group by its own path, opens with one read."""
-        for group in self._groups:
-            zarr.consolidate_metadata(self.path / group)
-        zarr.consolidate_metadata(self.path)
+        """Write the metadata, so that the run, or any group by its own path, opens with one read."""
+        root = self._groups.pop("")
+        for name, group in self._groups.items():
+            write_group(self.path / name, group)
+            list_members(root)[name] = describe_group(group["attributes"], {})
+            list_members(root).update({f"{name}/{array}": each for array, each in list_members(group).items()})
+        write_group(self.path, root)
 
 
 def run_time(run: str) -> datetime:

@@ -4,18 +4,18 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
-import zarr
-from zarr.codecs import BloscCodec
 
 from outfall.catalogue import registry
+from outfall.store.arrays import Array
 from outfall.store.folder import NewRun
 
 CaseSeries = Mapping[str, np.ndarray]
 
-# A write costs milliseconds however small it is, and a reader unpacks whole chunks. This is 400 kB a variable.
+# A read costs a millisecond however small it is, and a reader unpacks whole chunks. This is 400 kB a variable.
 _SAMPLES_A_CHUNK = 100_000
 _EPOCH = datetime(1970, 1, 1)
 
@@ -40,12 +40,9 @@ def write_series(
     time = np.arange(first, last + 1) / per_day
     dims = [str(name) for name in grid.coords if name != "tank"]
     shape = tuple(grid.sizes[name] for name in dims)
-    run.write(grid.assign_coords(time=("time", time, registry.attributes("time"))), group)
-    target = zarr.open_group(run.path, path=group, mode="r+", use_consolidated=False)
-    _write_dates(target, time, starts, steps / per_day)
 
     chunk = _chunk(shape, len(time))
-    arrays: dict[str, zarr.Array] = {}
+    arrays = {"date": _write_dates(run.path / group / "date", time, starts, steps / per_day)}
     indices = np.arange(math.prod(shape)).reshape(shape)
     for corner in itertools.product(*(range(0, size, step) for size, step in zip(shape, chunk, strict=True))):
         region = tuple(slice(start, start + step) for start, step in zip(corner, chunk, strict=True))
@@ -64,17 +61,12 @@ def write_series(
         for name, block in blocks.items():
             beyond = block.shape[1:]
             if name not in arrays:
-                arrays[name] = target.create_array(
-                    name,
-                    shape=(*shape, *beyond),
-                    chunks=(*chunk, *beyond),
-                    dtype="float32",
-                    fill_value=np.nan,
-                    compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
-                    dimension_names=[*dims, "time", "tank"][: len(shape) + len(beyond)],
-                    attributes={**registry.attributes(name), "coordinates": "date"},
-                )
-            arrays[name][region] = block.reshape(*members.shape, *beyond)
+                sizes = dict(zip([*dims, "time", "tank"], (*shape, *beyond), strict=False))
+                attributes = {**registry.attributes(name), "coordinates": "date"}
+                arrays[name] = Array(run.path / group / name, sizes, (*chunk, *beyond), np.float32("nan"), attributes)
+            arrays[name].write((*corner, *[0] * len(beyond)), block.reshape(*members.shape, *beyond))
+    coordinates = grid.assign_coords(time=("time", time, registry.attributes("time")))
+    run.write(coordinates, group, {name: array.close() for name, array in arrays.items()})
 
 
 def _chunk(shape: tuple[int, ...], samples: int) -> tuple[int, ...]:
@@ -86,21 +78,15 @@ def _chunk(shape: tuple[int, ...], samples: int) -> tuple[int, ...]:
     return tuple(reversed(chunk))
 
 
-def _write_dates(group: zarr.Group, time: np.ndarray, starts: Sequence[datetime | None], spans: np.ndarray) -> None:
+def _write_dates(folder: Path, time: np.ndarray, starts: Sequence[datetime | None], spans: np.ndarray) -> Array:
     """The date depends on the plant. Outside its span it stands still, so that `resample` ends with the record."""
     (step,) = _chunk((len(starts),), len(time))
-    dates = group.create_array(
-        "date",
-        shape=(len(starts), len(time)),
-        chunks=(step, len(time)),
-        dtype="float64",
-        fill_value=np.nan,
-        dimension_names=["plant", "time"],
-        attributes=registry.attributes("date")
-        | {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian"},
-    )
+    calendar = {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian"}
+    sizes = {"plant": len(starts), "time": len(time)}
+    dates = Array(folder, sizes, (step, len(time)), np.float64("nan"), registry.attributes("date") | calendar)
     seconds = np.array([np.nan if start is None else (start - _EPOCH).total_seconds() for start in starts])
     for top in range(0, len(starts), step):
         some = slice(top, top + step)
         days = np.clip(time, spans[some, :1], spans[some, 1:])
-        dates[some] = np.round(seconds[some, np.newaxis] + days * 86_400)
+        dates.write((top, 0), np.round(seconds[some, np.newaxis] + days * 86_400))
+    return dates
