@@ -6,6 +6,7 @@ from pathlib import Path
 from outfall.calibration.adoption import selected
 from outfall.calibration.fitfile import FitFolder, default_folder
 from outfall.runtime.cluster import Cluster
+from outfall.runtime.record import name_run
 from outfall.store.guard import refuse_inside_results
 from outfall.study import load_study
 from outfall.tasks.calibrate import PlantFit, fit_plants
@@ -24,6 +25,7 @@ def calibrate_flow(
 ) -> list[PlantFit]:
     """Write a fit for each of `plants`, by default all, in the folder `out`, by default the study's `calibration`."""
     loaded = selected(load_study(study), plants)
+    name_run(loaded.name)
     out = out or default_folder(loaded)
     refuse_inside_results(out)
     folder = FitFolder(out)

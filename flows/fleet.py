@@ -1,13 +1,16 @@
 """The main job: from a study's files to a published run."""
 
 import functools
+import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from outfall.base.findings import pick_gravest
 from outfall.engine.worker import describe_fault
 from outfall.runtime.cluster import Cluster
+from outfall.runtime.record import end_partly, name_run
 from outfall.store.folder import Writer
 from outfall.store.guard import AUTO_FITS
 from outfall.study import Study, load_study
@@ -38,8 +41,8 @@ def _notify_of_crash(flow: Any, flow_run: Any, state: Any) -> None:
 
 @flow(name="outfall", persist_result=False, on_crashed=[_notify_of_crash])
 def fleet_flow(
-    study: str,
-    out: str,
+    study: str | Path,
+    out: str | Path,
     workers: int | None = None,
     scheduler: str | None = None,
     notify: str | None = None,
@@ -47,9 +50,10 @@ def fleet_flow(
 ) -> RunSummary:
     """Run a study and publish it. `notify` stands in for the study's own, for when that cannot be read."""
     try:
-        loaded = load_study(study)
+        loaded = load_study(os.fspath(study))
+        name_run(loaded.name)
         notify = loaded.operation.notify or notify
-        with workspace("run", out, loaded, renamed=renamed) as writer:
+        with workspace("run", os.fspath(out), loaded, renamed=renamed) as writer:
             summary = _run_stages(loaded, writer, functools.partial(Cluster, scheduler, workers, writer.scratch))
         summary = announce_run(loaded, summary, notify)
         if not summary.store:
@@ -61,6 +65,9 @@ def fleet_flow(
         raise
     for finding in pick_gravest(summary.findings, 200):
         get_run_logger().warning("%s: %s", finding.plant_id or summary.study, finding.message)
+    if summary.failed:
+        total = summary.computed + summary.reused + summary.failed
+        return end_partly(summary, f"Published, but {summary.failed} of {total} cases failed or were held back.")
     return summary
 
 

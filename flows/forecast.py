@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from outfall.runtime.cluster import Cluster
+from outfall.runtime.record import name_run
 from outfall.study import load_study
 from outfall.tasks.cases import CaseTable
 from outfall.tasks.forecast import add_simulations, check_forecasts, choose_simulations, forecast_plants, gather
@@ -27,6 +28,7 @@ def forecast_flow(
     whose rules are added to the bundled ones. `renamed` is as in `run_study`.
     """
     loaded = load_study(study)
+    name_run(loaded.name)
     with workspace("forecast", out, loaded, renamed=renamed, inputs=[suite]) as writer:
         journal, cases = Journal(), CaseTable()
         plants = journal.enter(read_plants(loaded, writer.scratch))

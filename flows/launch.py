@@ -10,7 +10,7 @@ from typing import Any
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import refuse_secrets
-from outfall.runtime.server import prefect_server, start_server
+from outfall.runtime.server import is_record_wanted, prefect_server, start_server
 from outfall.tasks.run_summary import RunSummary
 
 _PLACES = {"study": "The study", "out": "The results folder", "suite": "The suite"}  # by the flows' argument
@@ -26,8 +26,9 @@ def run_study(
 ) -> RunSummary:
     """Run the study file `study`, and publish the results in the folder `out`. Either may be an fsspec URL.
 
-    Cases run on `workers` local processes, by default one a core, or on the Dask cluster whose address is `scheduler`.
-    The flow reports to PREFECT_API_URL if that is set, and else to a private server that ends with this process.
+    Cases run on `workers` local processes, or on the Dask cluster whose address is `scheduler`. Given neither, a few
+    cases run in this process, and more on one process a core.
+    Within a flow or a task the run is a subflow. Otherwise it reports to the server that Prefect's settings name.
     Another study's folder is refused; `renamed` says that it is this one's, under an earlier name or file.
     Raises `OutfallError` if nothing was published. Call it from one thread at a time.
     """
@@ -35,25 +36,34 @@ def run_study(
 
 
 def launch(name: str, **arguments: Any) -> Any:
-    """Call `outfall.flows.<name>.<name>_flow` on a Prefect server, which starts while the flow's libraries load."""
+    """Call `outfall.flows.<name>.<name>_flow`: with no server, unless somebody could see Prefect's record of it."""
     parameters = flow_parameters(**arguments)
-    start_server()
     with _importing():
         from outfall.base.storage import Storage
         from outfall.study import load_study
 
         # A typo is reported at once, and not after the seconds that the rest takes to load.
-        if "study" in parameters:
-            load_study(parameters["study"])
+        notify = "study" in parameters and load_study(parameters["study"]).operation.notify
         if parameters["out"]:
             Storage(parameters["out"])
 
+        from prefect.context import FlowRunContext, TaskRunContext
+        from prefect.logging import disable_run_logger
+
         from outfall.data_contracts.runner import great_expectations
 
+        is_subflow = FlowRunContext.get() or TaskRunContext.get()
+        if needs_server := not is_subflow and (notify or is_record_wanted()):
+            start_server()  # it starts while the rest is imported
         flow = getattr(importlib.import_module(f"outfall.flows.{name}"), f"{name}_flow")
         great_expectations()
-    with prefect_server():
+    if is_subflow:
         return flow(**parameters)
+    if needs_server:
+        with prefect_server():
+            return flow(**parameters)
+    with disable_run_logger():
+        return flow.fn(**flow.validate_parameters(parameters))
 
 
 def flow_parameters(**arguments: Any) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """N2O risk from a SCADA export: read, check, score, publish."""
 
+from pathlib import Path
+
 from outfall.intake import Source
+from outfall.runtime.record import name_run
 from outfall.scores.settings import Risk
 from outfall.tasks.risk import check_export, read_export, score_export
 from outfall.tasks.standalone import Published, publish, workspace
@@ -22,6 +25,7 @@ def risk_flow(
     `anoxic` numbers the tanks without air. `suite` is the path of a contract whose rules are added to the bundled ones.
     """
     settings = settings or Risk()
+    name_run(Path(source.path).stem)
     readings = read_export(source, settings)
     probes, findings = check_export(readings, settings, anoxic, max_gap_hours, suite)
     outcome = score_export(readings, probes, settings, findings)

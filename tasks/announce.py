@@ -12,6 +12,7 @@ from prefect.blocks.core import Block
 
 from outfall.base.findings import Finding, pick_gravest
 from outfall.base.redaction import redact
+from outfall.runtime.record import is_recorded
 from outfall.store.overview import overview
 from outfall.store.records import RECORD_SHRANK
 from outfall.store.run_view import RunView
@@ -31,7 +32,8 @@ def announce_run(study: Study, summary: RunSummary, notify: str | None) -> RunSu
     """What is published stays so whatever happens here, so a fault is a warning."""
     faults = []
     try:
-        _leave_artifacts(study, summary)
+        if is_recorded():
+            _leave_artifacts(study, summary)
     except Exception as error:  # noqa: BLE001
         faults.append(warning("", "publish", "artifacts", f"Prefect did not take the run's artifacts: {error}"))
     urgent = [each for each in summary.findings if each.severity == "error" or each.rule in _URGENT]

@@ -51,10 +51,7 @@ def in_a_process():
     def call(function, *arguments):
         ours, theirs = context.Pipe()
         process = context.Process(target=function, args=(*arguments, theirs))
-        url = fleets.server_url()
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("PREFECT_API_URL", url)
-            process.start()
+        process.start()
         process.join(PATIENCE)
         process.kill()
         return process.exitcode, ours.recv() if ours.poll() else None
@@ -91,7 +88,7 @@ def test_kill_9_at_each_stage(nights, out, in_a_process):
             with contextlib.suppress(psutil.NoSuchProcess):
                 workers = [psutil.Process(pid) for pid in children]
             wait_for(lambda: not living(workers), "the workers to end with their parent")  # noqa: B023
-    assert list(out.glob(".staging/*.zarr/zarr.json")), "the last kill is meant to leave half a run"
+    assert list(out.glob(".staging/*.zarr/*/c.*")), "the last kill is meant to leave half a run"
     in_a_process(fleets.run_until_killed, nights[0], out, "prune")
     assert_same_numbers(nights[2], out)
     assert_next_run_finishes(nights, out)
@@ -107,13 +104,14 @@ def test_a_full_disk(nights, out, in_a_process):
     assert_next_run_finishes(nights, out)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["ctrl-c", "sigterm"])
-def test_no_child_outlives_a_signal(nights, out, number):
+@pytest.mark.parametrize(("number", "recorded"), [(signal.SIGINT, 1), (signal.SIGTERM, 0)], ids=["ctrl-c", "sigterm"])
+def test_no_child_outlives_a_signal(nights, out, tmp_path, number, recorded):
     command = [*fleets.OUTFALL, "run", nights[0], "--out", out, "--workers", "1"]
     with subprocess.Popen(
         command,
         stderr=subprocess.PIPE,
         text=True,
+        env=os.environ | ({"PREFECT_HOME": str(tmp_path / "prefect")} if recorded else {}),
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's background jobs ignore it
     ) as process:
@@ -126,7 +124,7 @@ def test_no_child_outlives_a_signal(nights, out, number):
         finally:
             process.kill()
         last_words = process.stderr.read()
-    assert len(children) == 2, "the Prefect server and one worker"
+    assert len(children) == 1 + recorded, "one worker, and a Prefect server if its record is kept"
     assert (process.returncode, left) == (128 + number, [])
     assert "Finished cases are kept" in last_words
     assert "Traceback" not in last_words

@@ -67,7 +67,7 @@ def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
     stop_after_the_first(pooled)
 
     for deployment in (served, pooled):
-        assert wait_for(lambda: runs(deployment, "Completed"), deployment.name)[0].auto_scheduled  # noqa: B023
+        assert wait_for(lambda: runs(deployment, "PartlyCompleted"), deployment.name)[0].auto_scheduled  # noqa: B023
         assert not runs(deployment, "Failed")
     assert open_results(tmp_path / "served")["status"].values[0, 0] == "ok"
     assert_same_numbers(tmp_path / "served", tmp_path / "pooled")

@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
-from outfall.engine.evaluation import Batch, load_batch
+from outfall.engine.evaluation import Batch, load_batch, run_in_process
 from outfall.engine.worker import Outcome
 from outfall.plant.precompile import precompile
 from outfall.runtime import children
@@ -33,6 +33,7 @@ if TYPE_CHECKING:  # Dask takes a second to load, which a run with every case ca
 CONNECT_SECONDS = 15
 WAIT_FOR_WORKERS_SECONDS = 600
 _FAILED_STARTS = 3
+_FEW_BATCHES = 4  # of a year each, they take about as long as a worker takes to start
 _BATCHES_AHEAD = 2  # for each worker thread: enough to keep it busy, and few enough to keep memory flat
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LOST = "The Dask cluster was lost.\n  Run again: what was finished is kept."
@@ -44,7 +45,10 @@ class ClusterError(OutfallError):
 
 
 class Cluster(contextlib.ExitStack):
-    """The scheduler at `address`, or else `workers` processes on loopback, by default one a core."""
+    """The scheduler at `address`, or else `workers` processes on loopback.
+
+    Given neither, a few batches are computed in this process, and more on one worker a core.
+    """
 
     def __init__(self, address: str | None, workers: int | None, scratch: Path) -> None:
         super().__init__()
@@ -93,6 +97,11 @@ class Cluster(contextlib.ExitStack):
 
     def execute(self, batches: Sequence[Batch]) -> Iterator[tuple[str, Outcome]]:
         """Each case's key and outcome, as they finish. Once the cluster is started, several threads may call this."""
+        if len(batches) <= _FEW_BATCHES and not (self._client or self._address or self._workers):
+            return run_in_process(batches)
+        return self._execute_on_dask(batches)
+
+    def _execute_on_dask(self, batches: Sequence[Batch]) -> Iterator[tuple[str, Outcome]]:
         from distributed import KilledWorker
 
         models = {order.layout[0] for batch in batches for order in batch.values()}

@@ -1,4 +1,4 @@
-"""How the stages tell a terminal how far they are. With no listener, as in a scheduled run, nothing is shown."""
+"""How the stages tell a terminal or a log how far they are."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -6,19 +6,19 @@ from contextvars import ContextVar
 
 Listener = Callable[[str, int, int], None]
 
-_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 
 
 def report_progress(stage: str, done: int = 0, total: int = 0) -> None:
     """`total` is 0 for a stage that counts nothing."""
-    if listener := _listener.get():
+    for listener in _listeners.get():
         listener(stage, done, total)
 
 
 @contextlib.contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
-    token = _listener.set(listener)
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listeners.set((*_listeners.get(), listener))
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listeners.reset(token)

@@ -1,7 +1,7 @@
 """A Prefect server for those who run none.
 
 Prefect's own temporary server dies with Ctrl-C, after which the flow retries against nothing for minutes, and it is
-left behind by SIGTERM. This one is started before Prefect is imported, so that the two overlap, and ends with us.
+left behind by SIGTERM. This one starts while the flow's libraries are imported, and ends with us.
 """
 
 import atexit
@@ -82,31 +82,44 @@ class LocalServer:
 _temporary: LocalServer | None = None
 
 
+def configured_url() -> str | None:
+    """The server that Prefect's settings name: in the environment, the profile, `prefect.toml` or `.env`."""
+    from prefect.settings import get_current_settings
+
+    # Prefect reads the environment once, on import.
+    return os.environ.get("PREFECT_API_URL") or get_current_settings().api.url
+
+
+def is_record_wanted() -> bool:
+    """Whether anybody could see what Prefect records of a run: on a server, in a kept database or on the terminal."""
+    return bool(configured_url() or os.environ.get("PREFECT_HOME") or os.environ.get("PREFECT_LOGGING_LEVEL"))
+
+
 def start_server() -> LocalServer | None:
-    """Start this process's temporary server without waiting for it. None if PREFECT_API_URL names a server."""
+    """Start this process's temporary server without waiting for it. None if Prefect's settings name a server."""
     global _temporary
-    if os.environ.get("PREFECT_API_URL"):
+    if configured_url():
         return None
     if _temporary is None or not _temporary.alive:
-        _temporary = LocalServer(settings={"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"})
+        settings = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false", "PREFECT_SERVER_UI_ENABLED": "false"}
+        _temporary = LocalServer(settings=settings)
     return _temporary
 
 
 @contextlib.contextmanager
 def prefect_server() -> Iterator[None]:
-    """Flows called within use PREFECT_API_URL or else the temporary server, and keep Prefect's log off the terminal.
+    """Flows called within use the configured server or else the temporary one, and keep their log off the terminal.
 
     Call `start_server` first and do slow imports in between, to have them overlap with the server's start.
     """
-    server = start_server()
     from prefect.settings import PREFECT_API_KEY, PREFECT_API_URL, temporary_settings
 
     with contextlib.ExitStack() as stack:
-        if server is not None:
+        if server := start_server():
             server.wait()
             stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}, restore_defaults={PREFECT_API_KEY}))
         else:
-            stack.enter_context(temporary_settings({PREFECT_API_URL: os.environ["PREFECT_API_URL"]}))
+            stack.enter_context(temporary_settings({PREFECT_API_URL: configured_url()}))
             check_configured_server()
         if "PREFECT_LOGGING_LEVEL" not in os.environ:
             stack.enter_context(_quiet_console())
@@ -130,8 +143,9 @@ def check_configured_server() -> None:
     with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}), get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
             raise OutfallError(
-                redact(f"PREFECT_API_URL is {os.environ['PREFECT_API_URL']}, but no server answers there: {error}\n")
+                redact(f"PREFECT_API_URL is {configured_url()}, but no server answers there: {error}\n")
                 + "  Start that server, or unset PREFECT_API_URL to run without one."
+                + " `prefect config view` shows where it is set."
             )
 
 
