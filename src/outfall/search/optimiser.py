@@ -126,7 +126,7 @@ class Optimiser:
 def _lowest(
     surface: Callable[[np.ndarray], np.ndarray], centre: np.ndarray, reach: float, spare: float, is_feasible: bool
 ) -> np.ndarray:
-    """The last unknown is by how much the limits may be broken. That is dear, and until they are kept all that counts."""
+    """The last unknown is by how much the limits may be broken. It is dear, and all that counts until they hold."""
     bounds = [*zip(np.clip(centre - reach, 0, 1), np.clip(centre + reach, 0, 1), strict=True), (0, None)]
     found = minimize(
         lambda x: (1.0 if is_feasible else 0.01) * surface(x[:-1])[0] + 20 * x[-1],
