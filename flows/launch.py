@@ -10,7 +10,7 @@ from typing import Any
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import refuse_secrets
-from outfall.runtime.server import is_record_wanted, prefect_server, start_server
+from outfall.runtime.server import is_record_wanted, no_server, prefect_server, start_server
 from outfall.tasks.run_summary import RunSummary
 
 _PLACES = {"study": "The study", "out": "The results folder", "suite": "The suite"}  # by the flows' argument
@@ -48,7 +48,6 @@ def launch(name: str, **arguments: Any) -> Any:
             Storage(parameters["out"])
 
         from prefect.context import FlowRunContext, TaskRunContext
-        from prefect.logging import disable_run_logger
 
         from outfall.data_contracts.runner import great_expectations
 
@@ -62,7 +61,7 @@ def launch(name: str, **arguments: Any) -> Any:
     if needs_server:
         with prefect_server():
             return flow(**parameters)
-    with disable_run_logger():
+    with no_server():
         return flow.fn(**flow.validate_parameters(parameters))
 
 

@@ -127,6 +127,15 @@ def prefect_server() -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def no_server() -> Iterator[None]:
+    """For calling a flow's own function, which Prefect then neither records nor logs."""
+    from prefect.logging import disable_run_logger
+
+    with disable_run_logger(), _quiet_console():
+        yield
+
+
 def _send_last_events() -> None:
     """Now, and not at exit, where Prefect logs that it is doing so. In a thread, as a notebook's has a running loop."""
     from prefect.events.worker import EventsWorker
