@@ -6,9 +6,6 @@ from outfall.cli.running import OutOption, WorkersOption, run_and_tell
 
 def demo(out: OutOption = "demo-results", workers: WorkersOption = None, as_json: JsonFlag = False) -> None:
     """Run the bundled fleet, on generated influent."""
-    from outfall.runtime.server import start_server
-
-    start_server()  # before anything slow is imported
     from outfall.study import demo_study
 
     run_and_tell(as_json, study=demo_study(), out=out, workers=workers)
