@@ -2,28 +2,40 @@
 
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from outfall.base.model import FROM_STUDY, Frozen, NotNegative
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.scores.price_units import EURO, check_price, convert_price, currency_code
+
+__all__ = ["EURO", "PRICES", "Price", "Tariff", "currency_code", "read_price"]
 
 Pollutant = Literal[*POLLUTANTS]  # type: ignore[valid-type]
 Price = Literal["electricity", "electricity_export", "heat", "sludge", "carbon"]
 PRICES: tuple[Price, ...] = get_args(Price)
 
-EURO = "EUR"
+# What each price is for, and its usual size in euros.
+_PER = {
+    "electricity": ("kWh", 0.15),
+    "electricity_export": ("kWh", 0.05),
+    "heat": ("kWh", 0.06),
+    "sludge": ("t", 250.0),
+    "carbon": ("kg", 0.35),
+}
+_DEAREST_CHARGE = 2.0  # EUR/kg: the usual size of the highest effluent charges, those on nutrients
 
 
-def currency_code(given: str) -> str:
-    """One spelling for a currency.
+def read_price(name: str, given: Any, currency: str) -> Any:
+    """One price of a tariff, with any unit converted away. Raises ValueError for one that is implausible.
 
-    >>> [currency_code(each) for each in ("€", "Euros", "EUR (€)", " huf", "kr", "kEUR")]
-    ['EUR', 'EUR', 'EUR', 'HUF', 'kr', 'kEUR']
+    >>> read_price("electricity", "15 ct/kWh", "EUR")
+    0.15
     """
-    text = given.strip()
-    if text and text.casefold().strip("€(). ") in ("", "eur", "euro", "euros", "euroa", "evro", "евро", "ευρώ"):
-        return EURO
-    return text.upper() if len(text) == 3 and text.isascii() else text
+    per, usual = _PER[name]
+    price = convert_price(given, per, currency)
+    if isinstance(price, int | float) and price > 0:
+        check_price(price, usual, per, currency)
+    return price
 
 
 class PriceOrigin(NamedTuple):
@@ -52,6 +64,23 @@ class Tariff(Frozen):
     @classmethod
     def _one_spelling(cls, given: Any) -> Any:
         return currency_code(given) if isinstance(given, str) else given
+
+    @field_validator(*PRICES, mode="before")
+    @classmethod
+    def _in_own_unit(cls, given: Any, info: ValidationInfo) -> Any:
+        return read_price(str(info.field_name), given, info.data.get("currency", EURO))
+
+    @field_validator("discharge", mode="before")
+    @classmethod
+    def _per_kg(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, dict):
+            return given
+        currency = info.data.get("currency", EURO)
+        charges = {name: convert_price(charge, "kg", currency) for name, charge in given.items()}
+        for charge in charges.values():
+            if isinstance(charge, int | float) and charge > _DEAREST_CHARGE:  # no charge is too low to be true
+                check_price(charge, _DEAREST_CHARGE, "kg", currency)
+        return charges
 
     def origin(self, price: Price) -> PriceOrigin:
         if price in self.published:
