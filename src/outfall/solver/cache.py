@@ -1,7 +1,10 @@
 """Where compiled code is kept. The folder is named after the source, so an upgrade never meets stale code."""
 
 import atexit
+import contextlib
+import hashlib
 import os
+import pickle
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -11,6 +14,7 @@ from typing import Any
 
 import numba
 import platformdirs
+from numba.core import caching, serialize
 
 from outfall.base.code import hash_packages
 
@@ -22,11 +26,51 @@ def cache_folder() -> Path:
     folder = root / hash_packages("solver")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not by `tempfile`, which on Windows takes a refusal for a name in use, and tries millions more.
+        (probe := folder / f"probe-{os.getpid()}").touch()
+        probe.unlink(missing_ok=True)
     except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="outfall-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        root = Path(tempfile.mkdtemp(prefix="outfall-"))
+        atexit.register(shutil.rmtree, root, ignore_errors=True)
+        (folder := root / folder.name).mkdir()
     return folder
+
+
+def add_checksum(content: bytes) -> bytes:
+    return hashlib.sha256(content).digest() + content
+
+
+def strip_checksum(stored: bytes) -> bytes:
+    """Raises ValueError for damaged code, which would crash the process or compute something else."""
+    if add_checksum(content := stored[hashlib.sha256().digest_size :]) != stored:
+        raise ValueError("the compiled code is damaged")
+    return content
+
+
+class _CheckedResults(caching.CompileResultCacheImpl):
+    def reduce(self, result: Any) -> bytes:
+        return add_checksum(serialize.dumps(super().reduce(result)))
+
+    def rebuild(self, context: Any, stored: bytes) -> Any:
+        return super().rebuild(context, pickle.loads(strip_checksum(stored)))
+
+
+class _HealingCache(caching.FunctionCache):
+    """numba writes without a flush and reads without a check, so a power cut would stop every later run."""
+
+    _impl_class = _CheckedResults
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # noqa: BLE001  (a damaged pickle can raise anything)
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with contextlib.suppress(Exception):  # a full disk costs a compilation next time, no more
+            super().save_overload(signature, result)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -34,6 +78,8 @@ def compiled(function: Callable[..., Any]) -> Any:
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+        dispatcher._cache = _HealingCache(function)  # what `cache=True` does, with numba's own class
+        return dispatcher
     finally:
         config.CACHE_DIR = before

@@ -18,7 +18,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from outfall.base.code import MODEL_PACKAGES, hash_files, hash_packages
 from outfall.solver import assembly
 from outfall.solver.block import Block, Kernel, record
-from outfall.solver.cache import cache_folder
+from outfall.solver.cache import add_checksum, cache_folder, strip_checksum
 from outfall.solver.expression import Node
 
 # Taken on import, so that it describes the code that runs even if the files are upgraded meanwhile.
@@ -94,17 +94,15 @@ def _compile(block: Block, lanes: int, symbol: str) -> bytes:
 
 
 def _read(path: Path) -> bytes | None:
-    with suppress(OSError):
-        stored = path.read_bytes()
-        if hashlib.sha256(stored[32:]).digest() == stored[:32]:  # damaged code would crash the process
-            return stored[32:]
+    with suppress(OSError, ValueError):
+        return strip_checksum(path.read_bytes())
     return None
 
 
 def _write(path: Path, content: bytes) -> None:
     with suppress(OSError):  # a full disk costs a compilation next time, no more
         with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(hashlib.sha256(content).digest() + content)
+            file.write(add_checksum(content))
         os.replace(file.name, path)
 
 
