@@ -26,6 +26,7 @@ from outfall.engine.worker import Outcome
 from outfall.plant.precompile import precompile
 from outfall.runtime import children
 from outfall.runtime.environment import LOOPBACK, UNWATCHED
+from outfall.solver.cache import cache_folder
 
 if TYPE_CHECKING:  # Dask takes a second to load, which a run with every case cached is spared
     from distributed import Client, Future
@@ -145,6 +146,10 @@ class Cluster(contextlib.ExitStack):
             if self._closed.is_set():
                 raise ClusterError(_LOST)
             if self._local:
+                if client.cluster.scheduler.workers:
+                    self._last_seen = time.monotonic()
+                elif time.monotonic() - self._last_seen > WAIT_FOR_WORKERS_SECONDS:
+                    raise self._local.failure(f"have not started within {WAIT_FOR_WORKERS_SECONDS} s")
                 return self._local.keep_up()
         if client.status != "running":
             raise ClusterError("The Dask scheduler is gone.\n  Run again when it is back: what was finished is kept.")
@@ -162,7 +167,8 @@ class _LocalWorkers:
         self._processes = [self._start() for _ in range(count)]
 
     def _start(self) -> subprocess.Popen[bytes]:
-        settings = _ONE_THREAD | os.environ
+        # Where ours is a temporary folder, a worker that is killed would leave one of its own behind.
+        settings = _ONE_THREAD | os.environ | {"OUTFALL_CACHE_DIR": str(cache_folder().parent)}
         with self._log.open("ab") as log:
             arguments = (self._scheduler, str(self._scratch))
             return children.start("outfall.runtime.worker_process", *arguments, env=settings, stdout=log, stderr=log)
@@ -171,16 +177,16 @@ class _LocalWorkers:
         for index, process in enumerate(self._processes):
             if (code := process.poll()) is None:
                 continue
-            children.stop(process)
-            self._failed_starts += code == 1  # an exception; a crash or a kill has another code
+            self._failed_starts += code == children.FAILED
             if self._failed_starts > _FAILED_STARTS * len(self._processes):
-                last_words = "\n  ".join(self._log.read_text(errors="replace").strip().splitlines()[-4:])
-                raise ClusterError(redact(f"The Dask workers keep failing.\n  {last_words}"))
+                raise self.failure("keep failing")
             self._processes[index] = self._start()
         return len(self._processes)
 
+    def failure(self, what: str) -> ClusterError:
+        last_words = self._log.read_text(encoding="utf-8", errors="replace").strip().splitlines()[-4:]
+        return ClusterError(redact("\n  ".join([f"The Dask workers {what}.", *last_words])))
+
     def close(self) -> None:
-        for process in self._processes:
-            process.kill()  # a worker holds nothing that is worth waiting for
         for process in self._processes:
             children.stop(process)

@@ -1,6 +1,7 @@
 """Switches that must be set before Prefect or Dask is imported. A value that the site has set is left alone."""
 
 import os
+import urllib.request
 
 _DEFAULTS = {
     # Nothing reports home.
@@ -26,7 +27,10 @@ def set_defaults() -> None:
     """Set the switches, and keep calls to our own servers away from a site's web proxy."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
-    if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
-        exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
-        if exempt != "*" and LOOPBACK not in exempt.split(","):
-            os.environ["no_proxy"] = os.environ["NO_PROXY"] = f"{exempt},{LOOPBACK}".lstrip(",")
+    proxies = urllib.request.getproxies()  # of the environment, or else of Windows or macOS
+    exempt = proxies.pop("no", "")
+    if proxies.keys() & {"http", "all"} and exempt != "*":
+        # With `no_proxy` set Python no longer asks the system, so its proxies are named for all other calls.
+        os.environ.update({f"{scheme}_proxy": address for scheme, address in proxies.items()})
+        hosts = dict.fromkeys(filter(None, [*exempt.split(","), LOOPBACK, "localhost"]))
+        os.environ["no_proxy"] = os.environ["NO_PROXY"] = ",".join(hosts)

@@ -10,6 +10,7 @@ import functools
 import http.client
 import logging
 import os
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -29,10 +30,12 @@ class LocalServer:
 
     def __init__(self, *, port: int = 0, scheduling: bool = False, settings: Mapping[str, str] | None = None) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as the server)
+        self._scratch = tempfile.mkdtemp(prefix="outfall-prefect-")
         self._process = children.start(
             "outfall.runtime.server_process",
             str(port),
             "scheduling" if scheduling else "temporary",
+            self._scratch,
             env={**(settings or {}), **os.environ},
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -71,6 +74,7 @@ class LocalServer:
 
     def stop(self) -> None:
         children.stop(self._process)
+        shutil.rmtree(self._scratch, ignore_errors=True)  # only now: Windows removes no file that is open
 
     def _failure(self) -> OutfallError:
         self.stop()

@@ -8,7 +8,6 @@ import shutil
 import socket
 import sqlite3
 import sys
-import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,8 +17,8 @@ from outfall.runtime.children import end_with_parent
 from outfall.runtime.environment import LOOPBACK
 
 
-def main(port: int, scheduling: bool) -> None:
-    """Serve on `port`, or on a free one if that is 0 or taken. Without PREFECT_HOME nothing is kept afterwards."""
+def main(port: int, scheduling: bool, scratch: Path) -> None:
+    """Serve on `port`, or on a free one if that is 0 or taken. Without PREFECT_HOME it keeps all in `scratch`."""
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError:
@@ -28,14 +27,12 @@ def main(port: int, scheduling: bool) -> None:
     print(port, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nobody reads the pipe from here on
 
-    if kept := os.environ.get("PREFECT_HOME"):
-        home = Path(kept).expanduser().resolve()
-        home.mkdir(parents=True, exist_ok=True)
-        end_with_parent()
-    else:
-        home = Path(tempfile.mkdtemp(prefix="outfall-prefect-"))
-        end_with_parent(lambda: shutil.rmtree(home, ignore_errors=True))
+    end_with_parent(lambda: shutil.rmtree(scratch, ignore_errors=True))
+    home = Path(os.environ.get("PREFECT_HOME") or scratch).expanduser().resolve()
+    home.mkdir(parents=True, exist_ok=True)
     os.chdir(home)  # Prefect reads settings from files in the working directory
+    # Prefect would copy its pages into its own installation, which may be read-only.
+    os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(home / "pages"))
     os.environ["PREFECT_HOME"] = str(home)
     os.environ["PREFECT_SERVER_UI_API_URL"] = f"http://{LOOPBACK}:{port}/api"
 
@@ -91,4 +88,4 @@ def _copy_database(source: Path, target: Path) -> bool:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), sys.argv[2] == "scheduling")
+    main(int(sys.argv[1]), sys.argv[2] == "scheduling", Path(sys.argv[3]))

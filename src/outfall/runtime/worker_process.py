@@ -4,8 +4,9 @@ import asyncio
 import gc
 import importlib
 import sys
+import traceback
 
-from outfall.runtime.children import end_with_parent
+from outfall.runtime.children import FAILED, end_with_parent
 from outfall.runtime.environment import LOOPBACK, UNWATCHED
 
 
@@ -31,4 +32,8 @@ async def work(scheduler: str, scratch: str) -> None:
 if __name__ == "__main__":
     end_with_parent()
     gc.disable()  # imports make many objects and no garbage
-    asyncio.run(work(*sys.argv[1:]))
+    try:
+        asyncio.run(work(*sys.argv[1:]))
+    except Exception:  # noqa: BLE001
+        traceback.print_exc()
+        sys.exit(FAILED)
