@@ -6,15 +6,17 @@ not come from several threads at once: Great Expectations then gives wrong resul
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import json
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import cache
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,12 +41,22 @@ _MAX_SUITE_BYTES = 1_000_000
 _SEVERITIES: dict[str, Severity] = {"critical": "error", "error": "error", "warning": "warning", "info": "warning"}
 
 
+class Validation(NamedTuple):
+    """One call of Great Expectations. `suite` names the stage and the table."""
+
+    suite: str
+    result: Any
+
+
+_kept: ContextVar[list[Validation] | None] = ContextVar("validations", default=None)
+
+
 class Contract:
     """The suite of one stage."""
 
     def __init__(self, stage: str, source: str, document: Any, bundled: Contract | None = None) -> None:
         """The rules of `document`, added to those of `bundled` that it neither drops nor replaces."""
-        self.source, self.tables = source, _TABLES[stage]
+        self.stage, self.source, self.tables = stage, source, _TABLES[stage]
         entries = document.get("expectations", [] if "drop" in document else None) if isinstance(document, dict) else 0
         if not isinstance(entries, list):
             raise OutfallError(f"{source} is not a suite: it needs a list under `expectations`, or under `drop`.")
@@ -105,6 +117,8 @@ class Contract:
         rule = Rule(str(meta.get("rule", entry["type"])), severity, entry["type"], kwargs, meta, self.source)
         if rule.table not in (None, *self.tables):  # it would never be checked, and pass for a rule that holds
             raise rule.fault(f"there is no table {rule.table!r}; choose one of {', '.join(self.tables)}")
+        if "$PARAMETER" in json.dumps(kwargs, default=str):
+            raise rule.fault("it has a $PARAMETER, which a run cannot fill in; write the value in its place")
         self._expectation(rule)
         return rule
 
@@ -116,7 +130,8 @@ class Contract:
         except gx.exceptions.ExpectationNotFoundError:
             raise rule.fault(f"Great Expectations has no {rule.type}") from None
         try:
-            return kind(**rule.kwargs, meta={"index": index})
+            severity = "critical" if rule.severity == "error" else "warning"
+            return kind(**rule.kwargs, severity=severity, meta={"index": index, "rule": rule.name})
         except (ValueError, TypeError, gx.exceptions.GreatExpectationsError) as error:
             raise rule.fault(" ".join(str(error).split())) from None
 
@@ -136,7 +151,11 @@ class Contract:
             judged = frame[list(dict.fromkeys(name for rule in rules for name in rule.columns))]
         suite = great_expectations().ExpectationSuite(name="contract")
         suite.expectations = [self._expectation(rule, index) for index, rule in enumerate(rules)]
-        results = _batches().get_batch({"dataframe": judged}).validate(suite, result_format="COMPLETE").results
+        with using_context(_context()):
+            validation = _batches().get_batch({"dataframe": judged}).validate(suite, result_format="COMPLETE")
+        if (kept := _kept.get()) is not None:
+            kept.append(Validation(f"{self.stage}-{rules[0].table or self.tables[0]}", validation))
+        results = validation.results
         by_index = {result.expectation_config.meta["index"]: result for result in results}
         found = []
         for index, rule in enumerate(rules):
@@ -190,13 +209,45 @@ def great_expectations() -> ModuleType:
     return gx
 
 
+@contextlib.contextmanager
+def keeping_validations(wanted: bool) -> Iterator[list[Validation]]:
+    """Gives a list that takes each result of Great Expectations within, if that is `wanted`."""
+    kept = list[Validation]()
+    token = _kept.set(kept if wanted else None)
+    try:
+        yield kept
+    finally:
+        _kept.reset(token)
+
+
+@contextlib.contextmanager
+def using_context(context: Any = None) -> Iterator[None]:
+    """Great Expectations has one current context a process. That of a program which calls us is put back afterwards."""
+    manager = great_expectations().data_context.data_context.context_factory.project_manager
+    try:
+        theirs = manager.get_current_project()
+    except great_expectations().exceptions.DataContextRequiredError:
+        theirs = None
+    manager.set_project(context)
+    try:
+        yield
+    finally:
+        manager.set_project(theirs)
+
+
 @cache
-def _batches() -> Any:
-    context = great_expectations().get_context(mode="ephemeral")
+def _context() -> Any:
+    with using_context():
+        context = great_expectations().get_context(mode="ephemeral")
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas("outfall").add_dataframe_asset("frames")
+    return context
+
+
+@cache
+def _batches() -> Any:
+    asset = _context().data_sources.add_pandas("outfall").add_dataframe_asset("frames")
     return asset.add_batch_definition_whole_dataframe("whole")
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from outfall.base.findings import pick_gravest
+from outfall.data_contracts.runner import keeping_validations
 from outfall.engine.worker import describe_fault
 from outfall.runtime.cluster import Cluster
 from outfall.runtime.record import end_partly, name_run
@@ -15,6 +16,7 @@ from outfall.store.folder import Writer
 from outfall.store.guard import AUTO_FITS
 from outfall.study import Study, load_study
 from outfall.tasks.announce import announce_run, send_notification, summarise_run
+from outfall.tasks.data_docs import publish_data_docs
 from outfall.tasks.drift import check_drift
 from outfall.tasks.evidence import state_evidence
 from outfall.tasks.influent import check_plants, read_plants
@@ -54,7 +56,10 @@ def fleet_flow(
         name_run(loaded.name)
         notify = loaded.operation.notify or notify
         with workspace("run", os.fspath(out), loaded, renamed=renamed) as writer:
-            summary = _run_stages(loaded, writer, functools.partial(Cluster, scheduler, workers, writer.scratch))
+            with keeping_validations(loaded.operation.data_docs) as validations:
+                summary = _run_stages(loaded, writer, functools.partial(Cluster, scheduler, workers, writer.scratch))
+            if validations:
+                summary = publish_data_docs(summary, validations, writer)
         summary = announce_run(loaded, summary, notify)
         if not summary.store:
             raise NothingPublishedError(summary)

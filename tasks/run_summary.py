@@ -11,7 +11,7 @@ class RunSummary:
     """What a run did. Each case counts once: as `computed` now, `reused` from an earlier run, or `failed`.
 
     `store` is None if nothing was published. `held_back` gives the reason for each plant that has no result at all.
-    `evidence` and `permit_today` are by plant, as in the store.
+    `evidence` and `permit_today` are by plant, as in the store. `data_docs` is their first page, if the study asks.
     """
 
     study: str
@@ -24,6 +24,7 @@ class RunSummary:
     findings: tuple[Finding, ...] = field(repr=False)
     evidence: dict[str, str] = field(default_factory=dict, repr=False)
     permit_today: dict[str, str] = field(default_factory=dict, repr=False)
+    data_docs: str | None = field(default=None, repr=False)
 
 
 class NothingPublishedError(OutfallError):

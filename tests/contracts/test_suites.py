@@ -3,6 +3,7 @@
 import json
 from importlib.resources import files
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -68,9 +69,18 @@ def test_a_rule_for_sewage_leaves_that_for_reject_water(load):
         ("mine.yaml", "expectations: []\ndrops: [gap]", "Did you mean `drop`"),
         ("mine.yaml", f"expectations: [{RULE % 'a'}]\nexpectations: []", "line 2: `expectations` is already given"),
         ("mine.json", '{"expectations": [], "expectations": []}', "given twice"),
+        ("mine.yaml", f"expectations: [{RULE % 'a'}]".replace("1800", "{$PARAMETER: most}"), r"rule a: .*\$PARAMETER"),
         ("mine.json", '{"expectations": [}', "not valid JSON.*line 1"),
     ],
 )
 def test_an_unclear_suite_is_refused(load, name, text, message):
     with pytest.raises(OutfallError, match=f"{name}.*{message}"):
         load("influent", text, name)
+
+
+def test_a_number_with_an_exponent_is_a_number_in_a_saved_suite(load):
+    rule = {"type": "expect_column_values_to_not_be_in_set", "kwargs": {"column": "x", "value_set": [1e30]}}
+    drop = names(load_contract("simulation"))
+    contract = load("simulation", json.dumps({"expectations": [rule], "drop": drop}), "mine.json")
+    (breach,) = contract.check(pd.DataFrame({"x": [1.0, 1e30]}), "cases")
+    assert breach.rows.tolist() == [1]

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="The study file: a path or URL.")]
 OutOption = Annotated[str, typer.Option("--out", metavar="DIR", help="The results folder: a path or URL.")]
 WorkersOption = Annotated[
-    int | None, typer.Option(min=1, max=1024, metavar="N", help="Local worker processes. Default: one a core.")
+    int | None,
+    typer.Option(min=1, max=1024, metavar="N", help="Local worker processes. Default: one a core, if worth it."),
 ]
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster with this scheduler, as tcp://host:8786.")
@@ -66,6 +67,8 @@ def run_and_tell(as_json: bool, **arguments: object) -> None:
     if not as_json:
         say(f"{summary.computed} cases computed, {summary.reused} reused, {summary.failed} failed.")
         say(f"Results: {summary.store}" + (f"\nReport:  {summary.report}" if summary.report else ""))
+        if summary.data_docs:
+            say(f"Data Docs: {summary.data_docs}")
     if summary.failed:
         raise typer.Exit(PARTLY_DONE)
 
@@ -73,14 +76,18 @@ def run_and_tell(as_json: bool, **arguments: object) -> None:
 @contextlib.contextmanager
 def stoppable(farewell: str) -> Iterator[None]:
     """Ctrl-C and SIGTERM unwind the stack, so that locks are freed and children ended, and show no traceback."""
-    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    stops = [
+        getattr(signal, name) for name in ("SIGTERM", "SIGBREAK") if hasattr(signal, name)
+    ]  # Ctrl-Break on Windows
+    previous = {each: signal.signal(each, lambda number, _: sys.exit(128 + number)) for each in stops}
     try:
         yield
     except (KeyboardInterrupt, SystemExit) as stop:
         print(farewell, file=sys.stderr)
         raise typer.Exit(128 + (signal.SIGINT if isinstance(stop, KeyboardInterrupt) else signal.SIGTERM)) from None
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ import os
 import re
 import shutil
 import tempfile
+import uuid
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
@@ -22,7 +23,7 @@ from outfall.base.storage import Storage, storage_error, sync
 from outfall.store.arrays import TEXT_ATTRIBUTES as TEXT_ATTRIBUTES
 from outfall.store.arrays import Metadata, describe_group, list_members, write_dataset, write_group
 from outfall.store.cache import CaseCache
-from outfall.store.guard import refuse_inputs_in_the_way, refuse_inside_results
+from outfall.store.guard import VALIDATIONS, refuse_inputs_in_the_way, refuse_inside_results
 from outfall.store.lock import write_lock
 from outfall.store.origin import StudyOrigin, refuse_another_study
 
@@ -127,6 +128,12 @@ class ResultsFolder:
             with self._staging() as staging:
                 yield Writer(self, staging, confirm_lock, study)
 
+    def check_writable(self) -> None:
+        """Without taking the lock. A missing bucket reads as an empty one, so only a write can tell."""
+        refuse_inside_results(self.storage.url)
+        self.storage.write(probe := f".probe-{uuid.uuid4().hex}", b"")
+        self.storage.remove([probe])
+
     def check_owner(self, kind: str, study: StudyOrigin | None) -> None:
         """Refuse a folder whose newest run is of a newer format, another kind or another study.
 
@@ -218,6 +225,7 @@ class Writer:
         kept = {self.folder.latest(), *self.folder.withdrawn()}
         old = [run for run in self.folder.begun() if run < first_kept and run_time(run) <= cutoff and run not in kept]
         for run in old:
+            self._storage.remove_folder(f"{VALIDATIONS}/{run}")
             # The root goes first: a store that lacks only chunks would open, and read as NaN.
             self._storage.remove([f"runs/{run}.zarr/{_ROOT}"])
             self._storage.remove_folder(f"runs/{run}.zarr")

@@ -12,7 +12,8 @@ from outfall.store.origin import real_path
 # In lower case, as some disks ignore case.
 _REPLACED = {"latest", "latest.partial", ".lock", ".locks", ".staging"}
 AUTO_FITS = "auto-fits"  # the folder of the fits that runs make
-_OWN = {*_REPLACED, "runs", "cases", "withdrawn", AUTO_FITS}
+VALIDATIONS = "validations"  # has a Great Expectations project for each run that asked for one
+_OWN = {*_REPLACED, "runs", "cases", "withdrawn", AUTO_FITS, VALIDATIONS}
 
 
 def refuse_inside_results(place: str | os.PathLike[str]) -> None:

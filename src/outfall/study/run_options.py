@@ -51,6 +51,7 @@ class Keep(Frozen):
 class RunOptions(Frozen):
     series: Literal["daily", "15min"] = "daily"
     contracts: dict[str, str] = Field(default={}, description="The user's own suites")
+    data_docs: bool = Field(default=False, description="Keep Great Expectations' results and Data Docs of each run")
     schedule: Schedule = Schedule()
     notify: str | None = Field(default=None, description="A Prefect notification block, as type/name")
     keep: Keep = Keep()
