@@ -3,6 +3,7 @@
 #   export POSTGRES_PASSWORD=...  OUTFALL_STUDY_DIR=/srv/outfall/study  OUTFALL_OUT_DIR=/srv/outfall/results
 #   docker compose -f deployments/compose.yaml up --build --detach --scale dask-worker=4
 #
+# Both folders must exist. Give whole paths: a relative one starts at this file's folder.
 # The password goes into a URL, so keep to letters and digits. Prefect and Dask ask for none: the only port that is
 # published is Prefect's, on the host's loopback.
 name: outfall
@@ -12,8 +13,14 @@ x-outfall: &outfall
     context: ..
     dockerfile_inline: |
       FROM python:3.12-slim
-      COPY . /checkout
-      RUN pip install --no-cache-dir "/checkout[s3]" && rm -r /checkout
+      COPY pyproject.toml constraints.txt README.md /checkout/
+      COPY src /checkout/src
+      COPY configs /checkout/configs
+      COPY data_contracts /checkout/data_contracts
+      COPY deployments /checkout/deployments
+      COPY flows /checkout/flows
+      COPY tasks /checkout/tasks
+      RUN pip install --no-cache-dir -c /checkout/constraints.txt "/checkout[s3]" && rm -r /checkout
   init: true
   restart: unless-stopped
 
@@ -71,8 +78,9 @@ services:
       <<: *quiet
       PREFECT_API_URL: http://prefect:4200/api
     volumes:
-      - ${OUTFALL_STUDY_DIR:?set the folder that holds study.yaml}:/study:ro
-      - ${OUTFALL_OUT_DIR:?set the results folder}:/results
+      # In the short form, a folder given without ./ would be taken for a volume's name.
+      - {type: bind, source: "${OUTFALL_STUDY_DIR:?set the folder that holds study.yaml}", target: /study, read_only: true}
+      - {type: bind, source: "${OUTFALL_OUT_DIR:?set the results folder}", target: /results}
     stop_grace_period: 1m
     depends_on:
       prefect: {condition: service_healthy}

@@ -17,7 +17,7 @@ from platformdirs import user_state_path
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
 from outfall.flows.launch import flow_parameters
-from outfall.runtime.server import LocalServer, check_configured_server
+from outfall.runtime.server import LocalServer, check_configured_server, configured_url
 from outfall.store.folder import ResultsFolder
 from outfall.store.origin import StudyOrigin
 from outfall.study import load_study
@@ -44,7 +44,8 @@ def serve_study(
     parameters = flow_parameters(study=study, out=out, workers=workers, scheduler=scheduler)
     loaded = load_study(parameters["study"])
     folder = ResultsFolder(parameters["out"])
-    # A folder that cannot be reached, or is another study's, is reported now and not at night.
+    # A folder that cannot be written, or is another study's, is reported now and not at night.
+    folder.check_writable()
     folder.check_owner("run", StudyOrigin.of_study(loaded.document(), loaded.path, folder.storage))
     cron, timezone = cron or loaded.operation.schedule.cron, timezone or loaded.operation.schedule.timezone
     # Named after the folder, so that serving it again updates the deployment, and two studies never share one.
@@ -60,7 +61,7 @@ def serve_study(
         identity = deployment.apply()
         if now:
             run_deployment(identity, timeout=0, as_subflow=False)  # type: ignore[arg-type]
-        address = redact(os.environ["PREFECT_API_URL"]).removesuffix("/api")
+        address = redact(str(configured_url())).removesuffix("/api")
         tell(f"Serving outfall/{name} on the schedule '{cron}' ({timezone}). Prefect is at {address}")
         with _ending_runs(server):
             serve(deployment, print_starting_message=False)
@@ -90,8 +91,10 @@ def _deployment(name: str, cron: str, timezone: str, parameters: dict[str, Any])
 
 @contextlib.contextmanager
 def _server(port: int, folder_hash: str) -> Iterator[LocalServer | None]:
-    """Our own server, unless PREFECT_API_URL names one. It keeps its history and blocks between starts."""
-    if os.environ.get("PREFECT_API_URL"):
+    """Our own server, unless Prefect's settings name one. It keeps its history and blocks between starts."""
+    from prefect.settings import PREFECT_API_KEY, PREFECT_API_URL, temporary_settings
+
+    if configured_url():
         yield None
         return
     settings = {
@@ -101,9 +104,10 @@ def _server(port: int, folder_hash: str) -> Iterator[LocalServer | None]:
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     }
     server = LocalServer(port=port, scheduling=True, settings=settings)
-    os.environ["PREFECT_API_URL"] = server.url  # for this process, and for the runs that it starts
+    os.environ["PREFECT_API_URL"] = server.url  # for the runs that this process starts
     try:
-        yield server
+        with temporary_settings({PREFECT_API_URL: server.url}, restore_defaults={PREFECT_API_KEY}):
+            yield server
     finally:
         server.stop()
 
@@ -117,7 +121,7 @@ def _ending_runs(server: LocalServer | None) -> Iterator[None]:
         while server and not leaving.wait(2):
             if not server.alive:
                 lost.set()
-                os.kill(os.getpid(), signal.SIGTERM)
+                signal.raise_signal(signal.SIGTERM)  # on Windows `os.kill` would end us with no word
                 return
 
     threading.Thread(target=watch, daemon=True).start()

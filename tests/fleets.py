@@ -122,7 +122,7 @@ def run_until_killed(study, out, stage, pipe):
             os.kill(os.getpid(), signal.SIGKILL)
 
     with listening(die):
-        run_study(study, out, workers=1)
+        run_study(study, out, workers=1 if stage == "simulate" else None)  # only then is a worker alive
 
 
 def run_until_full(study, out, stage, pipe):
@@ -134,7 +134,7 @@ def run_until_full(study, out, stage, pipe):
 
     try:
         with listening(fill):
-            run_study(study, out, workers=1)
+            run_study(study, out)
     except OutfallError as error:
         pipe.send(str(error))
 

@@ -8,7 +8,7 @@ import sys
 
 import fsspec
 import pytest
-from fleets import assert_same_numbers, outfall, run, server_url, sewage, wait_for, write_study
+from fleets import assert_same_numbers, outfall, run, sewage, wait_for, write_study
 
 from outfall.base.errors import OutfallError
 from outfall.flows import run_study
@@ -68,7 +68,7 @@ def test_a_study_on_a_cluster_into_s3_equals_the_local_run(dask, s3, tmp_path):
     run(study, tmp_path / "local")
 
     remote = ("s3://fleet/in/study.yaml", "--out", "s3://fleet/out", "--scheduler", dask, "--json")
-    done = outfall("run", *remote, env={"PREFECT_API_URL": server_url(), "PREFECT_LOGGING_LEVEL": "INFO"})
+    done = outfall("run", *remote, env={"PREFECT_LOGGING_LEVEL": "INFO"})
     assert done.returncode == 0, done.stderr
     answer = json.loads(done.stdout)
     assert (answer["computed"], answer["store"][:20]) == (2 * batch_size(), "s3://fleet/out/runs/")
@@ -100,6 +100,23 @@ def test_a_live_writer_is_waited_for_and_a_dead_one_is_not(place, request, tmp_p
 def test_a_missing_bucket_is_a_message(s3):
     with pytest.raises(OutfallError, match="Cannot write to s3://absent"), ResultsFolder("s3://absent/out").writer():
         pass
+    with pytest.raises(OutfallError, match="Cannot write s3://absent"):  # as `outfall serve` asks when it starts
+        ResultsFolder("s3://absent/out").check_writable()
+
+
+def test_objects_are_removed_in_bulk_and_one_that_is_refused_is_named(s3, monkeypatch):
+    storage, names = ResultsFolder("s3://fleet/bulk").storage, [f"cases/{number}" for number in range(20)]
+    s3.pipe({storage.path(name): b"" for name in names})
+
+    def refuse(path):
+        raise PermissionError("Access Denied")
+
+    monkeypatch.setattr(storage.fs, "rm_file", refuse)
+    storage.remove(names[2:])
+    assert set(storage.files("cases")) == set(names[:2])
+    monkeypatch.setattr(storage.fs, "rm", lambda paths: None)  # as s3fs does when S3 refuses within a bulk request
+    with pytest.raises(OutfallError, match=r"Cannot remove .*cases/0: Access Denied"):
+        storage.remove_folder("cases")
 
 
 def test_an_absent_scheduler_is_a_message(tmp_path, monkeypatch):

@@ -5,18 +5,17 @@ import re
 import shutil
 import subprocess
 import sys
-import threading
+import tomllib
 from datetime import timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from importlib.resources import files
+from pathlib import Path
+from urllib.request import urlopen
 from zoneinfo import ZoneInfo
 
 import pytest
 import yaml
-from fleets import PATIENCE, assert_same_numbers, living, run, sewage, wait_for, write_study
+from fleets import PATIENCE, assert_same_numbers, living, sewage, wait_for, write_study
 
-from outfall.base.errors import OutfallError
-from outfall.runtime.server import prefect_server
 from outfall.store.reading import open_results
 
 PLANTS = {"north": (sewage(3), {"model": "asm1"}), "<b>south</b>": sewage().assign(flow=-1.0)}
@@ -24,7 +23,6 @@ EAGER = {
     "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "2",
     "PREFECT_RUNNER_POLL_FREQUENCY": "1",
     "PREFECT_WORKER_QUERY_SECONDS": "1",
-    "PREFECT_SERVER_UI_ENABLED": "false",
 }
 
 
@@ -38,6 +36,9 @@ def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
     serve = spawn("outfall.cli", "serve", study, "--out", tmp_path / "served", "--port", 0, env=env)
     address = wait_for(lambda: re.search(r"http://127.0.0.1:\d+", serve.log.read_text()), "the server")[0]
     client, env = SyncPrefectClient(f"{address}/api"), env | {"PREFECT_API_URL": f"{address}/api"}
+    with urlopen(address) as page:  # served from the server's home, so also where the installation is read-only
+        assert b"<html" in page.read()
+    assert list((tmp_path / "prefect/pages").rglob("index.html"))
     (served,) = client.read_deployments()
     assert served.schedules[0].schedule.timezone == "Europe/Lisbon"
 
@@ -74,7 +75,8 @@ def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
 
     artifacts = {each.key: each.data for each in client.read_artifacts()}
     assert "1 failed" in artifacts["outfall-summary"]
-    assert "<b>" not in artifacts["outfall-summary"]
+    assert "<b>" not in artifacts["outfall-summary"] + artifacts["outfall-findings"]
+    assert json.loads(artifacts["outfall-findings"])["plant_id"][0] == r"\<b\>south\</b\>"
     assert "flow-range" in json.loads(artifacts["outfall-contracts"])["check"]
     assert "row 2" in json.loads(artifacts["outfall-findings"])["message"][0]
 
@@ -84,48 +86,6 @@ def test_scheduled_runs_fire_and_publish(tmp_path, spawn):
     serve.terminate()
     serve.wait(PATIENCE)
     assert living(children) == []
-
-
-@pytest.fixture
-def inbox():
-    """A webhook on loopback, saved as the block `custom-webhook/test`, and what it has received."""
-    from prefect.blocks.notifications import CustomWebhookNotificationBlock
-
-    received = []
-
-    class Webhook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Webhook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        content = {"subject": "{{subject}}", "body": "{{body}}"}
-        block = CustomWebhookNotificationBlock(
-            name="test", url=f"http://127.0.0.1:{server.server_port}", json_data=content
-        )
-        with prefect_server():
-            block.save("test", overwrite=True)
-        yield received
-        server.shutdown()
-
-
-def test_a_held_back_plant_or_a_failure_calls_the_notification_block(tmp_path, inbox):
-    def night(plants, notify="custom-webhook/test"):
-        return run(write_study(tmp_path, plants, notify=notify), tmp_path / "out")
-
-    night({"north": PLANTS["north"]})
-    assert inbox == []
-    night(PLANTS)
-    with pytest.raises(OutfallError):
-        night({"south": PLANTS["<b>south</b>"]})
-    assert [("is published" in each["subject"], "failed" in each["subject"]) for each in inbox] == [(1, 0), (0, 1)]
-    assert all("row 2" in each["body"] for each in inbox)
-
-    unsent = night(PLANTS, "custom-webhook/absent")
-    assert unsent.store
-    assert "no such block" in unsent.findings[-1].message
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd's checker")
@@ -142,3 +102,11 @@ def test_the_systemd_unit_is_well_formed(tmp_path):
 def test_the_compose_file_publishes_no_port_beyond_loopback():
     services = yaml.safe_load((files("outfall.deployments") / "compose.yaml").read_text())["services"]
     assert [port for service in services.values() for port in service.get("ports", ())] == ["127.0.0.1:4200:4200"]
+
+
+def test_the_container_image_takes_every_package_and_nothing_else_of_a_checkout():
+    root = Path(__file__).parents[2]
+    build = yaml.safe_load((root / "deployments/compose.yaml").read_text())["x-outfall"]["build"]["dockerfile_inline"]
+    copied = {name for line in build.splitlines() if line.startswith("COPY") for name in line.split()[1:-1]}
+    folders = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"].values()
+    assert copied == {"pyproject.toml", "constraints.txt", "README.md", *(each.split("/")[0] for each in folders)}

@@ -2,7 +2,9 @@
 
 import contextlib
 import errno
+import glob
 import os
+import posixpath
 import shutil
 import sys
 import time
@@ -170,16 +172,22 @@ class Storage:
 
     def remove(self, names: Sequence[str]) -> None:
         """Files only, and by their exact names: fsspec's `rm` would take brackets in the path for a pattern."""
+        paths = [self.path(name) for name in names]
+        if self.objects and len(names) > 1 and not any(map(glob.has_magic, paths)):
+            self.attempt("remove", names[0], lambda: _caught(self.fs.rm, paths))
+            # s3fs keeps quiet about what a bulk request failed to remove. One by one, the cause comes out.
+            left = self.files(posixpath.commonpath(names))
+            names = [name for name in names if name in left]
         for name in names:
             self.attempt("remove", name, lambda: _caught(self.fs.rm_file, self.path(name)))  # noqa: B023
 
     def remove_folder(self, name: str) -> None:
         path = self.path(name)
         if self.local:
-            self.attempt("remove", name, lambda: shutil.rmtree(path))
-        elif any(mark in path for mark in "*?["):
+            self.attempt("remove", name, lambda: _caught(shutil.rmtree, path))
+        elif self.objects or glob.has_magic(path):
             self.remove(list(self.files(name)))
-        else:  # in bulk
+        else:
             self.attempt("remove", name, lambda: _caught(self.fs.rm, path, recursive=True))
 
 
@@ -189,7 +197,7 @@ def sync(path: str | Path) -> None:
         os.fsync(file.fileno())
 
 
-def _caught(call: Callable[..., T], path: str, **options: object) -> T | OSError:
+def _caught(call: Callable[..., T], path: str | list[str], **options: object) -> T | OSError:
     """The error, if it says that nothing is at `path`. Any other is raised."""
     try:
         return call(path, **options)
