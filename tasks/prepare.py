@@ -1,6 +1,7 @@
 """The stage that turns each plant's accepted readings into its rows of the table of cases."""
 
 import hashlib
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,6 +14,7 @@ import pandas as pd
 from outfall.base.errors import OutfallError
 from outfall.base.evidence import Evidence
 from outfall.base.findings import Finding
+from outfall.base.lazy import Lazy
 from outfall.base.status import State
 from outfall.calibration.adoption import Adopted, adopt
 from outfall.calibration.drift import watched
@@ -36,6 +38,7 @@ from outfall.tasks.stage import Staged, stage, warning
 from outfall.uncertainty.ensemble import Draws
 
 _WORSE = 1.25  # times the template's held-out error
+_JOBS_A_SHELF = 1024
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ def prepare_cases(
             plan = Plan(held_back)
             found.append(fault)
         if plan.plant.status.ok:
-            own.shelf.put(own.jobs)
+            own.shelve()
             rows += own.rows
         else:
             rows += [CaseRow(plant.id, role, label, Outcome(plan.plant.status)) for role, label in own.compared]
@@ -97,9 +100,9 @@ class _PlantRows:
         self.compared = [(Role.SWEPT, _label(study, name, at)) for name in study.scenarios for at in study.points()]
         if study.sweep:
             self.compared += [(Role.PRESENT, f"scenario {name} at the present setting") for name in study.scenarios]
-        self.shelf = Shelf[list[Job]](plant.readings.path.with_suffix(".jobs"))
         self.rows: list[CaseRow] = []
-        self.jobs: list[Job] = []
+        self._jobs: list[Job] = []
+        self._shelf = Shelf[list[Job]](plant.readings.path.with_suffix(".jobs"))
         self._anchors: dict[tuple, str] = {}
         self._own_permit = plant.site.settings.permit if plant.status.ok else None
 
@@ -111,10 +114,17 @@ class _PlantRows:
             key, spec = job.key, job.spec
             links |= {"key": key, "layout": job.layout, "settings": spec.settings, "scenario": spec.scenario}
             is_today = key == self._anchors.get(()) and spec.settings.permit == self._own_permit
-            row = CaseRow(self._plant_id, role, label, place=(self.shelf, len(self.jobs)), is_today=is_today, **links)
-            self.jobs.append(job)
+            row = CaseRow(self._plant_id, role, label, place=(self._shelf, len(self._jobs)), is_today=is_today, **links)
+            self._jobs.append(job)
         self.rows.append(row)
+        if len(self._jobs) == _JOBS_A_SHELF:
+            self.shelve()
         return row.key
+
+    def shelve(self) -> None:
+        """Move the jobs so far from memory to disk."""
+        self._shelf.put(self._jobs)
+        self._shelf, self._jobs = Shelf(self._shelf.path.with_suffix(f".jobs-{len(self.rows)}")), []
 
     def add_anchors(self, specs: Mapping[tuple, CaseSpec], *, fine: bool) -> None:
         """By the keys of the model that each has. An anchor that is one of the compared cases shares its key."""
@@ -147,14 +157,17 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool
     found = [warning(plant.id, "calibration", *each) for each in remarks]
     found += [warning(plant.id, "influent", "measurements", note) for note in measured.notes]
 
-    specs, fine = [*prepared.cases, *prepared.unswept], study.operation.series != "daily"
+    swept, fine = len(prepared.cases), study.operation.series != "daily"
+    specs = Lazy(
+        swept + len(prepared.unswept), lambda at: prepared.cases[at] if at < swept else prepared.unswept[at - swept]
+    )
     if measure:
         rows.add_anchors(_list_anchors(study, plant.site, record, accepted, adopted), fine=fine)
     rows.add_compared(specs, fine=fine)
     draws = Draws.of(adopted, study.uncertainty) if study.uncertainty and prepared.plant.main_line else None
-    drawn = list(draws.cases(study, adopted, specs)) if draws else []
-    for start in range(0, len(drawn), len(specs)):
-        rows.add_compared(drawn[start : start + len(specs)], role=Role.DRAW)
+    drawn = iter(draws.cases(study, adopted, specs) if draws else ())
+    while one_draw := list(itertools.islice(drawn, len(specs))):
+        rows.add_compared(one_draw, role=Role.DRAW)
     if measure and adopted.fit:
         notes = _add_replay(rows, plant.site, record, adopted, adopted.fit)
         found += [
