@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
+from outfall.base.shell import quote
 from outfall.base.storage import Storage
 
 
@@ -70,7 +70,7 @@ class StudyOrigin:
 def refuse_another_study(study: StudyOrigin, earlier: StudyOrigin, folder: Storage, run: str, kind: str) -> None:
     if not earlier.name or study.continues(earlier):
         return
-    where, file = shlex.quote(folder.url), shlex.quote(study.file)
+    where, file = quote(folder.url), quote(study.file)
     theirs = f"{earlier.name!r} ({earlier.file})" if earlier.file else repr(earlier.name)
     raise OutfallError(
         redact(

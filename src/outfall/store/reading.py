@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import json
 import os
-import shlex
 from collections.abc import Iterator, Sequence
 
 import xarray as xr
@@ -16,8 +15,10 @@ from zarr.storage import FsspecStore, LocalStore, WrapperStore
 from outfall.base.errors import OutfallError
 from outfall.base.findings import Finding
 from outfall.base.redaction import redact
+from outfall.base.shell import quote
 from outfall.base.storage import Storage, StorageError
-from outfall.store.folder import TEXT_ATTRIBUTES, ResultsFolder, check_format
+from outfall.store.arrays import TEXT_ATTRIBUTES
+from outfall.store.folder import ResultsFolder, check_format
 from outfall.store.history import stack_runs
 
 
@@ -142,7 +143,7 @@ def find_run(folder: str | os.PathLike[str], run: str | int | None = None) -> st
     if wanted in runs:
         return results.run_url(wanted)
     if wanted in results.withdrawn():
-        undo = f"outfall withdraw {shlex.quote(where)} {wanted} --undo"
+        undo = f"outfall withdraw {quote(where)} {wanted} --undo"
         raise OutfallError(f"The run {wanted} is withdrawn.\n  To put it back: {undo}")
     if withdrawn := not runs and results.withdrawn():
         raise OutfallError(f"{where} holds only withdrawn runs: {', '.join(withdrawn)}.\n  Run again, or put one back.")

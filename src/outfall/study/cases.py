@@ -1,8 +1,7 @@
 """One plant's accepted readings to its cases: every scenario at every point of the sweep."""
 
 import hashlib
-import itertools
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from outfall.base.errors import OutfallError
+from outfall.base.lazy import Lazy
 from outfall.influent.completion import Account, complete
 from outfall.influent.fractions import Composition
 from outfall.influent.provenance import Span, Value
@@ -63,7 +63,7 @@ class Prepared:
 
     plant: Plant
     influent: Influent
-    cases: list[CaseSpec]
+    cases: Sequence[CaseSpec]
     unswept: list[CaseSpec]
     values: list[Value]
     filled: list[Span]
@@ -90,15 +90,23 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
         account.notes += suitability.list_doubts(site, resolved, plant, influent)
     except Invalid as error:
         raise OutfallError(f"{site.place}: {error}") from None
-    cases = _cases(study, site, resolved, influent, itertools.product(study.changes, study.points()), account.notes)
+    points = study.points()
+
+    def make_case(position: int) -> CaseSpec:
+        scenario, point = divmod(position, len(points))
+        return _case(study, site, resolved, influent, study.scenarios[scenario], points[point])
+
+    cases = Lazy(len(study.changes) * len(points), make_case)  # a sweep may have a million, of 10 kB each
+    examples = [_find_applicable(cases, range(at, at + len(points))) for at in range(0, len(cases), len(points))]
+    account.notes += _remark_on_control(study, resolved, examples)
     unswept: list[tuple[str, dict[str, Any]]] = [(name, {}) for name in study.changes if study.sweep]
-    if any(case.settings.greenhouse.n2o_measured for case in cases):
+    if any(case.settings.greenhouse.n2o_measured for case in examples):
         unswept += [(name, dict(point)) for name, point in dict.fromkeys(study.as_measured())]
     return Prepared(
         plant=plant,
         influent=influent,
         cases=cases,
-        unswept=_cases(study, site, resolved, influent, unswept, []),
+        unswept=[_case(study, site, resolved, influent, name, point) for name, point in unswept],
         values=[*_list_origins(site, resolved, plant), *prices.list_origins(study, site), *account.values.values()],
         filled=account.filled,
         notes=account.notes,
@@ -140,41 +148,40 @@ def _influent(site: Site, record: InfluentRecord, table: pd.DataFrame) -> tuple[
     return influent, account
 
 
-def _cases(
-    study: Study,
-    site: Site,
-    resolved: Resolved,
-    base: Influent,
-    wanted: Iterable[tuple[str, dict[str, Any]]],
-    notes: list[str],
-) -> list[CaseSpec]:
-    """`wanted` are pairs of a scenario and a point."""
-    cases, controlled = [], False
-    for name, point in wanted:
-        change = study.change(name)
-        values = change.values | point
-        case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
-        try:
-            plant = resolved.vary(change.values, point)
-            settings = scoring.scenario_settings(site.scoring, change.scoring) if change.scoring else site.settings
-        except Invalid as error:
-            cases.append(replace(case, fault=f"not applicable to this plant: {error}"))
-            continue
-        influent = replace(
-            base,
-            composition=Composition.of(plant.parameters),
-            scale=Scale(**values.group("influent_scale")),
-            temperature_shift=values.get("temperature_shift", 0.0),
-        )
-        controlled |= resolved.takes_control(values)
-        cases.append(replace(case, plant=plant, influent=influent, settings=settings))
-    if controlled:
-        notes.append(
-            "Its aeration is fixed, so wherever the study sets `do_setpoint` it is put under DO control, with its KLa "
-            f"values as ratios and the probe in tank {resolved.values['do_tank']}. "
-            "Those cases are not the open-loop plant."
-        )
-    return cases
+def _case(study: Study, site: Site, resolved: Resolved, base: Influent, name: str, point: dict[str, Any]) -> CaseSpec:
+    """The scenario `name` at a point of the sweep."""
+    change = study.change(name)
+    values = change.values | point
+    case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
+    try:
+        plant = resolved.vary(change.values, point)
+        settings = scoring.scenario_settings(site.scoring, change.scoring) if change.scoring else site.settings
+    except Invalid as error:
+        return replace(case, fault=f"not applicable to this plant: {error}")
+    influent = replace(
+        base,
+        composition=Composition.of(plant.parameters),
+        scale=Scale(**values.group("influent_scale")),
+        temperature_shift=values.get("temperature_shift", 0.0),
+    )
+    return replace(case, plant=plant, influent=influent, settings=settings)
+
+
+def _find_applicable(cases: Sequence[CaseSpec], positions: range) -> CaseSpec:
+    """The first of these that applies to the plant, or else the first."""
+    return next((cases[at] for at in positions if cases[at].plant), cases[positions[0]])
+
+
+def _remark_on_control(study: Study, resolved: Resolved, cases: Sequence[CaseSpec]) -> list[str]:
+    if not any(
+        case.plant and resolved.takes_control(study.change(case.scenario).values | case.point) for case in cases
+    ):
+        return []
+    return [
+        "Its aeration is fixed, so wherever the study sets `do_setpoint` it is put under DO control, with its KLa "
+        f"values as ratios and the probe in tank {resolved.values['do_tank']}. "
+        "Those cases are not the open-loop plant."
+    ]
 
 
 def _list_origins(site: Site, resolved: Resolved, plant: Plant) -> list[Value]:
