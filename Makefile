@@ -1,4 +1,4 @@
-# Needs only make and Python 3.11 or newer. Everything is installed into .venv.
+# Needs only make and Python 3.11 to 3.14. Everything is installed into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
 DEVELOPMENT := '.[test,lint]'
@@ -29,7 +29,7 @@ benchmark: .venv/development
 	$(BIN)/python benchmarks/speed.py
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Outfall needs Python 3.11 or newer: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "Outfall needs Python 3.11 to 3.14: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
 .venv/product: pyproject.toml constraints.txt | $(BIN)/python

@@ -1,10 +1,10 @@
 """`outfall withdraw`: take a bad run out of a folder's history."""
 
-import shlex
 from typing import Annotated
 
 import typer
 
+from outfall.base.shell import quote
 from outfall.cli.commands import _goal
 from outfall.cli.output import JsonFlag, print_json, say
 
@@ -26,4 +26,4 @@ def withdraw(
         return
     print(f"Run {run_id} is {'back' if undo else 'withdrawn'}. The latest run: {results.latest() or 'none'}.")
     if not undo:
-        say(f"To put it back: outfall withdraw {shlex.quote(folder)} {run_id} --undo")
+        say(f"To put it back: outfall withdraw {quote(folder)} {run_id} --undo")
