@@ -1,7 +1,7 @@
 # Needs only make and Python 3.11 to 3.14. Everything is installed into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-DEVELOPMENT := '.[test,lint]'
+DEVELOPMENT := '.[test,lint,docs]'
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # uv is several times faster, but does not read pip's settings, so pip takes over where it fails.
 install = ($(PIP) uv && $(BIN)/uv pip install --quiet --python .venv --compile-bytecode -c constraints.txt -e $(1)) \

@@ -79,6 +79,7 @@ function fixed(value, digits) {
 /** Three digits, or all those before the decimal mark. */
 function amount(value) {
   const size = Math.abs(value);
+  if (size > 1e-8 && size < 0.0095) return (value < 0 ? "−" : "") + size.toPrecision(2);
   return fixed(value, size >= 99.95 || size < 0.0005 ? 0 : size >= 9.995 ? 1 : size >= 0.9995 ? 2 : 3);
 }
 

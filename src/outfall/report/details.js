@@ -58,7 +58,7 @@ function effluentCard(plant, pair) {
   });
   const step = series?.stride > 1 ? `${series.stride}-day` : "daily";
   return card("effluent", "The model's effluent against the limits", series && `Lines are ${step} means. Time over a limit is counted every 15 minutes, so a peak can pass a limit where the line does not.`,
-    series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks`]), whyNoSeries(pair),
+    series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks, for ammonium and total N`]), whyNoSeries(pair),
     el("div.charts", names.map((name) => effluentChart(plant, pair, name)), el("div.whole",
       table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"], ...(byRemoval ? [["Removal", "%"]] : [])], rows),
       el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, Number.isFinite(first.value("permit_met")) && sentence(`The permit's source: ${first.text("permit_source")}`)))));
@@ -149,8 +149,8 @@ function dataCard(plant) {
     filled ? [
       el("p", `Days filled: ${Object.entries(filled.days).map(([name, days]) => `${name} ${fixed(days, days < 10 && days % 1 ? 1 : 0)}`).join(", ")}.`,
         filled.count > filled.longest.length && ` These are the ${filled.longest.length} longest of ${filled.count} spans.`),
-      table(["Quantity", "From", "Until", "How", ["Filled", "days"]], filled.longest.map(([name, first, last, days, rule]) =>
-        [capital(name), day(first), day(last), DATA.phrases[rule], fixed(days, days % 1 ? 1 : 0)])),
+      table(["Quantity", "First day", "Last day", "How", ["Filled", "days"]], filled.longest.map(([name, first, last, days, rule]) =>
+        [capital(name), day(Math.floor(first)), day(Math.ceil(last) - 1), DATA.phrases[rule], fixed(days, days % 1 ? 1 : 0)])),
     ] : el("p", "None."),
     list(`Values that the scenario ${DATA.scenarios[plant.scenario]} sets`, "scenario", true),
     whatIf.length > 0 && el("p.aside.quiet", "The values below are the plant's own, before the scenario acts on them."),

@@ -32,7 +32,10 @@ _COLUMNS = (
 _CUTS = ("mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change")
 _UNCHANGED = {Action.KEEP: "Keep as it is", Action.UNMET: "No setting is safe", Action.SKIPPED: "Not judged"}
 # Beside a setting that was chosen, these caveats are about a further one that was refused.
-REFUSALS = {Tag.OVER_PERMIT, Tag.OVER_RISK_CAP, Tag.NOT_SURE_ENOUGH, Tag.ADDS_N2O_RISK, Tag.NOT_WORTH_IT}
+REFUSALS = {
+    *(Tag.OVER_PERMIT, Tag.OVER_RISK_CAP, Tag.NOT_SURE_ENOUGH),
+    *(Tag.ADDS_N2O_RISK, Tag.NOT_WORTH_IT, Tag.STEP_TOO_LARGE),
+}
 
 
 class Alert(NamedTuple):

@@ -2,84 +2,126 @@
 
 const CHARTS_AFTER_MS = 700;
 const byId = (id) => document.getElementById(id);
+const SWITCHES = ["scenario", "aim"];
+const usualIndex = (id) => Math.max([...byId(id).options].findIndex((each) => each.defaultSelected), 0);
 const currentView = () => DATA.views[`${byId("scenario").value}-${byId("aim").value}`];
 
-/** Rows with no value stay last, whichever way it goes. */
+/** The fleet's table of every scenario alike. Rows with no value stay last, whichever way it goes. */
 function sortBy(header) {
-  const body = header.closest("table").tBodies[0], isNumber = header.classList.contains("number");
-  const order = header.getAttribute("aria-sort");
-  const rising = order === "none" ? !isNumber : order === "descending";
-  for (const each of header.parentNode.cells) each.setAttribute("aria-sort", "none");
-  header.setAttribute("aria-sort", rising ? "ascending" : "descending");
-  const words = new Intl.Collator("en", { numeric: true });
-  const keyed = [...body.rows].map((row) => [isNumber ? Number(row.cells[header.cellIndex].dataset.value) : row.cells[header.cellIndex].textContent, row]);
-  keyed.sort(([a], [b]) => Number.isNaN(a) - Number.isNaN(b) || (rising ? 1 : -1) * (isNumber ? a - b : words.compare(a, b)) || 0);
-  body.append(...keyed.map(([, row]) => row));
+  const column = header.cellIndex, isNumber = header.classList.contains("number"), order = header.getAttribute("aria-sort");
+  const rising = order === "none" ? !isNumber : order === "descending", words = new Intl.Collator("en", { numeric: true });
+  for (const { tHead, tBodies: [body] } of header.closest("section").querySelectorAll("table.sortable")) {
+    for (const each of tHead.rows[0].cells) each.setAttribute("aria-sort", each.cellIndex !== column ? "none" : rising ? "ascending" : "descending");
+    const keyed = [...body.rows].map((row) => [isNumber ? Number(row.cells[column].dataset.value) : row.cells[column].textContent, row]);
+    keyed.sort(([a], [b]) => Number.isNaN(a) - Number.isNaN(b) || (rising ? 1 : -1) * (isNumber ? a - b : words.compare(a, b)) || 0);
+    body.append(...keyed.map(([, row]) => row));
+  }
 }
 
-function showPlant() {
+/** `setting` is the label of the case to compare with, if not the advised one. */
+function showPlant(setting) {
   const chosen = byId("plant-choice").value, body = byId("plant-body");
   if (chosen === "") return fill(body);
   const plant = new Plant(Number(chosen), Number(byId("scenario").value), currentView());
   const others = plant.solved.filter((each) => each !== plant.today);
   const choice = el("select", plant.today && new Option("Nothing", ""), others.map((each, at) => new Option(each.label, at, false, each === plant.advised)));
   choice.id = "setting-choice";
+  selectText(choice, setting);
   const details = el("div");
   const showDetails = () => {
     const pair = pairOf(plant, others[choice.value]);
     fill(details, pair.length ? [effluentCard(plant, pair), riskCard(plant, pair), ...sourceCards(pair), sideStreamCard(plant, pair), uncertaintyCard(plant, pair)].flat() : []);
   };
-  choice.addEventListener("change", showDetails);
+  choice.addEventListener("change", () => {
+    showDetails();
+    history.replaceState(null, "", addressOf(textOf(choice)));
+  });
   const compare = others.length > 0 && el("label.compare.screen", plant.today ? "Compare the present setting with" : "Show the setting", choice);
   fill(body, adviceCard(plant), measuredCard(plant), trialsCard(plant), responseCard(plant), settingsCard(plant), modelNote(plant), tradeOffCard(plant), compare, details, calibrationCard(plant), factorsCard(plant), dataCard(plant));
   showDetails();
 }
 
-function showView() {
+function showView(setting) {
   const scenario = byId("scenario").value, aim = byId("aim").value;
   for (const panel of document.querySelectorAll("[data-scenario]")) {
     panel.hidden = panel.dataset.scenario !== scenario || (panel.dataset.aim ?? aim) !== aim;
   }
   for (const button of document.querySelectorAll(".aim button")) button.closest("tr").classList.toggle("advised", button.value === aim);
   if (DATA.choosing) fill(byId("curve"), abatementCurve(currentView()));
-  showPlant();
+  showPlant(setting);
 }
 
-/** A plant has an address of its own, such as report.html#plant=north. A place in the list could be another plant's by the next run. */
+const textOf = (select) => select.selectedOptions[0].label;
+
+/** Whether the list has that entry. */
+function selectText(select, text) {
+  const found = [...select.options].find((each) => each.label === text);
+  if (found) found.selected = true;
+  return Boolean(found);
+}
+
+/** Such as #plant=north&scenario=storm. It has names, as a place in a list could be another's by the next run. */
+function addressOf(setting) {
+  const plant = DATA.plants[byId("plant-choice").value];
+  const switches = SWITCHES.filter((id) => byId(id).selectedIndex !== usualIndex(id)).map((id) => [id, textOf(byId(id))]);
+  const parts = [plant && ["plant", plant.id], ...switches, setting && ["setting", setting]];
+  return `#${parts.filter(Boolean).map(([key, value]) => `${key}=${encodeURIComponent(value)}`).join("&")}`;
+}
+
 function followAddress() {
-  if (!/^#plant[=-]/.test(location.hash)) return;
-  const id = new URLSearchParams(location.hash.slice(1)).get("plant"), number = DATA.plants.findIndex((each) => each.id === id);
-  byId("plant-choice").value = number < 0 ? "" : number;
-  showPlant();
-  if (number < 0) fill(byId("plant-body"), el("p.note.bad", id === null ? "This link names no plant by its id." : `This run has no plant with the id “${id}”.`, " Choose one from the list."));
+  const asked = new URLSearchParams(location.hash.slice(1));
+  if (location.hash && !/^#plant-|=/.test(location.hash)) return;  // a place on the page
+  const lacking = SWITCHES.filter((id) => {
+    byId(id).selectedIndex = usualIndex(id);
+    return asked.has(id) && !selectText(byId(id), asked.get(id));
+  }).map((id) => `This run has no ${id} “${asked.get(id)}”, so it shows “${textOf(byId(id))}”.`);
+  const id = asked.get("plant"), number = DATA.plants.findIndex((each) => each.id === id), namesPlant = /^#plant[=-]/.test(location.hash);
+  byId("plant-choice").value = number >= 0 ? number : DATA.plants.length === 1 && !namesPlant ? 0 : "";
+  showView(asked.get("setting"));
+  if (namesPlant && number < 0) lacking.push(id === null ? "This link names no plant by its id." : `This run has no plant with the id “${id}”.`, "Choose one from the list.");
+  if (lacking.length) byId("plant-body").prepend(el("p.note.bad", lacking.join(" ")));
+  if (namesPlant || lacking.length) goToPlant();
+}
+
+function goToPlant() {
   startCharts();
   byId("plant").scrollIntoView();
+  byId("plant-choice").focus({ preventScroll: true });
+}
+
+function openPlant(number) {
+  byId("plant-choice").value = number;
+  history.pushState(null, "", addressOf());
+  showPlant();
+  goToPlant();
+}
+
+function switchView() {
+  history.pushState(null, "", addressOf());
+  showView();
 }
 
 function startFleet() {
-  byId("scenario").addEventListener("change", showView);
-  byId("aim").addEventListener("change", showView);
-  byId("plant-choice").addEventListener("change", () => {
-    const plant = DATA.plants[byId("plant-choice").value];
-    history.replaceState(null, "", plant ? `#plant=${encodeURIComponent(plant.id)}` : "#plant");
-    showPlant();
-    startCharts();
-    byId("plant").scrollIntoView();
-  });
+  for (const id of SWITCHES) byId(id).addEventListener("change", switchView);
+  byId("plant-choice").addEventListener("change", ({ target }) => openPlant(target.value));
   byId("print").addEventListener("click", () => print());
   addEventListener("hashchange", followAddress);
   if (DATA.plants.length === 1) byId("plant-choice").value = "0";
-  showView();
-  followAddress();
+  if (/^#plant-|=/.test(location.hash)) followAddress();
+  else showView();
 }
 
-document.addEventListener("click", ({ target }) => {
-  const header = target.closest(".sortable thead th");
+document.addEventListener("click", (event) => {
+  const { target } = event, header = target.closest(".sortable thead th");
   if (header) sortBy(header);
-  if (target.matches("a.plant") && target.hash === location.hash) followAddress();
+  if (target.matches("a.plant") && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+    event.preventDefault();  // the link itself has no scenario or aim
+    const id = new URLSearchParams(target.hash.slice(1)).get("plant");
+    openPlant(DATA.plants.findIndex((each) => each.id === id));
+  }
   if (target.matches(".aim button")) {
     byId("aim").value = target.value;
-    showView();
+    switchView();
   }
   if (target.matches(".more")) {
     target.parentNode.classList.add("all");
@@ -89,6 +131,7 @@ document.addEventListener("click", ({ target }) => {
 
 let folded = [];
 addEventListener("beforeprint", () => {
+  for (const each of document.querySelectorAll(".controls select")) each.parentNode.dataset.chosen = textOf(each);
   document.body.classList.add("printing");
   folded = [...document.querySelectorAll("details:not([open])")];
   for (const each of folded) each.open = true;
