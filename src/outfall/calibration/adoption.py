@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from outfall.base.errors import OutfallError
+from outfall.base.lazy import Lazy
 from outfall.calibration.factors import OTHER_ENERGY, keys_of, shift_case
 from outfall.calibration.fitfile import Fit
 from outfall.influent.provenance import Value
@@ -116,16 +117,16 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
         known = FittedSiteEnergy(**dict(settings.site_energy), rest=max(other.fitted + more, 1e-9), flow=flow)
         return settings.model_copy(update={"site_energy": known})
 
-    def fitted(cases: list[CaseSpec]) -> list[CaseSpec]:
-        cases = [replace(case, settings=metered(case.settings)) for case in cases]
-        return [shift_case(case, shifts, own, changed | _beyond_the_fit(study, case, site, own)) for case in cases]
+    def fitted(case: CaseSpec) -> CaseSpec:
+        case = replace(case, settings=metered(case.settings))
+        return shift_case(case, shifts, own, changed | _beyond_the_fit(study, case, site, own))
 
     prepared = replace(
         sized,
         plant=base.plant,
         influent=base.influent,
-        cases=fitted(sized.cases),
-        unswept=fitted(sized.unswept),
+        cases=Lazy(len(sized.cases), lambda at: fitted(sized.cases[at])),
+        unswept=[fitted(case) for case in sized.unswept],
         values=_provenance(plain, base, fit, changed),
         present={key: _present(key, value, own, base.plant) for key, value in sized.present.items()},
     )
