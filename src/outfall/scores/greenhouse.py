@@ -6,25 +6,12 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from outfall.scores.cost import energy_balance
+from outfall.scores.emission_factors import GWP as GWP
 from outfall.scores.emission_factors import Greenhouse
 from outfall.scores.settings import Biogas
-
-
-class Potentials(NamedTuple):
-    """Global warming potentials over 100 years; methane's is for non-fossil methane."""
-
-    n2o: float
-    ch4: float
-    source: str
-    year: int
-
-
-GWP = {
-    "AR4": Potentials(298.0, 25.0, "IPCC AR4 WG1, Table 2.14", 2007),
-    "AR5": Potentials(265.0, 28.0, "IPCC AR5 WG1, Table 8.7", 2013),
-    "AR6": Potentials(273.0, 27.0, "IPCC AR6 WG1, Table 7.15", 2021),
-}
 
 N2O_PER_N = 44 / 28
 CO2_PER_CH4 = 44 / 16
@@ -37,6 +24,7 @@ BASIS_LABELS = {
     "measured": "measured: the plant's own factor at its present setting, and the model's response scaled to it",
 }
 _MEASURED_AND_FIXED = "measured: the plant's own factor on influent N in every case, as the model has no N2O to scale"
+_MOST_BYPASSED = 0.99
 _MOST_SCALING = 100.0  # published parameter sets lie this far apart; a model that is further off has missed the source
 
 
@@ -64,11 +52,30 @@ def scale_n2o(values: Mapping[str, Any], measured: float, reference: Reference) 
     return min(max(scaled + added, 0.0), values["nitrogen_influent"])
 
 
+def bypassed_share(values: Mapping[str, Any]) -> Any:
+    """Of the influent's flow, what reaches the outfall without passing the tanks."""
+    return np.minimum(values["bypass_flow"] / values["influent_flow"], _MOST_BYPASSED)
+
+
+def bypass_methane(values: Mapping[str, Any], settings: Greenhouse) -> Any:
+    """kg CH4/d that bypassed sewage forms in the receiving water."""
+    return settings.methane_bypass.value * values["bypass_flow"] * values["influent_cod"] / 1000
+
+
+def count_bypass(values: Mapping[str, Any], settings: Greenhouse, treating: Any) -> Any:
+    """kg CO2e/d: its methane, but no less than to treat it would emit, or a bypass would pass for abatement.
+
+    `treating` is the CO2e of the sewage that was treated.
+    """
+    share = bypassed_share(values)
+    return np.fmax(bypass_methane(values, settings) * settings.potentials.ch4, treating * share / (1 - share))
+
+
 def greenhouse_account(
     values: Mapping[str, Any], settings: Greenhouse, biogas: Biogas, reference: Reference
 ) -> dict[str, Any]:
     """CO2e by source and in total, from a summary's values. Biogenic CO2 stands apart and is in no total."""
-    gwp = GWP[settings.gwp]
+    gwp = settings.potentials
     per_n2o_n = N2O_PER_N * gwp.n2o
     measured = settings.n2o_measured.value if settings.n2o_measured else math.nan
     scaled = scale_n2o(values, measured, reference)
@@ -94,13 +101,18 @@ def greenhouse_account(
     if settings.sludge:
         others["co2e_sludge"] = settings.sludge.value * values["sludge_disposal"] / 1000
     rest = sum(others.values())
+    treating = rest - others["co2e_effluent_n2o"] - others["co2e_biogas_credit"]
+    # The IPCC's factor is on all of the influent's nitrogen, so it counts the bypass already.
+    bypass_by_ipcc = count_bypass(values, settings, treating)
+    bypass = count_bypass(values, settings, treating + n2o[settings.basis] * per_n2o_n * (settings.basis != "ipcc"))
     respired = CO2_PER_COD_OXIDISED * values["organics_oxidised"] - CO2_PER_COD_OF_BIOMASS * values["nitrifier_growth"]
     return {
-        "co2e": n2o[settings.basis] * per_n2o_n + rest,
-        "co2e_with_ipcc_n2o": n2o["ipcc"] * per_n2o_n + rest,
+        "co2e": n2o[settings.basis] * per_n2o_n + rest + bypass,
+        "co2e_with_ipcc_n2o": n2o["ipcc"] * per_n2o_n + rest + bypass_by_ipcc,
         "co2e_n2o": n2o[settings.basis] * per_n2o_n,
         "co2e_sludge": math.nan,
         **others,
+        "co2e_bypass": bypass,
         "co2_biogenic": respired + values["biogas_co2"] + CO2_PER_CH4 * (values["methane"] - leaked),
         "n2o_emission_ipcc": n2o["ipcc"],
         "n2o_emission_measured": n2o["measured"],

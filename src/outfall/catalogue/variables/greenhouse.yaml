@@ -20,7 +20,7 @@ variables:
     counted_as: CO2e
     label: CO2e
     units: kg/d
-    long_name: Greenhouse gases as CO2e, the sum of the eight sources from co2e_n2o to co2e_sludge
+    long_name: Greenhouse gases as CO2e, the sum of the sources from co2e_n2o to co2e_bypass
     comment: Biogenic CO2 is left out. See n2o_basis
   co2e_with_ipcc_n2o: {counted_as: CO2e, units: kg/d, long_name: The same total with the IPCC default in place of the plant's N2O}
   co2e_n2o: {label: N2O at the plant, counted_as: CO2e, units: kg/d, long_name: CO2e of N2O from the tanks}
@@ -31,6 +31,13 @@ variables:
   co2e_heat: {label: Heat, counted_as: CO2e, units: kg/d, long_name: CO2e of heat bought for the digester}
   co2e_carbon: {label: External carbon, counted_as: CO2e, units: kg/d, long_name: CO2e of external carbon}
   co2e_sludge: {label: Sludge disposal, counted_as: CO2e, units: kg/d, long_name: "CO2e of sludge haulage and disposal, where the study gives a factor"}
+  co2e_bypass: {label: Bypassed sewage, counted_as: CO2e, units: kg/d, long_name: "CO2e of the methane from bypassed sewage, and no less than its treatment would emit"}
+  co2e_without_n2o: {counted_as: CO2e, units: kg/d, long_name: "Group expected: co2e less the N2O from the tanks"}
+  n2o_emission_for_totals:
+    counted_as: N
+    units: kg/d
+    long_name: "Group expected: the N2O-N to add up over a fleet. It is the measured level, or else the campaigns' mean"
+  co2e_for_totals: {counted_as: CO2e, units: kg/d, long_name: "Group expected: co2e with n2o_emission_for_totals, and the medians of the rest"}
   co2_biogenic: {units: kg/d, long_name: "Biogenic CO2 from the tanks, the biogas and burnt methane"}
   biogas_co2: {units: kg/d, long_name: CO2 in the biogas}
   organics_oxidised: {units: kg/d, long_name: COD that heterotrophs oxidise}
