@@ -29,8 +29,8 @@ RESPONSE_SPREAD = {
     "aeration_energy": (0.2, 0.07),
     "mlss_mean": (0.1, 0.03),
     "sludge_disposal": (0.2, 0.04),
-    "n2o_emission": (0.6, 1.0),
 }
+N2O_SPREAD = (0.6, 1.0)  # the same for the main line's N2O
 
 
 def aerobic_srt(model: Model) -> float:
@@ -59,27 +59,42 @@ def _ammonium(today: np.ndarray, present: Model, case: Model, stress: float, wid
     return np.where(today > 1e-3, share * most * case["influent_tn"] / present["influent_tn"], today)
 
 
+def _distance(present: Model, case: Model) -> float:
+    """Between two settings, in aerobic SRT, air and load."""
+    moves = (_log_ratio(case[name], present[name]) for name in ("aeration_energy", "nitrogen_influent"))
+    return math.hypot(_log_ratio(aerobic_srt(present), aerobic_srt(case)), *moves)
+
+
+def _draw_ratio(name: str, move: float, spreads: tuple[float, float], distance: float, wider: float) -> np.ndarray:
+    spread = wider * math.hypot(spreads[0] * move, spreads[1] * distance)
+    return np.exp(move + min(spread, 2.0) * normal(f"response of {name}"))
+
+
+def move_n2o(present: Model, case: Model) -> float:
+    """The logarithm of the ratio of the main line's N2O. A biology with none emits in proportion to its nitrogen."""
+    before, after = (each["n2o_emission"] - np.nan_to_num(each["side_stream_n2o_emitted"]) for each in (present, case))
+    return _log_ratio(after, before) or _log_ratio(case["nitrogen_influent"], present["nitrogen_influent"])
+
+
+def draw_n2o(today: np.ndarray, present: Model, case: Model, described: bool) -> np.ndarray:
+    """kg N/d, of the main line and any side stream."""
+    wider = 1.0 if described else UNDESCRIBED
+    ratio = _draw_ratio("n2o_emission", move_n2o(present, case), N2O_SPREAD, _distance(present, case), wider)
+    side_before, side_after = (draw_side_stream_n2o(model) for model in (present, case))
+    # A measured total may be less than the modelled side stream's part of it.
+    counted = np.minimum(1.0, today / np.maximum(side_before, 1e-30))
+    return np.minimum((today - counted * side_before) * ratio + counted * side_after, case["nitrogen_influent"])
+
+
 def draw_case(today: Draws, present: Model, case: Model, described: bool) -> Draws:
     """At the present setting it gives `today` back. The spread grows with the distance from there."""
-    wider = 1.0 if described else UNDESCRIBED
+    wider, distance = 1.0 if described else UNDESCRIBED, _distance(present, case)
     stress = _log_ratio(aerobic_srt(present), aerobic_srt(case))
-    moves = {name: _log_ratio(case[name], present[name]) for name in (*RESPONSE_SPREAD, "nitrogen_influent")}
-    distance = math.hypot(stress, moves["aeration_energy"], moves["nitrogen_influent"])
-    side_before, side_after = (draw_side_stream_n2o(model) for model in (present, case))
-    main_before, main_after = (m["n2o_emission"] - np.nan_to_num(m["side_stream_n2o_emitted"]) for m in (present, case))
-    # A biology with no N2O still emits in proportion to its nitrogen.
-    moves["n2o_emission"] = _log_ratio(main_after, main_before) or moves["nitrogen_influent"]
-
-    ratios = {}
-    for name, (own, by_distance) in RESPONSE_SPREAD.items():
-        spread = wider * math.hypot(own * moves[name], by_distance * distance)
-        ratios[name] = np.exp(moves[name] + min(spread, 2.0) * normal(f"response of {name}"))
-    draws = {name: today[name] * ratio for name, ratio in ratios.items()}
-
-    # A measured total may be less than the modelled side stream's part of it.
-    counted = np.minimum(1.0, today["n2o_emission"] / np.maximum(side_before, 1e-30))
-    main_line = (today["n2o_emission"] - counted * side_before) * ratios["n2o_emission"]
-    draws["n2o_emission"] = np.minimum(main_line + counted * side_after, case["nitrogen_influent"])
+    draws = {
+        name: today[name] * _draw_ratio(name, _log_ratio(case[name], present[name]), spreads, distance, wider)
+        for name, spreads in RESPONSE_SPREAD.items()
+    }
+    draws["n2o_emission"] = draw_n2o(today["n2o_emission"], present, case, described)
 
     draws["effluent_nh4"] = _ammonium(today["effluent_nh4"], present, case, stress, wider)
     organic_before, organic_after = (model["effluent_tkn"] - model["effluent_nh4"] for model in (present, case))

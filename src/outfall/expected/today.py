@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from outfall.expected.draws import factor, uniform
+from outfall.expected.campaigns import Peers
+from outfall.expected.draws import factor
 from outfall.measured.level import Level
+from outfall.scores.greenhouse import bypassed_share
 
 Draws = dict[str, np.ndarray]
 Model = Mapping[str, Any]  # a case's stored values
@@ -33,9 +35,6 @@ FLEET = {
 # Real plants leave ammonium that the model does not, through upsets and short circuits. It adds to the model's own.
 FLEET_AMMONIUM = (0.68, 1.22)  # g/m3
 MODEL_AMMONIUM_SPREAD, ORGANIC_N_SPREAD, AERATION_SHARE_SPREAD = 0.7, 0.35, 0.25
-# N2O-N in % of the influent's N, by quantile, in 145 full-scale campaigns at continuous nutrient removal plants
-# (Song et al. 2024). The two ends are assumed.
-CAMPAIGNS = {0.0: 0.001, 0.05: 0.004, 0.25: 0.060, 0.5: 0.317, 0.75: 1.230, 0.95: 3.278, 1.0: 8.0}
 SIDE_STREAM_N2O_SPREAD = 0.7  # assumed
 _LEAST_PART = 0.05  # of a measured sum, left for a part that is not measured
 
@@ -62,10 +61,15 @@ def draw_today(model: Model, measured: Mapping[str, Level], on_sewage: bool = Tr
     elif "energy" not in known:
         today["energy"] = known["aeration_energy"] + usual["energy"] * (1 - model["aeration_energy"] / model["energy"])
     if "n2o_emission" not in known:
-        percent = np.exp(np.interp(uniform("n2o_emission"), list(CAMPAIGNS), np.log(list(CAMPAIGNS.values()))))
-        main_line = percent / 100 * model["nitrogen_influent"] if on_sewage else 0.0
+        main_line = draw_campaign_n2o(model, today) if on_sewage else 0.0
         today["n2o_emission"] = main_line + draw_side_stream_n2o(model)
     return today
+
+
+def draw_campaign_n2o(model: Model, today: Draws) -> np.ndarray:
+    """kg N/d from the main line, as at plants that nitrify and denitrify as far as this one is expected to."""
+    peers = Peers.of({**model, **{name: np.median(today[name]) for name in ("effluent_nh4", "effluent_tn")}})
+    return peers.draw() / 100 * model["nitrogen_influent"] * (1 - bypassed_share(model))
 
 
 def draw_side_stream_n2o(model: Model) -> np.ndarray:
