@@ -13,6 +13,7 @@ import numpy as np
 from outfall.base.errors import OutfallError
 from outfall.catalogue.quantities import QUANTITIES
 from outfall.intake.readings import Readings, Series
+from outfall.measured.n2o import add_emissions
 from outfall.measured.reading import (
     days_since,
     first_day_of,
@@ -108,6 +109,8 @@ def read_evidence(site: Site, record: InfluentRecord, prepared: Prepared) -> Obs
     if (readings := read_measurements(site) or record.readings) is None:
         return Observations(())
     notes = [note for note in readings.notes if note not in record.warnings]
+    beside = [record.readings] if record.readings and record.readings is not readings else []
+    readings = add_emissions([readings, *beside], prepared, notes)[0]
     wanted = [name for name in (*readings.series, *readings.questions) if kind_and_tank(name)[0] in measures()]
     if unknown := sorted({*options.grab, *options.limits} - set(wanted)):
         raise OutfallError(f"{readings.name} has no {unknown[0]}, which `grab` or `limits` names.")
