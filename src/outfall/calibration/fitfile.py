@@ -6,13 +6,14 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import yaml
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from outfall.base.errors import OutfallError
 from outfall.base.model import Frozen, NotNegative, Positive
 from outfall.base.redaction import redact
 from outfall.base.storage import Storage
 from outfall.base.text import decode
+from outfall.calibration.attempt import Attempt
 from outfall.calibration.factors import TEMPERATURE, Unknown
 from outfall.measured.reading import kind_and_tank, measures
 from outfall.study import Site, Study
@@ -143,13 +144,18 @@ class FitFolder:
     def write(self, site: Site, fit: Fit) -> None:
         self._storage.write(f"{site.slug}.yaml", fit.text().encode(), durable=True)
 
-    def mark_tried(self, site: Site, digest: str) -> None:
-        """`digest` is of what the plant's last search rested on, whatever came of it."""
-        self._storage.write(f"{site.slug}.tried", digest.encode(), durable=True)
+    def mark_tried(self, site: Site, attempt: Attempt, refused: bool = False) -> None:
+        """Keeps what the plant's last search rested on."""
+        marked = attempt.model_copy(update={"refused": refused})
+        self._storage.write(f"{site.slug}.tried", marked.model_dump_json().encode(), durable=True)
 
-    def was_tried(self, site: Site, digest: str) -> bool:
-        """Not if the plant's file has been deleted since."""
-        return self._storage.read(f"{site.slug}.tried") == digest.encode() and self._storage.exists(f"{site.slug}.yaml")
+    def was_tried(self, site: Site, attempt: Attempt) -> bool:
+        """Not if the plant's file has been deleted since, or its mark cannot be read."""
+        try:
+            earlier = Attempt.model_validate_json(self._storage.read(f"{site.slug}.tried") or b"")
+        except ValidationError:
+            return False
+        return attempt.repeats(earlier) and self._storage.exists(f"{site.slug}.yaml")
 
     def read(self, site: Site) -> Fit | None:
         """None if the plant has no file. Raises OutfallError, with the line, for one that is not a whole fit."""

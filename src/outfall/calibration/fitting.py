@@ -1,6 +1,5 @@
 """Calibrate one plant: fit the earlier part of its record, and judge the fit on the later part."""
 
-import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ from scipy.special import ndtri
 
 from outfall.base.status import Status
 from outfall.calibration.adoption import as_it_stands, basis_of, with_values
+from outfall.calibration.attempt import Attempt
 from outfall.calibration.estimation import Estimate, estimate
 from outfall.calibration.evidence import Measured, Observations, read_evidence
 from outfall.calibration.factors import OTHER_ENERGY, Shifts, Unknown, factors_of, shift_case
@@ -118,14 +118,15 @@ def calibrate(
     return Fit(adopted=adopted, verdict=verdict, errors=errors, notes=tuple(notes), **fit)
 
 
-def digest_inputs(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None = None) -> str | None:
-    """Of all that `calibrate` would rest on. None for a plant that cannot be fitted, or has too few samples."""
+def digest_inputs(
+    study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None = None
+) -> Attempt | None:
+    """All that `calibrate` would rest on. None for a plant that cannot be fitted, or has too few samples."""
     template = prepare(as_it_stands(study), site, record, table)
     if not template.plant.main_line or not _split_record(found := read_evidence(site, record, template))[0].series:
         return None
-    given = (Replay.of(site, template, found).digest(), basis_of(site, template), site.spreads)
-    samples = [(each.value.tolist(), each.censored.tolist()) for each in found.series]
-    return hashlib.sha256(repr((given, samples)).encode()).hexdigest()
+    keys = (basis_of(site, template), site.spreads)
+    return Attempt.of(Replay.of(site, template, found).digest(), keys, found, template.influent.means())
 
 
 def with_other_energy(evidence: Observations, simulated: np.ndarray, energy: float) -> np.ndarray:
