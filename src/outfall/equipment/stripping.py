@@ -86,7 +86,7 @@ def strip_at_surface(biology: Biology, c: Fields, air: Air, settings: Fields, p:
     excess = c.S_N2O - saturation(above, c.T, settings.salinity)
     loss = surface * excess * (1 + air.blowing * settings.stripping_factor)
     blown = c.fill * air.kla * OXYGEN_SATURATION / (settings.oxygen_use * OXYGEN_IN_AIR)  # m3 of air/(m3 d)
-    vented = (blown + settings.cover_leak * settings.head_share) * (c.gas - N2O_IN_AIR)
+    vented = (settings.cover_vent * blown + settings.cover_leak * settings.head_share) * (c.gas - N2O_IN_AIR)
     return Stripping(
         {"S_N2O": loss},
         {"S_N2O": settings.covered * vented + (1 - settings.covered) * loss},

@@ -78,6 +78,13 @@ class SideStream(Frozen):
     equalised: Annotated[bool, Built("equalised feed", "", "By a tank of two days' feed")] = False
     cover: Annotated[bool, Built("cover", "", "On every tank")] = False
     headspace: Annotated[float, Field(ge=0.05, le=10), Built("headspace", "m", idle=(_NO_COVER,))] = 1.0
+    cover_vent: Annotated[
+        float,
+        Field(ge=0, le=1),
+        Built(
+            "cover vent", "1", "Share of the aeration air that leaves; the rest is blown in again", idle=(_NO_COVER,)
+        ),
+    ] = 1.0
     cover_leak: Annotated[
         float, Field(ge=0, le=1000), Built("cover leak", "1/d", "Changes of air, besides aeration", idle=(_NO_COVER,))
     ] = 2.0

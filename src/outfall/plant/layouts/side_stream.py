@@ -132,7 +132,8 @@ def _add_feed_tank(graph: Graph, design: SideStream, start: Mapping[str, float],
 def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float], feed: Mapping[str, float], heated: bool) -> None:
     design, load = plant.side_stream, feed["Q"] * feed["S_NH"]
     assert design is not None
-    settings = design.model_dump(include={"depth", "salinity", "stripping_factor", "oxygen_use", "cover_leak"})
+    keys = {"depth", "salinity", "stripping_factor", "oxygen_use", "cover_vent", "cover_leak"}
+    settings = design.model_dump(include=keys)
     stripping = surface_stripping(**settings, covered=float(design.cover), head_share=design.headspace / design.depth)
     curves = {name: getattr(design, name) for name in beier.CURVES}
     parameters = design.parameters | {name: plant.parameters[name] for name in beier.COMPOSITION}
