@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from outfall.calibration.adoption import as_it_stands
+from outfall.calibration.attempt import Attempt
 from outfall.calibration.fitfile import FitFolder
 from outfall.calibration.fitting import digest_inputs
 from outfall.runtime.cluster import Cluster
@@ -33,7 +34,7 @@ def refit_plants(
     found = []
     for plant, tried in zip(due, fit_plants(study, due, folder, new_cluster()), strict=True):
         if tried.fit:
-            folder.mark_tried(plant.site, untried[plant.id])
+            folder.mark_tried(plant.site, untried[plant.id], refused=not tried.fit.adopted)
         found.append(
             warning(plant.id, "calibration", "new-fit" if tried.fit else "fit", f"A fit was tried: {tried.verdict}.")
         )
@@ -41,14 +42,14 @@ def refit_plants(
 
 
 @stage("find new data")
-def find_untried(study: Study, plants: Sequence[PlantInput], folder: FitFolder) -> dict[str, str]:
-    """The digest of each plant that has enough samples for a fit, unless one was tried on just these."""
+def find_untried(study: Study, plants: Sequence[PlantInput], folder: FitFolder) -> dict[str, Attempt]:
+    """What each plant with enough samples would be fitted on, unless a fit was tried on much the same."""
     untried = {}
     for plant in (plant for plant in plants if plant.status.ok):
         try:
-            digest = digest_inputs(study, plant.site, *plant.readings.fetch())
-            if digest and not folder.was_tried(plant.site, digest):
-                untried[plant.id] = digest
+            attempt = digest_inputs(study, plant.site, *plant.readings.fetch())
+            if attempt and not folder.was_tried(plant.site, attempt):
+                untried[plant.id] = attempt
         except Exception:  # noqa: BLE001  (the stage `prepare` meets the same fault, and reports it)
             continue
     return untried
