@@ -67,6 +67,9 @@ class Wiring(Protocol):
     def pumped(self, port: str = "") -> float:
         """The fixed flows that links draw from an outlet, m3/d."""
 
+    def drawn(self) -> Slot:
+        """What pumps draw from the vessel itself, fixed or driven: the field `pumped`, m3/d."""
+
     def controller(self, actuator: str) -> Law | None:
         """A fast controller, for the unit to run inside its own block."""
 

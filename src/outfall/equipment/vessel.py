@@ -13,6 +13,7 @@ from outfall.solver.block import Outputs, Slot, StateVariable
 from outfall.solver.expression import Fields, Value
 
 ONWARD = "onward"  # a vessel's flow, less what is pumped from it: `Q`, and `Q_solids`, the part that takes solids along
+LEAVING = "leaving"  # the same with what is pumped
 
 
 def concentrations(biology: Biology, vessel: Fields) -> Fields:
@@ -30,16 +31,19 @@ def draw(biology: Biology, *, upstream: Fields, arriving: Fields, link: Fields) 
     return {"drawn": stream(biology, concentrations(biology, upstream), flows.Q, flows.Q_solids / (flows.Q + NO_FLOW))}
 
 
-def _onward(flow: Value, design: Fields) -> Outputs:
-    return {ONWARD: {"Q": flow, "Q_solids": design.solids_escaping * flow}}
+def _outflows(flow: Value, escaping: Value, drawn: Fields) -> Outputs:
+    onward = {"Q": flow, "Q_solids": escaping * flow}
+    return {ONWARD: onward, LEAVING: {name: each + drawn.pumped for name, each in onward.items()}}
 
 
-def weir_flow(*, arriving: Fields, link: Fields, feed: Fields, design: Fields) -> Outputs:
-    return _onward(link_flows(arriving, link).Q + feed.value + design.dosed_flow - design.pumped, design)
+def weir_flow(*, arriving: Fields, link: Fields, feed: Fields, drawn: Fields, design: Fields) -> Outputs:
+    flow = link_flows(arriving, link).Q + feed.value + design.dosed_flow - drawn.pumped
+    return _outflows(flow, design.solids_escaping, drawn)
 
 
-def pump_flow(*, pump: Fields, design: Fields) -> Outputs:
-    return _onward(pump.value, design)
+def pump_flow(*, pump: Fields, drawn: Fields, design: Fields) -> Outputs:
+    """A controller may give a factor on the `solids` that escape."""
+    return _outflows(pump.value, design.solids_escaping * pump.get("solids", 1.0), drawn)
 
 
 def transport(
@@ -61,12 +65,11 @@ def transport(
         return {name: vessel[name] * (solids if name in biology.particulates else water) for name in carried(biology)}
 
     inflow = link_flows(arriving, link)
-    outflow = Fields((name, flow + design.pumped) for name, flow in leaving.items())
-    gained, lost = loads(upstream, inflow), loads(state, outflow)
+    gained, lost = loads(upstream, inflow), loads(state, leaving)
     rate = {name: gained[name] + feed.Q / design.volume * feed[name] - lost[name] for name in carried(biology)}
     rate["T"] += design.dosed_flow / design.volume * concentrations(biology, state).T
     if "fill" in state:
-        rate["fill"] = (inflow.Q + feed.Q + design.dosed_flow - outflow.Q) / design.volume
+        rate["fill"] = (inflow.Q + feed.Q + design.dosed_flow - leaving.Q) / design.volume
     return rate
 
 
@@ -103,18 +106,17 @@ class Vessel(Unit):
         return {"": {**water_states(self.biology, masses, ("T",)), "fill": (StateVariable(0.01, weight=10), self.fill)}}
 
     def hydraulics(self, w: Wiring) -> dict[str, float]:
-        sizes = {"volume": self.volume, "solids_escaping": self.solids_escaping}
-        return sizes | {"pumped": w.pumped(), "dosed_flow": 0.0}
+        return {"volume": self.volume, "solids_escaping": self.solids_escaping, "dosed_flow": 0.0}
 
     def outlets(self, port: str, w: Wiring) -> Mapping[str, Slot]:
         design = w.constant(self.hydraulics(w))
         if w.controller("pump"):
-            return w.add(pump_flow, pump=w.actuator("pump"), design=design)
-        return w.add(weir_flow, feed=w.feed().only("Q"), design=design, **w.inflow())
+            return w.add(pump_flow, pump=w.actuator("pump"), drawn=w.drawn(), design=design)
+        return w.add(weir_flow, feed=w.feed().only("Q"), drawn=w.drawn(), design=design, **w.inflow())
 
     def flows(self, w: Wiring) -> dict[str, Slot]:
         """The ports of `transport`."""
-        return {"upstream": w.upstream(), **w.inflow(), "feed": w.feed(), "leaving": w.outlet(ONWARD)}
+        return {"upstream": w.upstream(), **w.inflow(), "feed": w.feed(), "leaving": w.outlet(LEAVING)}
 
     def balance(self, w: Wiring) -> None:
         w.add(basin, self.biology, state=w.state(), design=w.constant(self.hydraulics(w)), p=w.p, **self.flows(w))

@@ -31,12 +31,27 @@ def build(graph: Graph, sewage: Mapping[str, float], lanes: int) -> Network:
             builder.allocate(wiring.name + suffix, states)
     for wiring in builder.wirings.values():
         wiring.unit.balance(wiring)
+    for link in (link for link in graph.links if link.driven_by and link.pumping):
+        pump = builder.net.constant({"pumping": link.pumping})
+        builder.wirings[link.target.partition(".")[0]].add(_pumping, link=builder.carried([link]), pump=pump)
     builder.net.reported |= {(PLANT, name): builder.totals.only(name) for name in TOTALS if name in builder.summed}
     return builder.net
 
 
 def _add_to_totals(*, so_far: Fields, unit: Fields) -> Outputs:
     return {"report": {name: so_far[name] + unit.get(name, 0.0) for name in so_far}}
+
+
+def _drive(*, so_far: Fields, link: Fields, driver: Fields) -> Outputs:
+    return {"carried": {name: so_far[name] + driver.value * link[name] for name in link}}
+
+
+def _valve(*, source: Fields, link: Fields) -> Outputs:
+    return {"taken": Fields(source, Q=link.share * source.Q + link.pumped)}
+
+
+def _pumping(*, link: Fields, pump: Fields) -> Outputs:
+    return {"report": {"pumping_energy": pump.pumping * link.pumped}}
 
 
 class _Builder:
@@ -60,6 +75,16 @@ class _Builder:
     def allocate(self, name: str, states: States) -> Slot:
         variables = {field: variable for field, (variable, _) in states.items()}
         return self.net.state(name, variables, {field: start for field, (_, start) in states.items()})
+
+    def carried(self, links: list[Link]) -> Slot:
+        """The `share` and the `pumped` flow of these links together."""
+        share, pumped = (sum(link.flows[i] for link in links if not link.driven_by) for i in range(2))
+        so_far = self.net.signal({"share": share, "pumped": pumped})
+        for link in links:
+            if link.driven_by:
+                own = self.net.constant(dict(zip(so_far.fields, link.flows, strict=True)))
+                so_far = self.net.add(_drive, so_far=so_far, link=own, driver=self.sense(link.driven_by))["carried"]
+        return so_far
 
     def sense(self, name: str) -> Slot:
         """What a sensor reads: see `Law`."""
@@ -145,8 +170,7 @@ class _Wiring:
     def _flows(self, links: list[Link]) -> dict[str, Slot]:
         onward = [link.source for link in links if link.flow is None]
         arriving = self._builder.wirings[onward[0]].outlet(vessel.ONWARD) if onward else self.zeros(("Q", "Q_solids"))
-        share, pumped = (sum(link.flows[i] for link in links) for i in range(2))
-        return {"arriving": arriving, "link": self._net.constant({"share": share, "pumped": pumped})}
+        return {"arriving": arriving, "link": self._builder.carried(links)}
 
     def feed(self, port: str = "") -> Slot:
         target = f"{self.name}.{port}" if port else self.name
@@ -169,6 +193,9 @@ class _Wiring:
     def _stream(self, link: Link) -> tuple[Slot, tuple[float, float] | None]:
         """The source's stream, and the link's flows unless it takes the stream as it is."""
         source, _, port = link.source.partition(".")
+        if port and link.driven_by:
+            ports = {"source": self._builder.wirings[source].outlet(port), "link": self._builder.carried([link])}
+            return self._net.add(_valve, **ports)["taken"], None
         if port:
             whole = link.share is None and link.flow is None
             return self._builder.wirings[source].outlet(port), None if whole else link.flows
@@ -178,6 +205,10 @@ class _Wiring:
     def pumped(self, port: str = "") -> float:
         source = f"{self.name}.{port}" if port else self.name
         return sum(link.flow or 0.0 for link in self._graph.links if link.source == source)
+
+    def drawn(self) -> Slot:
+        pumped = [link for link in self._graph.links if link.source == self.name and link.flow is not None]
+        return self._builder.carried(pumped)
 
     def controller(self, actuator: str) -> Law | None:
         return self._graph.controllers.get(f"{self.name}.{actuator}")

@@ -8,9 +8,11 @@ from outfall.base.model import NotNegative, Positive, Share
 from outfall.biology.library import BIOLOGIES
 from outfall.plant.aeration import Aeration
 from outfall.plant.meaning import Built, Idle, Meaning, Modelled, Operating
+from outfall.plant.routing import MAX_TANKS, Routing
 from outfall.plant.side_stream import SideStream
 
-MAX_TANKS = 30
+__all__ = ["MAX_TANKS", "SIDE_STREAM", "Plant"]
+
 SIDE_STREAM = "asmg1 and a side stream"
 
 Biology = Literal[*BIOLOGIES]  # type: ignore[valid-type]
@@ -28,18 +30,9 @@ _NO_DEWATERING = Idle(lambda p: not p.dewatering, "there is no dewatering", "Set
 _NO_PUMP = Idle(lambda p: not p.storage_pump, "the reject water tank is passed by", "Give its `storage_pump`")
 
 
-class Plant(Aeration):
+class Plant(Routing, Aeration):
     """Tanks are numbered from 1. KLa is at 15 degC."""
 
-    volumes: Annotated[
-        tuple[Positive, ...],
-        Field(min_length=1, max_length=MAX_TANKS),
-        Built("tank volume", "m3", "Tanks in series. One number is the total, divided as in the template", main=True),
-    ]
-    internal_recycle: Annotated[
-        NotNegative, Operating("internal recycle", "m3/d", "From the last tank to the first", main=True, of_flow=True)
-    ]
-    return_sludge: Annotated[Positive, Operating("return sludge", "m3/d", "RAS", main=True, of_flow=True)]
     carbon_dose: Annotated[NotNegative, Operating("carbon dose", "m3/d")] = 0.0
     carbon_cod: Annotated[Positive, Operating("COD of the carbon dose", "g/m3", idle=(_NO_CARBON,))] = 400_000.0
     carbon_tank: Annotated[int, Field(ge=1), Operating("tank of the carbon dose", "1", idle=(_NO_CARBON,))] = 1
@@ -118,7 +111,8 @@ class Plant(Aeration):
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        if faults := [*self._aeration_faults(len(self.volumes)), *self._unit_faults(), *self._side_stream_faults()]:
+        faults = [*self._aeration_faults(len(self.volumes)), *self._routing_faults()]
+        if faults := [*faults, *self._unit_faults(), *self._side_stream_faults()]:
             raise ValueError("; ".join(faults))
         return self
 
@@ -146,11 +140,12 @@ class Plant(Aeration):
         return []
 
     @property
-    def layout(self) -> tuple[str, int, bool, bool, str]:
+    def layout(self) -> tuple[str, int, bool, bool, str, str]:
         """Plants that differ in this cannot run side by side. The first part is what `precompile` takes."""
         side = self.side_stream
         kind = f"{side.reactor} {bool(side.anoxic_stage)} {self.main_line}" if side else ""
-        return (SIDE_STREAM if side else self.model, len(self.volumes), self.primary, self.digester, kind)
+        wiring = f"{[route[:2] for route in self.routes]} {self.return_to} {bool(self.feed_shares)}"
+        return (SIDE_STREAM if side else self.model, len(self.volumes), self.primary, self.digester, kind, wiring)
 
     def why_idle(self, meaning: Meaning) -> Idle | None:
         """Why a key of that meaning changes nothing in this plant. Setting or sweeping it is then a mistake."""

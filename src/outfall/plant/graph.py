@@ -22,6 +22,7 @@ class Link(NamedTuple):
 
     It takes all that the source gives, or a `share` of that, or a pumped `flow` [m3/d] of the same water, for which
     the pump takes `pumping` kWh/m3. A share or flow of 0 is data: the plant keeps its wiring, and so its batch.
+    A link that is `driven_by` a controller or an input has its share or flow multiplied by that signal.
     """
 
     source: str
@@ -29,6 +30,7 @@ class Link(NamedTuple):
     share: float | None = None
     flow: float | None = None
     pumping: float = 0.0
+    driven_by: str | None = None
 
     @property
     def flows(self) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from outfall.plant.side_stream import SideStream
 from outfall.study.bundled import bundled
 from outfall.study.faults import Fault, Faults, invalid, located, shown, suggestion, validated
 from outfall.study.keys import AERATING, MEASURES, WASTING, Role, is_idle, meaning
-from outfall.study.units import RelativeFlow
+from outfall.study.routing import absolute_flows, carry_routing
 from outfall.study.values import NONE, PlantValues, list_measures
 
 _NO_TIMER = {"wastage_timer": (1.0,)}
@@ -70,7 +70,9 @@ class Resolved:
         if NONE not in added:  # a scenario's measures come on top of the plant's own
             values |= {MEASURES: [*added, *list_measures(self.values.get(MEASURES, NONE))]}
         built = {key: value for key, value in point.items() if meaning(key).role is Role.BUILT}
-        return build_plant(values | self._size_new_units(scenario | built), changes)
+        plant = build_plant(values | self._size_new_units(scenario | built), changes)
+        Faults(Fault((), f"{fault}.") for fault in plant.find_flow_faults()).raise_any()
+        return plant
 
     def _apply(self, changes: PlantValues) -> PlantValues:
         if self.takes_control(changes):
@@ -99,7 +101,7 @@ def drop_habits(template: str, given: PlantValues, auto: bool) -> PlantValues:
 
 
 def _overlay(values: PlantValues, changes: PlantValues, mean_flow: float) -> PlantValues:
-    changes |= {key: value * mean_flow / 100 for key, value in changes.items() if isinstance(value, RelativeFlow)}
+    changes |= {key: absolute_flows(value, mean_flow) for key, value in changes.items()}
     result = values | changes
     if any(changes.get(key) is not None for key in WASTING):
         result |= {key: changes.get(key) for key in WASTING}
@@ -129,7 +131,9 @@ def _arrange_tanks(values: PlantValues, changes: PlantValues) -> dict[str, Any]:
         )
     if key and len(changes[key]) != count:
         raise invalid(f"it has {len(changes[key])} values for {count} tanks.", key)
-    return {"volumes": volumes, **_arrange_air(values, changes, count).without(changes)}
+    air = _arrange_air(values, changes, count)
+    routing = {} if count == len(before) else carry_routing(values, changes, [ratio > 0 for ratio in air["kla_ratios"]])
+    return {"volumes": volumes, **routing, **air.without(changes)}
 
 
 def _arrange_air(values: PlantValues, changes: PlantValues, count: int) -> PlantValues:

@@ -97,9 +97,10 @@ def list_doubts(site: Site, resolved: Resolved, plant: Plant, influent: Influent
 
 
 def _refuse_mistakes(site: Site, plant: Plant, influent: Influent, flow: float) -> None:
-    faults = Faults()
-    for key in ("return_sludge", "internal_recycle"):
-        if key in site.given and 0 < (value := getattr(plant, key)) < min(0.02 * flow, 1000):
+    faults = Faults(Fault((), f"{fault}.") for fault in plant.find_flow_faults())
+    pumped = [("return_sludge", plant.return_sludge), ("internal_recycle", plant.internal_recycle)]
+    for key, value in (*pumped, *(("recycles", each.get("flow", 0.0)) for each in plant.recycles or ())):
+        if key in site.given and 0 < value < min(0.02 * flow, 1000):
             mend = "For a share of the influent flow, write it as in `150 %`."
             faults.append(Fault((key,), f"{value:g} m3/d is next to nothing beside {flow:,.0f} of influent. {mend}"))
     if plant.main_line and (plant.wastage or 0) >= flow:

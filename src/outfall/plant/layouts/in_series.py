@@ -4,10 +4,12 @@ import math
 from collections.abc import Mapping
 from functools import partial
 
+from outfall.base.errors import OutfallError
 from outfall.biology.library import BIOLOGIES
 from outfall.control import dosing, pumps
 from outfall.control.timer import DAY, Phase, Timer
 from outfall.equipment.digester import Digester
+from outfall.equipment.distributor import Distributor
 from outfall.equipment.inlets import Sewer
 from outfall.equipment.meters import Disposal, Meter, SolidsProbe
 from outfall.equipment.primary import PrimaryClarifier
@@ -21,21 +23,25 @@ from outfall.plant.layouts.side_stream import OUTFALL, REJECT_PUMPING, side_stre
 
 RECYCLE_PUMPING, RAS_PUMPING, THICKENED_PUMPING = 0.004, 0.008, 0.06  # kWh/m3, as in BSM2
 # Recycles are taken explicitly, and the error test would miss a slow drift from that. So a step is kept to this share
-# of the time that water takes round the tanks.
+# of the time that water takes round the tanks. A ditch's ring is left out: it only mixes, and causes no such drift.
 STEP_SHARE = 0.2
 
 
 def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
+    if faults := plant.find_flow_faults():  # a fit or a draw may have moved a flow
+        raise OutfallError(faults[0])
     biology = BIOLOGIES[plant.model]
     graph = Graph(biology, {name: plant.parameters[name] for name in biology.parameters})
     graph.tanks = tuple(f"tank_{number}" for number in range(1, len(plant.volumes) + 1))
-    graph.longest_step = STEP_SHARE * sum(plant.volumes) / (plant.internal_recycle + plant.return_sludge + sewage["Q"])
+    recycled = sum(route.flow for route in plant.routes if not plant.is_ring(route))
+    graph.longest_step = STEP_SHARE * sum(plant.volumes) / (recycled + plant.return_sludge + sewage["Q"])
     mixed_liquor = {**sewage, **{each.name: each.seed for each in biology.table if each.seed is not None}}
     _add_tanks(graph, plant, mixed_liquor)
     add_air(graph, plant)
     _add_settler(graph, plant, mixed_liquor)
-    _add_inlet_works(graph, plant)
-    _add_sludge_line(graph, plant)
+    inlet = _share_feed(graph, plant)
+    _add_inlet_works(graph, plant, inlet)
+    _add_sludge_line(graph, plant, inlet)
     return graph
 
 
@@ -57,13 +63,26 @@ def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
         dose = plant.carbon_dose if index + 1 == plant.carbon_tank else 0.0
         graph.controllers[f"{name}.carbon"] = dosing.fixed_dose(dose, plant.carbon_cod)
     graph.links += [Link(*pair) for pair in zip(graph.tanks, (*graph.tanks[1:], "settler"), strict=True)]
-    graph.links.append(Link(graph.tanks[-1], graph.tanks[0], flow=plant.internal_recycle, pumping=RECYCLE_PUMPING))
+    for route in plant.routes:
+        source, target = graph.tanks[route.source - 1], graph.tanks[route.target - 1]
+        pumping = 0.0 if plant.is_ring(route) else RECYCLE_PUMPING
+        graph.links.append(Link(source, target, flow=route.flow, pumping=pumping))
+
+
+def _share_feed(graph: Graph, plant: Plant) -> str:
+    """Returns the unit that takes the tanks' feed, with the liquors that return."""
+    if plant.feed_shares is None:
+        return graph.tanks[0]
+    graph.units["feed"] = Distributor()
+    graph.links += [Link("feed.outlet", tank, share) for tank, share in zip(graph.tanks, plant.feeds, strict=True)]
+    return "feed"
 
 
 def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
     layered = plant.settler_solutes == "layers"
     graph.units["settler"] = Settler(plant.settler_area, plant.settler_depth, plant.unsettleable_share, layered, start)
-    graph.links.append(Link("settler.underflow", graph.tanks[0], flow=plant.return_sludge, pumping=RAS_PUMPING))
+    returned_to = graph.tanks[plant.return_to - 1]
+    graph.links.append(Link("settler.underflow", returned_to, flow=plant.return_sludge, pumping=RAS_PUMPING))
     graph.links.append(Link("settler.overflow", "outfall"))
     sensors = {"influent": f"{INFLUENT}.admitted", "solids": "probe.solids", "layers": "settler"}
     if plant.wastage is not None:
@@ -79,7 +98,7 @@ def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None
     graph.controllers["settler.wastage"] = law
 
 
-def _add_inlet_works(graph: Graph, plant: Plant) -> None:
+def _add_inlet_works(graph: Graph, plant: Plant, inlet: str) -> None:
     graph.units |= {INFLUENT: Sewer(plant.bypass_above or math.inf), "inlet": Meter("influent")}
     graph.units["outfall"] = Meter("effluent")
     graph.links.append(Link(f"{INFLUENT}.raw", "inlet.untreated"))
@@ -91,15 +110,15 @@ def _add_inlet_works(graph: Graph, plant: Plant) -> None:
         settled = "primary.overflow"
     onward = 1 - plant.settled_to_outfall
     for source, share in ((settled, onward), (f"{INFLUENT}.bypass", plant.bypass_to_tanks * onward)):
-        graph.links += [Link(source, graph.tanks[0], share), Link(source, "outfall.untreated", 1 - share)]
+        graph.links += [Link(source, inlet, share), Link(source, "outfall.untreated", 1 - share)]
 
 
-def _add_sludge_line(graph: Graph, plant: Plant) -> None:
+def _add_sludge_line(graph: Graph, plant: Plant, inlet: str) -> None:
     def return_to_water_line(source: str, to_tanks: float, primary_inlet: str) -> None:
         if plant.primary:
-            graph.links += [Link(source, graph.tanks[0], to_tanks), Link(source, primary_inlet, 1 - to_tanks)]
+            graph.links += [Link(source, inlet, to_tanks), Link(source, primary_inlet, 1 - to_tanks)]
         else:
-            graph.links.append(Link(source, graph.tanks[0]))
+            graph.links.append(Link(source, inlet))
 
     def pass_through(sources: list[str], name: str, port: str) -> list[str]:
         graph.links += [Link(source, name) for source in sources]

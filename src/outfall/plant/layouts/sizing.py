@@ -15,6 +15,7 @@ from outfall.biology.model import TSS_PER_COD
 from outfall.equipment.primary import otterpohl_freund
 from outfall.equipment.tank import MIXING_KLA
 from outfall.plant.design import Plant
+from outfall.plant.routing import Recycle
 
 # ASM1 at 15 degC, with its death and regrowth put in the endogenous form of Marais & Ekama (1976).
 _YIELD, _NITRIFIER_YIELD = 0.67, 0.24
@@ -37,7 +38,7 @@ _LEAST_OVERFLOW = 3.0  # m/d; nor larger than this asks
 _EFFLUENT_TSS = 12.0  # g/m3: about what BSM2's settler loses
 _OLDEST_SLUDGE = 4.0  # times the design sludge age, where little is wasted
 
-Size = float | tuple[float, ...] | None
+Size = float | tuple[float, ...] | tuple[Recycle, ...] | None
 
 
 class Design(NamedTuple):
@@ -140,7 +141,7 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     """
     sizes: dict[str, Size] = {} if "benchmark_quirks" in given else {"benchmark_quirks": False}  # it is another plant
 
-    def size(key: str, value: Size) -> None:
+    def size(key: str, value: float | tuple[float, ...] | None) -> None:
         nonlocal plant
         if key not in given and value is not None:
             sizes[key] = tuple(map(_round, value)) if isinstance(value, tuple) else _round(value)
@@ -150,6 +151,11 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     size("return_sludge", plant.return_sludge * hydraulic / design.flow)
     size("bypass_above", plant.bypass_above and plant.bypass_above * hydraulic / design.flow)
     size("internal_recycle", plant.internal_recycle * load.flow / design.flow)
+    if plant.recycles and "recycles" not in given:
+        scale = load.flow / design.flow
+        sizes["recycles"] = tuple(
+            each | {"flow": _round(scale * each["flow"])} if "flow" in each else each for each in plant.recycles
+        )
     size("storage_volume", plant.storage_volume * load.flow / design.flow)
     size("primary_volume", _PRIMARY_DAYS * hydraulic)
 
