@@ -13,15 +13,16 @@ def ours(comparison):
     return lambda quantity, case: comparison.row(quantity, case).ours
 
 
-def test_the_fitted_rows_are_marked_and_no_finding_is_among_them(comparison):
-    fitted = [row for row in comparison.rows if row.fitted]
-    assert [row.quantity for row in fitted] == ["formation_aerated"] * 4 + ["nitrite"]
-    for row in fitted[:4]:
+def test_the_fitted_rows_are_marked(comparison):
+    fitted = {(row.quantity, row.case) for row in comparison.rows if row.fitted}
+    assert {("cover_reduction", "B"), ("unaerated_share", "A"), ("formation_overall", "A")} <= fitted
+    assert not {("cover_reduction", "B, vented"), ("dissolved_n2o", "B covered")} & fitted
+    for row in (row for row in comparison.rows if row.quantity == "formation_aerated"):
+        assert row.fitted
         assert row.ours == pytest.approx(row.published, abs=0.7)  # three heights were set for four whole percentages
     assert "reconstruction" in comparison.title
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="missed: see docs/side-stream.md")
 @pytest.mark.parametrize(("quantity", "case"), [("unaerated_share", "A"), ("cover_reduction", "B")])
 def test_the_papers_figure_is_met(comparison, quantity, case):
     row = comparison.row(quantity, case)
@@ -36,12 +37,17 @@ def test_regression_in_a_the_unaerated_phase_makes_most_and_a_higher_ph_less(our
 
 def test_regression_in_b_a_cover_cuts_emission_and_its_air_decides_by_how_much(ours):
     """These bounds are drawn round our own output, to hold the explanation in the docs to the model."""
-    assert 10 < ours("cover_reduction", "B winter") < ours("cover_reduction", "B") < ours("cover_reduction", "B summer")
+    assert 10 < ours("cover_reduction", "B, vented") < ours("cover_reduction", "B, least air") < 70
     assert 50 < ours("cover_reduction", "B winter, least air") < 70 < ours("cover_reduction", "B summer, least air")
 
 
+def test_the_leak_that_gives_the_papers_cut_cannot_bring_the_oxygen(ours):
+    assert max(ours("oxygen_through_leak", f"{season} covered") for season in beier.SEASONS) < 100
+    assert ours("dissolved_n2o", "B covered") > 10 * 0.3  # the paper's Table 5
+
+
 def test_the_partly_covered_plant_b_lies_between_open_and_covered(ours):
-    assert ours("dissolved_n2o", "B") < 0.3 < ours("dissolved_n2o", "B covered")  # the paper's Table 5
+    assert ours("dissolved_n2o", "B") < 0.3 < ours("dissolved_n2o", "B covered, vented")  # the paper's Table 5
 
 
 def test_in_c_denitritation_turns_from_source_to_sink_as_nitrite_falls(ours):

@@ -1,12 +1,12 @@
 """Beier, Feldkämper & Freyschmidt (2021): the N2O of three reject-water plants, all on one parameter set."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from outfall.base.errors import OutfallError
 from outfall.biology.beier import BEIER
+from outfall.equipment.stripping import OXYGEN_IN_AIR, kla_at, oxygen_saturation
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions
@@ -29,19 +29,28 @@ SUMMER = {"do_setpoint": 0.6, "sludge_age": 12}
 SEASONS = ("B winter", "B summer")
 _DEGRADABLE = {"fractions": {"readily_degradable": 0.74, "particulate_inert": 0.02}}
 _LITTLE_AIR: dict[str, Any] = {"cover": True, "oxygen_use": 1.0}
+# The paper's cover keeps the air, and is not gas-tight. The leak is fitted to its cut, in changes of air a day.
+PAPERS_COVER: dict[str, Any] = {"cover": True, "cover_vent": 0.0, "cover_leak": 1.1}
+# A's 27 % is the mean of its phases' 5 and 33 % if it is unaerated for 79 % of the time. Its AOB form the measured 5 %.
+PAPERS_PHASES: dict[str, Any] = {"aerated_minutes": 15, "unaerated_minutes": 55, "formation_nh4": [[0, 0.05]]}
+PAPERS_PHASES |= {"formation_no2": [[0, 0]], "formation_o2": [[0, 0]]}
 
 NOTES = (
     "This is a reconstruction. The paper's matrix, kinetic constants and Figure 2 were not available: the kinetics are "
     "stand-ins, and phase lengths, sludge ages, most pH values and the make-up of the COD are assumed.",
-    "The AOB's formation curve was drawn through the four rows formation_aerated, so they test nothing. The "
+    "The AOB's formation curve was drawn through the rows formation_aerated, so they test nothing. The "
     "inhibition of N2O reduction was set from the paper's laboratory threshold, and not from any row.",
-    "A: the unaerated phase makes most of the N2O, but less than was measured. Its amount follows the degradable share "
-    "of the COD, which the paper does not give. Its dissolved N2O was measured in a small covered reactor.",
-    "Dissolved N2O is a fifth of what was measured in A. B was measured under a partial cover, and lies between our "
-    "open and covered reactors; the paper's own open model gives 0.44, so it strips more slowly than ours.",
-    "B: the cover falls short of the paper's 70 to 75 %. Here all aeration air leaves through the headspace and takes "
-    "the N2O along before the next unaerated phase; the paper does not say what its cover lets out. With as little air "
-    "as the oxygen demand allows, the cut comes near the paper's.",
+    "A: the paper gives no phase lengths. Its 27 % is the mean of its phases' 5 and 33 % if 79 % of the time is "
+    "unaerated, so case A has 15 and 55 minutes, and its AOB form the measured 5 %. Its share and total are thus "
+    "marked fitted. They also follow the degradable COD, which is not given. The bundled reactor has equal phases.",
+    "Dissolved N2O was measured in a small covered reactor at A, and under a partial cover at B. The paper's own open "
+    "model of B gives 0.44, so it strips more slowly than ours.",
+    "B: the paper's cover is a headspace that keeps the aeration air, gives N2O back to the water, and leaks. The leak "
+    "is not given: 1.1 changes of air a day are fitted to the paper's 70 to 75 %.",
+    "B: that cut cannot hold together with aeration by air. The leak brings only a part of the oxygen that the reactor "
+    "takes (oxygen_through_leak), and the water holds over ten times the N2O that was measured. If just enough air "
+    "passes (least air), only the summer reaches the paper's cut. If all of it does (vented), the dissolved N2O is as "
+    "measured and the cut is a third of the paper's. The measure `cover` is the vented one.",
     "C: denitritation turns from source to sink where HNO2 falls below 1.3 µg N/L, so the nitrite at which it does "
     "rests on the assumed pH of 8 and is no test. In the open plant almost no N2O reaches it, and it ends near zero.",
 )
@@ -57,12 +66,14 @@ def _case(feed: str, reject: dict[str, Any] | None = None, **side_stream: Any) -
 
 def _cases() -> dict[str, Case]:
     return {
-        "A": _case("A"),
-        "A covered": _case("A", cover=True),
-        "A at pH 7.3": _case("A", ph=7.3),
-        "A, all solid COD degradable": _case("A", _DEGRADABLE),
+        "A": _case("A", **PAPERS_PHASES),
+        "A, equal phases": _case("A"),
+        "A covered": _case("A", cover=True, **PAPERS_PHASES),
+        "A at pH 7.3": _case("A", ph=7.3, **PAPERS_PHASES),
+        "A, all solid COD degradable": _case("A", _DEGRADABLE, **PAPERS_PHASES),
         **{season: _case(season) for season in SEASONS},
-        **{f"{season} covered": _case(season, cover=True) for season in SEASONS},
+        **{f"{season} covered": _case(season, **PAPERS_COVER) for season in SEASONS},
+        **{f"{season} covered, vented": _case(season, cover=True) for season in SEASONS},
         **{f"{season} covered, least air": _case(season, **_LITTLE_AIR) for season in SEASONS},
         "C at 160": _case("C", nitrite_setpoint=160),
         "C at 60": _case("C"),
@@ -95,6 +106,20 @@ def _aob_factor(run: Simulation) -> float:
     return _factor(run, _mean(run, "n2o_aob"))
 
 
+def _unaerated_share(run: Simulation) -> float:
+    return 100 * _mean(run, "n2o_unaerated") / _net(run)
+
+
+def _oxygen_supplied(case: Case, run: Simulation) -> float:
+    """The oxygen in the air that leaks in, in % of what the aeration transfers."""
+    design = case.plant.side_stream
+    assert design is not None
+    leaking_in = design.cover_leak * design.headspace / design.depth * OXYGEN_IN_AIR  # g/(m3 d)
+    temperature = _mean(run, "temperature")
+    deficit = oxygen_saturation(temperature) - design.do_setpoint
+    return 100 * leaking_in / (kla_at(temperature, _mean(run, "kla")) * deficit)
+
+
 def _cut(before: list[Simulation], after: list[Simulation]) -> float:
     open_air, abated = (
         sum(_mean(run, "n2o_stripped", tank) for run in runs for tank in _tanks(run)) for runs in (before, after)
@@ -117,12 +142,14 @@ def _enrichment(case: Case, run: Simulation) -> float:
 
 def _plant_a(runs: dict[str, Simulation]) -> list[Row]:
     a, covered, rich = runs["A"], runs["A covered"], runs["A, all solid COD degradable"]
-    dissolved = _mean(covered, "S_N2O")
+    equal, dissolved = runs["A, equal phases"], _mean(covered, "S_N2O")
     return [
         Row("formation_aerated", "A", 5, _aob_factor(a), True, "%"),
-        Row("formation_overall", "A", 27, _factor(a, _net(a)), unit="%"),
+        Row("formation_aerated", "A, equal phases", 5, _aob_factor(equal), True, "%"),
+        Row("formation_overall", "A", 27, _factor(a, _net(a)), True, "%"),
         Row("formation_overall", "A, all solid COD degradable", None, _factor(rich, _net(rich)), unit="%"),
-        Row("unaerated_share", "A", 81, 100 * _mean(a, "n2o_unaerated") / _net(a), unit="%", note="(27 − 5)/27"),
+        Row("unaerated_share", "A", 81, _unaerated_share(a), True, "%", "(27 − 5)/27"),
+        Row("unaerated_share", "A, equal phases", 81, _unaerated_share(equal), unit="%"),
         Row("ph_reduction", "A at pH 7.3", None, _cut([a], [runs["A at pH 7.3"]]), unit="%", note="paper: it falls"),
         Row("dissolved_n2o", "A covered", 3.3, dissolved, unit="g N/m3"),
         Row("water_over_gas", "A covered", 3.31 / 6.05, dissolved / _mean(covered, "headspace_n2o"), unit="1"),
@@ -130,7 +157,7 @@ def _plant_a(runs: dict[str, Simulation]) -> list[Row]:
     ]
 
 
-def _plant_b(runs: dict[str, Simulation]) -> list[Row]:
+def _plant_b(cases: dict[str, Case], runs: dict[str, Simulation]) -> list[Row]:
     winter, summer = open_air = [runs[season] for season in SEASONS]
     rows = [
         Row("formation_aerated", "B summer", 8, _aob_factor(summer), True, "%", "low load"),
@@ -139,18 +166,22 @@ def _plant_b(runs: dict[str, Simulation]) -> list[Row]:
     for quantity, kind, counter, published, note in (
         ("dissolved_n2o", "", "S_N2O", 0.3, "measured under a partial cover"),
         ("dissolved_n2o", " covered", "S_N2O", 0.3, "measured under a partial cover"),
+        ("dissolved_n2o", " covered, vented", "S_N2O", 0.3, "measured under a partial cover"),
         ("ammonium", "", "S_NH", 124, "98 to 150"),
     ):
         ours = sum(_mean(runs[season + kind], counter) for season in SEASONS) / len(SEASONS)
         rows.append(Row(quantity, f"B{kind}", published, ours, unit="g N/m3", note=note))
-    for kind, label in (("covered", ""), ("covered, least air", ", least air")):
-        covered = [runs[f"{season} {kind}"] for season in SEASONS]
-        both = Row("cover_reduction", f"B{label}", None, _cut(open_air, covered), unit="%")
-        rows.append(both if label else replace(both, published=72.5, note="both seasons; paper: up to 70 to 75"))
+    for label in ("", ", least air", ", vented"):
+        covered, is_papers = [runs[f"{season} covered{label}"] for season in SEASONS], not label
+        published, note = (72.5, "both seasons; paper: up to 70 to 75") if is_papers else (None, "")
+        rows.append(Row("cover_reduction", f"B{label}", published, _cut(open_air, covered), is_papers, "%", note))
         rows += [
-            Row("cover_reduction", f"{season}{label}", None, _cut([before], [after]), unit="%")
+            Row("cover_reduction", f"{season}{label}", None, _cut([before], [after]), is_papers, "%")
             for season, before, after in zip(SEASONS, open_air, covered, strict=True)
         ]
+    for name in (f"{season} covered" for season in SEASONS):
+        supplied = _oxygen_supplied(cases[name], runs[name])
+        rows.append(Row("oxygen_through_leak", name, None, supplied, unit="%", note="of the need; 100 is the least"))
     return rows
 
 
@@ -197,6 +228,6 @@ def compare() -> Comparison:
     return Comparison(
         "N2O from reject-water treatment: a reconstruction",
         "Beier, Feldkämper & Freyschmidt (2021), Water Sci. Technol. 84, 349",
-        [*_plant_a(runs), *_plant_b(runs), *_plant_c(cases, runs)],
+        [*_plant_a(runs), *_plant_b(cases, runs), *_plant_c(cases, runs)],
         NOTES,
     )

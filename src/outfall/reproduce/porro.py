@@ -31,37 +31,33 @@ PUBLISHED = {
 
 
 class Variant(NamedTuple):
-    """A change to our plant, and the quantities that it is meant to explain."""
+    """Keys of our plant, the quantities that they are meant to explain, and whether the paper's results set them."""
 
-    parameters: dict[str, float]
-    plant: dict[str, float]
+    keys: dict[str, Any]
     shows: tuple[str, ...]
+    fitted: bool = False
 
 
-# One change for each way in which we miss the paper. They were chosen knowing its results, so all count as fitted.
-_SLOWER_NITRIFIERS = {"K_FA": 0.0075, "b_AOB": 0.055, "b_NOB": 0.055}  # Hiatt & Grady (2008), at 15 degC
-_ANOXIC_NITRITE = {"eta_2": 0.45}
-_AERATED_NITRITE = {"K_FNA": 6e-5, "eta_AOB": 0.0}  # as in sobantka-fit
-_MORE_CARBON = {"carbon_dose": 2.7}
+_DIRECTION = ("eqi", "oci")
 VARIANTS = {
-    "": Variant({}, {}, tuple(PUBLISHED)),
-    "more carbon": Variant({}, _MORE_CARBON, ("eqi", "oci")),
-    "slower nitrifiers": Variant(_SLOWER_NITRIFIERS, {}, ("eqi", "n2o_risk_mean_tank_5", "n2o_risk_high_pct_tank_5")),
-    "anoxic nitrite": Variant(_ANOXIC_NITRITE, {}, ("n2o_risk_mean", "n2o_risk_mean_tank_1", "n2o_risk_mean_tank_2")),
-    "aerated nitrite": Variant(_AERATED_NITRITE, {}, ("n2o_risk_mean_tank_3", "n2o_risk_high_pct_tank_3")),
-    "all four": Variant(_SLOWER_NITRIFIERS | _ANOXIC_NITRITE | _AERATED_NITRITE, _MORE_CARBON, tuple(PUBLISHED)),
+    "": Variant({}, tuple(PUBLISHED)),
+    "BSM2's air split": Variant({"kla_ratios": (0, 0, 1, 1, 0.5)}, _DIRECTION),
+    "asm1": Variant({"model": "asm1"}, _DIRECTION),
+    "asmn-2008": Variant({"parameter_set": "asmn-2008"}, _DIRECTION),
+    "asmn-2008 with bsm2n's K_FNA": Variant({"parameter_set": "asmn-2008", "parameters": {"K_FNA": 1e-6}}, _DIRECTION),
+    "porro-fit": Variant({"parameter_set": "porro-fit", "carbon_dose": 2.58}, tuple(PUBLISHED), fitted=True),
 }
 
 NOTES = (
     "Cases DO 2 and DO 1.3 are BSM2 on the untuned asmg1 set. The paper prints neither its kinetics nor its carbon "
-    "dose. The other cases each change one thing to show what drives a miss; they are explanations, not validation.",
-    "More carbon (2.7 m3/d, not BSM2's 2): our OCI is low by a near-constant amount at both set points, and our EQI "
-    "is high through nitrate. This one change closes both gaps, though the paper does not say that it dosed more.",
-    "Slower nitrifiers (Hiatt & Grady's K_FA and decay): asmg1 nitrifies almost fully even at DO 1.3, so its EQI "
-    "falls with the nitrate. With ammonium left for tank 5, DO there collapses and EQI rises, as in the paper.",
-    "Anoxic nitrite (eta_2 0.45, not 0.3): asmg1 keeps nitrite in tanks 1 and 2 near 0.2 g/m3, where risk only "
-    "begins. This is most of the gap in the plant's mean risk.",
-    "Aerated nitrite (K_FNA as in sobantka-fit): asmg1's nitrite oxidisers leave almost none in tanks 3 and 4.",
+    "dose. eqi_change is the EQI at DO 1.3 less that at DO 2.",
+    "The control is not why our EQI falls: it does so with BSM2's own split of the air too, and under asm1.",
+    "The kinetics are. Less air leaves more ammonium and less nitrate, and asmg1's nitrifiers are so long-lived that "
+    "the nitrate decides. Hiatt & Grady's decay faster (asmn-2008), but their nitrite oxidisers then stop at nitrite, "
+    "which saves carbon. With the later benchmark's K_FNA they do not, and EQI rises. That pair was picked among "
+    "three values of K_FNA, and its level is 40 % high.",
+    "porro-fit is a fit, and no validation: five kinetic values and the carbon dose (2.58 m3/d, not BSM2's 2) were "
+    "tuned to the EQI, its change, the OCI and the tanks' mean risks. The times at high risk were not in the fit.",
 )
 
 
@@ -84,17 +80,15 @@ def compare() -> Comparison:
     }
     runs = {}
     for case, (name, column) in cases.items():
-        changes: dict[str, Any] = {"parameters": VARIANTS[name].parameters, **VARIANTS[name].plant}
-        runs[case] = (
-            plant_from_template("bsm2", kla_ratios=KLA_RATIOS, do_setpoint=SETPOINTS[column], **changes),
-            influent,
-        )
-    scores = scored_years(runs)
-    rows = [
-        row
-        for case, (name, column) in cases.items()
-        for row in _rows(case, column, scores[case], VARIANTS[name].shows, fitted=bool(name))
-    ]
+        keys: dict[str, Any] = {"kla_ratios": KLA_RATIOS, "do_setpoint": SETPOINTS[column], **VARIANTS[name].keys}
+        runs[case] = (plant_from_template("bsm2", **keys), influent)
+    scores, rows = scored_years(runs), list[Row]()
+    for name, variant in VARIANTS.items():
+        high, low = pair = [case for case in cases if cases[case][0] == name]
+        for column, case in enumerate(pair):
+            rows += _rows(case, column, scores[case], variant.shows, variant.fitted)
+        published, ours = PUBLISHED["eqi"][1] - PUBLISHED["eqi"][0], scores[low]["eqi"] - scores[high]["eqi"]
+        rows.append(Row("eqi_change", name or "asmg1", published, float(ours), variant.fitted, "kg/d"))
     return Comparison(
         "N2O risk, effluent quality and operating cost at two DO set points",
         "Porro et al. (2014), Risk assessment modelling of N2O production in activated sludge systems",
