@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from outfall.recommend.advice import Recommendation, advise
-from outfall.store.run_view import RunView
+from outfall.store.search_view import view_choices
 from outfall.study.goal import goal_of
 
 
@@ -13,5 +13,5 @@ def recommend_settings(folder: str | os.PathLike[str], run: str | int | None = N
 
     The keywords are those of the study's `recommend:`, such as `carbon_price` or `probability`, and are laid over it.
     """
-    cases = RunView(folder, run)
+    cases = view_choices(folder, run)
     return advise(cases, goal_of(cases.study.get("recommend"), goal))

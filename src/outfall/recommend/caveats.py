@@ -167,7 +167,7 @@ def on_refused(guards: Guards, column: int | None) -> Iterator[Caveat]:
         wanted = options.judged & (options.score < options.score[column])
         if len(refused := np.flatnonzero(wanted & ~guards.passing() & ~options.is_present).tolist()):
             yield _why_refused(guards, max(refused, key=lambda each: options.score[each]), "The next better setting")
-    for key, values in options.cases.sweep.items():
+    for key, values in options.cases.sweep.items() if not options.cases.is_searched else ():
         far = [each for each in np.flatnonzero(wanted).tolist() if step_of(options, key, each) > options.goal.max_step]
         if far and (value := furthest_value(options, key, far[0])):
             low, high = sorted((start_of(options, key), options.setting(far[0])[key]))
@@ -292,12 +292,13 @@ def on_plant(options: Options, assumed_pct: float) -> Iterator[Caveat]:
 
 def _edges(options: Options, column: int) -> Iterator[Caveat]:
     for key, values in options.cases.sweep.items():
-        value = options.cases.points[column][key]
-        if key in options.held or len(values) < 2 or isinstance(value, str | bool):
+        value = options.setting(column)[key]
+        if key in options.held or len(values) < 2 or isinstance(value, str | bool | None):
             continue
         if value == max(values) or (value == min(values) and value != 0):
             end, way = ("highest", "higher") if value == max(values) else ("lowest", "lower")
-            text = f"This is the {end} {meaning(key).label} tried, so a {way} one may be better still. Widen the sweep."
+            text = f"This is the {end} {meaning(key).label} tried, so a {way} one may be better still."
+            text += f" Widen the {'search' if options.cases.is_searched else 'sweep'}."
             yield Caveat(Tag.EDGE_OF_SWEEP, text)
 
 

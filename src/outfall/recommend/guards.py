@@ -42,27 +42,33 @@ class Guards:
         return margin
 
     @cached_property
-    def passed(self) -> dict[Guard, np.ndarray]:
-        """By column. A permit or a cap that cannot be judged is not kept."""
-        options, goal = self.options, self.options.goal
+    def slack(self) -> dict[Guard, np.ndarray]:
+        """By column, how far within each limit it is: negative beyond it, and NaN where that cannot be judged."""
+        options, goal, risk = self.options, self.options.goal, self.options["n2o_risk_mean"]
         needed = goal.probability + self._margin(Guard.PERMIT, min((1 - goal.probability) / 3, 0.05))
-        if options.is_anchored:
-            permit = options.probability >= needed
-        else:
-            permit = options["permit_met"] == 1
-            permit &= options["permit_probability"] >= needed if "permit_probability" in options.cases else True
-        risk, cap = options["n2o_risk_mean"], options.solved
+        permit = options.probability - needed
+        if not options.is_anchored:
+            chance = options["permit_probability"] - needed if "permit_probability" in options.cases else 1.0
+            permit = np.minimum(options["permit_met"] - 0.5, chance)
+        cap = np.where(options.solved, 1.0, math.nan)
         if goal.max_risk is not None:
-            cap = risk <= goal.max_risk - self._margin(Guard.RISK_CAP, goal.max_risk / 20)
+            cap = goal.max_risk - self._margin(Guard.RISK_CAP, goal.max_risk / 20) - risk
         most_added = goal.added_risk_allowed - self._margin(Guard.ADDED_RISK, goal.added_risk_allowed / 10)
-        passed = {
-            Guard.PERMIT: permit & options.solved & (not options.breaks_permit),
+        return {
+            Guard.PERMIT: permit,
             Guard.RISK_CAP: cap,
-            Guard.ADDED_RISK: ~(risk - options.today("n2o_risk_mean") > most_added),
-            Guard.STEP: self._steps <= goal.max_step - self._margin(Guard.STEP, (goal.max_step - 1) / 10),
+            Guard.ADDED_RISK: most_added - np.nan_to_num(risk - options.today("n2o_risk_mean")),
+            Guard.STEP: goal.max_step - self._margin(Guard.STEP, (goal.max_step - 1) / 10) - self._steps,
         }
+
+    @cached_property
+    def passed(self) -> dict[Guard, np.ndarray]:
+        """By column."""
+        options, goal = self.options, self.options.goal
+        passed = {guard: slack >= 0 for guard, slack in self.slack.items()}
+        passed[Guard.PERMIT] &= options.solved & (not options.breaks_permit)
         is_held = all(position([options.setting(options.present)[key]], options.held[key]) == 0 for key in goal.fix)
-        may_stay = is_held and (options.is_present & passed[Guard.PERMIT] & cap).any()
+        may_stay = is_held and (options.is_present & passed[Guard.PERMIT] & passed[Guard.RISK_CAP]).any()
         saves = np.any([self._is_worth(name) for name in ("score", *goal.limits)], axis=0)
         # A plant that has to move need save nothing.
         return passed | {Guard.SAVING: saves | options.is_present if may_stay else ~options.is_present}

@@ -35,7 +35,8 @@ def recall_latest(folder: str | os.PathLike[str], goal: Goal) -> str:
 def guard(fleet: list[Options], depth: int = _RUNS_REPLAYED) -> list[Guards]:
     """Each plant's guards, with what they did in the run before."""
     cases = fleet[0].cases
-    memory = _recall(cases, fleet[0].goal, depth) if any(each.is_anchored for each in fleet) else {}
+    recalls = not cases.is_searched and any(each.is_anchored for each in fleet)  # a search recalls its own last result
+    memory = _recall(cases, fleet[0].goal, depth) if recalls else {}
     points = [*memory.get("points", ()), None]
     columns = {then: now for now, point in enumerate([*cases.points, None]) for then in _find(points, point)}
     guards = []

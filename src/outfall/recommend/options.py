@@ -13,8 +13,9 @@ from outfall.base.status import Status
 from outfall.recommend.words import is_condition
 from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import DAYS_A_YEAR, HIGH, LOW, MEDIAN, UNKNOWN, RunView, position
-from outfall.study.goal import Goal
+from outfall.study.goal import Goal, goal_of
 from outfall.study.scoring import scenario_settings
+from outfall.study.search import BEST
 
 _TO_YEARLY = {"cost": DAYS_A_YEAR, "co2e": DAYS_A_YEAR / 1000}
 
@@ -167,8 +168,7 @@ class Options:
         return np.allclose(counted, counted[0], rtol=1e-9) and not np.allclose(modelled, modelled[0], rtol=1e-6)
 
     def setting(self, column: int) -> dict[str, Any]:
-        is_own = column in (self.cases.unswept, UNKNOWN)
-        return self.cases.present[self.plant] if is_own else self.cases.points[column]
+        return self.cases.setting(self.plant, column)
 
     def today(self, name: str) -> float:
         return value_at(self[name], self.present)
@@ -184,11 +184,11 @@ def fleet_total(fleet: list[Options], name: str) -> float:
 
 
 def scenario_of(cases: RunView, goal: Goal) -> int:
-    if goal.scenario is None:
-        return cases.scenarios.index("base") if "base" in cases.scenarios else 0
-    if goal.scenario not in cases.scenarios:
+    if cases.is_searched and goal.scenario == BEST:
+        return cases.scenarios.index(goal_of(cases.study.get("recommend"), {}).choose_scenario(cases.scenarios))
+    if (scenario := goal.choose_scenario(cases.scenarios)) not in cases.scenarios:
         raise OutfallError(f"The run has no scenario {goal.scenario!r}. It has {', '.join(cases.scenarios)}.")
-    return cases.scenarios.index(goal.scenario)
+    return cases.scenarios.index(scenario)
 
 
 def options_of(cases: RunView, goal: Goal) -> list[Options]:
@@ -197,13 +197,17 @@ def options_of(cases: RunView, goal: Goal) -> list[Options]:
         held = {key: _nearest(values, own[key]) for key, values in cases.sweep.items() if is_condition(key)} | fixed
         offered = [all(point[key] == value for key, value in held.items()) for point in cases.points]
         present = cases.present_column(plant, scenario, {key: held[key] for key in held if is_condition(key)})
-        options.append(Options(cases, goal, plant, scenario, held, np.array([*offered, False]), present))
+        options.append(
+            Options(cases, goal, plant, scenario, held, np.array([*offered, True]) & cases.offers(scenario), present)
+        )
     return options
 
 
 def _fixed(cases: RunView, goal: Goal) -> dict[str, Any]:
     fixed = {}
     for key, wanted in goal.fix.items():
+        if cases.is_searched:
+            raise OutfallError(f"Cannot fix {key!r} after a search. Take it out of `search`, and run again.")
         if key not in cases.sweep:
             raise OutfallError(f"Cannot fix {key!r}: the run sweeps {', '.join(cases.sweep) or 'nothing'}.")
         values = cases.sweep[key]

@@ -20,6 +20,7 @@ from outfall.store.causes import Cause, RunPair
 from outfall.store.folder import ResultsFolder
 from outfall.store.reading import list_runs_before
 from outfall.store.run_view import UNKNOWN, RunView
+from outfall.store.search_view import view_choices
 
 _NOTABLE_PCT = 1.0
 _WATCHED = {"influent_flow": "flow", "nitrogen_influent": "nitrogen load", "cost": "cost", "co2e": "CO2e"}
@@ -39,7 +40,7 @@ def open_earlier(now: RunView) -> RunView | OutfallError | None:
     """The run before this one, if there is one, or its error if it cannot be read."""
     earlier = list_runs_before(now.url)
     try:
-        return RunView(ResultsFolder.around(now.url).run_url(earlier[-1])) if earlier else None
+        return view_choices(ResultsFolder.around(now.url).run_url(earlier[-1])) if earlier else None
     except OutfallError as error:
         return error
 

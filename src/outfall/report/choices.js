@@ -22,7 +22,7 @@ class Plant {
     this.advised = this.action === "change" ? this.cases.find((each) => each.column === view.advised[number]) : undefined;
     this.solved = this.cases.filter((each) => each.solved);
     // Short settings label their own points in the charts. Long ones, or many, are numbered.
-    this.numbered = this.cases.length > LABELLED_POINTS || (this.cases.length > 1 && DATA.settings.some((each) => each.length > 12));
+    this.numbered = this.cases.length > LABELLED_POINTS || (this.cases.length > 1 && DATA.settings.some((each) => !each || each.length > 12));
     const offered = view.offered[number];
     this.comparable = this.solved.filter((each) => !offered || each === this.today || offered.includes(each.column));
   }

@@ -32,7 +32,7 @@ class Case {
     this.at = [plant, scenario, column];
     this.column = column;
     this.solved = this.value("solved") === 1;
-    const setting = DATA.settings[column] ?? DATA.plants[plant].present, condition = DATA.conditions[column];
+    const setting = DATA.settings[column] ?? DATA.plants[plant][column < DATA.settings.length ? "best" : "present"], condition = DATA.conditions[column];
     this.setting = setting;
     this.label = condition ? `${setting} (${condition})` : setting;
   }

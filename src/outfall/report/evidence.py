@@ -32,7 +32,7 @@ def uncertainty(cases: RunView) -> dict[str, Any] | None:
         if (values := cases.within("uncertainty", banded)) is not None
     }
     found = {"draws": int(cases.root.attrs["draws"]), "bands": bands}
-    if (group := cases.group("sensitivity")) is not None and "variance_share" in group:
+    if (group := cases.group("sensitivity")) is not None and "variance_share" in group and not cases.is_searched:
         outputs = [name for name in _EXPLAINED if name in group["output"].values.tolist()]
         shares = group["variance_share"].transpose("plant", "scenario", *cases.sweep, "output", "factor")
         values = shares.isel(output=[group["output"].values.tolist().index(name) for name in outputs]).values

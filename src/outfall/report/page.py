@@ -25,6 +25,7 @@ from outfall.store.guard import writable_file
 from outfall.store.reading import find_run, open_results
 from outfall.store.records import RECORD_SHRANK
 from outfall.store.run_view import RunView
+from outfall.store.search_view import view_choices
 from outfall.study.goal import goal_of
 
 _SCRIPTS = ("data.js", "charts.js", "choices.js", "measured.js", "details.js", "evidence.js", "page.js")
@@ -49,7 +50,7 @@ def write_report(
     root = open_results(url)
     extras = companions.gather([*(companions.beside(home) if home else ()), *include], asked=include)
     if root.attrs.get("kind", "run") == "run":
-        context = _fleet(RunView(url, root=root), home, goal)
+        context = _fleet(view_choices(url, root=root), home, goal)
     else:
         extras = companions.gather([url], asked=[url]) + extras
         context = {"title": root.attrs.get("title") or extras[0].title, "data": {}}

@@ -74,6 +74,7 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
             "id": plant,
             "name": cases.names[at],
             "present": words.setting_of(cases.present[at], cases.units),
+            "best": words.setting_of(cases.setting(at, 0), cases.units) if cases.is_searched else None,
             "along": _finite(cases.present[at][along]) if along else None,
             "badges": badges[at],
             "generated": generated[at] == 1,
@@ -92,7 +93,7 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
         "heldPct": HELD_PCT,
         "pollutants": {name: each.label for name, each in POLLUTANTS.items()},
         "scenarios": cases.scenarios,
-        "settings": [words.setting_of(point, cases.units) for point in cases.points],
+        "settings": [None if cases.is_searched else words.setting_of(point, cases.units) for point in cases.points],
         "conditions": [words.setting_words(each, cases.units) for each in conditions],
         "along": along
         and {
@@ -132,7 +133,7 @@ def _view(view: View, phrases: Phrases) -> dict[str, Any]:
 
 def _along(cases: RunView) -> str | None:
     """The swept key, if there is just one and its values are numbers."""
-    keys = list(cases.sweep)
+    keys = [] if cases.is_searched else list(cases.sweep)
     return keys[0] if len(keys) == 1 and all(_finite(each) is not None for each in cases.sweep[keys[0]]) else None
 
 

@@ -44,10 +44,8 @@ def series_data(views: list[View]) -> dict[str, Any]:
         wanted = more
 
     found = {}
-    for name, keys in (
-        ("daily", [key for key in wanted if key[2] != cases.unswept]),
-        ("present_daily", [key for key in wanted if key[2] == cases.unswept]),
-    ):
+    for name in ("daily", "present_daily"):
+        keys = [key for key in wanted if cases.locate(*key[1:])[0] == name]
         if keys and (group := cases.group(name)) is not None:
             for key, values in _read(cases, group, sorted(keys), shown):
                 found["-".join(map(str, key))] = _packed(values, group["time"].values, stride)
@@ -79,7 +77,7 @@ def _read(
                 if name not in block:
                     read = group[name].isel(plant=slice(top, top + step)).values
                     block[name] = read.reshape(*read.shape[:2], -1, *read.shape[2 + len(sweep) :])
-                values[name] = block[name][plant - top, scenario, 0 if column == cases.unswept else column]
+                values[name] = block[name][plant - top, *cases.locate(scenario, column)[1:]]
             yield (plant, scenario, column), values
 
 

@@ -30,7 +30,9 @@ class View:
         columns = [each.present for each in self.fleet]
         for plant, choice in enumerate(self.advice.plants):
             if choice.action is Action.CHANGE:
-                columns[plant] = self.cases.points.index(choice.setting or {})
+                columns[plant] = next(
+                    at for at in range(self.cases.unswept) if self.cases.setting(plant, at) == choice.setting
+                )
         return columns
 
 

@@ -25,11 +25,18 @@ LOW, MEDIAN, HIGH = range(len(QUANTILES))
 class RunView:
     """`cases[name]` has a column for each of `points`, and one more, `unswept`, for the plant as it runs today."""
 
+    is_searched = False
+
     def __init__(
-        self, folder: str | os.PathLike[str], run: str | int | None = None, *, root: xr.Dataset | None = None
+        self,
+        folder: str | os.PathLike[str],
+        run: str | int | None = None,
+        *,
+        root: xr.Dataset | None = None,
+        groups: Mapping[str, xr.Dataset] | None = None,
     ) -> None:
-        """`root` is the run's root, for a caller that has opened it already."""
-        self.url = find_run(folder, run)
+        """`root` is for a caller that has opened it already. With `groups` too, the run is in memory alone."""
+        self.url = find_run(folder, run) if groups is None else ""
         self.root = root = open_results(self.url) if root is None else root
         if (kind := root.attrs.get("kind", "run")) != "run":
             raise OutfallError(
@@ -47,14 +54,28 @@ class RunView:
         self.unswept = len(self.points)
         own = {key: root[f"present_{key}"].values.tolist() for key in self.sweep}
         self.present = [{key: _stated(own[key][plant]) for key in own} for plant in range(len(self.plants))]
-        self._groups: dict[str, xr.Dataset | None] = dict.fromkeys(list_groups(self.url))
+        self._groups: dict[str, xr.Dataset | None] = dict(groups or dict.fromkeys(list_groups(self.url)))
         self._arrays: dict[tuple[str | None, str], np.ndarray] = {}
         self._lists: dict[tuple[str | None, str], list[Any]] = {}
-        self.solved: np.ndarray = self["status"] == str(OK)
+        self.solved: np.ndarray = self._find_solved()
         # None for a run that was stored without evidence, measured and expected values; None for a plant held back.
         self.evidence: list[Evidence | None] | None = None
         if "evidence" in root:
             self.evidence = [Evidence(each) if each else None for each in self.by_plant("evidence")]
+
+    def _find_solved(self) -> np.ndarray:
+        return self["status"] == str(OK)
+
+    def setting(self, plant: int, column: int) -> dict[str, Any]:
+        return self.present[plant] if column in (self.unswept, UNKNOWN) else self.points[column]
+
+    def offers(self, scenario: int) -> list[bool]:
+        """By column, whether it is among the settings to choose from."""
+        return [*[True] * self.unswept, False]
+
+    def locate(self, scenario: int, column: int) -> tuple[str, int, int]:
+        """The group with a case's daily series, and its scenario and point there."""
+        return ("present_daily", scenario, 0) if column == self.unswept else ("daily", scenario, column)
 
     def status(self, plant: int, scenario: int, column: int) -> Status | None:
         """What became of a case. None in the column `unswept` of a run that has no such case."""
@@ -151,12 +172,16 @@ class RunView:
         shape = (len(self.plants), len(self.scenarios), self.unswept + 1)
         if name not in dataset:
             return np.full(shape, np.nan)
-        given = dataset[name].transpose("plant", "scenario", *self.sweep, ...).values
-        beyond = given.shape[2 + len(self.sweep) :]
-        is_text = given.dtype.kind in "OTU"
+        cases = self.root["status"].dims
+        beyond = [size for dim, size in dataset[name].sizes.items() if dim not in cases]
+        is_text = dataset[name].dtype.kind in "OTU"
         values = np.full((*shape, *beyond), "" if is_text else np.nan, object if is_text else float)
-        values[:, :, :-1] = given.reshape(*shape[:2], self.unswept, *beyond)
+        self._lay_out(dataset, name, values)
         return values
+
+    def _lay_out(self, dataset: xr.Dataset, name: str, values: np.ndarray) -> None:
+        given = dataset[name].transpose("plant", "scenario", *self.sweep, ...).values
+        values[:, :, :-1] = given.reshape(values[:, :, :-1].shape)
 
 
 def position(values: list[Any], wanted: Any) -> int | None:

@@ -69,6 +69,9 @@ class Goal(Frozen):
             return self.max_added_risk
         return 1.0 if self.max_risk is not None or self.needs_co2e else USUAL_ADDED_RISK
 
+    def choose_scenario(self, scenarios: Collection[str]) -> str:
+        return self.scenario or ("base" if "base" in scenarios else next(iter(scenarios)))
+
     def without_aim(self) -> Self:
         """The lowest cost, under the same guards."""
         return self.model_copy(update=dict.fromkeys(_AIM))

@@ -10,7 +10,7 @@ from typing import Any
 
 from outfall.base.errors import OutfallError
 from outfall.base.files import is_url, public_address, resolve
-from outfall.study import prices, scoring, side_stream
+from outfall.study import prices, scoring, search, side_stream
 from outfall.study.calibration import AUTO, folder_of_fits, uncertainty_of
 from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
@@ -28,7 +28,7 @@ MAX_SWEEP_KEYS = 8
 
 _FOR_EVERY_PLANT = (*scoring.SECTIONS, "forecast")
 _FOR_EVERY_INFLUENT = ("window_days", "stale_after_days")
-_KEYS = ("name", "plants", "defaults", "scenarios", "sweep", *_FOR_EVERY_PLANT, *_FOR_EVERY_INFLUENT)
+_KEYS = ("name", "plants", "defaults", "scenarios", "sweep", "search", *_FOR_EVERY_PLANT, *_FOR_EVERY_INFLUENT)
 _ELSEWHERE = dict.fromkeys(SITE_KEYS, "this is a plant's key. Indent it under a plant, or under `defaults:` for all.")
 
 
@@ -47,7 +47,7 @@ def _study(document: Document, location: str) -> Study:
         raise invalid("this is not a study, which has `plants:` in it. `outfall init DIR` writes one to start from.")
     folder = posixpath.dirname(location.partition("?")[0]) if is_url(location) else os.path.dirname(location)
     faults, notes = Faults(), list[str]()
-    uncertainty = None
+    uncertainty, ranges = None, search.Ranges()
     defaults, plants, changes, sweep = Entry.of({}), list[Site](), dict[str, Change](), dict[str, tuple[Any, ...]]()
     with faults.under():
         mapping(data, (*_KEYS, "calibration", "uncertainty", *RunOptions.model_fields), _ELSEWHERE)
@@ -63,6 +63,10 @@ def _study(document: Document, location: str) -> Study:
         changes = _scenarios(data.get("scenarios"), defaults)
     with faults.under("sweep"):
         sweep = sweep_of(data.get("sweep"))
+    with faults.under("search"):
+        ranges = search.ranges_of(data.get("search"))
+        if ranges and sweep:
+            raise invalid("it takes the place of `sweep`. Keep one of the two.")
     for name, change in changes.items():
         with faults.under("scenarios", name):
             refuse_overlap(change, sweep)
@@ -70,6 +74,7 @@ def _study(document: Document, location: str) -> Study:
         with faults.under("plants"):
             settings = len(changes) * math.prod(map(len, sweep.values()))
             settings *= 1 + (uncertainty.draws if uncertainty else 0)
+            settings += search.TRIES_A_KEY * len(ranges)
             plants = _plants(document, defaults, folder, settings, notes)
     if len(sweep) > MAX_SWEEP_KEYS:
         faults.append(Fault(("sweep",), f"it has {len(sweep)} keys, over the limit of {MAX_SWEEP_KEYS}."))
@@ -78,6 +83,8 @@ def _study(document: Document, location: str) -> Study:
     faults.raise_any()
     misfits = operation.recommend.misfits(changes, sweep)
     Faults(Fault(("recommend", key), why) for key, why in misfits.items()).raise_any()
+    if ranges:
+        changes = search.add_best(changes, operation.recommend.choose_scenario(changes), ranges)
     contracts = {stage: resolve(path, folder) for stage, path in operation.contracts.items()}
     study = Study(
         name=data.get("name") or os.path.splitext(os.path.basename(public_address(location)))[0],
@@ -85,6 +92,7 @@ def _study(document: Document, location: str) -> Study:
         plants=tuple(plants),
         changes=changes,
         sweep=sweep,
+        search=ranges,
         calibration=calibration,
         auto_calibration=data.get("calibration") == AUTO,
         uncertainty=uncertainty,
@@ -190,6 +198,9 @@ def _useless_changes(study: Study) -> Iterator[Fault]:
     if study.sweep and not any(refused.values()):
         for fault in _find_refusal(sites, study.changes.values(), points):
             yield fault._replace(keys=("sweep", *fault.keys))
+    for key, ends in study.search.items():
+        for fault in _find_refusal(sites, [study.changes[study.start]], [{key: end} for end in ends]):
+            yield fault._replace(keys=("search", *fault.keys))
 
 
 def _is_set(key: str, study: Study, sites: list[Site]) -> bool:

@@ -1,13 +1,15 @@
 """A study that has been read and checked."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from outfall.base.files import public_address
 from outfall.study.calibration import AUTO, Uncertainty
 from outfall.study.keys import meaning
 from outfall.study.run_options import RunOptions
+from outfall.study.search import Ranges
 from outfall.study.site import Site
 from outfall.study.units import RelativeFlow
 from outfall.study.values import as_plain
@@ -39,6 +41,24 @@ class Study:
     calibration: str | None = None  # the folder of fits
     uncertainty: Uncertainty | None = None
     auto_calibration: bool = False  # whether a run fits its plants, into that folder
+    search: Ranges = field(default_factory=dict)
+    found: Mapping[str, Mapping[str, Change]] = field(default_factory=dict)  # by plant: scenarios of its own
+
+    @property
+    def varied(self) -> Mapping[str, tuple[Any, ...]]:
+        return self.sweep or self.search
+
+    @property
+    def start(self) -> str:
+        """The scenario that is advised on, and from which a plant's own scenarios start."""
+        return self.operation.recommend.choose_scenario(self.changes)
+
+    def for_plant(self, plant_id: str) -> "Study":
+        return replace(self, changes={**self.changes, **self.found[plant_id]}) if plant_id in self.found else self
+
+    def baseline(self, plant_id: str, scenario: str) -> str:
+        """The scenario at whose present setting a change in cost is 0."""
+        return self.start if scenario in self.found.get(plant_id, ()) else scenario
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -69,7 +89,7 @@ class Study:
 
     def sweep_units(self, key: str) -> str:
         """`%` is of each plant's mean influent flow. Names and parameters have no unit."""
-        first = self.sweep[key][0]
+        first = self.varied[key][0]
         return "%" if isinstance(first, RelativeFlow) else "1" if isinstance(first, bool) else meaning(key).unit
 
     def document(self) -> dict[str, Any]:
@@ -81,6 +101,7 @@ class Study:
                 "plants": [_plant(site) for site in self.plants],
                 "scenarios": {name: change.values.document() | change.scoring for name, change in self.changes.items()},
                 "sweep": self.sweep,
+                **({"search": self.search} if self.search else {}),
                 **({"calibration": public_address(self.calibration)} if self.calibration else {}),
                 **({"calibration": AUTO} if self.auto_calibration else {}),
                 **({"uncertainty": self.uncertainty.model_dump()} if self.uncertainty else {}),

@@ -76,10 +76,10 @@ def _check_swept(key: str, listed: list[Any]) -> tuple[Any, ...]:
     return tuple(values)
 
 
-def refuse_overlap(scenario: Change, sweep: Mapping[str, Any]) -> None:
+def refuse_overlap(scenario: Change, sweep: Mapping[str, Any], what: str = "sweep") -> None:
     """A key that a scenario and the sweep both set would have one of them ignored."""
     rivals = {key: swept for swept in sweep for key in (swept, *meaning(swept).displaces)}
     Faults(
-        Fault(tuple(key.split(".")), f"the sweep sets `{rivals[key]}` in every scenario. Keep one of the two.")
+        Fault(tuple(key.split(".")), f"the {what} sets `{rivals[key]}` in this scenario. Keep one of the two.")
         for key in scenario.values.keys() & rivals.keys()
     ).raise_any()

@@ -38,11 +38,11 @@ def recommend(
 ) -> None:
     """Advise each measured plant a safe next step to a lower cost or CO2e, and screen the others."""
     from outfall.recommend.advice import advise
-    from outfall.store.run_view import RunView
+    from outfall.store.search_view import view_choices
     from outfall.study.goal import goal_of
 
     given = _goal.read_goal(context)
-    cases = RunView(folder, run)
+    cases = view_choices(folder, run)
     goal = goal_of(cases.study.get("recommend"), given)
     advice = advise(cases, goal)
     if as_json:
