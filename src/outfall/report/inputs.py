@@ -8,8 +8,7 @@ from outfall.base.wording import given
 from outfall.recommend.options import Options
 from outfall.recommend.words import value_of
 from outfall.report.packing import Phrases
-from outfall.scores.emission_factors import EmissionFactor
-from outfall.scores.greenhouse import GWP
+from outfall.scores.emission_factors import EmissionFactor, cite
 from outfall.scores.tariff import PRICES
 from outfall.store.run_view import RunView
 from outfall.study.faults import Invalid
@@ -66,10 +65,11 @@ def describe_scoring(options: Options, records_origins: bool) -> dict[str, Any]:
         for name, stated in part:
             shown, source = stated, ""
             if isinstance(stated, EmissionFactor):
-                shown, source = stated.value, ", ".join(map(str, filter(None, (stated.source, stated.year))))
+                shown, source = stated.value, cite(stated)
             elif name == "gwp":
-                gwp = GWP[greenhouse.gwp]
-                shown, source = f"{stated}: N2O {gwp.n2o:g}, CH4 {gwp.ch4:g}", f"{gwp.source}, {gwp.year}"
+                gwp = greenhouse.potentials
+                report = f"{stated}: " if isinstance(stated, str) else ""
+                shown, source = f"{report}N2O {gwp.n2o:g}, CH4 {gwp.ch4:g}", cite(gwp)
             if shown is not None:
                 origin = ["given" if name in part.model_fields_set else "assumed", source]
                 rows.append([f"{section}.{name}", given(shown), type(part).model_fields[name].description, *origin])
