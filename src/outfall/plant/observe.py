@@ -73,7 +73,8 @@ def observe(graph: Graph, readings: Mapping[str, Reports], times: np.ndarray, st
 
 def _sum(graph: Graph, by_unit: Mapping[str, Mapping[str, Any]], units: Iterable[str]) -> dict[str, Any]:
     units = list(units)
-    pumped = (link.flow * link.pumping for link in graph.links if link.flow and link.target in units)
+    fixed = (link for link in graph.links if not link.driven_by)  # a driven pump reports its own energy
+    pumped = (link.flow * link.pumping for link in fixed if link.flow and link.target in units)
     series: dict[str, Any] = {"pumping_energy": sum(pumped)}
     for unit in units:
         for name, values in by_unit.get(unit, {}).items():

@@ -17,6 +17,7 @@ from outfall.plant.side_stream import Reactor
 from outfall.study.bundled import bundled
 from outfall.study.faults import Faults, explain, invalid, mapping, shown
 from outfall.study.keys import CONDITIONS, FIELDS, MEASURES, PLANT_KEYS, REACTOR, SIDE_KEYS, meaning
+from outfall.study.routing import check_recycles
 from outfall.study.units import RelativeFlow, convert
 
 NONE = "none"  # as a reactor, or among measures
@@ -138,6 +139,8 @@ def check_value(key: str, given: Any) -> Any:
         return _choose(NONE if given is None or given is False else given, (*get_args(Reactor), NONE))
     if key == MEASURES:
         return ", ".join(list_measures(given)) or NONE
+    if key == "recycles":
+        return check_recycles(given)
     if key == "parameter_set":
         bundled("parameters", given)
     if given is None and not meaning(key).nullable:
