@@ -44,6 +44,7 @@ class Tag(StrEnum):
     ADDS_N2O_RISK = "adds N2O risk"
     NOT_WORTH_IT = "not worth it"
     CO2E_UNSURE = "CO2e unsure"
+    N2O_NOT_CLAIMED = "N2O not claimed"
     SETTING_ASSUMED = "setting assumed"
     POLLUTANT_UNMEASURED = "pollutant unmeasured"
     SAVING_UNKNOWN = "saving unknown"
@@ -223,6 +224,12 @@ def on_choice(guards: Guards, column: int) -> Iterator[Caveat]:
         )
         text = f"N2O may rise or fall with this change, so the CO2e avoided {band}. Measure the N2O."
         yield Caveat(Tag.CO2E_UNSURE, text)
+    if moves and (unclaimed := options.unclaimed_n2o[column]):
+        text = (
+            f"Less N2O might avoid {number(unclaimed)} t CO2e a year more. That is not counted, as the model's "
+            "parameter sets often disagree on which way N2O moves, and no measurement shows it."
+        )
+        yield Caveat(Tag.N2O_NOT_CLAIMED, text)
 
     high, before = options["n2o_risk_high_pct"][column], options.today("n2o_risk_high_pct")
     if moves and high >= HIGH_RISK_PCT:

@@ -10,6 +10,7 @@ import numpy as np
 from outfall.base.errors import OutfallError
 from outfall.base.evidence import Evidence
 from outfall.base.status import Status
+from outfall.recommend.n2o import find_sure_falls
 from outfall.recommend.words import is_condition
 from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import DAYS_A_YEAR, HIGH, LOW, MEDIAN, UNKNOWN, RunView, position
@@ -17,7 +18,7 @@ from outfall.study.goal import Goal, goal_of
 from outfall.study.scoring import scenario_settings
 from outfall.study.search import BEST
 
-_TO_YEARLY = {"cost": DAYS_A_YEAR, "co2e": DAYS_A_YEAR / 1000}
+_TO_YEARLY = {"cost": DAYS_A_YEAR, "co2e": DAYS_A_YEAR / 1000, "co2e_without_n2o": DAYS_A_YEAR / 1000}
 
 
 @dataclass(frozen=True)
@@ -96,13 +97,23 @@ class Options:
     @cached_property
     def savings(self) -> dict[str, np.ndarray]:
         """Of "cost", "co2e" and the "score" that is minimised, against the present setting: by column and quantile."""
-        cost, co2e = self._saving("cost"), self._saving("co2e")
+        cost, co2e = self._saving("cost", self["cost"]), self._saving("co2e", self["co2e"])
+        co2e[:, MEDIAN] -= self.unclaimed_n2o
+        co2e[:, LOW] = np.minimum(co2e[:, LOW], co2e[:, MEDIAN])
         return {"cost": cost, "co2e": co2e, "score": self._weigh(cost, co2e)}
 
-    def _saving(self, name: str) -> np.ndarray:
+    @cached_property
+    def unclaimed_n2o(self) -> np.ndarray:
+        """The CO2e that a fall in N2O would avoid, where the parameter sets are not known to agree on that fall."""
+        whole = self._saving("co2e", self["co2e"])[:, MEDIAN]
+        rest = self._saving("co2e_without_n2o", self["co2e"] - self["co2e_n2o"])[:, MEDIAN]
+        sure = find_sure_falls(self.cases, self.plant, self.scenario, self.conditions)
+        return np.where(~sure & (whole > rest) & ~np.isclose(whole, rest), whole - rest, 0.0)
+
+    def _saving(self, name: str, modelled: np.ndarray) -> np.ndarray:
         """As expected at an anchored plant. At any other it is the model's, with any ensemble's band."""
         saving = np.full((len(self.offered), HIGH + 1), np.nan)
-        level = self.expected(name)[:, MEDIAN] if self.is_anchored else self[name]
+        level = self.expected(name)[:, MEDIAN] if self.is_anchored else modelled
         saving[:, MEDIAN] = value_at(level, self.present) - level
         change = self.cases.within("expected" if self.is_anchored else "uncertainty", f"{name}_change")
         # A stored change is from the plant as it is today, and so not from it under another load.
@@ -111,11 +122,13 @@ class Options:
             saving[:, stored] = -change[self.plant, self.scenario, :, ::-1][:, stored]
         if self.present != UNKNOWN:
             saving[self.present] = 0
-        return np.where(np.isnan(self[name])[:, None], np.nan, saving * _TO_YEARLY[name])
+        return np.where(np.isnan(modelled)[:, None], np.nan, saving * _TO_YEARLY[name])
 
     def _level(self, name: str) -> np.ndarray:
         """Today's less the saving, so that savings, totals and limits add up, as medians would not."""
-        today = value_at(self.expected(name)[:, MEDIAN], self.present)
+        has_mean = self.cases.within("expected", f"{name}_for_totals") is not None  # a fleet's N2O follows the mean
+        level = self.expected(f"{name}_for_totals") if has_mean else self.expected(name)[:, MEDIAN]
+        today = value_at(level, self.present)
         return (self.today(name) if np.isnan(today) else today) * _TO_YEARLY[name] - self.savings[name][:, MEDIAN]
 
     def _weigh(self, cost: np.ndarray, co2e: np.ndarray) -> np.ndarray:
