@@ -147,19 +147,19 @@ def write_workbook(selection: Selection, path: Path) -> None:
     options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm", "nan_inf_to_errors": True}
     with xlsxwriter.Workbook(path, options | {"use_zip64": True, "tmpdir": str(path.parent)}) as book:
         if selection.long:
-            _sheet(book, "results", _flat_tables(selection))
+            write_sheet(book, "results", _flat_tables(selection))
         for number, (dims, names) in enumerate({} if selection.long else selection.shapes().items()):
-            _sheet(book, f"by {' and '.join(dims)}"[:31] if number else "results", selection.tables(names))
+            write_sheet(book, f"by {' and '.join(dims)}"[:31] if number else "results", selection.tables(names))
         described = [
             dict.fromkeys(("variable", *_DESCRIPTION), "") | {"variable": name} | _described(results[name])
             for name in results.variables
         ]
-        _sheet(book, "variables", [pa.Table.from_pylist(described)])
+        write_sheet(book, "variables", [pa.Table.from_pylist(described)])
         about = [{"key": key, "value": text} for key, text in _about(results).items() if key != "study"]
-        _sheet(book, "about", [pa.Table.from_pylist(about)])
+        write_sheet(book, "about", [pa.Table.from_pylist(about)])
 
 
-def _sheet(book: Any, title: str, tables: Iterable[pa.Table]) -> None:
+def write_sheet(book: Any, title: str, tables: Iterable[pa.Table]) -> None:
     sheet, row = book.add_worksheet(title), 0
     sheet.add_write_handler(str, _write_text)
     sheet.freeze_panes(1, 1)
@@ -213,7 +213,8 @@ def is_export(file: BinaryIO) -> bool:
         if start.startswith(b"PK"):
             with zipfile.ZipFile(file) as book:
                 sheets = re.findall(rb'<sheet name="([^"]*)"', book.read("xl/workbook.xml"))
-            return [sheet for sheet in sheets if not sheet.startswith(b"by ")] == [b"results", b"variables", b"about"]
+            ours = ([b"results", b"variables", b"about"], [b"inventory", b"totals", b"notes"])
+            return [sheet for sheet in sheets if not sheet.startswith(b"by ")] in ours
     except (ValueError, KeyError, OSError, zipfile.BadZipFile):
         return False
     return _is_exported_csv(start.decode(errors="replace"))
