@@ -20,12 +20,12 @@ def charge(tariff: Tariff, price: Price, amount: Any) -> Any:
     return getattr(tariff, price) * amount if tariff.has_price(price) or not np.any(amount) else math.nan
 
 
-def energy_balance(values: Mapping[str, Any], biogas: Biogas) -> dict[str, float]:
-    """kWh/d, on means over the window as in BSM2."""
+def energy_balance(values: Mapping[str, Any], biogas: Biogas) -> dict[str, Any]:
+    """kWh/d, of numbers or arrays."""
     return {
         "electricity_used": values["aeration_energy"] + values["pumping_energy"] + values["mixing_energy"],
         "electricity_generated": biogas.electricity * values["methane"],
-        "heat_bought": max(values["heating_energy"] - biogas.heat * values["methane"], 0.0),
+        "heat_bought": np.maximum(values["heating_energy"] - biogas.heat * values["methane"], 0.0),
     }
 
 
