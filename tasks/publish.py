@@ -63,6 +63,9 @@ def publish_run(
         elif name != "present":
             groups[name] = addition
 
+    tags = tables.tags(study)
+    groups = {name: each.assign_coords(tags) if "plant" in each.dims else each for name, each in groups.items()}
+
     with writer.new_run() as run:
         run.write(groups.pop(""))
         for name, group in groups.items():

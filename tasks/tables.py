@@ -22,6 +22,7 @@ from outfall.scores.mitigation import ranked
 from outfall.study import Study
 from outfall.study.keys import meaning
 from outfall.study.side_stream import baselines
+from outfall.study.tags import tabulate_tags
 from outfall.tasks.cases import CaseRow
 from outfall.tasks.prepare import Plan
 from outfall.tasks.score import blanks
@@ -37,6 +38,15 @@ def case_coordinates(study: Study) -> xr.Dataset:
         attrs = {"units": study.sweep_units(key), "long_name": f"Swept {key}", "source": "The study's sweep"}
         coords[key] = (key, _swept(values), attrs | ({"comment": note} if (note := meaning(key).note) else {}))
     return xr.Dataset(coords=coords)
+
+
+def tags(study: Study) -> dict[str, xr.Variable]:
+    """The coordinates along `plant` that the study's `tags` give."""
+    attrs = {"units": "1", "source": "The study's tags"}
+    return {
+        name: xr.Variable("plant", _text(values), attrs | {"long_name": f"The tag {name}"})
+        for name, values in tabulate_tags(site.tags for site in study.plants).items()
+    }
 
 
 def results(study: Study, rows: Sequence[CaseRow], scores: xr.Dataset) -> xr.Dataset:

@@ -24,6 +24,7 @@ from outfall.study.faults import Faults, invalid, mapping, shown, validated
 from outfall.study.forecast_settings import ForecastSettings
 from outfall.study.keys import CONDITIONS, MEASURED, PLANT_KEYS
 from outfall.study.resolving import Resolved, build_plant
+from outfall.study.tags import check_tags
 from outfall.study.units import convert
 from outfall.study.values import PlantValues, check_value
 
@@ -31,7 +32,7 @@ MAX_ID_LENGTH = 200
 
 OWN_KEYS = (
     *("id", "name", "template", "size", "influent", "load_pe", "design_flow", "capacity_pe", "evaluate_days"),
-    *("measurements", "spreads"),
+    *("tags", "measurements", "spreads"),
 )
 SITE_KEYS = (*OWN_KEYS, *PLANT_KEYS, *scoring.SECTIONS, "forecast")
 INFLUENT_KEYS = (*Source.model_fields, "files", *(key for key in InfluentOptions.model_fields if key != "reject_water"))
@@ -67,6 +68,7 @@ class Site:
     forecast: ForecastSettings | None = None
     measurements: Measurements | None = None
     spreads: dict[str, float] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
 
     @property
     def slug(self) -> str:
@@ -216,6 +218,7 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         given_design_flow=own.get("design_flow"),
         capacity_pe=own.get("capacity_pe"),
         spreads=own.get("spreads", {}),
+        tags={name: value for name, value in own.get("tags", {}).items() if value},
         scoring=whole.scoring,
         **parts,
     )
@@ -245,6 +248,8 @@ def _own(given: Mapping[str, Any]) -> dict[str, Any]:
             elif key == "measurements":
                 files = {"path" if isinstance(value, str) else "files": value}
                 own[key] = files if isinstance(value, str | list) else mapping(value, MEASUREMENT_KEYS)
+            elif key == "tags":
+                own[key] = check_tags(value)
             elif key == "spreads":
                 own[key] = check_spreads(value)
             elif key == "load_pe":
