@@ -63,7 +63,7 @@ def test_intervals_cover_on_a_linear_model_with_twins_and_a_blind_factor():
 def test_no_score_leaves_the_bounds(name):
     prior = priors()[name]
     low, high = prior.bounds or prior.ratio
-    factor = Unknown(name, 1.0 if prior.ratio else (low * high) ** 0.5, prior.spread)
+    factor = Unknown(name, 1.0 if prior.ratio else (low * high) ** 0.5, prior.spread or 0.05)
     assert [factor.value_at(factor.shift(z)) for z in (-1e6, 1e6)] == pytest.approx([low, high])
     assert factor.score(factor.shift(-1.3)) == pytest.approx(-1.3)
     assert prior.source
