@@ -8,6 +8,7 @@ import posixpath
 import re
 import stat
 import zipfile
+from http import HTTPStatus
 from typing import IO
 
 import fsspec
@@ -30,6 +31,7 @@ _ALWAYS_UNPACKED_BYTES = 64 * 1024**2
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+(://|::)")
 _FINAL = (FileNotFoundError, IsADirectoryError, PermissionError, ImportError, ValueError)
+_MENDS = {401: "It wants a valid user and password, or token.", 403: "Ask for access, or renew the link."}
 _size = functools.partial(naturalsize, binary=True, format="%.4g")
 _ZIP = b"PK\x03\x04"
 
@@ -73,7 +75,13 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int | None = None) -> by
     try:
         load, may_pass = (_fetch, _may_pass) if is_url(path) else (_load, is_passing)
         data = retrying(lambda: load(path, limit), may_pass)
-    except FileNotFoundError:
+    except FileNotFoundError as error:
+        if (status := _http_status(error)) not in (None, HTTPStatus.NOT_FOUND, HTTPStatus.GONE):
+            raise OutfallError(
+                f"{name}: the server answered {status}. {_MENDS.get(status, 'Try again later.')}"
+            ) from None
+        if is_url(path) and is_passing(error.__cause__):
+            raise OutfallError(f"{name}: the server cannot be reached. Check the address and the network.") from None
         raise OutfallError(f"{name}: no such file.{_similar(path)}") from None
     except IsADirectoryError:
         raise OutfallError(f"{name}: this is a folder; name a file in it.") from None
@@ -91,7 +99,15 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int | None = None) -> by
 
 def _may_pass(error: BaseException) -> bool:
     """Each remote storage has its own class for a busy server, so whatever is not plainly final is tried again."""
+    if status := _http_status(error):
+        return status == HTTPStatus.TOO_MANY_REQUESTS or status >= HTTPStatus.INTERNAL_SERVER_ERROR
     return is_passing(error) or not isinstance(error, _FINAL)
+
+
+def _http_status(error: BaseException) -> int | None:
+    """fsspec reports every refusal by a web server as a missing file, with the answer as its cause."""
+    status = getattr(error.__cause__, "status", None)
+    return status if isinstance(status, int) else None
 
 
 def _load(path: str, limit: int) -> bytes | None:

@@ -1,12 +1,12 @@
 """`outfall init DIR [FILES...]`: a commented study to start from."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from outfall.base.errors import OutfallError
+from outfall.base.shell import quote
 from outfall.cli.output import plain, warn
 
 
@@ -35,6 +35,6 @@ def init(
         raise OutfallError(f"{study} could not be written ({error.strerror}). Choose another folder.") from None
     for question in questions:
         warn(question)
-    name = plain(shlex.quote(str(study)))
+    name = plain(quote(str(study)))
     print(f"Wrote {name}." + (" Settle what is marked TO DO in it, then:" if "# TO DO" in text else " Next:"))
-    print(f"  outfall validate {name}\n  outfall run {name} --out {plain(shlex.quote(str(folder / 'results')))}")
+    print(f"  outfall validate {name}\n  outfall run {name} --out {plain(quote(str(folder / 'results')))}")
