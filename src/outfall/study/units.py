@@ -29,8 +29,9 @@ def convert(key: str, given: Any) -> Any:
     if written in ("", unit):
         return number
     if written == "%" and meaning(key).of_flow:
-        if not 0 <= number <= 2000:
-            raise invalid(f"{shown(given)} cannot be used: it should be from 0 to 2000 % of the influent flow.")
+        most = 50_000 if key == "internal_recycle" else 2000  # a ditch's ring carries 50 to 300 times the flow
+        if not 0 <= number <= most:
+            raise invalid(f"{shown(given)} cannot be used: it should be from 0 to {most} % of the influent flow.")
         return RelativeFlow(number)
     if written == "%" and key in ("thickened_tss", "cake_tss"):
         return number * 1e4
