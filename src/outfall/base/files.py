@@ -16,6 +16,7 @@ from humanize import naturalsize
 from xopen import xopen
 
 from outfall.base.errors import OutfallError
+from outfall.base.ledger import note_file
 from outfall.base.storage import is_passing, retrying
 
 # Ten years of 1-minute data with 20 signals is 5.3 million rows and about 0.8 GB of text.
@@ -94,6 +95,7 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int | None = None) -> by
         raise OutfallError(f"{name}: could not be read ({cause}). Check the address and your access.") from None
     if data is None:
         raise OutfallError(f"{name}: the file is over the limit of {_size(limit)}. Split it, or drop unused columns.")
+    note_file(path, data)
     return data
 
 

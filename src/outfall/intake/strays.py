@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from outfall.base.ledger import note_calendar
 from outfall.intake.dates import DAY
 
 FUTURE = "the date is in the future. Correct it"
@@ -27,6 +28,8 @@ def find_strays(time: np.ndarray, today: date) -> dict[str, np.ndarray]:
         return {FAR: _far(time)}
     day = (time - time.min()) / DAY
     future = time >= np.datetime64(today + timedelta(days=2))  # the plant's clock may be a day ahead of ours
+    if future.any():
+        note_calendar()
     far = _far(day)
     if future[~far].all():
         return {FAR: far}
