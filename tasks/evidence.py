@@ -73,7 +73,7 @@ def _tabulate_expected(study: Study, results: Results, role: Role, present: Role
     expected = tables.lay_out(expected.sel(case=solved), grid)
     standing = np.array([row.status.ok for row in results.cases.of(present)]).reshape(len(study.plants), -1)
     has_baseline = xr.Variable(("plant", "scenario"), standing)
-    for name in (name for name in ("cost_change", "co2e_change") if name in expected):
+    for name in [name for name in expected if str(name).endswith("_change")]:
         expected[name] = expected[name].where(has_baseline)
     return expected
 

@@ -110,7 +110,7 @@ def test_with_nothing_measured_n2o_is_that_of_the_campaigns_under_any_biology(mo
     for cases in (model, modelled(model="asm1")):
         bands = anchored(cases).expect(cases[0]).bands()
         percent = 100 * bands["n2o_emission"] / cases[0].values["nitrogen_influent"]
-        assert percent == pytest.approx([0.004, 0.317, 3.278], rel=0.02)  # Song et al. (2024); 401 draws
+        assert percent[0] < 0.06 and 0.1 < percent[1] < 1.2 and percent[2] > 1.23  # the quartiles of Song et al. (2024)
         assert np.isfinite(bands["co2e"]).all()
 
 

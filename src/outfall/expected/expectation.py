@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outfall.expected import n2o
 from outfall.expected.compliance import keeps, peak_factor
 from outfall.expected.response import draw_case
 from outfall.expected.today import Draws, draw_today
@@ -20,7 +21,6 @@ from outfall.scores.greenhouse import Reference, greenhouse_account
 from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import QUANTILES
 
-N2O_FACTOR_ERROR = 0.3  # assumed, for a factor that comes with no samples
 # No set point moves these much, and a fleet's level of them says more of its laboratories than of this plant.
 _TAKEN_AS_MET = ("cod", "bod5", "tss")
 
@@ -39,12 +39,13 @@ class Expectation:
 
     draws: Draws
     permit_probability: float
+    for_totals: Mapping[str, float]
 
     def bands(self, baseline: Expectation | None = None) -> dict[str, np.ndarray]:
-        """At `QUANTILES`. `cost_change` and `co2e_change` are from `baseline`, draw by draw."""
+        """At `QUANTILES`. Each `_change` is from `baseline`, draw by draw."""
         changes = {
             f"{name}_change": self.draws[name] - (baseline.draws[name] if baseline else math.nan)
-            for name in ("cost", "co2e")
+            for name in ("cost", "co2e", "co2e_without_n2o")
         }
         draws = self.draws | changes
         return dict(zip(draws, np.quantile(list(draws.values()), QUANTILES, axis=1).T, strict=True))
@@ -66,7 +67,7 @@ class Anchor:
     def today(self) -> Draws:
         values, measured = self.present.values, dict(self.measured)
         if factor := self.present.settings.greenhouse.n2o_measured:
-            measured["n2o_emission"] = Level(factor.value * values["nitrogen_influent"], N2O_FACTOR_ERROR)
+            measured["n2o_emission"] = Level(factor.value * values["nitrogen_influent"], n2o.FACTOR_ERROR)
         return draw_today(values, measured, self.on_sewage)
 
     @cached_property
@@ -74,9 +75,22 @@ class Anchor:
         """A permit is judged on the same laboratory's samples, so their bias cancels."""
         return draw_today(self.present.values, self.measured, self.on_sewage, lasting=False)
 
-    def expect(self, case: Modelled) -> Expectation:
+    @cached_property
+    def _mean_n2o(self) -> float:
+        return n2o.mean_of_campaigns(self.today, self.present.values) if self.on_sewage else 0.0
+
+    def expect(self, case: Modelled, unswept: Modelled | None = None) -> Expectation:
+        """`unswept` is the case's scenario at the present setting, where that is not the case itself."""
         draws = draw_case(self.today, self.present.values, case.values, self.described)
-        return Expectation(draws | self._price(draws, case), self._permit_probability(case))
+        factor = case.settings.greenhouse.n2o_measured
+        if factor and factor != self.present.settings.greenhouse.n2o_measured:
+            draws["n2o_emission"] = n2o.draw_by_own_factor((unswept or case).values, case.values, self.described)
+        middle = dict(zip(draws, np.median(list(draws.values()), axis=1), strict=True))
+        if not factor and "n2o_emission" not in self.measured:
+            middle["n2o_emission"] = n2o.move_mean(self._mean_n2o, self.present.values, case.values)
+        for_totals = {"n2o_emission_for_totals": middle["n2o_emission"]}
+        for_totals["co2e_for_totals"] = self._price(middle, case)["co2e"]
+        return Expectation(draws | self._price(draws, case), self._permit_probability(case), for_totals)
 
     def _price(self, draws: Draws, case: Modelled) -> Draws:
         settings, model = case.settings, case.values
@@ -87,9 +101,11 @@ class Anchor:
             tariff = tariff.model_copy(update={"electricity_export": tariff.electricity})
         basis = "ipcc" if settings.greenhouse.basis == "ipcc" else "model"  # a measured factor is in the draws
         greenhouse = settings.greenhouse.model_copy(update={"n2o_basis": basis, "n2o_measured": None})
+        account = greenhouse_account(values, greenhouse, settings.biogas, Reference())
         return {
             "cost": running_cost(values, tariff, settings.biogas)["cost"] + np.zeros_like(draws["energy"]),
-            "co2e": greenhouse_account(values, greenhouse, settings.biogas, Reference())["co2e"],
+            "co2e": account["co2e"],
+            "co2e_without_n2o": account["co2e"] - account["co2e_n2o"],
         }
 
     def _permit_probability(self, case: Modelled) -> float:

@@ -14,6 +14,7 @@ from outfall.catalogue.quantities import POLLUTANTS
 from outfall.influent.completion import has_states
 from outfall.intake.readings import Readings
 from outfall.intake.source import is_effluent_sample
+from outfall.measured import n2o
 from outfall.measured.days import WANTED, Days, Window, credible_range, daily_flows, sound_influent
 from outfall.measured.level import LEAST_DAYS, Level, level_of_mean, level_of_samples
 from outfall.measured.monitoring import flow_weighted_means, flow_weights, score_means
@@ -47,7 +48,7 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
     """Measurements that cannot be read raise nothing: they give a note, and count against the permit."""
     options, notes = site.measurements or Measurements(), list[str]()
     flow = float(prepared.influent.samples.columns["flow"].mean())
-    files, unreadable = _read(site, record, notes)
+    files, unreadable = _read(site, record, prepared, notes)
     typed = _list_typed(files, site, flow, unreadable, notes)
     if not (typed or files or unreadable):
         return MeasuredPlant(values={**_NOTHING, **judge_samples({}, (), site.settings.permit)}, notes=tuple(notes))
@@ -66,6 +67,9 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
             levels[name] = level_of_mean(typed[quantity], measure_of(quantity).scatter)
         elif counts[name]:
             levels[name] = _level(quantity, days["value"], weights, len(flows))
+            if quantity == n2o.EMISSION:
+                levels[name] = n2o.widen_for_season(levels[name], days["value"].dropna().index.to_numpy())
+                notes += n2o.note_short_campaign(levels[name])
             notes += [f"The typed mean of {name} is not used, as it has samples."] * (quantity in typed)
         if (pollutant := name.removeprefix("effluent_")) in POLLUTANTS and (name in levels or len(days)):
             mean = levels[name].mean if name in levels else math.nan
@@ -85,7 +89,7 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
     )
 
 
-def _read(site: Site, record: InfluentRecord, notes: list[str]) -> tuple[list[Readings], set[str]]:
+def _read(site: Site, record: InfluentRecord, prepared: Prepared, notes: list[str]) -> tuple[list[Readings], set[str]]:
     """The files that hold measurements, and the quantities of which there may be some that cannot be read."""
     try:
         own, unreadable = read_measurements(site), set[str]()
@@ -93,7 +97,7 @@ def _read(site: Site, record: InfluentRecord, notes: list[str]) -> tuple[list[Re
         own, unreadable = None, {name for name in WANTED if name not in (record.readings or ())}
         notes.append(f"Its measurements cannot be read: {error}")
     notes += own.notes if own else ()
-    files = list_files(site, record, own)
+    files = n2o.add_emissions(list_files(site, record, own), prepared, notes)
     questions = {name: text for each in files for name, text in each.questions.items() if _is_wanted(name)}
     notes += questions.values()
     files = [
