@@ -13,7 +13,8 @@ from outfall.engine.figures import Value
 from outfall.engine.summary import Summary, summarise
 from outfall.permits.judging import judge, permit_notes
 from outfall.plant.case import Case
-from outfall.scores.cost import cost_notes, running_cost
+from outfall.scores.cost import cost_notes, energy_balance
+from outfall.scores.daily import Days, average_days, count_n2o, price_days
 from outfall.scores.entropy import COMPOUNDS
 from outfall.scores.greenhouse import Reference, greenhouse_account, greenhouse_notes
 from outfall.scores.settings import ScoreSettings
@@ -22,28 +23,34 @@ from outfall.scores.site_energy import site_energy
 
 @dataclass(frozen=True)
 class Scores:
-    """One case's stored variables. `rules` labels their dimension `rule`."""
+    """One case's stored variables. `rules` labels their dimension `rule`.
+
+    `days` has what was priced of each day, and `priced` what that came to.
+    """
 
     values: Mapping[str, Value]
     rules: list[str]
     currency: str
+    days: Days
+    priced: Days
 
 
 def score(summary: Summary, settings: ScoreSettings, reference: Reference | None = None) -> Scores:
     """`reference` is the plant as a measured N2O factor found it. By default that is this case."""
     values = summary.values
-    costs = running_cost(values, settings.tariff, settings.biogas)
+    totals = dict(values) | energy_balance(values, settings.biogas)
+    totals |= site_energy(totals, settings.site_energy)
+    totals |= greenhouse_account(values, settings.greenhouse, settings.biogas, reference or Reference.of(values))
+    priced = price_days(totals, count_n2o(totals, summary.days, settings), settings)
+    totals |= zip(priced, average_days(np.array([*priced.values()]), summary.days).tolist(), strict=True)
     notes = [*summary.notes, *greenhouse_notes(values, settings.greenhouse), *permit_notes(settings.permit)]
-    notes += cost_notes(costs)
+    notes += cost_notes(totals)
     return Scores(
-        dict(values)
-        | costs
-        | site_energy({**values, **costs}, settings.site_energy)
-        | greenhouse_account(values, settings.greenhouse, settings.biogas, reference or Reference.of(values))
-        | judge(values, summary.distributions, settings.permit)
-        | {"score_notes": "\n".join(notes)},
+        totals | judge(values, summary.distributions, settings.permit) | {"score_notes": "\n".join(notes)},
         summary.rules,
         settings.tariff.currency,
+        summary.days,
+        priced,
     )
 
 

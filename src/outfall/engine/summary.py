@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.engine.days import select_priced
 from outfall.engine.figures import Value, check_health, compute_figures, withhold
 from outfall.engine.series import Arrays, average, derive, put_time_last, read_tanks, select_stored
 from outfall.permits import exceedance
@@ -24,7 +25,10 @@ from outfall.scores.settings import ScoreSettings
 
 @dataclass(frozen=True)
 class Summary:
-    """`values` and the series are stored variables. `notes` says why a value is NaN, or what it leaves out."""
+    """`values` and the series are stored variables. `notes` says why a value is NaN, or what it leaves out.
+
+    `days` has, under the names of `values`, what is priced of each day.
+    """
 
     values: Mapping[str, Value]
     rules: list[str]
@@ -32,12 +36,13 @@ class Summary:
     distributions: dict[str, bytes]
     daily: Arrays
     fine: Arrays
+    days: Arrays
 
     def to_bytes(self) -> bytes:
         """A JSON header, then the arrays that it lists. `np.savez` takes 70 times as long to read so many arrays."""
         packed = {name: np.frombuffer(data, np.uint8) for name, data in self.distributions.items()}
         tables = {name: value for name, value in self.values.items() if isinstance(value, np.ndarray)}
-        groups = {"values": tables, "distributions": packed, "daily": self.daily, "fine": self.fine}
+        groups = {"values": tables, "distributions": packed, "daily": self.daily, "fine": self.fine, "days": self.days}
         arrays = [(group, name, array) for group, members in groups.items() for name, array in members.items()]
         header = {
             "values": {name: None if name in tables else value for name, value in self.values.items()},
@@ -52,7 +57,7 @@ class Summary:
         try:
             offset = data.index(b"\n") + 1
             header = json.loads(data[:offset])
-            groups = {"values": header["values"], "distributions": {}, "daily": {}, "fine": {}}
+            groups = {"values": header["values"], "distributions": {}, "daily": {}, "fine": {}, "days": {}}
             for group, name, dtype, shape in header["arrays"]:
                 array = np.ndarray(shape, dtype, data, offset)
                 offset += array.nbytes
@@ -82,4 +87,5 @@ def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: 
             distributions={name: exceedance.pack(steps[f"effluent_{name}"]) for name in POLLUTANTS},
             daily=select_stored(days, daily, settings.esea),
             fine=select_stored(time, steps, settings.esea) if fine else {},
+            days=select_priced(time, daily, values),
         )

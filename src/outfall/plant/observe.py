@@ -12,6 +12,7 @@ plant cannot give is absent. Flows are in m3/d, concentrations in g/m3, loads in
 - `side_stream_*`: its part of the plant's series, and what it is fed and discharges.
 
 The attributes `solids_stored` and `nitrogen_stored` (kg/d) are the growth of the plant's inventory over the window.
+`solids_growth` is the first of them as a series.
 """
 
 from collections.abc import Iterable, Mapping
@@ -58,7 +59,8 @@ def observe(graph: Graph, readings: Mapping[str, Reports], times: np.ndarray, st
     loops = [by_unit[name] for name in graph.tanks if "tank_do_setpoint" in by_unit[name]]
     if loops:
         series["do_setpoint_held"] = np.all([_holds(own["tank_do"], own["tank_do_setpoint"]) for own in loops], axis=0)
-    attributes |= {name: float(series.pop(name, 0.0)) for name in _ATTRIBUTES}
+    series["solids_growth"] = series.get("solids_stored", 0.0)
+    attributes |= {name: float(np.mean(series.pop(name, 0.0))) for name in _ATTRIBUTES}
 
     variables: dict[str, Any] = {
         name: ("time", np.asarray(values, float) if np.ndim(values) else np.full(len(times), values))

@@ -123,6 +123,7 @@ def _plant(site: Site) -> dict[str, Any]:
         "capacity_pe": site.capacity_pe,
         "measurements": site.measurements and site.measurements.document(),
         "spreads": site.spreads or None,
+        "tags": site.tags or None,
         "forecast": site.forecast and site.forecast.model_dump(exclude_unset=True),
     }
     return {
