@@ -64,14 +64,26 @@ class Guards:
     @cached_property
     def passed(self) -> dict[Guard, np.ndarray]:
         """By column."""
-        options, goal = self.options, self.options.goal
+        options = self.options
         passed = {guard: slack >= 0 for guard, slack in self.slack.items()}
         passed[Guard.PERMIT] &= options.solved & (not options.breaks_permit)
-        is_held = all(position([options.setting(options.present)[key]], options.held[key]) == 0 for key in goal.fix)
-        may_stay = is_held and (options.is_present & passed[Guard.PERMIT] & passed[Guard.RISK_CAP]).any()
-        saves = np.any([self._is_worth(name) for name in ("score", *goal.limits)], axis=0)
-        # A plant that has to move need save nothing.
-        return passed | {Guard.SAVING: saves | options.is_present if may_stay else ~options.is_present}
+        return passed | {Guard.SAVING: np.where(options.is_present, self._may_stay, self.gain >= 0)}
+
+    @property
+    def _may_stay(self) -> bool:
+        options = self.options
+        own = options.setting(options.present)
+        is_held = all(position([own[key]], options.held[key]) == 0 for key in options.goal.fix)
+        is_safe = (
+            options.is_present & options.solved & (self.slack[Guard.PERMIT] >= 0) & (self.slack[Guard.RISK_CAP] >= 0)
+        )
+        return is_held and is_safe.any() and not options.breaks_permit
+
+    @property
+    def gain(self) -> np.ndarray:
+        """By how much a column's saving is worth making. A plant that has to move need save nothing."""
+        gains = [self._gain(name) for name in ("score", *self.options.goal.limits)]
+        return np.fmax.reduce(gains) if self._may_stay else np.ones(len(self.options.offered))
 
     def passing(self, *but: Guard) -> np.ndarray:
         """The columns on offer, and the present one, that pass every guard `but` these."""
@@ -97,12 +109,12 @@ class Guards:
     def least_saving(self, name: str) -> float:
         return self.options.goal.min_saving_pct / 100 * abs(value_at(getattr(self.options, name), self.options.present))
 
-    def _is_worth(self, name: str) -> np.ndarray:
+    def _gain(self, name: str) -> np.ndarray:
         """The chance of a saving is that of a normal curve through its median and its 5 % value."""
         low, median = (self.options.savings[name][:, quantile] for quantile in (LOW, MEDIAN))
         least, share = self.least_saving(name), 1 + self._margin(Guard.SAVING, 0.2)
         doubt = _Z(self.options.goal.saving_probability) * (median - low) / _Z(0.95)
-        return median >= np.fmax(least, doubt) * share
+        return median - np.fmax(least, doubt) * share
 
     @property
     def _steps(self) -> np.ndarray:
@@ -142,16 +154,25 @@ def step_of(options: Options, key: str, column: int) -> float:
     return 2 * most / least - 1 if key in WASTING else most / least
 
 
+def step_ends(options: Options, key: str, digits: int = 3) -> tuple[float, float]:
+    """The lowest and the highest value within one step, rounded inwards. With no value to start at, any is."""
+    start, factor = start_of(options, key), options.goal.max_step
+    if not start or not math.isfinite(start):
+        return 0.0, math.inf
+    factor = (factor + 1) / 2 if key in WASTING else factor
+
+    def end(way: int) -> float:
+        value = start + way * _PH_PER_DOUBLING * math.log2(factor) if _is_ph(key) else start * factor**way
+        unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+        return round(way * math.floor(way * value / unit + _ROUNDING) * unit, 12)
+
+    return end(-1), end(1)
+
+
 def furthest_value(options: Options, key: str, column: int) -> float | None:
     """The end of the largest step towards `column`, to two digits. None if the key has no present value to start at."""
-    start, end, factor = start_of(options, key), options.setting(column)[key], options.goal.max_step
-    if not start or not end:
-        return None
-    way = 1 if end > start else -1
-    factor = (factor + 1) / 2 if key in WASTING else factor
-    value = start + way * _PH_PER_DOUBLING * math.log2(factor) if _is_ph(key) else start * factor**way
-    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return round(way * math.floor(way * value / unit + _ROUNDING) * unit, 12)
+    start, end = start_of(options, key), options.setting(column)[key]
+    return step_ends(options, key, 2)[end > start] if start and end else None
 
 
 def _is_ph(key: str) -> bool:

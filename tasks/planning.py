@@ -1,0 +1,30 @@
+"""A planner's questions: the best settings, the capacity, and outages. A study that asks none costs nothing here."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import xarray as xr
+
+from outfall.runtime.progress import as_one_stage
+from outfall.study import Study
+from outfall.tasks.rounds import Rounds
+from outfall.tasks.search import adopt_best, search_plants, tabulate_search
+from outfall.tasks.stage import Journal, Staged
+
+
+class Answers(NamedTuple):
+    """`study` has each plant's scenario `best`. `keys` are of the cases that were tried, and `computed` how many were new."""
+
+    study: Study
+    groups: Mapping[str, xr.Dataset]
+    keys: set[str]
+    computed: int
+
+
+def answer_questions(rounds: Rounds, folder: str) -> Staged[Answers]:
+    study, journal, groups = rounds.study, Journal(), {}
+    if study.search:
+        with as_one_stage("search"):
+            found = journal.enter(search_plants(rounds, folder))
+        study, groups["search"] = adopt_best(study, found), tabulate_search(rounds, found)
+    return Staged(Answers(study, groups, rounds.keys, rounds.computed), journal.findings)
