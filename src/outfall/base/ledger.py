@@ -28,8 +28,14 @@ def keeping_ledger() -> Iterator[Ledger]:
 
 
 def note_file(path: str, content: bytes) -> None:
+    if _ledger.get():
+        note_digest(path, hashlib.sha256(content).hexdigest())
+
+
+def note_digest(path: str, digest: str) -> None:
+    """For a file that is still in memory. A pattern is noted with no digest, so that it never passes for unchanged."""
     if ledger := _ledger.get():
-        ledger.files.add((path, hashlib.sha256(content).hexdigest()))
+        ledger.files.add((path, digest))
 
 
 def note_calendar() -> None:
