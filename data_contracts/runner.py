@@ -24,6 +24,7 @@ import pandas as pd
 from outfall.base.errors import OutfallError
 from outfall.base.files import public_address, read_bytes
 from outfall.base.findings import Severity
+from outfall.base.importing import importing
 from outfall.base.text import decode
 from outfall.catalogue.quantities import read_bundled
 from outfall.data_contracts.rules import Breach, Rule, range_rules
@@ -204,7 +205,8 @@ def _parse_json(text: str, source: str) -> Any:
 def great_expectations() -> ModuleType:
     """Imported when first needed, since that takes seconds."""
     os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
-    import great_expectations as gx
+    with importing():
+        import great_expectations as gx
 
     return gx
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from outfall.base.findings import pick_gravest
+from outfall.base.ledger import keeping_ledger
 from outfall.data_contracts.runner import keeping_validations
 from outfall.engine.worker import describe_fault
 from outfall.runtime.cluster import Cluster
@@ -21,9 +22,11 @@ from outfall.tasks.drift import check_drift
 from outfall.tasks.evidence import state_evidence
 from outfall.tasks.influent import check_plants, read_plants
 from outfall.tasks.prepare import prepare_cases
-from outfall.tasks.publish import prune_folder, publish_run, report_run
+from outfall.tasks.prune import prune_folder
+from outfall.tasks.publish import publish_run, report_run
 from outfall.tasks.records import check_records
 from outfall.tasks.refit import refit_plants
+from outfall.tasks.repeat import Inputs, leave_receipt, repeat_run
 from outfall.tasks.run_summary import NothingPublishedError, RunSummary
 from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
@@ -52,12 +55,14 @@ def fleet_flow(
 ) -> RunSummary:
     """Run a study and publish it. `notify` stands in for the study's own, for when that cannot be read."""
     try:
-        loaded = load_study(os.fspath(study))
+        with keeping_ledger() as loading:
+            loaded = load_study(os.fspath(study))
         name_run(loaded.name)
         notify = loaded.operation.notify or notify
         with workspace("run", os.fspath(out), loaded, renamed=renamed) as writer:
             with keeping_validations(loaded.operation.data_docs) as validations:
-                summary = _run_stages(loaded, writer, functools.partial(Cluster, scheduler, workers, writer.scratch))
+                new_cluster = functools.partial(Cluster, scheduler, workers, writer.scratch)
+                summary = _run_or_repeat(loaded, Inputs(loaded, loading), writer, new_cluster)
             if validations:
                 summary = publish_data_docs(summary, validations, writer)
         summary = announce_run(loaded, summary, notify)
@@ -76,7 +81,23 @@ def fleet_flow(
     return summary
 
 
-def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]) -> RunSummary:
+def _run_or_repeat(study: Study, inputs: Inputs, writer: Writer, new_cluster: Callable[[], Cluster]) -> RunSummary:
+    if receipt := repeat_run(study, inputs, writer):
+        summary, keys = receipt.summary, set(receipt.keys)
+    else:
+        with keeping_ledger() as used:
+            summary, keys = _run_stages(study, writer, new_cluster)
+        leave_receipt(inputs, used, summary, keys, writer)
+    if not summary.store:
+        return summary
+    journal = Journal()
+    report = journal.enter(report_run(writer))
+    journal.enter(prune_folder(study, keys, writer))
+    return replace(summary, report=report, findings=(*summary.findings, *journal.findings))
+
+
+def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]) -> tuple[RunSummary, set[str]]:
+    """Up to the published store. Also gives the keys of the cached cases that it rests on."""
     journal, cache = Journal(), writer.cache
     plants = journal.enter(read_plants(study, writer.scratch))
     plants = journal.enter(check_plants(study, plants))
@@ -95,8 +116,5 @@ def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]
         additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))
     if study.calibration:
         additions.append(journal.enter(check_drift(study, plans, results.cases, cache)))
-    report = None
-    if store := publish_run(study, plans, results, additions, journal.findings, writer):
-        report = journal.enter(report_run(writer))
-        journal.enter(prune_folder(study, results.cases, writer))
-    return summarise_run(study, results.cases, additions[0][""], journal.findings, store, report)
+    store = publish_run(study, plans, results, additions, journal.findings, writer)
+    return summarise_run(study, results.cases, additions[0][""], journal.findings, store), results.cases.list_keys()

@@ -9,7 +9,7 @@ from outfall.tasks.cases import CaseTable
 from outfall.tasks.forecast import add_simulations, check_forecasts, choose_simulations, forecast_plants, gather
 from outfall.tasks.influent import check_plants, read_plants
 from outfall.tasks.prepare import prepare_cases
-from outfall.tasks.publish import prune_folder
+from outfall.tasks.prune import prune_folder
 from outfall.tasks.score import score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
 from outfall.tasks.stage import Journal
@@ -46,5 +46,5 @@ def forecast_flow(
         outcome = gather(loaded, forecasts, journal.findings)
         if out:
             outcome = publish("forecast", outcome, writer)
-            journal.enter(prune_folder(loaded, cases, writer))
+            journal.enter(prune_folder(loaded, cases.list_keys(), writer))
         return replace(outcome, findings=journal.findings)

@@ -1,14 +1,11 @@
 """Running a flow from Python or the command line, with no server to start."""
 
-import contextlib
-import gc
 import importlib
 import os
-import sys
-from collections.abc import Iterator
 from typing import Any
 
 from outfall.base.errors import OutfallError
+from outfall.base.importing import importing
 from outfall.base.redaction import refuse_secrets
 from outfall.runtime.server import is_record_wanted, no_server, prefect_server, start_server
 from outfall.tasks.run_summary import RunSummary
@@ -38,7 +35,7 @@ def run_study(
 def launch(name: str, **arguments: Any) -> Any:
     """Call `outfall.flows.<name>.<name>_flow`: with no server, unless somebody could see Prefect's record of it."""
     parameters = flow_parameters(**arguments)
-    with _importing():
+    with importing():
         from outfall.base.storage import Storage
         from outfall.study import load_study
 
@@ -55,7 +52,8 @@ def launch(name: str, **arguments: Any) -> Any:
         if needs_server := not is_subflow and (notify or is_record_wanted()):
             start_server()  # it starts while the rest is imported
         flow = getattr(importlib.import_module(f"outfall.flows.{name}"), f"{name}_flow")
-        great_expectations()
+        if needs_server:
+            great_expectations()
     if is_subflow:
         return flow(**parameters)
     if needs_server:
@@ -76,17 +74,3 @@ def flow_parameters(**arguments: Any) -> dict[str, Any]:
             refuse_secrets(place := os.fspath(arguments[name]), what)
             arguments[name] = place if "://" in place else os.path.abspath(os.path.expanduser(place))
     return arguments
-
-
-@contextlib.contextmanager
-def _importing() -> Iterator[None]:
-    """Imports make a million objects that stay for good. Left to itself, the collector spends seconds on them."""
-    collecting, first = gc.isenabled(), "great_expectations" not in sys.modules
-    gc.disable()
-    try:
-        yield
-    finally:
-        if first:
-            gc.freeze()
-        if collecting:
-            gc.enable()

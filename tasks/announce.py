@@ -65,7 +65,7 @@ def send_notification(block: str, subject: str, body: str) -> str | None:
 
 
 def summarise_run(
-    study: Study, cases: CaseTable, root: xr.Dataset, findings: Sequence[Finding], store: str | None, report: str | None
+    study: Study, cases: CaseTable, root: xr.Dataset, findings: Sequence[Finding], store: str | None
 ) -> RunSummary:
     """`root` has the root's variables of evidence."""
     rows, ids = cases.of(Role.SWEPT), [site.id for site in study.plants]
@@ -78,7 +78,7 @@ def summarise_run(
         if not any(row.status.ok for row in own)
     }
     return RunSummary(
-        study.name, store, report, computed, len(rows) - computed - failed, failed, held_back, (*findings,), *by_plant
+        study.name, store, None, computed, len(rows) - computed - failed, failed, held_back, (*findings,), *by_plant
     )
 
 

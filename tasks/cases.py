@@ -85,6 +85,9 @@ class CaseTable:
     def of(self, role: Role) -> list[CaseRow]:
         return [row for row in self.rows if row.role is role]
 
+    def list_keys(self) -> set[str]:
+        return {row.key for row in self.rows if row.key}
+
     def fail(self, role: Role, reasons: Mapping[int, str]) -> CaseTable:
         """`reasons` are by a row's place among those of its role. A case that has failed keeps its first reason."""
         rows = self.of(role)

@@ -3,7 +3,6 @@
 import atexit
 import functools
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -127,6 +126,7 @@ def run_until_killed(study, out, stage, pipe):
 
 def run_until_full(study, out, stage, pipe):
     """From `stage` on, the operating system refuses to write more than 1 kB to a file."""
+    import resource  # Windows has none
 
     def fill(at, done, total):
         if at == stage and (done or stage == "read"):

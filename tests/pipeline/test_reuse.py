@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from outfall.cli import build_app
 from outfall.engine import worker
 from outfall.store.reading import find_run, list_runs, open_results
-from outfall.tasks import tables
+from outfall.tasks import repeat, tables
 
 PLANTS = {"north": sewage(10, 1), "south": sewage(10, 2)}
 SWEEP = {"do_setpoint": [1.0, 2.0]}
@@ -100,7 +100,7 @@ def test_a_changed_plant_is_recomputed_and_a_damaged_case_too(out, rerun):
 def test_a_new_model_recomputes_everything(out, rerun, monkeypatch):
     real = worker.simulate_each
     monkeypatch.setattr(worker, "simulate_each", lambda cases: real(cases, tolerance=1e-4))
-    for module in (worker, tables):
+    for module in (worker, tables, repeat):
         monkeypatch.setattr(module, "code_hash", lambda: "another")
     assert (rerun().computed, causes(out)) == (4, {"north": ["version"], "south": ["version"]})
     assert "-> another" in diff(out)

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -127,6 +128,11 @@ def test_plain_xarray_reads_every_group_without_a_warning(mixed):
     assert {"outfall", "numba", "python"} <= set(json.loads(tree.attrs["versions"]))
     assert [len(each) for each in tree["input_hash"].values] == [64, 64, 64, 0]
     assert tree["present_do_setpoint"].values[0] == 2.0
+
+
+def test_a_run_is_few_files(mixed):
+    """This one has unlike plants, scenarios, a sweep and 15-minute series. An array that varies costs two entries."""
+    assert len(list(Path(mixed[1].store).rglob("*"))) <= 1000
 
 
 def test_what_was_set_aside_filled_and_assumed_is_recorded(mixed):

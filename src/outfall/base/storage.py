@@ -115,6 +115,15 @@ class Storage:
 
         return self.attempt("read", names[0], fetch) if names else []
 
+    def fetch(self, name: str, target: Path) -> None:
+        """Copy a file of any size to the local disk."""
+
+        def copy() -> None:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            self.fs.get_file(self.path(name), str(target))
+
+        self.attempt("copy", name, copy)
+
     def write(self, name: str, data: bytes | Path, *, durable: bool = False, unlocked: bool = False) -> None:
         """Write bytes, or copy a local file. A reader finds the old content or the new, never a part.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import json
 import os
 import re
@@ -181,6 +182,7 @@ class Writer:
     ) -> None:
         self.folder, self.scratch, self.cache = folder, scratch, CaseCache(folder.storage)
         self._storage, self._confirm_lock, self._study = folder.storage, confirm_lock, study
+        self.published_digest = ""  # of the files of the run that this writer published
 
     @contextlib.contextmanager
     def new_run(self) -> Iterator[NewRun]:
@@ -193,6 +195,7 @@ class Writer:
         try:
             yield run
             run.seal()
+            self.published_digest = _digest_files(run.path)
         except OSError as error:
             raise storage_error("write", run.path, error) from error
         self.folder.mark_withdrawn()
@@ -200,9 +203,20 @@ class Writer:
         self._confirm_lock()
         self._storage.write("LATEST", run.id.encode(), durable=True)
 
+    def copy_run(self, earlier: str, digest: str, attributes: Mapping[str, str]) -> NewRun | None:
+        """Publish a run again under a new id, with these attributes changed. None if its files have another digest."""
+        source, copy = f"runs/{earlier}.zarr", self.scratch / "copy"
+        for name in self._storage.files(source):
+            self._storage.fetch(name, copy / name.removeprefix(f"{source}/"))
+        if self._storage.attempt("read", source, lambda: _digest_files(copy)) != digest:
+            return None
+        with self.new_run() as run:
+            run.take_over(copy, attributes)
+        return run
+
     def _place(self, run: NewRun) -> None:
         storage, target = self._storage, f"runs/{run.id}.zarr"
-        files = {path.relative_to(run.path).as_posix(): path for path in run.path.rglob("*") if path.is_file()}
+        files = _list_files(run.path)
 
         def move() -> None:
             list(pool.map(sync, files.values()))
@@ -238,6 +252,7 @@ class NewRun:
     def __init__(self, run_id: str, url: str, path: Path, created: datetime, study: StudyOrigin | None) -> None:
         self.id, self.url, self.path, self.created = run_id, url, path, created
         self._groups: dict[str, Metadata] = {}
+        self._stamp = {"format_version": FORMAT_VERSION, "run_id": run_id, "created": created.isoformat()}
         self._origin = study.attributes() if study else {}
 
     def write(self, dataset: xr.Dataset, group: str | None = None, more: Mapping[str, Metadata] | None = None) -> None:
@@ -246,10 +261,14 @@ class NewRun:
         `more` are the arrays of that group that were written chunk by chunk.
         """
         if group is None:
-            stamp = {"format_version": FORMAT_VERSION, "run_id": self.id, "created": self.created.isoformat()}
-            dataset = dataset.assign_attrs(stamp | dataset.attrs | self._origin)
+            dataset = dataset.assign_attrs(self._stamp | dataset.attrs | self._origin)
         self._groups[group or ""] = write_dataset(self.path / (group or ""), dataset)
         list_members(self._groups[group or ""]).update(more or {})
+
+    def take_over(self, copy: Path, attributes: Mapping[str, str]) -> None:
+        """Make a local copy of a whole run this one."""
+        self._groups[""] = json.loads((copy.rename(self.path) / _ROOT).read_bytes())
+        self._groups[""]["attributes"] |= {**attributes, **self._stamp, **self._origin}
 
     def seal(self) -> None:
         """Write the metadata, so that the run, or any group by its own path, opens with one read."""
@@ -259,6 +278,18 @@ class NewRun:
             list_members(root)[name] = describe_group(group["attributes"], {})
             list_members(root).update({f"{name}/{array}": each for array, each in list_members(group).items()})
         write_group(self.path, root)
+
+
+def _list_files(folder: Path) -> dict[str, Path]:
+    return {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+
+
+def _digest_files(folder: Path) -> str:
+    digest = hashlib.sha256()
+    for name, path in sorted(_list_files(folder).items()):
+        with path.open("rb") as file:
+            digest.update(name.encode() + hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
 
 
 def run_time(run: str) -> datetime:

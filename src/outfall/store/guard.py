@@ -9,8 +9,9 @@ from outfall.base.redaction import redact
 from outfall.base.storage import Storage
 from outfall.store.origin import real_path
 
+RECEIPT = ".receipt"  # what went into the latest run
 # In lower case, as some disks ignore case.
-_REPLACED = {"latest", "latest.partial", ".lock", ".locks", ".staging"}
+_REPLACED = {"latest", "latest.partial", ".lock", ".locks", ".staging", RECEIPT}
 AUTO_FITS = "auto-fits"  # the folder of the fits that runs make
 VALIDATIONS = "validations"  # has a Great Expectations project for each run that asked for one
 _OWN = {*_REPLACED, "runs", "cases", "withdrawn", AUTO_FITS, VALIDATIONS}
