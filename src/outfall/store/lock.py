@@ -18,6 +18,7 @@ from outfall.base.storage import Storage
 
 LEASE_SECONDS = 300.0
 _LEASES = ".locks"
+_held: set[str] = set()  # the tokens of this process's leases, from their taking to their release
 
 
 @contextlib.contextmanager
@@ -40,11 +41,12 @@ def write_lock(storage: Storage) -> Iterator[Callable[[], None]]:
         finally:
             lock.release()
     else:
-        lease = _Lease(storage)
+        _held.add(token := uuid.uuid4().hex)
         try:
-            yield lease.confirm
+            with contextlib.closing(_Lease(storage, token)) as lease:
+                yield lease.confirm
         finally:
-            lease.release()
+            _held.remove(token)
 
 
 def _busy(storage: Storage, detail: str = "") -> OutfallError:
@@ -57,8 +59,8 @@ class _Lease:
     Nobody deletes a lock in order to take it. The next number is created, which only one of two takers can do.
     """
 
-    def __init__(self, storage: Storage) -> None:
-        self._storage, self._token, self._done = storage, uuid.uuid4().hex, threading.Event()
+    def __init__(self, storage: Storage, token: str) -> None:
+        self._storage, self._token, self._done = storage, token, threading.Event()
         earlier = self._numbers()
         if earlier and (holder := self._holder(earlier[-1])) and _is_alive(holder):
             wait = f"; if it has died, its lock lapses within {LEASE_SECONDS / 60:g} minutes"
@@ -75,7 +77,7 @@ class _Lease:
         if self._numbers()[-1:] != [self._number]:
             raise OutfallError(f"This run stalled, and another took over {self._storage.url}. This one stops here.")
 
-    def release(self) -> None:
+    def close(self) -> None:
         self._done.set()
         self._renewer.join()
         with contextlib.suppress(OutfallError):  # unreleased, it lapses
@@ -123,4 +125,8 @@ def _is_alive(holder: dict[str, object]) -> bool:
     until, pid = holder.get("until"), holder.get("pid")
     if not isinstance(until, int | float) or until < time.time():
         return False
-    return holder.get("processes") != _process_table() or (isinstance(pid, int) and psutil.pid_exists(pid))
+    if holder.get("processes") != _process_table():
+        return True
+    if pid == os.getpid():  # a fault may have kept an earlier run of ours from giving it back
+        return holder.get("token") in _held
+    return isinstance(pid, int) and psutil.pid_exists(pid)
