@@ -53,7 +53,8 @@ print(json.dumps(seconds))
 
 def unpack_release(folder: Path) -> None:
     """From this checkout's history, laid out as it installs."""
-    for tree, home in (("src/outfall", "outfall"), ("configs", "outfall/configs")):
+    beside = {name: f"outfall/{name}" for name in ("configs", "data_contracts", "deployments", "flows", "tasks")}
+    for tree, home in ({"src/outfall": "outfall"} | beside).items():
         command = ["git", "archive", f"--prefix={home}/", f"{RELEASE}:{tree}"]
         archive = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, check=True).stdout
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
