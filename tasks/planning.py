@@ -13,7 +13,7 @@ from outfall.tasks.stage import Journal, Staged
 
 
 class Answers(NamedTuple):
-    """`study` has each plant's scenario `best`. `keys` are of the cases that were tried, and `computed` how many were new."""
+    """`study` has each plant's scenario `best`. `keys` are of the cases tried, of which `computed` were new."""
 
     study: Study
     groups: Mapping[str, xr.Dataset]
