@@ -14,7 +14,7 @@ RECEIPT = ".receipt"  # what went into the latest run
 _REPLACED = {"latest", "latest.partial", ".lock", ".locks", ".staging", RECEIPT}
 AUTO_FITS = "auto-fits"  # the folder of the fits that runs make
 VALIDATIONS = "validations"  # has a Great Expectations project for each run that asked for one
-_OWN = {*_REPLACED, "runs", "cases", "withdrawn", AUTO_FITS, VALIDATIONS}
+_OWN = {*_REPLACED, "runs", "cases", "withdrawn", "scores", "trend", AUTO_FITS, VALIDATIONS}
 
 
 def refuse_inside_results(place: str | os.PathLike[str]) -> None:

@@ -29,8 +29,9 @@ def write_series(
     spans: Sequence[tuple[float, float] | None],
     starts: Sequence[datetime | None],
     fetch: Callable[[Sequence[int]], Iterator[CaseSeries | None]],
+    currency: str = "currency",
 ) -> None:
-    """`grid` has the coordinates of the cases, in order, and then `tank`.
+    """`grid` has the coordinates of the cases, in order, then `tank`, and any further labels of the plants.
 
     `spans` has the first and last day of each plant's series, or None for a plant that has none.
     `fetch` gives the series of cases by their flat index, each with its `time` in days, or None for a failed one.
@@ -38,7 +39,7 @@ def write_series(
     steps = np.floor(np.array([span or (np.nan, np.nan) for span in spans]) * per_day + 0.5 / 96)
     first, last = int(np.nanmin(steps)), int(np.nanmax(steps))
     time = np.arange(first, last + 1) / per_day
-    dims = [str(name) for name in grid.coords if name != "tank"]
+    dims = [str(name) for name in grid.coords if name in grid.dims and name != "tank"]
     shape = tuple(grid.sizes[name] for name in dims)
 
     chunk = _chunk(shape, len(time))
@@ -62,7 +63,7 @@ def write_series(
             beyond = block.shape[1:]
             if name not in arrays:
                 sizes = dict(zip([*dims, "time", "tank"], (*shape, *beyond), strict=False))
-                attributes = {**registry.attributes(name), "coordinates": "date"}
+                attributes = {**registry.attributes(name, currency), "coordinates": "date"}
                 arrays[name] = Array(run.path / group / name, sizes, (*chunk, *beyond), np.float32("nan"), attributes)
             arrays[name].write((*corner, *[0] * len(beyond)), block.reshape(*members.shape, *beyond))
     coordinates = grid.assign_coords(time=("time", time, registry.attributes("time")))
