@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from outfall.base.findings import pick_gravest
 from outfall.base.ledger import keeping_ledger
@@ -21,12 +21,14 @@ from outfall.tasks.data_docs import publish_data_docs
 from outfall.tasks.drift import check_drift
 from outfall.tasks.evidence import state_evidence
 from outfall.tasks.influent import check_plants, read_plants
+from outfall.tasks.planning import answer_questions
 from outfall.tasks.prepare import prepare_cases
 from outfall.tasks.prune import prune_folder
 from outfall.tasks.publish import publish_run, report_run
 from outfall.tasks.records import check_records
 from outfall.tasks.refit import refit_plants
 from outfall.tasks.repeat import Inputs, leave_receipt, repeat_run
+from outfall.tasks.rounds import Rounds
 from outfall.tasks.run_summary import NothingPublishedError, RunSummary
 from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
@@ -86,8 +88,9 @@ def _run_or_repeat(study: Study, inputs: Inputs, writer: Writer, new_cluster: Ca
         summary, keys = receipt.summary, set(receipt.keys)
     else:
         with keeping_ledger() as used:
-            summary, keys = _run_stages(study, writer, new_cluster)
+            summary, keys, searched = _run_stages(study, writer, new_cluster)
         leave_receipt(inputs, used, summary, keys, writer)
+        summary = replace(summary, computed=summary.computed + searched)
     if not summary.store:
         return summary
     journal = Journal()
@@ -96,25 +99,35 @@ def _run_or_repeat(study: Study, inputs: Inputs, writer: Writer, new_cluster: Ca
     return replace(summary, report=report, findings=(*summary.findings, *journal.findings))
 
 
-def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]) -> tuple[RunSummary, set[str]]:
-    """Up to the published store. Also gives the keys of the cached cases that it rests on."""
+class _Worked(NamedTuple):
+    summary: RunSummary
+    keys: set[str]  # of the cached cases that the run rests on
+    searched: int  # the cases that were computed on the way to those that are stored
+
+
+def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]) -> _Worked:
+    """Up to the published store."""
     journal, cache = Journal(), writer.cache
     plants = journal.enter(read_plants(study, writer.scratch))
     plants = journal.enter(check_plants(study, plants))
     if study.auto_calibration:
         study = replace(study, calibration=f"{writer.folder.storage.url}/{AUTO_FITS}")
         journal.enter(refit_plants(study, plants, cache, new_cluster))
-    plans, cases = journal.enter(prepare_cases(study, plants))
-    cases = journal.enter(simulate_cases(cases, cache, new_cluster()))
+    with new_cluster() as cluster:
+        answers = journal.enter(answer_questions(Rounds(study, plants, cache, cluster), writer.folder.storage.url))
+        study = answers.study
+        plans, cases = journal.enter(prepare_cases(study, plants))
+        cases = journal.enter(simulate_cases(cases, cache, cluster))
     cases = journal.enter(check_simulations(study, cases))
     results = journal.enter(score_cases(study, plans, cases, cache))
     results = journal.enter(check_results(study, results))
     journal.enter(check_records(study, plans, results, writer.folder))
-    additions = [journal.enter(state_evidence(study, plans, results))]
+    additions = [journal.enter(state_evidence(study, plans, results)), answers.groups]
     additions.append(journal.enter(check_trials(study, plans, results.cases, cache)))
     if study.uncertainty:
         additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))
     if study.calibration:
         additions.append(journal.enter(check_drift(study, plans, results.cases, cache)))
     store = publish_run(study, plans, results, additions, journal.findings, writer)
-    return summarise_run(study, results.cases, additions[0][""], journal.findings, store), results.cases.list_keys()
+    summary = summarise_run(study, results.cases, additions[0][""], journal.findings, store)
+    return _Worked(summary, answers.keys | results.cases.list_keys(), answers.computed)

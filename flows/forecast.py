@@ -38,7 +38,8 @@ def forecast_flow(
         if beside := journal.enter(choose_simulations(loaded, forecasts, simulate)):
             chosen = [forecasts.plants[site.id] for site in beside.plants]
             plans, cases = journal.enter(prepare_cases(beside, chosen, measure=False))
-            cases = journal.enter(simulate_cases(cases, writer.cache, Cluster(None, None, writer.scratch)))
+            with Cluster(None, None, writer.scratch) as cluster:
+                cases = journal.enter(simulate_cases(cases, writer.cache, cluster))
             cases = journal.enter(check_simulations(beside, cases))
             forecasts = add_simulations(
                 forecasts, beside, journal.enter(score_cases(beside, plans, cases, writer.cache))

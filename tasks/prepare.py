@@ -76,7 +76,7 @@ def prepare_cases(
         plan, own = Plan(plant), _PlantRows(study, plant)
         try:
             if plant.status.ok:
-                plan, notes = _plan_plant(study, plant, own, measure)
+                plan, notes = _plan_plant(study.for_plant(plant.id), plant, own, measure)
                 found += notes
         except Exception as error:  # noqa: BLE001
             held_back, fault = plant.hold_back_for(error, "influent", "plant")

@@ -27,7 +27,8 @@ def refit_plants(
     if not (untried := find_untried(study, plants, folder)):
         return Staged(None)
     plans, cases = prepare_cases(study, [plant for plant in plants if plant.id in untried]).result
-    replays = simulate_cases(CaseTable(cases.of(Role.REPLAY)), cache, new_cluster()).result
+    with new_cluster() as cluster:
+        replays = simulate_cases(CaseTable(cases.of(Role.REPLAY)), cache, cluster).result
     drifts = check_drift(study, plans, replays, cache).result[""]["drift"].values
     due = [plan.plant for plan, drift in zip(plans, drifts, strict=True) if plan.fit is None or drift == 1]
     due = [plant for plant in due if plant.status.ok]

@@ -19,7 +19,7 @@ from outfall.tasks.stage import Staged, stage, warning
 
 @stage("simulate")
 def simulate_cases(cases: CaseTable, cache: CaseCache, cluster: Cluster) -> Staged[CaseTable]:
-    """The cluster is started only if there is something to compute."""
+    """The cluster is started only if there is something to compute. The caller closes it."""
 
     def execute(batches: Sequence[Batch]) -> Iterator[tuple[str, Outcome]]:
         report_progress("simulate", 0, total := sum(map(len, batches)))
@@ -27,9 +27,8 @@ def simulate_cases(cases: CaseTable, cache: CaseCache, cluster: Cluster) -> Stag
             yield finished
             report_progress("simulate", done, total)
 
-    with cluster:
-        evaluations = evaluate([row for row in cases.rows if row.key], cache, execute)
-        by_key = {each.key: each._replace(outcome=each.outcome._replace(kept=b"")) for each in evaluations}
+    evaluations = evaluate([row for row in cases.rows if row.key], cache, execute)
+    by_key = {each.key: each._replace(outcome=each.outcome._replace(kept=b"")) for each in evaluations}
     rows, found = [], []
     for row in cases.rows:
         each = by_key.get(row.key)

@@ -16,6 +16,17 @@ def report_progress(stage: str, done: int = 0, total: int = 0) -> None:
 
 
 @contextlib.contextmanager
+def as_one_stage(stage: str) -> Iterator[None]:
+    """The stages within are not told of, as they come round again and again."""
+    report_progress(stage)
+    token = _listeners.set(())
+    try:
+        yield
+    finally:
+        _listeners.reset(token)
+
+
+@contextlib.contextmanager
 def listening(listener: Listener) -> Iterator[None]:
     token = _listeners.set((*_listeners.get(), listener))
     try:
