@@ -9,6 +9,7 @@ from outfall.biology.library import BIOLOGIES
 from outfall.plant.aeration import Aeration
 from outfall.plant.meaning import Built, Idle, Meaning, Modelled, Operating
 from outfall.plant.routing import MAX_TANKS, Routing
+from outfall.plant.separation import BATCHES, NO_SETTLER
 from outfall.plant.side_stream import SideStream
 
 __all__ = ["MAX_TANKS", "SIDE_STREAM", "Plant"]
@@ -27,6 +28,7 @@ _NO_BYPASS = Idle(lambda p: p.bypass_above is None, "there is no bypass", "Give 
 _NO_PRIMARY = Idle(lambda p: not p.primary, "there is no primary clarifier", "Set `primary: true`")
 _NO_DIGESTER = Idle(lambda p: not p.digester, "there is no digester", "Set `digester: true`")
 _NO_DEWATERING = Idle(lambda p: not p.dewatering, "there is no dewatering", "Set `dewatering: true`")
+_MEMBRANES = Idle(lambda p: p.separation == "membrane", "membranes hold back all solids", "Choose another template")
 _NO_PUMP = Idle(lambda p: not p.storage_pump, "the reject water tank is passed by", "Give its `storage_pump`")
 
 
@@ -35,7 +37,7 @@ class Plant(Routing, Aeration):
 
     carbon_dose: Annotated[NotNegative, Operating("carbon dose", "m3/d")] = 0.0
     carbon_cod: Annotated[Positive, Operating("COD of the carbon dose", "g/m3", idle=(_NO_CARBON,))] = 400_000.0
-    carbon_tank: Annotated[int, Field(ge=1), Operating("tank of the carbon dose", "1", idle=(_NO_CARBON,))] = 1
+    carbon_tank: Annotated[int, Field(ge=1), Operating("tank of the carbon dose", "1", idle=(_NO_CARBON, BATCHES))] = 1
 
     wastage: Annotated[
         NotNegative | None,
@@ -60,13 +62,18 @@ class Plant(Routing, Aeration):
         Operating("MLSS", "g/m3", "Mean of the tanks", displaces=("wastage", "sludge_age"), main=True, nullable=True),
     ] = None
 
-    settler_area: Annotated[Positive, Built("settler area", "m2", "All settlers together", main=True)]
-    settler_depth: Annotated[Positive, Built("settler depth", "m")] = 4.0
+    settler_area: Annotated[
+        Positive, Built("settler area", "m2", "All settlers together", idle=(NO_SETTLER,), main=True)
+    ]
+    settler_depth: Annotated[Positive, Built("settler depth", "m", idle=(NO_SETTLER,))] = 4.0
     unsettleable_share: Annotated[
-        float, Field(ge=0, le=0.05), Modelled("unsettleable share", "1", "Of the solids fed to the settler")
+        float,
+        Field(ge=0, le=0.05),
+        Modelled("unsettleable share", "1", "Of the solids fed to the settler", idle=(_MEMBRANES,)),
     ] = 0.00228
     settler_solutes: Annotated[
-        Literal["layers", "through"], Modelled("settler solutes", "", "They pass its `layers`, or straight `through`")
+        Literal["layers", "through"],
+        Modelled("settler solutes", "", "They pass its `layers`, or straight `through`", idle=(NO_SETTLER,)),
     ] = "layers"
 
     bypass_above: Annotated[
@@ -122,6 +129,14 @@ class Plant(Routing, Aeration):
             faults.append("give exactly one of `wastage`, `sludge_age` and `mlss`")
         if self.carbon_tank > len(self.volumes):
             faults.append(f"`carbon_tank` is {self.carbon_tank}, but there are {len(self.volumes)} tanks")
+        if self.separation == "decanter" and not all(self.aerated):
+            faults.append("every batch reactor is aerated; `batch_mixed_minutes` gives the time without air")
+        if self.separation == "membrane" and not all(self.aerated[-1:]):
+            faults.append("the last tank holds the membranes, which are scoured with air, so it must be aerated")
+        if self.separation == "membrane" and self.aeration != "fixed" and self.scouring_air is None:
+            faults.append("membranes need `scouring_air`")
+        if self.separation == "membrane" and self.aeration == "ratio" and self.do_tank == len(self.volumes):
+            faults.append("`do_tank` is the membrane tank, whose air follows no probe; choose another aerated tank")
         if self.primary and self.primary_volume is None:
             faults.append("a primary clarifier needs `primary_volume`")
         if self.digester and self.digester_volume is None:
@@ -145,6 +160,7 @@ class Plant(Routing, Aeration):
         side = self.side_stream
         kind = f"{side.reactor} {bool(side.anoxic_stage)} {self.main_line}" if side else ""
         wiring = f"{[route[:2] for route in self.routes]} {self.return_to} {bool(self.feed_shares)}"
+        wiring += f" {self.separation} {self.tertiary}"
         return (SIDE_STREAM if side else self.model, len(self.volumes), self.primary, self.digester, kind, wiring)
 
     def why_idle(self, meaning: Meaning) -> Idle | None:

@@ -6,8 +6,9 @@ from typing import Annotated, NamedTuple, NotRequired
 from pydantic import ConfigDict, Field, with_config
 from typing_extensions import TypedDict  # pydantic takes that of `typing` only from Python 3.12
 
-from outfall.base.model import Frozen, NotNegative, Positive, Share
+from outfall.base.model import NotNegative, Positive, Share
 from outfall.plant.meaning import Built, Idle, Operating
+from outfall.plant.separation import BATCHES, NO_SETTLER, Separation
 
 MAX_TANKS = MAX_RECYCLES = 30
 _SHARES_OFF = 0.011  # from 1, so that thirds may be written as 0.33
@@ -32,7 +33,7 @@ class Route(NamedTuple):
     flow: float
 
 
-class Routing(Frozen):
+class Routing(Separation):
     volumes: Annotated[
         tuple[Positive, ...],
         Field(min_length=1, max_length=MAX_TANKS),
@@ -40,17 +41,19 @@ class Routing(Frozen):
     ]
     feed_shares: Annotated[
         tuple[Share, ...] | None,
-        Operating("feed shares", "1", "Per tank. By default all goes to the first", nullable=True),
+        Operating("feed shares", "1", "Per tank. By default all goes to the first", idle=(BATCHES,), nullable=True),
     ] = None
-    return_sludge: Annotated[Positive, Operating("return sludge", "m3/d", "RAS", main=True, of_flow=True)]
-    return_to: Annotated[TankNumber, Built("tank of the return sludge", "1")] = 1
+    return_sludge: Annotated[
+        Positive, Operating("return sludge", "m3/d", "RAS", idle=(NO_SETTLER,), main=True, of_flow=True)
+    ]
+    return_to: Annotated[TankNumber, Built("tank of the return sludge", "1", idle=(NO_SETTLER,))] = 1
     internal_recycle: Annotated[
         NotNegative,
         Operating(
             "internal recycle",
             "m3/d",
             "From the last tank to the first, or as the template routes it",
-            idle=(_OWN_FLOWS,),
+            idle=(BATCHES, _OWN_FLOWS),
             main=True,
             of_flow=True,
         ),
@@ -58,17 +61,31 @@ class Routing(Frozen):
     recycles: Annotated[
         tuple[Recycle, ...] | None,
         Field(max_length=MAX_RECYCLES),
-        Built("recycles", "", "As in `[{from: 5, to: 2, flow: 300 %}]`. One without `flow` has `internal_recycle`"),
+        Built(
+            "recycles",
+            "",
+            "As in `[{from: 5, to: 2, flow: 300 %}]`. One without `flow` has `internal_recycle`",
+            idle=(BATCHES,),
+        ),
     ] = None
-    ring: Annotated[bool, Built("ring", "", "A ditch: the flow from the last tank to the first is not pumped")] = False
+    ring: Annotated[
+        bool, Built("ring", "", "A ditch: the flow from the last tank to the first is not pumped", idle=(BATCHES,))
+    ] = False
     propeller_power: Annotated[
         float, Field(ge=0, le=20), Built("propeller power", "W/m3", "In place of mixers", idle=(_NO_RING,))
     ] = 2.0
 
     @property
     def routes(self) -> list[Route]:
+        if self.separation == "decanter":
+            return []
         recycles = (Recycle({"from": len(self.volumes), "to": 1}),) if self.recycles is None else self.recycles
         return [Route(each["from"], each["to"], each.get("flow", self.internal_recycle)) for each in recycles]
+
+    @property
+    def returned(self) -> float:
+        """The RAS flow, m3/d."""
+        return self.return_sludge if self.separation == "settler" else 0.0
 
     def is_ring(self, route: Route) -> bool:
         return self.ring and (route.source, route.target) == (len(self.volumes), 1)
@@ -99,7 +116,9 @@ class Routing(Frozen):
             faults.append(
                 f"a ring needs a flow from tank {tanks} to tank 1: add it to `recycles`, or set `ring: false`"
             )
-        return faults
+        if self.separation == "membrane" and tanks > 1 and not any(r.source == tanks and r.flow for r in self.routes):
+            faults.append(f"the membranes keep all sludge in tank {tanks}, so one of `recycles` must draw from it")
+        return faults + self._batch_faults(tanks)
 
     def find_flow_faults(self) -> list[str]:
         """Pumps run whatever the influent does, so what passes from tank to tank is least when none arrives.
@@ -109,7 +128,7 @@ class Routing(Frozen):
         passing = fed = 0.0
         for tank, share in enumerate(self.feeds, 1):
             arriving = passing + sum(route.flow for route in self.routes if route.target == tank)
-            arriving += self.return_sludge if tank == self.return_to else 0.0
+            arriving += self.returned if tank == self.return_to else 0.0
             drawn = sum(route.flow for route in self.routes if route.source == tank)
             passing, fed = arriving - drawn, fed + share
             if passing < 0 and not math.isclose(arriving, drawn):

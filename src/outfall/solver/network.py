@@ -9,6 +9,9 @@ from outfall.solver.block import Block, Kind, Outputs, Port, Slot, StateVariable
 from outfall.solver.expression import Fields
 from outfall.solver.library import MachineCode, machine_code
 
+# Inputs are interpolated in groups that lie side by side, so that one compiled block serves any list of them.
+_GROUP = dict.fromkeys(map(str, range(24)), 0.0)
+
 
 @dataclass(frozen=True)
 class Call:
@@ -36,9 +39,16 @@ class Network:
 
         self.control = self.signal({"per_step": 1.0, "error": 0.0})
         self.clock = self.signal({"elapsed": 0.0})
-        self.input_start = self.signal(dict.fromkeys(inputs, 0.0))
-        self.input_slope = self.signal(dict.fromkeys(self.input_start.fields, 0.0))
-        self.inputs = self.add(_interpolate, start=self.input_start, slope=self.input_slope, clock=self.clock)["inputs"]
+        names = tuple(dict.fromkeys(inputs))
+        groups = range(0, len(names) or 1, len(_GROUP))
+        starts, slopes = ([self.signal(_GROUP) for _ in groups] for _ in range(2))
+        now = [
+            self.add(_interpolate, start=start, slope=slope, clock=self.clock)["inputs"]
+            for start, slope in zip(starts, slopes, strict=True)
+        ]
+        self.input_start, self.input_slope, self.inputs = (
+            Slot("signal", names, slots[0].offset) for slots in (starts, slopes, now)
+        )
 
     def _allocate(self, kind: Kind, values: Mapping[str, float]) -> Slot:
         self.values += values.values()
@@ -118,4 +128,5 @@ class Network:
     @cached_property
     def layout(self) -> tuple[Any, ...]:
         """Of the finished network. Equal for networks that differ only in their numbers, and so can share lanes."""
-        return tuple((id(call.code), *(slot.offset for slot in call.slots.values())) for call in self.calls)
+        calls = ((id(call.code), *(slot.offset for slot in call.slots.values())) for call in self.calls)
+        return (self.inputs.fields, *calls)

@@ -19,6 +19,7 @@ from outfall.study.routing import absolute_flows, carry_routing
 from outfall.study.values import NONE, PlantValues, list_measures
 
 _NO_TIMER = {"wastage_timer": (1.0,)}
+_RING = 20.0  # times the mean flow
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,10 @@ class Resolved:
         tanks = next((len(changes[key]) for key in AERATING if key in changes), None)
         if auto and tanks not in (None, len(standard["volumes"])):
             changes = PlantValues({"volumes": 1.0}) | changes  # equal tanks, of a total that is yet to be sized
-        plain = cls(_overlay(standard, changes, mean_flow), given, design, load, mean_flow)
+        values = _overlay(standard, changes, mean_flow)
+        if "ring" not in given and given.keys() & {"internal_recycle", "recycles"} and _circulates(values, mean_flow):
+            values |= {"ring": True}
+        plain = cls(values, given, design, load, mean_flow)
         if not auto:
             return plain
         if not standard.get("main_line", True):  # a reactor without a volume is sized when it is simulated
@@ -151,6 +155,12 @@ def _arrange_air(values: PlantValues, changes: PlantValues, count: int) -> Plant
     if aerated and (count != len(values["volumes"]) or values.get("do_tank") not in aerated):
         result |= {"do_tank": aerated[len(aerated) // 2]}
     return result | {"kla_ratios": ratios}
+
+
+def _circulates(values: PlantValues, mean_flow: float) -> bool:
+    """Whether more goes from the last tank to the first than any plant would pump."""
+    draft = _draft(values)
+    return any(route[:2] == (len(draft.volumes), 1) and route.flow >= _RING * mean_flow for route in draft.routes)
 
 
 def _draft(values: PlantValues) -> Plant:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 
 from outfall.base.errors import OutfallError
 from outfall.biology.library import BIOLOGIES
@@ -10,6 +11,7 @@ from outfall.control import dosing, pumps
 from outfall.control.timer import DAY, Phase, Timer
 from outfall.equipment.digester import Digester
 from outfall.equipment.distributor import Distributor
+from outfall.equipment.filter import BACKWASH, Filter
 from outfall.equipment.inlets import Sewer
 from outfall.equipment.meters import Disposal, Meter, SolidsProbe
 from outfall.equipment.primary import PrimaryClarifier
@@ -18,6 +20,7 @@ from outfall.equipment.sludge import RejectTank, Separator
 from outfall.equipment.tank import Tank
 from outfall.plant.design import Plant
 from outfall.plant.graph import INFLUENT, Graph, Link, Subplant
+from outfall.plant.layouts import retention
 from outfall.plant.layouts.air import add_air
 from outfall.plant.layouts.side_stream import OUTFALL, REJECT_PUMPING, side_stream
 
@@ -25,6 +28,7 @@ RECYCLE_PUMPING, RAS_PUMPING, THICKENED_PUMPING = 0.004, 0.008, 0.06  # kWh/m3, 
 # Recycles are taken explicitly, and the error test would miss a slow drift from that. So a step is kept to this share
 # of the time that water takes round the tanks. A ditch's ring is left out: it only mixes, and causes no such drift.
 STEP_SHARE = 0.2
+BACKWASH_DAYS = 1 / 12  # its mean wait before it returns; assumed
 
 
 def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
@@ -34,12 +38,19 @@ def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
     graph = Graph(biology, {name: plant.parameters[name] for name in biology.parameters})
     graph.tanks = tuple(f"tank_{number}" for number in range(1, len(plant.volumes) + 1))
     recycled = sum(route.flow for route in plant.routes if not plant.is_ring(route))
-    graph.longest_step = STEP_SHARE * sum(plant.volumes) / (recycled + plant.return_sludge + sewage["Q"])
+    graph.longest_step = STEP_SHARE * sum(plant.volumes) / (recycled + plant.returned + sewage["Q"])
     mixed_liquor = {**sewage, **{each.name: each.seed for each in biology.table if each.seed is not None}}
     _add_tanks(graph, plant, mixed_liquor)
     add_air(graph, plant)
-    _add_settler(graph, plant, mixed_liquor)
+    if plant.separation == "settler":
+        _add_settler(graph, plant, mixed_liquor)
+    elif plant.separation == "membrane":
+        retention.add_membrane(graph, plant)
+    else:
+        retention.add_batches(graph, plant, mixed_liquor)
+    _add_wastage(graph, plant)
     inlet = _share_feed(graph, plant)
+    _add_tertiary(graph, plant, "primary" if plant.primary else inlet, mixed_liquor)
     _add_inlet_works(graph, plant, inlet)
     _add_sludge_line(graph, plant, inlet)
     return graph
@@ -49,6 +60,7 @@ def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
     # The solver goes once round the ring of tanks, and takes the flow into the one it starts at explicitly.
     # It starts at the DO probe, so that the tanks which follow that loop are implicit in it.
     count, first = len(graph.tanks), plant.do_tank - 1 if plant.aeration == "ratio" and plant.do_tank else 0
+    side_by_side = plant.separation == "decanter"
     for index in (*range(first, count), *range(first)):
         name = graph.tanks[index]
         graph.units[name] = Tank(
@@ -60,9 +72,9 @@ def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
             aeration_efficiency=plant.aeration_efficiency,
             thermometer=index == count - 1,
         )
-        dose = plant.carbon_dose if index + 1 == plant.carbon_tank else 0.0
+        dose = plant.carbon_dose / count if side_by_side else plant.carbon_dose * (index + 1 == plant.carbon_tank)
         graph.controllers[f"{name}.carbon"] = dosing.fixed_dose(dose, plant.carbon_cod)
-    graph.links += [Link(*pair) for pair in zip(graph.tanks, (*graph.tanks[1:], "settler"), strict=True)]
+    graph.links += [Link(*pair) for pair in pairwise(graph.tanks) if not side_by_side]
     for route in plant.routes:
         source, target = graph.tanks[route.source - 1], graph.tanks[route.target - 1]
         pumping = 0.0 if plant.is_ring(route) else RECYCLE_PUMPING
@@ -71,10 +83,13 @@ def _add_tanks(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
 
 def _share_feed(graph: Graph, plant: Plant) -> str:
     """Returns the unit that takes the tanks' feed, with the liquors that return."""
-    if plant.feed_shares is None:
+    if plant.separation == "decanter":
+        graph.links += [Link("feed.outlet", tank, driven_by=f"filling_{n}") for n, tank in enumerate(graph.tanks, 1)]
+    elif plant.feed_shares:
+        graph.links += [Link("feed.outlet", tank, share) for tank, share in zip(graph.tanks, plant.feeds, strict=True)]
+    else:
         return graph.tanks[0]
     graph.units["feed"] = Distributor()
-    graph.links += [Link("feed.outlet", tank, share) for tank, share in zip(graph.tanks, plant.feeds, strict=True)]
     return "feed"
 
 
@@ -83,8 +98,23 @@ def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None
     graph.units["settler"] = Settler(plant.settler_area, plant.settler_depth, plant.unsettleable_share, layered, start)
     returned_to = graph.tanks[plant.return_to - 1]
     graph.links.append(Link("settler.underflow", returned_to, flow=plant.return_sludge, pumping=RAS_PUMPING))
-    graph.links.append(Link("settler.overflow", "outfall"))
-    sensors = {"influent": f"{INFLUENT}.admitted", "solids": "probe.solids", "layers": "settler"}
+    graph.links.append(Link(graph.tanks[-1], "settler"))
+
+
+def _add_tertiary(graph: Graph, plant: Plant, inlet: str, mixed_liquor: Mapping[str, float]) -> None:
+    if plant.tertiary == "none":
+        graph.links.append(Link("settler.overflow", "outfall"))
+        return
+    graph.units["filter"] = Filter()
+    water, flow = retention.clear_water(graph, mixed_liquor), BACKWASH * mixed_liquor["Q"]
+    backwash = retention.add_basin(graph, "backwash", water, flow, BACKWASH_DAYS)
+    graph.links += [Link("settler.overflow", "filter"), Link("filter.filtrate", "outfall")]
+    graph.links += [Link("filter.backwash", "backwash"), Link(backwash, inlet)]
+
+
+def _add_wastage(graph: Graph, plant: Plant) -> None:
+    layers = "settler" if plant.separation == "settler" else "settler.layers"
+    sensors = {"influent": f"{INFLUENT}.admitted", "solids": "probe.solids", "layers": layers}
     if plant.wastage is not None:
         phases = [Phase(round(plant.wastage_period * DAY), {"wastage_factor": each}) for each in plant.wastage_timer]
         graph.timers.append(Timer(phases, calendar=True))
@@ -99,7 +129,8 @@ def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None
 
 
 def _add_inlet_works(graph: Graph, plant: Plant, inlet: str) -> None:
-    graph.units |= {INFLUENT: Sewer(plant.bypass_above or math.inf), "inlet": Meter("influent")}
+    capacity = retention.batch_capacity(plant) if plant.separation == "decanter" else math.inf
+    graph.units |= {INFLUENT: Sewer(min(plant.bypass_above or math.inf, capacity)), "inlet": Meter("influent")}
     graph.units["outfall"] = Meter("effluent")
     graph.links.append(Link(f"{INFLUENT}.raw", "inlet.untreated"))
     settled = f"{INFLUENT}.admitted"

@@ -38,6 +38,13 @@ _LEAST_OVERFLOW = 3.0  # m/d; nor larger than this asks
 _EFFLUENT_TSS = 12.0  # g/m3: about what BSM2's settler loses
 _OLDEST_SLUDGE = 4.0  # times the design sludge age, where little is wasted
 
+# Assumed, within the usual ranges.
+_AEROBIC_IN_RING = 0.6  # of a ditch's volume
+_USED_IN_RING = 3.0  # g O2/m3 from one aerator to the next, so that the water turns anoxic before it
+_RING_FLOWS = (50.0, 300.0)  # times the mean flow
+_BATCH_EXCHANGE = 0.4  # of a batch reactor's volume in a cycle, at the most
+_LEAST_RETENTION = 4 / 24  # d, of an MBR: weak sewage would leave no room for its membranes
+
 Size = float | tuple[float, ...] | tuple[Recycle, ...] | None
 
 
@@ -150,7 +157,7 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     hydraulic = max(load.flow, load.wet_flow / _WET_DAY_OVER_MEAN)
     size("return_sludge", plant.return_sludge * hydraulic / design.flow)
     size("bypass_above", plant.bypass_above and plant.bypass_above * hydraulic / design.flow)
-    size("internal_recycle", plant.internal_recycle * load.flow / design.flow)
+    size("scouring_air", plant.scouring_air and plant.scouring_air * hydraulic / design.flow)
     if plant.recycles and "recycles" not in given:
         scale = load.flow / design.flow
         sizes["recycles"] = tuple(
@@ -163,10 +170,14 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     biology = _Biology(load, removal, plant.carbon_dose * plant.carbon_cod / load.flow)
     shape = (plant.kla if plant.aeration == "fixed" else None) or plant.kla_ratios or ()
     aerated = sum(volume for volume, air in zip(plant.volumes, shape, strict=True) if air) / sum(plant.volumes)
-    usual_age = max(design.sludge_age, nitrifying_sludge_age(load.cold) / max(aerated, 0.3))
+    aerobic = _time_with_air(plant) * (max(aerated, _AEROBIC_IN_RING) if plant.ring else aerated)
+    usual_age = max(design.sludge_age, nitrifying_sludge_age(load.cold) / max(aerobic, 0.3))
     age, mlss = _balance_sludge(plant, given, biology, usual_age, design.mlss)
     waste = load.flow * biology.sludge(age)
-    total = waste * age / (mlss if "mlss" in given else min(mlss, _THICKEST_MLSS))
+    total = waste * age / (mlss if "mlss" in given else min(mlss, max(_THICKEST_MLSS, design.mlss)))
+    if plant.separation == "decanter":
+        total = max(total, hydraulic * plant.batch_hours / 24 / _BATCH_EXCHANGE)
+    total = max(total, load.flow * _LEAST_RETENTION * (plant.separation == "membrane"))
     size("volumes", tuple(volume * total / sum(plant.volumes) for volume in plant.volumes))
     if all(key not in given or getattr(plant, key) is None for key in ("wastage", "sludge_age", "mlss")):
         sizes |= {"wastage": None, "mlss": None, "sludge_age": round(min(age, 200.0), 1)}
@@ -179,7 +190,12 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     )
     size("settler_area", max(plant.settler_area * hydraulic / design.flow, by_flux))
 
-    air = load.flow * biology.oxygen(age) / _DRIVING_FORCE  # the sum of volume times KLa
+    recycle = plant.internal_recycle / design.flow
+    if plant.ring:
+        recycle = float(np.clip(biology.oxygen(age) / (_USED_IN_RING * (np.count_nonzero(shape) or 1)), *_RING_FLOWS))
+    size("internal_recycle", recycle * load.flow)
+
+    air = load.flow * biology.oxygen(age) / _DRIVING_FORCE / _time_with_air(plant)  # the sum of volume times KLa
     per_share = air / (sum(volume * share for volume, share in zip(plant.volumes, shape, strict=True)) or math.inf)
     size("kla", tuple(max(share * per_share, MIXING_KLA) if share else 0.0 for share in shape))
     size("kla_max", max(plant.kla_max, _PEAK_OVER_MEAN_AIR * per_share * max(shape)))
@@ -191,6 +207,13 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     fed_solids = waste + biology.primary_removal * settleable * load.flow
     size("digester_volume", max(_DIGESTER_DAYS * feed, fed_solids / _DIGESTER_LOADING))
     return Sizing(sizes, mlss)
+
+
+def _time_with_air(plant: Plant) -> float:
+    """As a share of a cycle."""
+    if plant.separation == "decanter":
+        return max(plant.batch_reacting_minutes - plant.batch_mixed_minutes, 1.0) / (60 * plant.batch_hours)
+    return 1.0
 
 
 def _balance_sludge(
@@ -207,6 +230,8 @@ def _balance_sludge(
             return target
         wasted = max(wastage * fmean(plant.wastage_timer) * biology.load.growth, 1e-6 * flow)
         underflow = flow * max(biology.sludge(age) - _EFFLUENT_TSS, biology.sludge(age) / 2) / wasted
+        if plant.separation != "settler":  # mixed liquor is wasted
+            return underflow
         return underflow * (plant.return_sludge + wasted) / (plant.return_sludge + flow)
 
     if plant.sludge_age and "sludge_age" in given:
