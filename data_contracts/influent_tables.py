@@ -143,6 +143,7 @@ def plant_row(
         "organic_readings": max(counts["cod"], counts["bod5"], int("load_pe" in averages)),
         "flow_gap_pct": next((row.gap_pct for row in signals if row.quantity == "flow"), np.nan),
         "design_flow": design_flow or np.nan,
+        "alkalinity": _mean(table["alkalinity"].to_numpy(float)) if "alkalinity" in table else np.nan,
         **means,
         **ratios,
     }

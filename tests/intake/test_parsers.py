@@ -13,7 +13,8 @@ from outfall.base.errors import OutfallError
 from outfall.intake import read
 from outfall.intake.dates import DateError, cell_kind, parse_stamps
 from outfall.intake.grid import Cells
-from outfall.intake.headers import Context, guess, split_unit
+from outfall.intake.headers import Context, guess
+from outfall.intake.labels import split_unit
 from outfall.intake.numbers import AmbiguousNumberError, parse_number, parse_numbers
 from outfall.intake.source import unit_of
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 _US_GALLON_M3 = 3.785411784e-3
@@ -16,27 +16,38 @@ def _spelt(*groups: tuple[str, float]) -> dict[str, float]:
 
 
 _DAYS = _spelt(
-    ("d day days dag dagen tag tage j jour jours dia dias 24h etmaal", 1.0),
-    ("h hr hrs hour hours std stunde stunden uur u heure heures hora horas", 1 / 24),
+    ("d day days dag dagen tag tage j jour jours dia dias 24h etmaal 日 天 doba dobe dygn giorno", 1.0),
+    ("h hr hrs hour hours std stunde stunden uur u heure heures hora horas 时 小时", 1 / 24),
     ("min mins minute minutes minuten minuto minutos", 1 / 1440),
     ("s sec secs second seconds sek seg", 1 / 86400),
     ("wk week", 7.0),
     ("a y yr year jahr jaar an ano", 365.25),
 )
 _M3 = _spelt(
-    ("m3 nm3 cbm cum kl", 1.0),
-    ("l lt ltr liter litre liters litres litro litros dm3", 1e-3),
-    ("megalitre megalitres megaliter megaliters 1000m3 103m3 dam3", 1e3),
+    ("m3 nm3 cbm cum kl 立方米 方", 1.0),
+    ("l lt ltr liter litre liters litres litro litros dm3 升", 1e-3),
+    ("megalitre megalitres megaliter megaliters dam3", 1e3),
     ("gal gallon gallons usgal", _US_GALLON_M3),
     ("kgal", 1e3 * _US_GALLON_M3),
     ("mgal", 1e6 * _US_GALLON_M3),
     ("ft3 cf", _FOOT_M**3),
 )
 _KG = _spelt(
-    ("ug mcg", 1e-9), ("mg", 1e-6), ("g", 1e-3), ("kg", 1.0), ("t tonne tonnes", 1e3), ("lb lbs", _POUND_KG)
+    ("ug mcg", 1e-9), ("mg 毫克", 1e-6), ("g", 1e-3), ("kg 千克 公斤", 1.0), ("t tonne tonnes 吨", 1e3),
+    ("lb lbs pound pounds #", _POUND_KG),
 )  # fmt: skip
-_KWH = _spelt(("wh", 1e-3), ("kwh", 1.0), ("mwh", 1e3), ("mj", 1 / 3.6), ("gj", 1e3 / 3.6))
+_KWH = _spelt(("wh", 1e-3), ("kwh 千瓦时", 1.0), ("mwh", 1e3), ("mj", 1 / 3.6), ("gj", 1e3 / 3.6))
 _MOL = _spelt(("mol eq", 1.0), ("mmol meq mval", 1e-3), ("kmol", 1e3))
+_SCALES = _spelt(
+    ("thousand thousands tsd tausend tys tis ezer milliers miles duizend 千 000 000s", 1e3),
+    ("万", 1e4),
+    ("million millions mio mln millones", 1e6),
+)
+# 10^4, 10⁴ and 104 are one after normalising; 1e4; 10,000; or a word.
+_SCALE = (
+    rf"[x×*]? ?(?:(?:10 ?e?|1e\+?0?)(?P<power>[2-6])|1(?P<zeros>(?:0*[,. ']?000)+)|'?(?P<word>{'|'.join(_SCALES)}))"
+)
+_SCALED = re.compile(rf"{_SCALE}[. x×*·_]*(?P<unit>[^\d ].*)")
 _SHORT = {
     **{"mgd": "mgal/d", "gpm": "gal/min", "gpd": "gal/d", "gph": "gal/h", "cfs": "ft3/s", "cfm": "ft3/min"},
     **{"scfm": "ft3/min", "mld": "megalitre/d", "lps": "l/s", "lpm": "l/min", "cms": "m3/s", "cmd": "m3/d"},
@@ -52,6 +63,7 @@ _BY_TARGET = {
     "1/d": _spelt(("1/d /d", 1.0), ("1/h /h", 24.0)),
     "kg/kWh": _spelt(("kg/kwh kgo2/kwh", 1.0), ("lb/hp/h lb/hp-h", _POUND_KG / _HORSEPOWER_KW)),
     "K": _spelt(("k degc °c", 1.0)),  # a difference of temperatures
+    "ppm": _spelt(("ppm ppmv", 1.0), ("ppb ppbv", 1e-3), ("% vol%", 1e4)),  # of a gas, by volume
     "p.e.": _spelt(("pe p.e.", 1.0)),
 }
 _TEMPERATURES = {
@@ -68,6 +80,7 @@ _AS_ELEMENT = {
     "n2o": 28.014 / 44.013,
     "po4": 30.974 / 94.971,
 }
+_AMOUNTS_AND_RATES = ("m3", "m3/d", "kg", "kg/d", "kWh", "kWh/d")
 _GRAMS_PER_EQUIVALENT = {"caco3": 50.04, "hco3": 61.02}
 _BASIS = r"(?:(?:nh4|nh3|no3|no2|nox|n2o|po4)-?[np]|[np]-(?:nh4|nh3|no3|no2|po4)|nh4|nh3|no3|no2|n2o|po4|caco3|hco3"
 _BASIS += r"|o2|cod|bod5?|csb|dco|dqo|czv|tss|vss|ss|ts|tr|ds|ms|mes|n|p|o|-cod)"
@@ -95,6 +108,13 @@ def parse_unit(written: str) -> Measure | None:
     text = "".join(c for c in text.replace("μ", "u").replace("−", "-") if not unicodedata.combining(c)).lower()
     text = re.sub(r"[()\[\]{}]", " ", text.replace("^", "").replace("**", "")).strip()
     text = re.sub(r"^(?:in|en|em) ", "", re.sub(r"cubic met(?:er|re)s?", "m3", text)).replace("million gallons", "mgal")
+    text = re.sub(r"^#(?=[a-z])|(?<=kw)[·. ](?=h)", "", text)  # a simulator's comment mark; kW·h
+    if (scaled := _SCALED.fullmatch(text)) and (unit := parse_unit(scaled["unit"])):
+        zeros = (scaled["zeros"] or "").count("0")
+        scale = _SCALES[scaled["word"]] if scaled["word"] else 10.0 ** int(scaled["power"] or zeros)
+        return replace(unit, factor=unit.factor * scale) if unit.kind in _AMOUNTS_AND_RATES else None
+    if text in ("ppmv", "ppbv"):
+        return Measure("ppm")
     if text in ("-", "1", "ph", "su", "s.u.", "ph units"):
         return Measure("1")
     if text in ("%", "percent", "pct") or text.startswith("%"):
@@ -130,8 +150,11 @@ def _ratio(top: str, bottom: str, basis: str) -> Measure | None:
             return Measure("g/m3", float(f"{1e3 * _KG[top] / _M3[bottom]:.12g}"), basis=basis)
         if top in _MOL:
             return Measure("mol/m3", _MOL[top] / _M3[bottom], basis=basis)
-        if top in _KWH or top == "ml":
+        if top == "ml":
             return Measure("other")
+    volumes = {**_M3, "mg": _M3["mgal"], "ml": 1e3, "t": 1.0, "吨": 1.0}  # a tonne of water is a cubic metre
+    if top in _KWH and bottom in volumes:
+        return Measure("kWh/m3", _KWH[top] / volumes[bottom])
     return None
 
 
@@ -139,15 +162,19 @@ def conversion(written: str, target: str, substance: str = "") -> Measure | None
     """How to turn a value in the unit `written` into `target`; None if it cannot be done.
 
     The result's kind is `target`, or one that needs more of the table: a load (`kg/d`) needs the flow to become a
-    concentration, and an amount (`m3`, `kWh`, `kg`) needs the time step to become a rate.
+    concentration, as does `kWh/m3` to become a rate, and an amount (`m3`, `kWh`, `kg`) needs the time step.
     """
     plain = unicodedata.normalize("NFKD", written).lower().replace(" ", "")
     for kind in (target, "m3") if target == "m3/d" else (target,):
         if factor := _BY_TARGET.get(kind, {}).get(plain):
             return Measure(kind, factor)
     unit = parse_unit(written)
-    if unit is None:
+    if unit is None or unit.kind == "ppm":
         return None
+    if substance == "flow" and unit.kind in ("kg", "kg/d") and re.search(r"吨|(?<![a-z])t(?![a-z])", plain):
+        return Measure(unit.kind.replace("kg", "m3"), unit.factor / 1e3)  # tonnes of water
+    if (target, unit.kind) == ("kWh/d", "kWh/m3"):
+        return unit
     if target == "mol/m3" and unit.kind == "g/m3":
         grams = _GRAMS_PER_EQUIVALENT.get(unit.basis)
         return Measure(target, unit.factor / grams) if grams else None

@@ -1,8 +1,12 @@
-"""Reading the tables that users bring. `reader` takes three steps:
+"""Reading the tables that users bring. `reader` takes these steps, and `sheet` holds those of one table:
 
-- from a file to cells: `formats`, `delimited`, `grid`;
-- from cells to a table in time: `layout`, `timeline`, `signals`, with `numbers`, `dates` and `strays`;
-- from columns to quantities: `headers`, `choose`, `extract`, with `vocabulary`.
+- from a file to cells: `opened`, `formats`, `extent`, `delimited`, `grid`;
+- from cells to a table: `layout`, `table`, `shape`, `signals`, with `numbers`;
+- its times: `timeline`, with `dates`, `yearless`, `zones`, `months` and `strays`;
+- from columns to quantities: `labels`, `headers`, `choose`, `streams`, with `vocabulary`; or `reports`;
+- their values: `extract`, `repeats`, `combine`, `sensors`.
+
+A table with one plant a row is read by `register`, and recognised by `fleets`.
 """
 
 import lazy_loader

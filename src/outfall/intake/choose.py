@@ -3,50 +3,34 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import PurePosixPath
 
+import numpy as np
 import pyarrow.compute as pc
 
 from outfall.base.units import parse_unit
 from outfall.intake.grid import hint_at_encoding, quote, quote_list
-from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, Label, context_of, guess, place_of
-from outfall.intake.layout import Table, find_name
-from outfall.intake.readings import Note, NoteKind, Series, SetAside, Unreadable
-from outfall.intake.signals import Signal
-from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, unit_of
-
-Pick = tuple[Signal, Guess]
+from outfall.intake.headers import BARE, DOUBTFUL, NAMED, SETTLED, Guess, context_of, guess
+from outfall.intake.labels import Label, place_of
+from outfall.intake.logbook import Logbook
+from outfall.intake.readings import Statistic
+from outfall.intake.sensors import is_marker
+from outfall.intake.signals import Signal, address
+from outfall.intake.source import PER_TANK, STRUCTURE, ColumnSpec, Source, substance_of, unit_of
+from outfall.intake.streams import Pick, look_of, median_of, move_plain_to_effluent, values_of
+from outfall.intake.table import Table, find_name
+from outfall.intake.vocabulary import squeeze, vocabulary
 
 
 @dataclass
-class Logbook:
-    """What is gathered beside the values while a table is read."""
+class Choice:
+    """`unplaced` are those of `chosen` that are the influent's only because nothing says otherwise."""
 
-    notes: list[Note] = field(default_factory=list)
-    unused: dict[str, str] = field(default_factory=dict)
-    questions: dict[str, str] = field(default_factory=dict)
-    suggested: dict[str, dict[str, str]] = field(default_factory=dict)
-    settled: set[str] = field(default_factory=set)
-    set_aside: list[SetAside] = field(default_factory=list)
-    misdated: list[Series] = field(default_factory=list)
-    unreadable: list[Unreadable] = field(default_factory=list)
-
-    def doubt(self, text: str) -> None:
-        self.notes.append(Note(NoteKind.DOUBT, text))
-
-    def ask(self, quantity: str, cause: str, name: str, *, unit: bool, advice: str = "") -> None:
-        entry = f"{{name: {quote(name)}, unit: ...}}" if unit else quote(name)
-        self.questions[quantity] = (
-            f"{cause} Add `columns: {{{quantity}: {entry}}}` to the study{advice}; "
-            f"or `{quantity}: null` to leave it out."
-        )
-        self.suggested[quantity] = {"name": name, "unit": "?"} if unit else {"name": name}
-
-
-def address(signal: Signal, signals: list[Signal]) -> str:
-    """A name for `columns` that finds this signal and no other."""
-    twins = sum(other.title == signal.title for other in signals)
-    return signal.title if twins == 1 else f"column {signal.column.letter}"
+    chosen: dict[str, Pick]
+    unplaced: dict[str, Pick] = field(default_factory=dict)
+    probes: list[Pick] = field(default_factory=list)  # each beside a lab column of the same quantity
+    reported: list[tuple[Pick, Statistic]] = field(default_factory=list)
 
 
 def _table_place(table: Table, found: Logbook) -> str | None:
@@ -64,7 +48,7 @@ def _table_place(table: Table, found: Logbook) -> str | None:
     return None
 
 
-def choose(table: Table, signals: list[Signal], location: str, found: Logbook, *, alone: bool) -> dict[str, Pick]:
+def choose(table: Table, signals: list[Signal], location: str, found: Logbook, *, alone: bool) -> Choice:
     """First what the study names, then what the headers say. `alone`: no other sheet is read with this one."""
     source = table.source
     place = _table_place(table, found)
@@ -77,11 +61,13 @@ def choose(table: Table, signals: list[Signal], location: str, found: Logbook, *
             index = find_name(spec.name, headers, table.grid.name)
             if index is not None:
                 says = signals[index].label.meanings("modifiers")
-                meaning = Guess(quantity, "", NAMED, load="load" in says, scaled="scaled" in says)
+                meaning = Guess(quantity, "", NAMED, load="load" in says, scaled=signals[index].label.scaled)
                 chosen[quantity] = signals[index], meaning
     context = context_of([signal.label for signal in signals], place, location)
-    candidates = defaultdict(list)
-    says_influent = False
+    candidates: dict[str, list[Pick]] = defaultdict(list)
+    extremes: dict[str, Signal] = {}
+    probes: list[Pick] = []
+    says_influent, dead = False, []
     for signal in signals:
         meaning = guess(signal.label, context)
         says_influent |= meaning.rank == NAMED and "influent" in signal.label.meanings("places")
@@ -90,20 +76,45 @@ def choose(table: Table, signals: list[Signal], location: str, found: Logbook, *
         spec = source.columns.get(meaning.quantity or "", ColumnSpec())
         if meaning.quantity is None:
             found.unused[signal.title] = meaning.remark
+            extremes |= {meaning.extreme_of: signal} if meaning.extreme_of else {}
         elif spec is None or spec.name:
             found.unused[signal.title] = (
                 f"the study says where {meaning.quantity} is" if spec else "left out by the study"
             )
+            if meaning.quantity in chosen and _methods([(signal, meaning), chosen[meaning.quantity]]):
+                probes.append((signal, meaning))
         elif not _has_numbers(table, signal):
             found.unused[signal.title] = "holds no numbers"
+            texts = [text for text in signal.own_cells(table).distinct()[0] if text]
+            if texts and all(vocabulary().flags.get(squeeze(text)) is False for text in texts):
+                dead.append(signal.title)
         else:
             candidates[meaning.quantity].append((signal, meaning))
     settled_feed = not says_influent and any(m.rank == SETTLED for group in candidates.values() for _, m in group)
+    if dead:
+        found.doubt(
+            f"{table.grid.name}: {quote_list(dead)} each hold only marks such as Bad, as the column of a dead probe does"
+        )
+    if place in (None, "influent") and not source.location:
+        move_plain_to_effluent(table, candidates, found)
     for quantity, group in candidates.items():
         if quantity in PER_TANK:
             _number_tanks(quantity, group, source, chosen, found)
-        elif pick := _best(table, quantity, group, signals, found, says_influent, settled_feed):
+            continue
+        group = _without_dead(table, group, found)
+        if pair := _methods(group):
+            group, probe = [pair[0]], pair[1]
+            probes.append(probe)
+            found.unused[probe[0].title] = f"a probe, beside the lab's {quantity}; to use it, name it in `columns`"
+        if quantity not in chosen and (
+            pick := _best(table, quantity, group, signals, found, says_influent, settled_feed)
+        ):
             chosen[quantity] = pick
+    for quantity in extremes.keys() - chosen.keys() - found.questions.keys() - source.columns.keys():
+        found.doubt(
+            f"{table.grid.name}, column {extremes[quantity].title}: the only {quantity} is a maximum or a minimum, "
+            "which is no mean, so it is not used"
+        )
     for quantity, (signal, meaning) in chosen.items():
         if (place_of(signal.label.name) or place) == "settled":
             found.settled.add(quantity)
@@ -112,7 +123,38 @@ def choose(table: Table, signals: list[Signal], location: str, found: Logbook, *
                 meaning.remark or f"read as {quantity}, though {quote_list(list(meaning.unknown))} was not understood"
             )
             found.doubt(f"{table.grid.name}, column {signal.title}: {remark}")
-    return chosen
+    guessed = {
+        name: pick for name, pick in chosen.items() if pick[1].rank in (BARE, DOUBTFUL) and name == substance_of(name)
+    }
+    odd = {name: pick for name, pick in guessed.items() if pick[1].unknown}
+    return Choice(chosen, guessed if place is None else odd, probes)
+
+
+def _methods(group: list[Pick]) -> tuple[Pick, Pick] | None:
+    """The lab's column and the probe's, if these are two of one concentration at one place."""
+    if len(group) != 2 or unit_of(str(group[0][1].quantity)) != "g/m3":
+        return None
+    labels = [signal.label for signal, _ in group]
+    if labels[0].meanings("places", "number") != labels[1].meanings("places", "number"):
+        return None
+    first, second = (("probe" in label.meanings("methods")) - ("lab" in label.meanings("methods")) for label in labels)
+    return None if first == second else (group[0], group[1]) if first < second else (group[1], group[0])
+
+
+def _without_dead(table: Table, group: list[Pick], found: Logbook) -> list[Pick]:
+    """Of several columns, one that holds only zeros or markers is no rival."""
+    if len(group) < 2:
+        return group
+    readings = [values_of(table, signal) for signal, _ in group]
+    dead = [len(values) > 2 and bool(((values == 0) | is_marker(values)).all()) for values in readings]
+    if all(dead):
+        return group
+    for (signal, _), values in compress(zip(group, readings, strict=True), dead):
+        found.unused[signal.title] = "dead"
+        found.doubt(
+            f"{table.grid.name}, column {signal.title}: it is {values[0]:g} throughout, as a dead probe is, and is not used"
+        )
+    return [pick for pick, is_dead in zip(group, dead, strict=True) if not is_dead]
 
 
 def _has_numbers(table: Table, signal: Signal) -> bool:
@@ -123,7 +165,7 @@ def _has_numbers(table: Table, signal: Signal) -> bool:
 
 def _is_load(signal: Signal, meaning: Guess) -> bool:
     unit = parse_unit(signal.label.unit or "")
-    return unit.kind in ("kg/d", "kg") if unit else meaning.load
+    return unit.kind in ("kg/d", "kg", "kWh/m3") if unit else meaning.load
 
 
 def _best(
@@ -158,6 +200,11 @@ def _best(
     best = [candidate for candidate in group if order(candidate) == first]
     if len(best) > 1 and _same_thing_twice([signal for signal, _ in best]):
         best = best[:1]
+    medians = [median_of(table, signal, quantity) for signal, _ in best] if len(best) > 1 else [np.nan]
+    looks = [look_of(quantity, median) for median in medians]
+    if "treated" in looks and max(medians) > min(medians):  # so that the column that is offered is of the right stream
+        ranks = np.argsort(np.multiply(medians, 1 if quantity.startswith("effluent_") else -1))
+        best, looks = [best[i] for i in ranks], [looks[i] for i in ranks]
     signal, meaning = best[0]
     needs_unit = signal.label.unit is None and unit_of(quantity) in ("m3/d", "kWh/d", "kg/d")
     # "COD Hach (mg/L)" is COD. With no unit the odd word may be one, and a lone letter may be a place.
@@ -171,7 +218,12 @@ def _best(
     names = [address(other, signals) for other, _ in best]
     if len(best) > 1:
         cause = f"{table.grid.name}: {len(best)} columns may be {quantity}: {quote_list(names)}."
-        found.ask(quantity, cause, names[0], unit=needs_unit, advice=", with the right one")
+        outlet = f"effluent_{quantity}"
+        has_outlet = outlet in table.source.columns or any("effluent" in s.label.meanings("places") for s in signals)
+        one_treated = looks[0] == "raw" and looks.count("treated") == 1 and quantity == substance_of(quantity)
+        also = f", {outlet}: {quote(names[looks.index('treated')])}" if one_treated and not has_outlet else ""
+        cause += hint_at_encoding(*names)
+        found.ask(quantity, cause, names[0], unit=needs_unit, advice=", with the right one", also=also)
     elif quantity == "temperature":  # plants log many temperatures, and can be run without any
         found.doubt(f"{table.grid.name}, column {signal.title}: not used; if it is the water's, name it in `columns`")
     elif is_flow or not (says_influent or settled_feed):

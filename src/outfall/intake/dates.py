@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -15,6 +14,7 @@ from outfall.intake.vocabulary import fold, vocabulary
 
 NAT = np.datetime64("NaT", "us")
 DAY = np.timedelta64(86_400_000_000, "us")
+LEAP_YEAR = 2000
 _YEARS = range(1900, 2200)
 _CLOCK = (
     r"(?P<clock>\d{1,2}(?:[:h]\d\d(?::\d\d(?:[.,:]\d+)?)?(?:\s*[ap]\.?\s?m\b\.?)?|\s*[ap]m\b))\s*(?:uhr|uur|hrs?|h)?"
@@ -30,6 +30,7 @@ _ZONES = {
     **{"eest": 3.0, "aest": 10.0, "aedt": 11.0, "nzst": 12.0, "nzdt": 13.0, "edt": -4.0, "est": -5.0},
     **{"cdt": -5.0, "cst": -6.0, "mdt": -6.0, "mst": -7.0, "pdt": -7.0, "pst": -8.0},
 }
+_NUMBERED_MONTH = r"\d{4} ?[-/年] ?\d\d? ?月?|\d\d?[-/]\d{4}"
 EXCEL_DAYS = "Excel day numbers"
 _NUMBERED_TIMES = (  # the range of each kind up to 2100, its number for 1970, and the seconds in one step
     (25_569, 73_051, 25_569, 86_400.0, EXCEL_DAYS),
@@ -55,6 +56,7 @@ class Stamps:
     offset: np.ndarray | None = None  # hours east of UTC; NaN where a cell gives none
     note: str = ""
     counted_in: str = ""  # for times that were numbers
+    months: np.ndarray | None = None  # which cells name a whole month, if any do
 
 
 def _date(year: int, month: int, day: int) -> dt.date | None:
@@ -99,13 +101,36 @@ def date_readings(text: str) -> dict[str, dt.date]:
     elif len(digits) == 3 and max(lengths[:2]) <= 2 and lengths[2] in (2, 4):
         a, b, c = numbers
         found = {"dmy": _date(c, b, a), "mdy": _date(c, a, b), "ymd": _date(a, b, c) if lengths == [2, 2, 2] else None}
-    elif re.fullmatch(r"\d{4}[-/]\d\d?|\d\d?[-/]\d{4}", text):
+    elif re.fullmatch(_NUMBERED_MONTH, text):
         found["any"] = _date(max(numbers), min(numbers), 1)
     elif re.fullmatch(r"\d{8}", text):
         found["any"] = _date(int(text[:4]), int(text[4:6]), int(text[6:]))
         if not found["any"]:
             return date_readings(f"{text[:2]}/{text[2:4]}/{text[4:]}")
     return {order: date for order, date in found.items() if date}
+
+
+def is_month(text: str) -> bool:
+    """Whether a date names no day: `Jun-25`, `2025-06`."""
+    groups = re.findall(r"\d+", text)
+    return bool(date_readings(text)) and (
+        bool(re.fullmatch(_NUMBERED_MONTH, text)) or [len(g) <= 4 for g in groups] == [True]
+    )
+
+
+def add_year(text: str, year: int) -> str:
+    """A day and month in that year; "" if the text is something else.
+
+    >>> add_year("5月3日", 2024), add_year("3 May", 2024), add_year("3.5.", 2024), add_year("3.5", 2024)
+    ('2024-5-3', '3 May 2024', '3.5.2024', '')
+    """
+    if chinese := re.fullmatch(r"(\d\d?) ?月 ?(\d\d?) ?[日号]?", text):
+        dated = f"{year}-{chinese[1]}-{chinese[2]}"
+    elif re.fullmatch(r"\d\d?/\d\d?|\d\d?\.\d\d?\.", text):
+        dated = f"{text}{'/' * ('/' in text)}{year}"
+    else:
+        dated = f"{text} {year}" if re.fullmatch(r"\D*\d\d?\D*", text) and re.search(r"[^\W\d]{3}", text) else ""
+    return dated if date_readings(dated) else ""
 
 
 def clock_seconds(text: str) -> float:
@@ -141,13 +166,14 @@ def _respell(text: str) -> str:
 @lru_cache(maxsize=16384)
 def cell_kind(text: str) -> str:
     """`date`, `clock` (a time of day alone) or "". Bare numbers are not dates here: that takes a header."""
-    if not 4 <= len(text) <= 80 or re.fullmatch(r"[-+]?\d*[.,]?\d*|\D*", text):
+    if not 3 <= len(text) <= 80 or re.fullmatch(r"[-+]?\d*[.,]?\d*|\D*", text):
         return ""
     text = _respell(text)
     stamp = _STAMP_RE.match(text)
     if stamp and not stamp["date"]:
         return "clock"
-    return "date" if date_readings(stamp["date"] if stamp else text) else ""
+    day = stamp["date"] if stamp else text
+    return "date" if date_readings(day) or add_year(day, LEAP_YEAR) else ""
 
 
 def parse_stamps(text: pa.Array, order: str | None = None) -> Stamps:
@@ -162,7 +188,9 @@ def parse_stamps(text: pa.Array, order: str | None = None) -> Stamps:
     offset = np.array([_zone_hours(clock["zone"] or "") if clock else np.nan for clock in found])
     time = days[which] + duration(np.where(np.isinf(offset), np.nan, seconds))[which_clock]
     offset[np.isinf(offset)] = np.nan
-    return Stamps(time, None if np.isnan(offset).all() else offset[which_clock], note)
+    months = np.array([is_month(spelling) for spelling in spellings], bool)
+    offsets = None if np.isnan(offset).all() else offset[which_clock]
+    return Stamps(time, offsets, note, months=months[which] if months.any() else None)
 
 
 _Distinct = tuple[list[str], np.ndarray]
@@ -258,6 +286,13 @@ def _check_half_converted(
         )
 
 
+def are_months(numbers: np.ndarray) -> bool:
+    """Whether all are written YYYYMM."""
+    if not len(numbers) or numbers.min() < 195_001 or numbers.max() > 209_912:
+        return False
+    return bool(np.isin(numbers % 100, range(1, 13)).all())
+
+
 def from_numbers(numbers: np.ndarray, order: str | None = None, *, dated: bool = False) -> Stamps | None:
     """Dates that are written as numbers, or None. `dated`: the header says date, so 31012021 may be one too."""
     known = numbers[~np.isnan(numbers)]
@@ -266,6 +301,9 @@ def from_numbers(numbers: np.ndarray, order: str | None = None, *, dated: bool =
         # Nearly all, since a count of seconds or minutes passes through these ranges as well.
         return len(known) > 0 and ((known >= low) & (known <= high)).mean() > 0.9
 
+    if are_months(known):
+        months = np.nan_to_num((numbers // 100 - 1970) * 12 + numbers % 100 - 1).astype(int).astype("M8[M]")
+        return Stamps(np.where(np.isnan(numbers), NAT, months.astype("M8[us]")), months=~np.isnan(numbers))
     if (known % 1 == 0).all() and (
         any(within(19e6 * size, 22e6 * size) for size in (1, 1e4, 1e6)) or (dated and within(1_011_900, 31_122_200))
     ):
@@ -277,46 +315,3 @@ def from_numbers(numbers: np.ndarray, order: str | None = None, *, dated: bool =
             time = np.datetime64(0, "us") + duration(np.round(seconds, 0 if zero else 3))
             return Stamps(time, None if zero else np.zeros(len(time)), f"times were read as {kind}", kind)
     return None
-
-
-def standard_time(stamps: Stamps, zone: str | None) -> tuple[np.ndarray, str]:
-    """Local standard time: the plant's own clock with no summer time, so that each day has 24 hours."""
-    time, offset = stamps.time, stamps.offset
-    if offset is not None and np.isnan(offset).all():
-        offset = None
-    known = time[~np.isnat(time)]
-    if (known == known.astype("datetime64[D]")).all():
-        return time, ""  # days, not instants
-    if zone is None:
-        if offset is None:
-            return time, ""
-        standard = float(np.nanmin(offset))
-        return time - duration(np.nan_to_num(offset - standard) * 3600), f"times are in UTC{standard:+g}"
-
-    # Of the two times that a clock shows twice in autumn, the one higher up in the file is the earlier.
-    index = pd.DatetimeIndex(time)
-    rising = len(known) < 2 or known[0] <= known[-1]
-    local = index.tz_localize(zone, ambiguous=_first_pass(index, zone, rising), nonexistent="NaT")
-    utc = local.tz_convert(None).to_numpy("datetime64[us]")
-    if offset is not None:
-        utc = np.where(np.isnan(offset), utc, time - duration(offset * 3600))
-    year = pd.Timestamp(known.max()).year if len(known) else 2000
-    seasons = [pd.Timestamp(year, month, 15, tz=zone).utcoffset().total_seconds() for month in (1, 7)]
-    note = f"times are in standard time of {zone} (UTC{min(seasons) / 3600:+g})"
-    return utc + np.timedelta64(int(min(seasons)), "s"), note
-
-
-def _first_pass(index: pd.DatetimeIndex, zone: str, rising: bool) -> np.ndarray:
-    """For each row, whether it falls before the clock went back. Only rows in a repeated hour are looked at."""
-    twice = np.flatnonzero(index.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna() & index.notna())
-    summer = np.ones(len(index), bool)
-    for run in np.split(twice, np.flatnonzero(np.diff(twice) > 1) + 1):  # one a year, or one a tag in a long table
-        rows = run if rising else run[::-1]
-        times = index[rows].to_numpy()
-        if (back := np.flatnonzero(times[1:] < times[:-1])).size:
-            summer[rows[back[0] + 1 :]] = False
-            continue
-        for time in np.unique(times):  # hourly, or sorted by the clock: the later half of each time's rows
-            same = rows[times == time]
-            summer[same[(len(same) + 1) // 2 :]] = False
-    return summer

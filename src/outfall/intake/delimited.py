@@ -17,6 +17,8 @@ from outfall.intake.source import Source
 
 _ROWS = pa.large_list(pa.large_string())
 _BLOCK_CHARACTERS = 1 << 23  # splitting in blocks keeps the working copies small
+_SPARE_COLUMNS = 100
+_EMPTY_ROWS = re.compile(r'\n[,;|\t" \n]{4000,}')
 _CELL_CHARACTERS = 1 << 17  # the csv module's own limit
 
 
@@ -25,6 +27,7 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
     if "\r" in text:
         text = re.sub(r"\r+\n", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
         text = text.replace("\r", "\n")
+    text, skips = _without_empty_rows(_without_empty_columns(text))
     check_size(name, text.count("\n"), 0)
     if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[{\[]|%PDF)", text):
         raise OutfallError(f"{name}: this is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
@@ -36,7 +39,8 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
     if delimiter != " ":
         check_size(name, 0, max((line.count(delimiter) for line in sample), default=0), text.count(delimiter))
     blocks = [_split_at_spaces(text, sample)] if delimiter == " " else _split(text, delimiter, name)
-    counts = np.concatenate([np.diff(block.offsets.to_numpy()) for block in blocks])
+    del text
+    counts = np.concatenate([np.diff(block.offsets.to_numpy()).astype(np.int32) for block in blocks])
     height, width = len(counts), int(counts.max(initial=0))
     check_size(name, height, width)
 
@@ -46,7 +50,29 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
     top = pa.concat_arrays([block.slice(0, HEAD_ROWS) for block in blocks[:HEAD_ROWS]]).slice(0, HEAD_ROWS)
     cells = [cell or "" for cell in trim(top.flatten()).to_pylist()]
     head = [cells[a:b] + [""] * (width - (b - a)) for a, b in itertools.pairwise(top.offsets.to_pylist())]
-    return Grid(name, height, width, column, head, delimiter=delimiter, field_counts=counts)
+    return Grid(name, height, width, column, head, skips=skips, delimiter=delimiter, field_counts=counts)
+
+
+def _without_empty_columns(text: str) -> str:
+    """A spreadsheet fills every line with delimiters as far as the last cell that was ever touched."""
+    lines = text[: 1 << 20].split("\n", HEAD_ROWS)[:-1]
+    for mark in ",;\t":
+        spare = min((len(line) - len(line.rstrip(mark)) for line in lines if mark in line), default=0)
+        if spare > _SPARE_COLUMNS:
+            return (text.removesuffix("\n") + "\n").replace(mark * spare + "\n", "\n")
+    return text
+
+
+def _without_empty_rows(text: str) -> tuple[str, tuple[tuple[int, int], ...]]:
+    """Each long run of empty rows is cut to its last. Gives the position of that, and how many went before it."""
+    pieces, skips, start, position = [], [], 0, 0
+    for run in _EMPTY_ROWS.finditer(text):
+        end = text.rfind("\n", run.start(), text.rfind("\n", *run.span()))
+        if end > run.start():
+            pieces.append(text[start : run.start()])
+            position, start = position + pieces[-1].count("\n"), end
+            skips.append((position + 1, text.count("\n", run.start(), end)))
+    return "".join([*pieces, text[start:]]) if pieces else text, tuple(skips)
 
 
 def _cells_at(block: pa.Array, j: int) -> pa.Array:

@@ -1,19 +1,23 @@
 """From a signal's cells to a series: numbers, quality flags, units, and repeated times."""
 
+import re
+
 import numpy as np
 import pyarrow.compute as pc
 
-from outfall.base.errors import OutfallError
 from outfall.base.units import Measure, conversion, examples
-from outfall.intake.choose import Logbook
 from outfall.intake.dates import DAY
 from outfall.intake.grid import flags, hint_at_encoding, quote, quote_list
 from outfall.intake.headers import Guess
-from outfall.intake.layout import DecimalMarkError, Table
-from outfall.intake.numbers import Numbers
-from outfall.intake.readings import Origin, Series, SetAside, Unreadable
+from outfall.intake.logbook import Logbook
+from outfall.intake.numbers import AT_MOST, Numbers, side_of
+from outfall.intake.readings import Origin, Series, SetAside, Statistic, Unreadable
+from outfall.intake.repeats import Repeats
+from outfall.intake.sensors import JUDGED, is_marker
+from outfall.intake.shape import normalise
 from outfall.intake.signals import Signal
 from outfall.intake.source import is_effluent_sample, substance_of, unit_of
+from outfall.intake.table import DecimalMarkError, Table
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _WARMEST_SEWAGE_C = 40.0
@@ -35,7 +39,7 @@ class Extraction:
         self.place = f"{table.grid.name}, column {signal.title}"
         self.target = unit_of(quantity)
 
-    def series(self, address: str) -> Series | None:
+    def series(self, address: str, statistic: Statistic | None = None) -> Series | None:
         """None if there are no readings, or a question. A load keeps the unit kg/d until the flow is known."""
         numbers = self._numbers()
         if numbers is None or not self._apply_flags(numbers):
@@ -58,10 +62,11 @@ class Extraction:
             advice = f", with {examples(self.target)}"
             self.found.ask(self.quantity, f"{self.place}: {cause}.{hint}", address, unit=True, advice=advice)
             return None
-        side = numbers.side
-        values = np.where(side < 0, numbers.values / 2, numbers.values) if self.target != "degC" else numbers.values
+        statistic = statistic or ("monthly_mean" if self.signal.line.monthly else "sample")
+        side, values, below = numbers.side, numbers.values, self._below_limit(numbers, statistic)
+        values[below] /= 2
         index = np.zeros(len(side), np.int16)
-        whole = Series(self.quantity, unit, self.time, values, self.rows, side < 0, side > 0, (origin,), index)
+        whole = Series(self.quantity, unit, self.time, values, self.rows, below, side > 0, (origin,), index, statistic)
         kept = ~np.isnan(values)
         if (kept & undated).any():
             self.found.misdated.append(whole.select(kept & undated))
@@ -76,7 +81,18 @@ class Extraction:
         if len(keep) == len(side) and (self.time[1:] > self.time[:-1]).all():
             return whole
         keep = keep[np.argsort(self.time[keep], kind="stable")]
-        return self._one_value_a_time(whole.select(keep), keep)
+        return Repeats(self.table, self.signal, self.found).resolve(whole.select(keep), keep)
+
+    def _below_limit(self, numbers: Numbers, statistic: Statistic) -> np.ndarray:
+        """Only a concentration has a reporting limit. A mean is marked `<` if any one of its samples was."""
+        bounded = (numbers.side < 0) & ~np.isnan(numbers.values)
+        below = bounded & (self.target in ("g/m3", "mol/m3"))
+        if statistic != "sample":
+            lowest = np.nanmin(numbers.values[~bounded], initial=np.inf)
+            below &= (numbers.side != AT_MOST) & (numbers.values <= lowest)
+        if count := np.count_nonzero(bounded & ~below):
+            self.found.tell(f"{self.place}: {count} readings are written as upper bounds, and were taken at face value")
+        return below
 
     def _lost_its_date(self, undated: np.ndarray) -> np.ndarray:
         """Rows with a mistyped date, or with none between dated rows. Others hold totals, limits and the like."""
@@ -105,6 +121,8 @@ class Extraction:
             self.found.questions[self.quantity] = str(error)
             return None
         self._set_aside(self.rows[numbers.missing], "listed under missing_values", harmless=True)
+        if self.quantity not in JUDGED and (marked := is_marker(numbers.values)).any():
+            self._blank(numbers, marked, f"{numbers.values[marked][0]:g} marks a missing reading")
         unread = numbers.unread & ~np.isnan(self.time)
         if unread.any():
             texts, which = cells.take(np.flatnonzero(unread)).distinct()
@@ -137,15 +155,15 @@ class Extraction:
                 self._note(f"every reading has the flag {quote_list(unknown)}, which was taken as good")
             bad = np.array([verdict is False for verdict in verdicts])[which]
             self._blank(numbers, bad, f"flagged in column {column.title}")
-            side = np.array([(name[:1] == ">") - (name[:1] == "<") for name in names], np.int8)[which]
+            side = np.array([side_of(name) for name in names], np.int8)[which]
             numbers.side = np.where(side != 0, side, numbers.side)
         return True
 
     def _verdict(self, flag: str, others: list[str]) -> bool | None:
-        if flag in ("", "-", "=") or flag[0] in "<>":
+        if flag in ("", "-", "=") or side_of(flag):
             return True
         if self.source.good_flags:
-            return flag.casefold() in {good.casefold() for good in self.source.good_flags}
+            return normalise(flag) in {normalise(good) for good in self.source.good_flags}
         if flag.isdecimal() and str(_OPC_GOOD) in others:
             return _OPC_GOOD <= int(flag) < 220
         known, plain = vocabulary().flags, squeeze(flag)
@@ -176,6 +194,9 @@ class Extraction:
                 self._note(f"the file says {stated} and the study says {given}; the study was followed")
         if self.meaning.scaled and not given:
             raise _QuestionError("the header holds a multiplier, so its unit is in doubt (thousands of m3/d are ML/d)")
+        in_ppm = (stated or "").lower() in ("ppm", "ppb") and not given and substance_of(self.quantity) == "n2o"
+        if in_ppm and not re.search(r"(?i)dissol|liquid|gel[oö]st|aq", self.signal.title):
+            raise _QuestionError(f"N2O in {stated} may be dissolved, or in the off-gas (`tank_offgas_n2o`)")
         kinds = set()
         for written, cells in known.items():
             unit = self._conversion(written)
@@ -210,10 +231,16 @@ class Extraction:
             return "degC"
         if self.quantity == "S_ALK":
             return "mol/m3"
+        if self.quantity == "flow" and self.signal.line.clock == "days" and self._beside_states():
+            self._note("no unit is given; m3/d was assumed, as simulators write it")
+            return "m3/d"
         thin = substance_of(self.quantity) in ("mlss", "mlvss") and middle < _THINNEST_SLUDGE_G_M3
         if self.target == "g/m3" and not self.meaning.load and not thin:
             return "mg/L"
         raise _QuestionError(f"no unit is given for {self.quantity} (a typical value is {middle:g})")
+
+    def _beside_states(self) -> bool:
+        return sum(squeeze(column.label.name) in vocabulary().states for column in self.table.columns) >= 3
 
     def _step_days(self, written: str, values: np.ndarray, cells: np.ndarray) -> np.ndarray | float:
         """The time that an amount such as m3 or kWh was gathered over: the step of a regular record."""
@@ -224,7 +251,7 @@ class Extraction:
         dated = self.signal.line.clock == "dates"
         steps = np.diff(np.unique(time[~np.isnan(time)])) / (DAY if dated else 1.0)
         step = float(np.median(steps)) if len(steps) else np.nan
-        if dated and 28 <= step <= 31 and steps.min() >= 28:
+        if self.signal.line.monthly or (dated and 28 <= step <= 31 and steps.min() >= 28):
             months = time.astype("datetime64[M]")
             self._note(f"{written} was read as the amount of each month")
             return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")) / DAY
@@ -232,95 +259,3 @@ class Extraction:
             raise _QuestionError(f"{written} is an amount, and the times do not show over how long")
         self._note(f"{written} was read as the amount of each step of {step * 24:g} h")
         return step
-
-    def _one_value_a_time(self, series: Series, positions: np.ndarray) -> Series:
-        """The reading that was entered last corrects the others of its time, unless all of them are true."""
-        if (series.time[1:] != series.time[:-1]).all():
-            return series
-        entered, reached = self._order_of_entry(series, positions)
-        order = np.lexsort((entered, series.values, series.time))
-        copies = np.zeros(len(series), bool)
-        copies[order[:-1]] = (series.time[order][1:] == series.time[order][:-1]) & (np.diff(series.values[order]) == 0)
-        self._set_aside(series.rows[copies], "another row says the same", harmless=True)
-        order = np.lexsort((entered, series.time))
-        order = order[~copies[order]]
-        series, positions, reached = series.select(order), positions[order], reached[order]
-        new = np.concatenate(([True], series.time[1:] != series.time[:-1]))
-        if new.all():
-            return series
-        self._check_not_stacked(series, positions, new)
-
-        starts = np.flatnonzero(new)
-        counts = np.diff(starts, append=len(series))
-        lasts = starts + counts - 1
-        merged, means = series.select(lasts), np.add.reduceat(series.values, starts) / counts
-        hour = (merged.time - merged.time.astype("M8[D]")) / DAY * 24 if self.signal.line.clock == "dates" else 0
-        together = reached[lasts] - reached[starts] <= 1.001 / 24
-        clock_change = together & (hour >= 1) & (hour <= 4)
-        second_sample = together & (merged.values < means) & is_effluent_sample(self.quantity)
-        pooled = any(isinstance(wanted, tuple) and len(wanted) > 1 for wanted in self.source.where.values())
-        averaged = (counts > 1) & (clock_change | second_sample | pooled)
-        merged.values[averaged] = means[averaged]
-        merged.below_limit[averaged] = np.logical_and.reduceat(series.below_limit, starts)[averaged]
-        if averaged.any():
-            first = int(averaged.argmax())
-            self.found.doubt(
-                f"{merged.locate(first)}: repeats the time of row {series.rows[starts[first]]} with another value. "
-                f"{(counts - 1)[averaged].sum()} such readings were averaged with their twins"
-                + "; if the clock went back there, name the `timezone`"
-                * bool(clock_change[first])
-            )
-        corrected = np.repeat(~averaged, counts)
-        corrected[lasts] = False
-        if corrected.any():
-            old = int(corrected.argmax())
-            last = lasts[np.searchsorted(lasts, old)]
-            reason = f"row {series.rows[last]} corrects {series.values[old]:g} to {series.values[last]:g}"
-            reason += ", and so on" * bool(corrected.sum() > 1)
-            self._set_aside(series.rows[corrected], reason)
-        return merged
-
-    def _order_of_entry(self, series: Series, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each reading's rank in the order of entry, and how many days into the file its row stands."""
-        in_file = np.argsort(positions)
-        day = ((series.time - series.time[0]) / (DAY if self.signal.line.clock == "dates" else 1.0))[in_file]
-        newest_first = np.sign(np.diff(day)).sum() < 0
-        along = -day if newest_first else day
-        reached = np.maximum.accumulate(along)
-        # Where the newest row is on top, so is the last entry, unless a row was appended out of its order.
-        rank = np.arange(len(day)) * np.where(newest_first & (reached - along <= 1.001 / 24), -1, 1)
-        back = np.argsort(in_file)
-        return rank[back], reached[back]
-
-    def _check_not_stacked(self, series: Series, positions: np.ndarray, new: np.ndarray) -> None:
-        """Many repeated times mean several plants, lines or points in one table. Their mean would be nobody's."""
-        if (~new).mean() < 0.1 and self.signal.line.clock != "none":
-            return
-        table, twins = self.table, np.flatnonzero(~new)
-        rows = f"{table.grid.name}, rows {series.rows[twins[0] - 1]} and {series.rows[twins[0]]}"
-        for column in table.columns:
-            if column.label.measures or column is self.signal.column or column.kind == "date":
-                continue
-            names, which = self.signal.own_cells(table, column).distinct()
-            which = which[positions]
-            few = len(names) <= max(2, len(which) / 2)
-            if few and (which[twins] != which[twins - 1]).mean() > 0.9:
-                if any(table.find(name) is column for name in self.source.where):
-                    return
-                if self.signal.line.clock == "none":
-                    break
-                raise OutfallError(
-                    f"{rows}: the same time has different readings, told apart by column {column.title} "
-                    f"({quote_list(names)}). Add `where: {{{quote(column.title)}: {quote(names[which[0]])}}}` to the "
-                    "study; a list of several gives their mean."
-                )
-        if self.signal.line.clock == "none":
-            raise OutfallError(
-                f"{table.grid.name}: there are several rows, and no column of dates or times was found. Add one, or "
-                "name it with `columns: {time: ...}` in the study, or pick one row with `where: {column: value}`."
-            )
-        if (~new).mean() > 0.4 and len(twins) > 3:
-            raise OutfallError(
-                f"{rows}, column {self.signal.title}: the same time has different readings, and so have "
-                f"{len(twins) - 1:,} more rows. Export the times in full, or add a column that tells the rows apart."
-            )

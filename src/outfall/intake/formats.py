@@ -3,7 +3,7 @@
 import datetime as dt
 import io
 import re
-import zipfile
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from outfall.base import files
 from outfall.base.errors import OutfallError
 from outfall.intake.delimited import read_delimited
+from outfall.intake.extent import check_extent, check_rectangle
 from outfall.intake.grid import Cells, Grid, check_size, head_of, quote, quote_list, trim
 from outfall.intake.source import Source
 
@@ -37,7 +38,7 @@ def _workbook(data: bytes, name: str, wanted: str | None) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        _check_extent(data, name)
+        check_extent(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if wanted is None:
@@ -62,35 +63,28 @@ def _find_sheet(titles: list[str], wanted: str, name: str) -> str:
     raise OutfallError(f"{name}: there is no sheet {quote(wanted)}. Its sheets are {quote_list(titles, 30)}.")
 
 
-def _check_extent(data: bytes, name: str) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell in a far corner could take all the memory."""
-    if not data.startswith(_ZIP):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for member in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                continue
-            xml = archive.read(member)
-            wide = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', xml))
-            if not wide:  # 26 columns of Excel's million rows are within the limit
-                continue
-            last = max(wide, key=lambda letters: (len(letters), letters))
-            columns = sum((code - 64) * 26**place for place, code in enumerate(reversed(last)))
-            rows = max(int(row[1]) for row in re.finditer(rb' r="[A-Z]+(\d+)"[^>/]*>', xml))
-            if rows * columns > files.MAX_WORKBOOK_CELLS:
-                raise OutfallError(
-                    f"{name}: a sheet reaches to cell {last.decode()}{rows}, over the limit of "
-                    f"{files.MAX_WORKBOOK_CELLS:,} cells. Delete stray cells, or save it as CSV."
-                )
-
-
 def _sheet(sheet: Any, name: str) -> Grid:
+    if sheet.height:  # the old format has no text to look at beforehand
+        check_rectangle(name, sheet.end[0] + 1, sheet.end[1] + 1, lambda: _count_filled(sheet))
     rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
-    width = len(rows[0]) if rows else 0
+    while rows and _is_blank(rows[-1]):
+        rows.pop()
+    across = list(zip(*rows, strict=True))
+    while across and _is_blank(across[-1]):
+        across.pop()
+    width = len(across)
     check_size(name, len(rows), width)
-    columns = [_to_cells(cells) for cells in zip(*rows, strict=True)]
+    columns = [_to_cells(cells) for cells in across]
     head = head_of(columns.__getitem__, width, len(rows))
     return Grid(name, len(rows), width, columns.__getitem__, head, sheet.name, merged=sheet.merged_cell_ranges or [])
+
+
+def _count_filled(sheet: Any) -> int:
+    return sum(len(row) - row.count("") for row in sheet.iter_rows())
+
+
+def _is_blank(cells: Sequence[Any]) -> bool:
+    return all(type(cell) is str and not cell.strip() for cell in set(cells))
 
 
 def _to_cells(cells: tuple[Any, ...]) -> Cells:

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from xlsxwriter.utility import xl_col_to_name
 
 from outfall.base import files
 from outfall.base.errors import OutfallError
 
+ENCODING_HINT = " If its letters are wrong, name the file's `encoding`, such as cp1250, cp1251 or gb18030."
 HEAD_ROWS = 300  # how far down the header is looked for
 
 
@@ -49,7 +51,7 @@ class Cells:
 
 @dataclass(frozen=True)
 class Grid:
-    """`column(j)` has `height` cells, of which the first is row `first_row` of the file."""
+    """`column(j)` has `height` cells. `skips` has, for each long run of empty rows that was cut, where and how many."""
 
     file: str
     height: int
@@ -57,7 +59,7 @@ class Grid:
     column: Callable[[int], Cells]
     head: list[list[str]]
     sheet: str | None = None
-    first_row: int = 1
+    skips: tuple[tuple[int, int], ...] = ()
     names: list[str] | None = None  # the header, in a format that keeps it apart
     merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
     delimiter: str | None = None
@@ -68,6 +70,14 @@ class Grid:
     def name(self) -> str:
         name = f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
         return name + " (rows and columns swapped)" * self.turned
+
+    def row_numbers(self, positions: np.ndarray) -> np.ndarray:
+        """As a spreadsheet shows them."""
+        rows = positions.astype(np.int32) + 1
+        if self.skips:
+            at, counts = np.transpose(self.skips)
+            rows += np.append(0, counts.cumsum()).astype(np.int32)[np.searchsorted(at, positions, side="right")]
+        return rows
 
 
 def flags(mask: pa.Array) -> np.ndarray:
@@ -119,7 +129,12 @@ def check_size(name: str, rows: int, columns: int, cells: int = 0) -> None:
     sizes = (rows, files.MAX_ROWS, "rows"), (columns, files.MAX_COLUMNS, "columns")
     for count, limit, what in (*sizes, (max(cells, rows * columns), files.MAX_CELLS, "cells")):
         if count > limit:
-            raise OutfallError(f"{name}: {count:,} {what} are over the limit of {limit:,}. Split the file.")
+            stray = (
+                f"Delete any stray cell in column {xl_col_to_name(columns - 1)}, or split"
+                if what == "columns"
+                else "Split"
+            )
+            raise OutfallError(f"{name}: {count:,} {what} are over the limit of {limit:,}. {stray} the file.")
 
 
 def to_one_line(text: str) -> str:
@@ -138,5 +153,5 @@ def quote_list(texts: list[str], most: int = 8) -> str:
 
 
 def hint_at_encoding(*texts: str) -> str:
-    """For a message about words that were not understood."""
-    return "" if "".join(texts).isascii() else " If its letters are wrong, name the file's `encoding`."
+    """For a message about words that were not understood. Another code page, read as Windows-1252, gives accents."""
+    return "" if not re.search(r"[\x80-\u02ff]", "".join(texts)) else ENCODING_HINT

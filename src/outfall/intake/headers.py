@@ -1,116 +1,16 @@
-"""What a header says: its unit, and which quantity at which place it names."""
+"""Which quantity at which place a header names."""
 
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import pairwise
 
 from outfall.base.units import parse_unit
+from outfall.intake.labels import EXTREMES, Label, place_among
 from outfall.intake.source import PER_TANK, UNITS
-from outfall.intake.vocabulary import Word, squeeze, vocabulary, words_of
+from outfall.intake.vocabulary import squeeze, vocabulary
 
-_RATES = ("m3/d", "g/m3", "kg/d", "kWh/d", "mol/m3", "other")
-_LIKE_A_UNIT = r"(?:(?i:[mµuk]?(?:g|mol|l)|m[3³]|lbs?|gal)[^\s/]{0,4}/\S+|[mµu]mol|[mµ]M|gpl)"
 # How firmly a header names the influent, best first.
 NAMED, BARE, SETTLED, DOUBTFUL = range(4)
-
-
-@dataclass(frozen=True)
-class Label:
-    name: str
-    unit: str | None = None
-
-    @property
-    def words(self) -> tuple[Word, ...]:
-        return words_of(self.name)
-
-    def meanings(self, *roles: str) -> set[str]:
-        return {word.meaning for word in self.words if word.role in roles}
-
-    @property
-    def measures(self) -> bool:
-        return bool(self.meanings("substances", "weak_substances", "flows"))
-
-    def shapes(self, *meanings: str) -> bool:
-        """Whether this heads a column that gives the table its shape, such as `time` or `tag`."""
-        return bool(self.meanings("structure") & set(meanings)) and not self.measures
-
-
-def is_unit(text: str) -> bool:
-    """Whether a cell alone is surely a unit. Single letters are not: T is a temperature, and A a line."""
-    unit = parse_unit(text)
-    if unit is None or re.match(r"[tT]\s*[\[(_]", text):  # t [d] is time, not tonnes a day
-        return False
-    return unit.kind in (*_RATES, "%", "m3", "kWh") or text[0] in "([°º" or text.lower().startswith("deg")
-
-
-@lru_cache(maxsize=8192)
-def split_unit(text: str) -> Label:
-    """
-    >>> split_unit("Q_in_m3_h")
-    Label(name='Q_in', unit='m3_h')
-    """
-    text = " ".join(text[:300].split())
-    for bracket in reversed(list(re.finditer(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}", text))):
-        inside = (bracket[1] or bracket[2] or bracket[3] or "").strip()
-        rest = f"{text[: bracket.start()]} {text[bracket.end() :]}".strip()
-        unit = parse_unit(inside)
-        if unit and unit.kind == "d" and (amount := split_unit(rest)).unit and parse_unit(f"{amount.unit}/{inside}"):
-            return Label(amount.name, f"{amount.unit}/{inside}")  # m3 (dag)
-        if unit and (is_unit(inside) or _suits(unit.kind, rest) or inside == "-" or inside.lower() in ("mg", "ml")):
-            return Label(" ".join(rest.split()), inside)
-        if not unit and re.search(r"[A-Za-z0-9³]\s?/\s?[A-Za-z]", inside) and not Label(rest).shapes("time"):
-            if (before := split_unit(inside)).unit:  # (influent, mg/L)
-                return Label(f"{rest} {before.name}", before.unit)
-            return Label(rest, inside)  # a unit that is not known must not pass for none
-    for gap in re.finditer(r"[\s_,:;]+|\s?[-/]\s", text):
-        name, rest = text[: gap.start()], text[gap.end() :]
-        unit = parse_unit(rest)
-        if name and unit and (is_unit(rest) or _suits(unit.kind, name)):
-            return Label(name, re.sub(r"^(in|en|em) ", "", rest, flags=re.IGNORECASE))
-    if odd := re.search(rf"[\s_,]({_LIKE_A_UNIT})$", text):
-        return Label(text[: odd.start()], odd[1])
-    return Label(text)
-
-
-def looks_like_unit(text: str) -> bool:
-    """Also true of units that are not known, which must not pass for no unit."""
-    return is_unit(text) or bool(re.fullmatch(_LIKE_A_UNIT, text.strip("()[]")))
-
-
-def _suits(kind: str, name: str) -> bool:
-    """A one-letter unit counts only behind a name that it fits: Temp_F, t_d."""
-    label = Label(name)
-    if kind == "degC":
-        return "temperature" in label.meanings("substances", "weak_substances")
-    if kind == "kg":
-        return bool(label.meanings("modifiers") & {"load", "sludge"}) or label.measures
-    return kind == "d" and (name.lower() in ("t", "#t") or label.shapes("time", "day", "hour", "minute", "second"))
-
-
-def place_of(text: str) -> str | None:
-    """The one place that a title, a sheet's name or a sampling point names, if it does."""
-    label = Label(text)
-    places = label.meanings("places") or label.meanings("flows")
-    if not places and all(word.role in ("weak_places", "fillers") for word in label.words):
-        places = label.meanings("weak_places") if squeeze(text) not in ("raw", "rawdata", "final") else set()
-    place = _place(places)
-    return place if place in ("influent", "effluent", "tank", "settled") else None
-
-
-def _place(places: set[str]) -> str | None:
-    """Two place words name the water between them: the primaries' outlet is the tanks' inlet."""
-    if not places:
-        return None
-    if {"influent", "effluent"} <= places:
-        return "elsewhere"
-    if "settled" in places:
-        return "settled"
-    if "primary" in places:
-        return "settled" if "effluent" in places else "primary inlet" if "influent" in places else "elsewhere"
-    if "influent" in places:
-        return "settled" if places & {"tank", "secondary"} else "influent"
-    return "tank" if "tank" in places else "effluent" if "effluent" in places else "elsewhere"
 
 
 @dataclass(frozen=True)
@@ -119,7 +19,7 @@ class Context:
 
     place: str = "influent"
     states: bool = False  # a simulator's export, in which SS is a state and not suspended solids
-    weather: bool = False
+    weather: int = 0  # how many columns are the weather's
     aerated: bool = False  # oxygen probes and no lab values: NH4 and NO3 are then the tank's
     suffixes: dict[str, set[str]] = field(default_factory=dict)  # -E is entrada and -S salida
 
@@ -134,7 +34,7 @@ def context_of(labels: list[Label], place: str | None, default: str) -> Context:
     return Context(
         place or default,
         states=len(states) >= 3,
-        weather=weather >= 2,
+        weather=weather,
         aerated=place is None and "do" in measured and not measured & {"cod", "bod5", "tkn", "tn"},
         suffixes=suffixes if latin and {"e", "s"} <= letters else {},
     )
@@ -152,6 +52,7 @@ class Guess:
     total: bool = False
     load: bool = False
     scaled: bool = False
+    extreme_of: str | None = None  # the quantity of which the column holds maxima or minima
 
 
 def _substance(label: Label) -> str | None:
@@ -182,11 +83,14 @@ def guess(label: Label, context: Context) -> Guess:
         places = context.suffixes[words.pop().meaning]
     if "aeration" in modifiers:
         places = places | {"tank"} if label.meanings("places") else {"tank"}
-    place, substance = _place(places), _substance(label) or _from_unit(kind, modifiers, bool(places))
+    place, substance = place_among(places), _substance(label) or _from_unit(kind, modifiers, bool(places))
     if substance is None or substance == "several":
         return Guess(None, "not recognised")
-    if other := label.meanings("other", "weather"):
-        return Guess(None, f"not the plain measurement ({', '.join(sorted(other))})")
+    if kind == "kWh/m3" and substance != "energy":
+        return Guess(None, f"{label.unit} is not a unit of {substance}")
+    if other := label.meanings("other", "weather") - ({"specific"} if kind == "kWh/m3" else set()):
+        extreme = _quantity(substance, place, modifiers, kind, context)[0] if other <= EXTREMES else None
+        return Guess(None, f"not the plain measurement ({', '.join(sorted(other))})", extreme_of=extreme)
     if kind in ("%", "other") or (kind == "1" and substance != "ph" and label.unit != "-"):
         return Guess(None, f"{label.unit} is not a unit of {substance}")
     if substance == "vss" and unit is None:
@@ -208,9 +112,9 @@ def guess(label: Label, context: Context) -> Guess:
     number = next(iter(after_tank + numbers), None)
     if quantity == "tank_airflow" and "total" in modifiers and number is None:
         quantity = "air_flow"
-    return Guess(
-        quantity, remark, rank, unknown, number, "total" in modifiers, "load" in modifiers, "scaled" in modifiers
-    )
+    if quantity == "tank_airflow" and not label.meanings("places") and re.search(r"(?i)blower.?station", label.name):
+        quantity, rank = "air_flow", BARE
+    return Guess(quantity, remark, rank, unknown, number, "total" in modifiers, "load" in modifiers, label.scaled)
 
 
 def _state(label: Label) -> Guess | None:
@@ -230,7 +134,7 @@ def _from_unit(kind: str | None, modifiers: set[str], placed: bool) -> str | Non
         kind in ("m3/d", "m3") and (placed or modifiers & {"return", "waste", "air", "water"})
     ):
         return "flow"
-    if kind in ("kWh/d", "kWh"):
+    if kind in ("kWh/d", "kWh", "kWh/m3"):
         return "energy"
     if kind == "degC" and (placed or "water" in modifiers):
         return "temperature"
@@ -240,6 +144,10 @@ def _from_unit(kind: str | None, modifiers: set[str], placed: bool) -> str | Non
 def _quantity(
     substance: str, place: str | None, modifiers: set[str], kind: str | None, context: Context
 ) -> tuple[str | None, str]:
+    if substance == "n2o" and kind not in ("kg/d", "kg") and (kind == "ppm" or modifiers & {"offgas", "air"}):
+        return ("tank_offgas_n2o", "") if "tank_offgas_n2o" in UNITS else (None, "gas, not water")
+    if "offgas" in modifiers and substance != "n2o":
+        return None, "gas, not water"
     if substance == "energy":
         if modifiers & {"aeration", "air"}:
             return "aeration_energy", ""
@@ -266,7 +174,7 @@ def _quantity(
         substance = "cod_soluble"
     if substance == "n2o":
         return "n2o_emission" if kind in ("kg/d", "kg") or "load" in modifiers else "tank_n2o", ""
-    if substance == "temperature" and context.weather and not place and "water" not in modifiers:
+    if substance == "temperature" and context.weather >= 2 and not place and "water" not in modifiers:
         return None, "taken for air temperature, since it stands among weather columns"
     if substance in ("do", "mlss", "mlvss"):
         named = f"tank_{substance}" if substance == "do" else substance

@@ -2,148 +2,22 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
 
 from outfall.base.errors import OutfallError
 from outfall.base.units import parse_unit
 from outfall.intake.dates import cell_kind
-from outfall.intake.grid import Cells, Grid, quote, quote_list, to_one_line, transpose
-from outfall.intake.headers import Label, is_unit, looks_like_unit, place_of, split_unit
+from outfall.intake.grid import Grid, quote, quote_list, to_one_line, transpose
+from outfall.intake.labels import Label, is_unit, looks_like_unit, place_of, split_unit
 from outfall.intake.numbers import (
-    AmbiguousNumberError,
-    Numbers,
-    clear_winner,
-    decimal_votes,
     parse_number,
-    parse_numbers,
 )
-from outfall.intake.readings import SetAside
-from outfall.intake.source import ColumnSpec, Source
+from outfall.intake.source import Source
+from outfall.intake.table import Column, NoTableError, Table
 from outfall.intake.vocabulary import squeeze, vocabulary
 
 _SAMPLE = 60  # rows that are looked at to tell what a column holds
-
-
-class NoTableError(OutfallError):
-    """A sheet holds no table. In a workbook of several sheets that is no fault."""
-
-
-class DecimalMarkError(OutfallError):
-    """It is a fault only in a column that is needed."""
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    label: Label
-    written: str  # the header as it stands in the file, its rows joined
-    kind: str  # date, clock, number, text or empty
-
-    @property
-    def letter(self) -> str:
-        return xl_col_to_name(self.index)
-
-    @property
-    def title(self) -> str:
-        return self.written or f"column {self.letter}"
-
-
-@dataclass
-class Table:
-    grid: Grid
-    source: Source
-    columns: list[Column]
-    body: np.ndarray  # positions in the grid
-    titles: list[str]
-    set_aside: list[SetAside] = field(default_factory=list)
-    ragged: list[int] = field(default_factory=list)  # rows whose cells could not be put under the headers
-
-    def cells(self, column: Column) -> Cells:
-        return self.grid.column(column.index).take(self.body)
-
-    @property
-    def rows(self) -> np.ndarray:
-        return self.body + self.grid.first_row
-
-    @cached_property
-    def decimal(self) -> str | None:
-        """The decimal mark that the table as a whole shows."""
-        counts, first = self.grid.field_counts, int(self.body[0]) if len(self.body) else 0
-        cells = [cell for row in self.grid.head[first:] for cell in row]
-        commas = any("," in cell and parse_number(cell) for cell in cells)
-        if self.grid.delimiter in (",", " ") and not commas:
-            return "."
-        if counts is None and self.grid.names is None:  # a workbook's typed numbers say nothing about its text
-            texts = (self.cells(column).text.slice(0, 2000).drop_null() for column in self.columns)
-            cells = [cell for text in texts for cell in text.to_pylist()]
-        return clear_winner(decimal_votes(cells))
-
-    def numbers(self, cells: Cells, title: str, rows: np.ndarray, missing: tuple[str, ...] = ()) -> Numbers:
-        """The numbers of the cells in those `rows` of the column `title`. Raises DecimalMarkError."""
-        try:
-            return parse_numbers(
-                cells, decimal=self.source.decimal, table_decimal=lambda: self.decimal, missing_values=missing
-            )
-        except AmbiguousNumberError as error:
-            raise DecimalMarkError(
-                f"{self.grid.name}, row {rows[error.position]}, column {title}: the mark in {quote(error.text)} may "
-                "be a decimal mark or a thousands separator, and the other cells do not settle it. "
-                'Add `decimal: "."` or `decimal: ","` to the study.'
-            ) from None
-
-    def drop(self, unwanted: np.ndarray, reason: str | None = None) -> None:
-        if reason and unwanted.any():
-            self.set_aside.append(SetAside.of(self.grid.name, "", reason, self.rows[unwanted]))
-        self.body = self.body[~unwanted]
-
-    def find(self, name: str) -> Column | None:
-        index = find_name(name, [(c.title, c.label.name, c.index) for c in self.columns], self.grid.name)
-        return None if index is None else self.columns[index]
-
-    def require(self, name: str) -> Column:
-        if (column := self.find(name)) is None:
-            titles = quote_list([column.title for column in self.columns], 30)
-            raise NoTableError(f"{self.grid.name}: there is no column {quote(name)}. There are {titles}.")
-        return column
-
-    def named_for(self, role: str) -> list[Column] | None:
-        """The column that the study names for a role such as `tag`, or none if it says null. None if it is silent."""
-        spec = self.source.columns.get(role, ColumnSpec())
-        return [] if spec is None else [self.require(spec.name)] if spec.name else None
-
-
-def find_name(name: str, headers: list[tuple[str, str, int]], where: str) -> int | None:
-    """Which of (header as written, without its unit, position) a user means. Spelling is forgiven, doubt is not."""
-
-    def tokens(text: str) -> list[str]:
-        return [squeeze(token) for token in re.findall(r"[^\W_]+", text)]
-
-    def within(title: str) -> bool:
-        rest = iter(tokens(title))
-        return all(token in rest for token in tokens(name))
-
-    tests = (
-        lambda title, bare, index: title == name,
-        lambda title, bare, index: squeeze(name) in (squeeze(title), squeeze(bare)) and squeeze(name),
-        lambda title, bare, index: name.lower() in (f"column {xl_col_to_name(index).lower()}", f"column {index + 1}"),
-        lambda title, bare, index: name.strip().casefold() in title.casefold().split(" | "),
-        lambda title, bare, index: " | " in title and tokens(name) and within(title),
-    )
-    for test in tests:
-        hits = [position for position, header in enumerate(headers) if test(*header)]
-        if len(hits) > 1:
-            options = [f"{quote(headers[i][0])} (column {xl_col_to_name(headers[i][2])})" for i in hits[:8]]
-            raise OutfallError(
-                f"{where}: {quote(name)} fits {' and '.join(options)}. Give the whole header, or its place, as in "
-                f"`name: column {xl_col_to_name(headers[hits[0]][2])}`."
-            )
-        if hits:
-            return hits[0]
-    return None
 
 
 def _kind(cell: str) -> str:
@@ -167,7 +41,7 @@ def _column_kinds(rows: list[list[str]], width: int) -> list[str]:
 
 
 def lay_out(grid: Grid, source: Source, *, register: bool = False) -> Table:
-    """In a `register` a row of data may be all words, so only units are taken to continue its header."""
+    """In a `register` a row of data may be all words, so only a row with no label continues its header."""
     if grid.names is None and source.header_rows is None and not register:
         grid = _turn_upright(grid)
     head, width = grid.head, grid.width
@@ -178,12 +52,14 @@ def lay_out(grid: Grid, source: Source, *, register: bool = False) -> Table:
             _find_header(grid, register) if source.header_rows is None else _given_header(grid, source.header_rows)
         )
         header = _spread(grid, rows)
+        if grid.delimiter == " " and source.header_rows is None:
+            header = [_align_words(grid, i, row, first) for i, row in zip(rows, header, strict=True)]
         titles = [" ".join(filter(None, row)) for row in head[: min(rows, default=0)] if any(row)]
     sample = [row for row in head[first:] if any(row)]
     kinds = _column_kinds(sample[:: max(1, len(sample) // _SAMPLE)], width)
     unit_rows = [i > 0 and _is_unit_row(row) for i, row in enumerate(header)]
     columns = [_column(j, [row[j] for row in header], unit_rows, kinds[j]) for j in range(width)]
-    table = Table(grid, source, columns, np.arange(first, grid.height), titles)
+    table = Table(grid, source, columns, np.arange(first, grid.height, dtype=np.int32), titles)
     if grid.field_counts is not None:
         _check_row_lengths(table, header, register)
     return table
@@ -196,7 +72,27 @@ def _turn_upright(grid: Grid) -> Grid:
     if top is None or grid.height > len(grid.head) or sum(map(any, dated[top:])) > 3:
         return grid
     names = [cell for row in grid.head[top + 1 :] for cell in row[:2] if cell and _kind(cell) == "text"]
-    return transpose(grid, top) if any(Label(name).measures for name in names) else grid
+    series_of_dates = sum(dated[top]) >= 4 and sum(map(any, dated[top:])) == 1 and names
+    return transpose(grid, top) if series_of_dates or any(Label(name).measures for name in names) else grid
+
+
+def _align_words(grid: Grid, position: int, row: list[str], first: int) -> list[str]:
+    """Split at spaces, a line may have more words than the table has columns: a comment that ends in the names."""
+    assert grid.field_counts is not None
+    counts = grid.field_counts[first : first + _SAMPLE]
+    words, width = [cell for cell in row if cell], int(counts.max(initial=0))
+    if len(words) <= width or not width:
+        return row
+    names = words[-width:]
+    if _names(names) < 0.75 * width or (
+        _names(words[-width - 1 : -width]) and not Label(names[0]).shapes("time") and names[0] != "t"
+    ):
+        raise NoTableError(
+            f"{grid.name}, row {position + 1}: it has {len(words)} words and the table has {width} columns, so it is no "
+            "header. Write one word for each column, with its unit in brackets; or write `header_rows: []` and name "
+            "the columns by place, as in `columns: {time: column A, flow: {name: column B, unit: m3/d}}`."
+        )
+    return names + [""] * (len(row) - width)
 
 
 def _given_header(grid: Grid, numbers: tuple[int, ...]) -> tuple[list[int], int]:
@@ -246,13 +142,16 @@ def _find_header(grid: Grid, register: bool) -> tuple[list[int], int]:
     first = next((i for i in below if is_data(i) or any(cell_kind(cell) for cell in head[i])), below[0])
     rows = [anchor]
     for i in (i for i in below if i < first):
-        if _is_unit_row(head[i]) or (not register and _continues_header(head[i], valued)):
+        unlabelled = not register or not head[i][0] or _places_in(head[i]) > 1
+        if _is_unit_row(head[i]) or (unlabelled and _continues_header(head[i], valued)):
             rows.append(i)
         elif register:
             break
     left = min(next(j for j, cell in enumerate(head[i]) if cell) for i in (anchor, first))
     for i in reversed([i for i in filled if i < anchor]):
-        if not _heads_groups(head[i], left, grid.width) or (rows[0] - i > 1 and not _places_in(head[i])):
+        # The name of the first column may stand on top, as in a cell that is merged downwards.
+        on_top = register and not any(head[row][left] for row in rows) and head[i][left] and sum(map(bool, head[i])) > 1
+        if not (on_top or _heads_groups(head[i], left, grid.width)) or (rows[0] - i > 1 and not _places_in(head[i])):
             break
         rows.insert(0, i)
     return rows, rows[-1] + 1
@@ -309,7 +208,7 @@ def _spread(grid: Grid, rows: list[int]) -> list[list[str]]:
     for level, (i, row) in enumerate(zip(rows[:-1], header, strict=False)):
         if any(top == i and right > left for (top, left), (_, right) in grid.merged) or _is_unit_row(row):
             continue
-        if level > 0 and not _places_in(row):
+        if level > 0 and not any(map(_places_in, header[level:])):
             continue
         for j in range(1, grid.width):
             lower = [other[j] for other in header[level + 1 :]]
@@ -341,7 +240,8 @@ def _check_row_lengths(table: Table, header: list[list[str]], register: bool) ->
     """A row with a cell too many or too few has its values under the wrong headers."""
     grid = table.grid
     assert grid.field_counts is not None
-    table.drop((grid.field_counts[table.body] <= 1) & ~table.cells(table.columns[0]).filled())
+    if (bare := grid.field_counts[table.body] <= 1).any():
+        table.drop(bare & ~table.cells(table.columns[0]).filled())
     counts = grid.field_counts[table.body]
     if not header or not len(counts):
         return
@@ -351,7 +251,7 @@ def _check_row_lengths(table: Table, header: list[list[str]], register: bool) ->
     long = np.zeros(len(counts), bool)
     for column in table.columns[declared:]:
         long |= table.cells(column).filled()
-    if usual >= declared and (counts == usual).mean() > 0.9:
+    if usual >= declared and 0.9 < (counts == usual).mean() < 1:
         long |= (counts > usual) & (table.cells(table.columns[usual - 1]).filled() | (counts == usual + 1))
     if long.sum() > max(1, 0.05 * len(counts)) or long.all():
         row = int(table.rows[long][0])

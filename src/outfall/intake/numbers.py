@@ -20,6 +20,7 @@ _CELL = re.compile(
     r"(?P<power>[eEdD][-+−]?\d+)?(?P<minus>-)?\s*(?P<unit>.*)",
     re.DOTALL,
 )
+AT_MOST = -2
 _LARGEST = 1e100  # no reading, and far enough from overflow for any conversion
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])(?:\d{2,3}(?P=mark))*\d{3}")
@@ -31,7 +32,7 @@ class Number(NamedTuple):
     point: float
     comma: float
     proves: str = ""  # the decimal mark that this spelling shows
-    side: int = 0  # -1 below a limit, 1 above
+    side: int = 0  # -1 below a limit, AT_MOST for <=, 1 above
     unit: str = ""
 
 
@@ -63,8 +64,13 @@ def parse_number(text: str) -> Number | None:
     sign = "-" if cell["minus"] or (cell["sign"] or "+") != "+" else ""
     power = "e" + cell["power"][1:].replace("−", "-") if cell["power"] else ""
     first, second = (float(f"{sign}{body}{power}") for body in (point or comma, comma or point))
-    side = 0 if not cell["side"] else -1 if cell["side"][0] in "<≤" else 1
-    return Number(first, second, "" if point and comma else "." if point else ",", side, cell["unit"])
+    return Number(
+        first, second, "" if point and comma else "." if point else ",", side_of(cell["side"] or ""), cell["unit"]
+    )
+
+
+def side_of(sign: str) -> int:
+    return AT_MOST if sign.startswith(("<=", "≤")) else -1 if sign.startswith("<") else int(sign.startswith((">", "≥")))
 
 
 def _read(digits: str, decimal: str, thousands: str) -> str | None:

@@ -12,6 +12,8 @@ from outfall.base.errors import OutfallError
 from outfall.intake.source import is_effluent_sample
 
 Clock = Literal["dates", "days", "none"]
+# All but a sample stand on the first day of their month. The last two are the month's highest.
+Statistic = Literal["sample", "monthly_mean", "weekly_mean", "daily_max"]
 
 PER_READING = ("time", "values", "rows", "below_limit", "above_limit")  # arrays of a `Series`
 GAP_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 999_999, 9_999_999)  # typed for "no reading"
@@ -62,6 +64,16 @@ class Unreadable(NamedTuple):
     time: np.ndarray
 
 
+class Limit(NamedTuple):
+    """A condition of the permit, as a monitoring report repeats it. With no `months` it holds all year."""
+
+    substance: str
+    statistic: str
+    value: float
+    unit: str  # g/m3, kg/d, or % for a removal
+    months: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True)
 class Origin:
     file: str
@@ -83,6 +95,7 @@ class Series:
     above_limit: np.ndarray
     origins: tuple[Origin, ...]
     origin_index: np.ndarray
+    statistic: Statistic = "sample"
 
     @property
     def file(self) -> str:
@@ -138,7 +151,7 @@ class Readings:
 
     `clock` says what the times are: `dates` (local standard time), `days` (floats), or `none` (one row, at 0.0).
     `rows` counts the different times. `questions` holds, for each quantity that could not be read, the cause and
-    the line to add to the study; `suggested` holds that line as an entry of `columns`.
+    the line to add to the study (under `location`, for a table that may be of another stream); `suggested` holds that line as an entry of `columns`.
     """
 
     name: str
@@ -156,11 +169,18 @@ class Readings:
     settled: bool = False  # the headers say that the organics were sampled after the primary clarifiers
     misdated: tuple[Series, ...] = ()  # the readings that were set aside for their time alone
     unreadable: tuple[Unreadable, ...] = ()
+    reported: tuple[Series, ...] = ()  # a report's other figures for the effluent: highest days and weeks, and loads
+    limits: tuple[Limit, ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was set aside or assumed, the gravest first."""
         return tuple(note.text for note in self.remarks)
+
+    @property
+    def monthly(self) -> list[str]:
+        """The quantities that are given as monthly means."""
+        return [name for name, series in self.series.items() if series.statistic == "monthly_mean"]
 
     def __getitem__(self, quantity: str) -> Series:
         return self.series[quantity]
@@ -181,7 +201,7 @@ class Readings:
         time = union([series.time for series in chosen] or [np.array([], "M8[us]" if self.clock == "dates" else float)])
         columns = {}
         for series in chosen:
-            columns[series.quantity] = column = np.full(len(time), gap)
+            columns[series.quantity] = column = np.full(len(time), gap, getattr(series, attribute).dtype)
             column[slice(None) if len(series) == len(time) else np.searchsorted(time, series.time)] = getattr(
                 series, attribute
             )
@@ -210,6 +230,7 @@ class Readings:
                     "below_limit": int(series.below_limit.sum()),
                     "file_unit": series.file_unit,
                     "file": series.file,
+                    "statistic": series.statistic,
                 }
                 for name, series in self.series.items()
             },
@@ -226,5 +247,7 @@ def union(times: list[np.ndarray]) -> np.ndarray:
     for time in times:
         if not any(np.array_equal(time, other) for other in different):
             different.append(time)
+    if len(different) == 1 and (different[0][1:] > different[0][:-1]).all():
+        return different[0]
     merged = np.sort(np.concatenate(different), kind="stable")
     return merged[np.concatenate(([True], merged[1:] != merged[:-1]))] if len(merged) else merged

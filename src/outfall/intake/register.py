@@ -8,13 +8,11 @@ import pandas as pd
 import pyarrow as pa
 
 from outfall.base.errors import OutfallError
-from outfall.base.files import read_bytes
-from outfall.intake.formats import load_grids
 from outfall.intake.grid import flags, quote, quote_list
-from outfall.intake.layout import DecimalMarkError, NoTableError, Table, lay_out
+from outfall.intake.opened import Opened, open_file
 from outfall.intake.readings import SetAside
-from outfall.intake.signals import select_rows
 from outfall.intake.source import Source
+from outfall.intake.table import DecimalMarkError, NoTableError, Table
 
 _NO_VALUE = ("na", "n/a", "#n/a", "nan", "null", "-", "--", "?")
 
@@ -37,8 +35,8 @@ class Register:
 
 def read_register(source: Source | str | os.PathLike[str]) -> Register:
     source = Source.model_validate(source)
-    table = _only_table(source)
-    select_rows(table)
+    with open_file(source) as opened:
+        table = _only_table(opened, source)
     table.drop(~np.any([table.cells(column).filled() for column in table.columns], axis=0))
     typed, texts, questions = {}, {}, {}
     for column in table.columns:
@@ -63,11 +61,11 @@ def _objects(text: pa.Array) -> np.ndarray:
     return np.where(flags(text.is_valid()), text.to_numpy(zero_copy_only=False), np.nan)
 
 
-def _only_table(source: Source) -> Table:
+def _only_table(opened: Opened, source: Source) -> Table:
     tables, refusals = [], []
-    for grid in load_grids(read_bytes(source.path), source):
+    for grid in opened.grids:
         try:
-            tables.append(lay_out(grid, source, register=True))
+            tables.append(opened.table(grid, source, register=True))
         except NoTableError as error:
             refusals.append(str(error))
     if not tables:

@@ -1,7 +1,5 @@
 """From a table to its signals: a column of a wide table, or the rows of one tag in a long one."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,29 +7,14 @@ import numpy as np
 
 from outfall.base.errors import OutfallError
 from outfall.base.units import parse_unit
-from outfall.intake.grid import Cells, flags, quote, quote_list, to_one_line
-from outfall.intake.headers import Label, is_unit, place_of, split_unit
-from outfall.intake.layout import Column, NoTableError, Table
-from outfall.intake.numbers import parse_number
+from outfall.intake.grid import Cells, flags, quote_list, to_one_line
+from outfall.intake.labels import Label, is_unit, place_of, split_unit
+from outfall.intake.shape import Shape, fill_down, normalise
+from outfall.intake.table import Column, Table
 from outfall.intake.timeline import Timeline
 from outfall.intake.vocabulary import squeeze
 
 _MOST_TAGS = 20_000
-
-
-@dataclass(frozen=True)
-class Shape:
-    """The columns that say what a row is about."""
-
-    plant: Column | None = None
-    point: Column | None = None  # the sampling point
-    tag: Column | None = None
-    value: Column | None = None
-    unit: Column | None = None
-
-    @property
-    def columns(self) -> list[Column]:
-        return [column for column in (self.plant, self.point, self.tag, self.unit) if column]
 
 
 @dataclass(frozen=True)
@@ -44,6 +27,7 @@ class Signal:
     cells: Cells | None = None  # the whole column, where many signals share it
     units: tuple[list[str], np.ndarray] | None = None
     flags: tuple[Column, ...] = ()
+    point: str = ""  # the name of its sampling point
 
     def pick(self, array: np.ndarray) -> np.ndarray:
         return array if self.rows is None else array[self.rows]
@@ -53,107 +37,18 @@ class Signal:
         return cells if self.rows is None else cells.take(self.rows)
 
 
-def _texts(table: Table, column: Column) -> list[str]:
-    return [text for text in table.cells(column).distinct()[0] if text]
-
-
-def shape_of(table: Table) -> Shape:
-    def find(role: str, kinds: tuple[str, ...], *, without: tuple[str, ...] = ()) -> Column | None:
-        if (named := table.named_for(role)) is not None:
-            return named[0] if named else None
-        fitting = [
-            column
-            for column in table.columns
-            if column.kind in kinds and column.label.shapes(role) and not column.label.shapes("time", *without)
-            if not column.label.meanings("other", "places")
-        ]
-        return min(fitting, key=lambda c: (c.kind != kinds[0], len(c.label.words)), default=None)
-
-    texts = [column for column in table.columns if column.kind == "text" and not column.label.measures]
-    value = find("value", ("number", "text"), without=("unit", "quality"))
-    tag = (
-        find("tag", ("text", "number"), without=("unit", "quality", "value"))
-        if value or "tag" in table.source.columns
-        else None
-    )
-    unit = find("unit", ("text",))
-    if value and not tag and "tag" not in table.source.columns:
-        tag = next((c for c in texts if c is not unit and any(Label(t).measures for t in _texts(table, c)[:200])), None)
-    numeric = [column for column in table.columns if column.kind == "number" and not column.label.meanings("structure")]
-    if not value and len(numeric) == 1 and not numeric[0].label.measures:
-        tag = tag or next((c for c in texts if sum(Label(t).measures for t in _texts(table, c)[:200]) >= 2), None)
-        value = numeric[0] if tag else None
-    if tag and not value:
-        raise NoTableError(f"{table.grid.name}: name the column of readings too, with `columns: {{value: ...}}`.")
-    plant = find("plant", ("text", "number"), without=("tag", "value", "quality"))
-    if plant and plant.kind == "number" and "plant" not in table.source.columns and plant.label.unit:
-        plant = None
-    point = None
-    for column in (column for column in texts if column not in (tag, unit, value)):
-        names = _texts(table, column)[:200]
-        placed = sum(place_of(name) is not None and len(name) < 60 and name != "inf" for name in names)
-        is_remark = re.search(r"(?i)note|comment|remark|bemerk|observ|opmerk", column.written)
-        if placed and placed >= len(names) / 2 and not is_remark and table.cells(column).filled().mean() > 0.5:
-            point = column
-            break
-    if plant is point and "plant" not in table.source.columns:
-        plant = None
-    return Shape(plant, point, tag, value if tag else None, unit if tag else None)
-
-
-def _fill_down(cells: Cells) -> tuple[list[str], np.ndarray]:
-    """A name that is written once, over merged or empty cells, holds for the rows below it."""
-    names, which = cells.distinct()
-    return names, which[cells.written_above()]
-
-
-def select_rows(table: Table) -> None:
-    """Keep the rows that `where` asks for."""
-    for name, wanted in table.source.where.items():
-        column = table.require(name)
-        cells = table.cells(column)
-        names, which = _fill_down(cells) if column.label.shapes("plant") else cells.distinct()
-        options = {_normalise(text) for text in ((wanted,) if isinstance(wanted, str) else wanted)}
-        keep = np.array([_normalise(text) in options for text in names], bool)[which]
-        if not keep.any():
-            raise NoTableError(
-                f"{table.grid.name}: no row has {quote_list(sorted(options))} in column {column.title}. "
-                f"It holds {quote_list([text for text in names if text], 20)}. Correct `where`."
-            )
-        table.drop(~keep)
-
-
-def _normalise(text: str) -> str:
-    number = parse_number(text) if re.fullmatch(r"-?\d+[.,]0+", text.strip()) else None
-    return f"{number.point:.0f}" if number else unicodedata.normalize("NFKC", " ".join(text.split())).casefold()
-
-
-def plants_of(table: Table, shape: Shape) -> list[str]:
-    """The names in the column of plants, each in its first spelling."""
-    if shape.plant is None:
-        return []
-    names, which = table.cells(shape.plant).distinct()
-    first: dict[str, str] = {}
-    for name in (names[i] for i in np.unique(which)):
-        if name and name not in shape.plant.written.split(" | "):
-            first.setdefault(_normalise(name), name)
-    return list(first.values())
-
-
-def check_one_plant(table: Table, shape: Shape) -> None:
-    names = plants_of(table, shape)
-    if shape.plant and len(names) > 1 and not any(table.find(name) is shape.plant for name in table.source.where):
-        raise OutfallError(
-            f"{table.grid.name}, column {shape.plant.title}: the file holds {len(names)} plants ({quote_list(names)}). "
-            f"Add `where: {{{quote(shape.plant.title)}: {quote(names[0])}}}` to the study, for each plant its own "
-            "name; or `columns: {plant: null}` if this column does not name plants."
-        )
+def address(signal: Signal, signals: list[Signal]) -> str:
+    """A name for `columns` that finds this signal and no other."""
+    twins = sum(other.title == signal.title for other in signals)
+    return signal.title if twins == 1 else f"column {signal.column.letter}"
 
 
 def check_one_table(table: Table, lines: list[Timeline]) -> None:
     """A second table lower down, with other headers or for another place, must not pass for more of the first."""
     known = np.any([line.known for line in lines], axis=0)
     gaps = np.flatnonzero(~known[: len(known) - int(known[::-1].argmax())])
+    if table.source.header_rows == ():  # what stands above the first row of data is the header that was waived
+        gaps = gaps[gaps > known.argmax()]
     if not len(gaps) or not known.any():
         return
     above = {place_of(text) for text in (*table.titles, table.grid.sheet or "")}
@@ -185,7 +80,7 @@ def signals_of(table: Table, shape: Shape, lines: list[Timeline]) -> list[Signal
     values = [c for c in values if c not in taken and c not in quality and c.kind not in ("date", "clock")]
     unit_columns = [c for c in values if c.kind == "text" and "unit" in c.label.meanings("structure")]
     values = [column for column in values if column not in unit_columns]
-    groups = list(_groups(table, [column for column in (shape.point, shape.tag) if column]))
+    groups = list(_groups(table, [column for column in (shape.point, shape.tag, shape.statistic) if column]))
     signals = []
     for column in values:
         if not column.written and column.kind == "empty":
@@ -199,13 +94,15 @@ def signals_of(table: Table, shape: Shape, lines: list[Timeline]) -> list[Signal
         units = table.cells(unit_column).distinct() if unit_column else None
         cells = table.cells(column) if groups[0][1] is not None else None
         for names, rows in groups:
-            parts = [split_unit(name) for name in names] + ([] if shape.tag else [column.label])
+            said = [shape.places.get(names[0], names[0]), *names[1:]] if shape.point else names
+            parts = [split_unit(name) for name in said] + ([] if shape.tag else [column.label])
             unit = next((part.unit for part in (*reversed(parts), column.label) if part.unit), None)
             label = Label(" ".join(part.name for part in parts), unit)
             if unit is None and units and rows is not None:  # for telling a load from a concentration
                 label = Label(label.name, next((units[0][i] for i in np.unique(units[1][rows]) if units[0][i]), None))
             title = " | ".join([*filter(None, names), *([] if shape.tag else [column.title])])
-            signals.append(Signal(title, label, column, line, rows, cells, units, own_flags))
+            point = names[0] if shape.point else ""
+            signals.append(Signal(title, label, column, line, rows, cells, units, own_flags, point))
     return signals
 
 
@@ -216,10 +113,10 @@ def _groups(table: Table, keys: list[Column]) -> Iterator[tuple[list[str], np.nd
         return
     code, spelt = np.zeros(len(table.body), np.int64), []
     for column in keys:
-        names, which = _fill_down(table.cells(column))
+        names, which = fill_down(table.cells(column))
         names = [to_one_line(name) for name in names]
         same: dict[str, int] = {}
-        which = np.array([same.setdefault(_normalise(name), i) for i, name in enumerate(names)], np.int64)[which]
+        which = np.array([same.setdefault(normalise(name), i) for i, name in enumerate(names)], np.int64)[which]
         code = code * len(names) + which
         spelt.append((names, which))
     order = np.argsort(code, kind="stable")
@@ -240,9 +137,7 @@ def _flag_columns(table: Table) -> list[Column]:
         # "Effluent quality COD" is a measurement; "COD quality" and "Flag COD" are flags.
         if (
             "quality" in ends and (label.words[-1].meaning == "quality" or column.kind != "number") and not label.unit
-        ) or (
-            column.kind == "text" and not label.measures and set(_texts(table, column)) <= {"<", ">", "=", "<=", ">="}
-        ):
+        ) or (column.kind == "text" and not label.measures and set(table.texts(column)) <= {"<", ">", "=", "<=", ">="}):
             found.append(column)
     return found
 

@@ -9,11 +9,12 @@ import pyarrow.compute as pc
 
 from outfall.base.errors import OutfallError
 from outfall.base.units import examples, parse_unit
-from outfall.intake import dates
+from outfall.intake import dates, yearless
 from outfall.intake.grid import Cells, quote
-from outfall.intake.layout import Column, Table
 from outfall.intake.readings import Clock
+from outfall.intake.table import Column, Table
 from outfall.intake.vocabulary import squeeze, vocabulary
+from outfall.intake.zones import standard_time
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 _SECONDS = {"day": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
@@ -29,14 +30,22 @@ class Timeline:
     columns: list[Column] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     strays: dict[str, np.ndarray] = field(default_factory=dict)  # by reason, the positions of times that are wrong
+    months: np.ndarray | None = None  # which rows name a whole month
 
     @property
     def known(self) -> np.ndarray:
         return ~np.isnan(self.time)
 
     @property
+    def monthly(self) -> bool:
+        """Whether each row stands for the month on whose first day it is."""
+        return self.months is not None and bool(self.months[self.known].all())
+
+    @property
     def accepted(self) -> np.ndarray:
         kept = self.known
+        if kept.all() and not self.strays:
+            return self.time
         for positions in self.strays.values():
             kept[positions] = False
         return self.time[kept]
@@ -61,7 +70,7 @@ def timelines(table: Table, *, stacked: bool) -> list[Timeline]:
         return [Timeline(0, "days", days, [clock], ["there are times of day and no dates; read as one day"])]
     if not starts:
         return [Timeline(0, "none", np.zeros(len(table.body)))]
-    lines = [_timeline(table, column, parts, stacked) for column in starts]
+    lines = [timeline_of(table, column, parts, stacked) for column in starts]
     for line, column in zip(lines[1:], starts[1:], strict=True):
         line.start = column.index
     return lines
@@ -115,6 +124,10 @@ def _part_columns(table: Table) -> dict[str, Column]:
 
 def _numeric_time(table: Table) -> list[Column]:
     for column in table.columns:
+        may_be_months = column.kind == "number" and column.label.shapes("month", "time", "year")
+        if may_be_months and dates.are_months((numbers := _numbers(table, column))[~np.isnan(numbers)]):
+            return [column]
+    for column in table.columns:
         label, unit = column.label, parse_unit(column.label.unit or "")
         is_t = squeeze(label.name) == "t" and (unit.kind == "d" if unit else column.index == 0 and "t" in label.name)
         elapsed = label.shapes("hour", "minute", "second") and not label.meanings("unknown")
@@ -123,7 +136,11 @@ def _numeric_time(table: Table) -> list[Column]:
         if column.kind == "number" and _is_time_header(column) and unit and unit.kind == "d" and column.index == 0:
             return [column]
     for column in table.columns:
-        if _is_time_header(column) and column.kind == "text" and not column.label.shapes("tag"):
+        if (
+            _is_time_header(column)
+            and column.kind == "text"
+            and not (column.label.shapes("tag") or _names_event(column))
+        ):
             return [column]  # dates that cannot be read: the message will show one
     first = table.columns[0]
     if first.kind == "number" and not first.written and dates.from_numbers(_numbers(table, first)):
@@ -135,8 +152,9 @@ def _numbers(table: Table, column: Column) -> np.ndarray:
     return table.numbers(table.cells(column), column.title, table.rows).values
 
 
-def _timeline(table: Table, column: Column, parts: dict[str, Column], stacked: bool) -> Timeline:
+def timeline_of(table: Table, column: Column, parts: dict[str, Column], stacked: bool) -> Timeline:
     cells, used = table.cells(column), [column]
+    order, undated = table.source.date_order or _stated_order(column), False
     try:
         if column.kind == "number":
             numbers = _numbers(table, column)
@@ -147,8 +165,11 @@ def _timeline(table: Table, column: Column, parts: dict[str, Column], stacked: b
             if serials is None or (counts_time and serials.offset is None and not _says_date(column)):
                 return _elapsed(table, column, numbers, unit)
             stamps = serials
+        elif yearless.lack_year(cells.as_text()):
+            stamps = yearless.parse_yearless(cells.as_text(), order, year := yearless.stated_year(table))
+            stamps.note, undated = f"the dates have no year; {year} was taken from the table's title", year is None
         else:
-            stamps = dates.parse_stamps(cells.as_text(), table.source.date_order or _stated_order(column))
+            stamps = dates.parse_stamps(cells.as_text(), order)
             _add_serials(stamps, cells)
     except dates.DateError as error:
         raise OutfallError(
@@ -159,11 +180,16 @@ def _timeline(table: Table, column: Column, parts: dict[str, Column], stacked: b
     midnight = bool((known == known.astype("datetime64[D]")).all())
     of_day = _time_of_day(table, column, parts, used) if midnight else None
     if of_day is not None or stacked:
-        stamps.time = stamps.time[cells.written_above()]
+        above = cells.written_above()
+        stamps.time, stamps.months = stamps.time[above], None if stamps.months is None else stamps.months[above]
         if not stacked:  # with neither date nor time, this is a row of totals
             stamps.time[~cells.filled() & ~table.cells(used[1]).filled()] = dates.NAT
     if of_day is not None:
         stamps.time = stamps.time + dates.duration(of_day)
+    if undated:
+        days = (stamps.time - known.min().astype("M8[Y]")) / dates.DAY
+        note = "the dates have no year, so days are counted from 1 January. Write the year in the first header cell"
+        return Timeline(0, "days", days, used, [note])
     return _finish(table, stamps, used)
 
 
@@ -260,6 +286,7 @@ def _from_parts(table: Table, parts: dict[str, Column]) -> dates.Stamps:
     pieces = [year, text("month"), text("day") if "day" in parts else pa.scalar("1", year.type)]
     joined = pc.binary_join_element_wise(*pieces, pa.scalar("/", year.type))
     stamps = dates.parse_stamps(joined)
+    stamps.months = None if "day" in parts else ~np.isnat(stamps.time)
     _check_readable(table, parts["year"], Cells(joined), stamps.time)
     last = max((parts[part] for part in _PARTS[:3] if part in parts), key=lambda column: column.index)
     used = list(parts.values())
@@ -294,5 +321,5 @@ def _finish(table: Table, stamps: dates.Stamps, columns: list[Column]) -> Timeli
         and re.search(r"(?<![A-Za-z])(UTC|GMT)(?![-+A-Za-z])", header, re.IGNORECASE)
     ):
         stamps.offset = np.zeros(len(stamps.time))
-    time, note = dates.standard_time(stamps, table.source.timezone)
-    return Timeline(0, "dates", time, columns, [text for text in (stamps.note, note) if text])
+    time, note = standard_time(stamps, table.source.timezone)
+    return Timeline(0, "dates", time, columns, [text for text in (stamps.note, note) if text], months=stamps.months)

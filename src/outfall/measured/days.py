@@ -13,6 +13,7 @@ from outfall.catalogue.quantities import QUANTITIES
 from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.influent.recipe import Influent
 from outfall.intake.readings import GAP_CODES, Readings, Series
+from outfall.intake.sensors import find_drift
 from outfall.intake.source import is_effluent_sample
 from outfall.measured.reading import (
     days_since,
@@ -48,6 +49,8 @@ class Window:
             return cls(first_day_simulated(record), int(start), max(end - int(start), 1), simulated=True)
         origin = first_day_of(readings)
         end = int(days_since(origin, readings.end)) + 1
+        if any(series.statistic != "sample" for series in readings.series.values()):
+            end += pd.Timestamp(readings.end).days_in_month - pd.Timestamp(readings.end).day
         days = math.ceil(site.influent.window_days or max(end, _YEAR))
         return cls(origin, end - days, days, simulated=False)
 
@@ -62,6 +65,8 @@ class Days:
     """Gathers `samples`: by quantity, a table by day with `value`, and the `least` and the `most` that it can be.
 
     A result below a reporting limit has half of it as its value. One that cannot be read has none, and no bound.
+    A monthly mean is one row, on its month's first day. `reported` has such rows again, by quantity and statistic,
+    with each month's highest day and week; a load, in kg/d, has `_load` after its statistic.
     """
 
     site: Site
@@ -70,6 +75,8 @@ class Days:
     notes: list[str]
     hourly_flow: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
     samples: dict[str, pd.DataFrame] = field(default_factory=dict)
+    reported: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
+    _seen: list[Series] = field(default_factory=list)
 
     def add(self, readings: Readings) -> None:
         """A later file adds the quantities that are lacking, and effluent samples on other days."""
@@ -78,6 +85,16 @@ class Days:
         for series in wanted:
             table = self._judge(self._without_blanks(series, wanted))
             found.setdefault(kind_and_tank(series.quantity)[0], []).append(table)
+            if series.statistic != "sample":
+                self._report(series, table)
+            drifts = (find_drift(series, other) for other in self._seen if other.quantity == series.quantity)
+            self.notes += filter(None, drifts)
+        self._seen += wanted
+        for series in (each for each in readings.reported if each.quantity in WANTED):
+            most = np.where(series.below_limit, 2 * series.values, series.values)
+            least = np.where(series.below_limit, 0.0, series.values)
+            day = self.window.place(series.time)
+            self._report(series, _table(day, series.values, least, np.where(series.above_limit, np.inf, most)))
         for name, time in readings.unreadable:
             if name in WANTED and is_effluent_sample(name):
                 found.setdefault(name, []).append(_table(self.window.place(time), np.nan, 0.0, np.inf))
@@ -87,6 +104,11 @@ class Days:
             if len(days := self._by_day(pd.concat(tables), name)):
                 earlier = self.samples.get(name, days[:0])
                 self.samples[name] = pd.concat([earlier, days.drop(earlier.index, errors="ignore")]).sort_index()
+
+    def _report(self, series: Series, table: pd.DataFrame) -> None:
+        if len(table := table[table.index.notna()]):
+            statistic = series.statistic + "_load" * (series.unit == "kg/d" and is_effluent_sample(series.quantity))
+            self.reported.setdefault(series.quantity, {}).setdefault(statistic, table.set_axis(table.index.astype(int)))
 
     def add_misdated(self, series: Series) -> None:
         """A wrong date must not make the effluent look better: a high sample takes the first free day."""
