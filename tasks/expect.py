@@ -12,6 +12,7 @@ from outfall.catalogue import registry
 from outfall.engine.worker import describe_fault
 from outfall.expected.expectation import Anchor, Expectation, Modelled
 from outfall.store.run_view import QUANTILES
+from outfall.study import Study
 from outfall.tasks.cases import CaseRow, Role
 from outfall.tasks.prepare import Plan
 from outfall.tasks.stage import warning
@@ -22,7 +23,7 @@ class Expected(NamedTuple):
 
     names: tuple[str, ...]
     bands: np.ndarray
-    permit_probability: float
+    scalars: Mapping[str, float]
 
 
 def anchor_plant(plan: Plan, present: Modelled) -> Anchor:
@@ -33,10 +34,11 @@ def anchor_plant(plan: Plan, present: Modelled) -> Anchor:
 class Expecter:
     """Takes one plant's solved cases: its anchors, then its present settings, then its sweep."""
 
-    def __init__(self, plan: Plan, has_sweep: bool) -> None:
-        self._plan, self._has_sweep = plan, has_sweep
+    def __init__(self, plan: Plan, study: Study) -> None:
+        self._plan, self._study = plan, study
         self._anchors: dict[str, Anchor] = {}
         self._baselines: dict[str, Expectation] = {}
+        self._unswept: dict[str, Modelled] = {}
         self.findings: list[Finding] = []
 
     def take(self, row: CaseRow, case: Modelled) -> Expected | None:
@@ -45,15 +47,18 @@ class Expecter:
             self._anchors[row.key] = anchor_plant(self._plan, case)
         if row.anchor not in self._anchors:
             return None
+        if row.role is Role.PRESENT:
+            self._unswept[row.scenario] = case
         try:
-            expectation = self._anchors[row.anchor].expect(case)
-            if row.role is Role.PRESENT or not self._has_sweep:
+            expectation = self._anchors[row.anchor].expect(case, self._unswept.get(row.scenario))
+            if row.role is Role.PRESENT or not self._study.sweep:
                 self._baselines[row.scenario] = expectation
-            bands = expectation.bands(self._baselines.get(row.scenario))
+            bands = expectation.bands(self._baselines.get(self._study.baseline(row.plant_id, row.scenario)))
         except Exception as error:  # noqa: BLE001  (not even a fault of ours may cost the fleet its night)
             self.findings.append(ask_for_anchor(row.plant_id, describe_fault(error)))
             return None
-        return Expected(tuple(bands), np.array([*bands.values()]), expectation.permit_probability)
+        scalars = {"permit_probability": expectation.permit_probability, **expectation.for_totals}
+        return Expected(tuple(bands), np.array([*bands.values()]), scalars)
 
 
 def ask_for_anchor(plant_id: str, reason: str) -> Finding:
@@ -65,8 +70,11 @@ def stack_expected(cases: Mapping[int, Expected], currency: str) -> xr.Dataset:
     names = next((each.names for each in cases.values()), ())
     bands = np.array([each.bands for each in cases.values()])
     variables = {name: (("case", "quantile"), bands[:, n]) for n, name in enumerate(names)}
-    probability = ("case", np.array([each.permit_probability for each in cases.values()], float))
-    dataset = xr.Dataset(variables | {"permit_probability": probability}, {"case": np.array([*cases], int)})
+    scalars = {
+        name: ("case", np.array([each.scalars[name] for each in cases.values()], float))
+        for name in next((each.scalars for each in cases.values()), ("permit_probability",))
+    }
+    dataset = xr.Dataset(variables | scalars, {"case": np.array([*cases], int)})
     dataset = dataset.assign_coords(quantile=list(QUANTILES))
     for name, variable in dataset.drop_vars("case").variables.items():
         dataset[name].attrs = variable.attrs | registry.band_attributes(str(name), currency)

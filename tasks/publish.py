@@ -1,4 +1,4 @@
-"""The last stages: write the run and make it the latest, write its report, and clear out what is old."""
+"""The last stages: write the run and make it the latest, and write its report."""
 
 import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import xarray as xr
 
-from outfall.base.errors import OutfallError
 from outfall.base.findings import Finding
 from outfall.engine.evaluation import read_kept
 from outfall.engine.summary import Summary
@@ -21,7 +20,7 @@ from outfall.store.folder import Writer
 from outfall.store.series import CaseSeries, write_series
 from outfall.study import Study
 from outfall.tasks import tables
-from outfall.tasks.cases import CaseRow, CaseTable, Role, group_by_plant
+from outfall.tasks.cases import CaseRow, Role, group_by_plant
 from outfall.tasks.prepare import Plan
 from outfall.tasks.score import Results
 from outfall.tasks.stage import Staged, stage, warning
@@ -112,15 +111,3 @@ def report_run(writer: Writer) -> Staged[str | None]:
     except Exception:  # noqa: BLE001
         message += "\n  report.html is an earlier run's."
     return Staged(None, [warning("", "publish", "report", message)])
-
-
-@stage("prune")
-def prune_folder(study: Study, cases: CaseTable, writer: Writer) -> Staged[None]:
-    """The run is published by now, so a fault here is a warning."""
-    keep = study.operation.keep
-    try:
-        writer.prune_runs(days=keep.days, newest=keep.runs)
-        writer.cache.prune({row.key for row in cases.rows}, keep.cache_days)
-    except OutfallError as error:
-        return Staged(None, [warning("", "publish", "prune", str(error))])
-    return Staged(None)

@@ -95,7 +95,7 @@ def score_cases(study: Study, plans: Sequence[Plan], cases: CaseTable, cache: Ca
     own_anchors = {plant: rows[0].key for plant, rows in group_by_plant(cases.of(Role.ANCHOR)).items()}
     met_today, found = {}, []
     for done, plan in enumerate(plans, 1):
-        plant, expecter = plan.plant.id, Expecter(plan, bool(study.sweep))
+        plant, expecter = plan.plant.id, Expecter(plan, study)
         for (index, row), (scores, case) in zip(queues[plant], opened, strict=False):
             expected = expecter.take(row, case)
             if row.role in stacks:

@@ -79,8 +79,8 @@ class Prepared:
 
 def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None = None) -> Prepared:
     """`table` is the record's, less what the contract set aside. Raises OutfallError to hold the plant back."""
-    if site.fault:
-        raise OutfallError(site.fault)
+    if site.fault or site.out_of_scope:
+        raise OutfallError(site.fault or str(site.out_of_scope))
     try:
         site = _as_sampled(site, record)
         influent, account = _influent(site, record, record.table if table is None else table)
@@ -110,7 +110,7 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
         values=[*_list_origins(site, resolved, plant), *prices.list_origins(study, site), *account.values.values()],
         filled=account.filled,
         notes=account.notes,
-        present={key: _find_present(key, swept[0], resolved, plant) for key, swept in study.sweep.items()},
+        present={key: _find_present(key, swept[0], resolved, plant) for key, swept in study.varied.items()},
     )
 
 

@@ -23,6 +23,7 @@ from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, check_spre
 from outfall.study.faults import Faults, invalid, mapping, shown, validated
 from outfall.study.forecast_settings import ForecastSettings
 from outfall.study.keys import CONDITIONS, MEASURED, PLANT_KEYS
+from outfall.study.processes import OutOfScope, Process, find_process
 from outfall.study.resolving import Resolved, build_plant
 from outfall.study.tags import check_tags
 from outfall.study.units import convert
@@ -54,6 +55,7 @@ class Site:
     place: str = ""  # where it is described: file, and line or row
     fault: str | None = None
     template: str = DEFAULT_TEMPLATE
+    out_of_scope: OutOfScope | None = None  # such a plant is measured, and never simulated
     auto: bool = False
     given: PlantValues = field(default_factory=PlantValues)
     inherited: frozenset[str] = frozenset()  # those of `given` that come from the study's `defaults`
@@ -196,7 +198,8 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         whole = replace(whole, values=whole.values.without(["primary"]))
     if options.settled and whole.values.get("primary"):
         raise invalid("the influent is `settled`, so it would be settled twice. Remove one of the two.", "primary")
-    template = own.get("template", DEFAULT_TEMPLATE)
+    process = own.get("template", Process())
+    template = process.template or DEFAULT_TEMPLATE
     if not bundled("templates", template)["values"].get("main_line", True):
         if options.load_pe or options.settled:
             raise invalid("a side stream's influent is reject water: give its `flow`, `nh4` and `cod`.", "influent")
@@ -210,6 +213,7 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         *identity(given),
         place=place,
         template=template,
+        out_of_scope=process.out_of_scope,
         auto=own.get("size", usual_size) == "auto",
         given=whole.values,
         inherited=frozenset(whole.values.keys() - entry.values.keys()),
@@ -240,7 +244,7 @@ def _own(given: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in own.items():
         with faults.under(key):
             if key == "template":
-                bundled("templates", value)
+                own[key] = find_process(value)
             elif key == "size" and value not in ("auto", "template"):
                 raise invalid(f"{shown(value)} cannot be used: write `auto`, or `template` to keep its size.")
             elif key in ("design_flow", "capacity_pe"):
@@ -260,6 +264,8 @@ def _own(given: Mapping[str, Any]) -> dict[str, Any]:
                     raise invalid("give the first and the last day, counted from the record's start: [245, 609].")
                 own[key] = (float(value[0]), float(value[1]))
     faults.raise_any()
+    if own.get("template") == Process():  # it names none, so that of `defaults` holds
+        del own["template"]
     return own
 
 
