@@ -1,0 +1,58 @@
+"""A plant whose design or operation changed on certain days."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pydantic import Field
+
+from outfall.plant.design import Plant
+
+
+class Period(NamedTuple):
+    """`plant` runs before the day `until` of the record, from where the period before it ends."""
+
+    until: float
+    plant: Plant
+
+
+class DatedPlant(Plant):
+    """Its own keys are the latest ones. It goes wherever a `Plant` does, and is simulated period by period.
+
+    earlier: the periods before those keys, oldest first. Each is any plant of the same `layout`.
+    decided: the keys that dated changes have set so far. They are decisions, which no fit or draw moves.
+    """
+
+    earlier: tuple[Period, ...] = Field(default=(), exclude=True)
+    decided: frozenset[str] = Field(default=frozenset(), exclude=True)
+
+
+def with_periods(plant: Plant, earlier: tuple[Period, ...], decided: frozenset[str] = frozenset()) -> DatedPlant:
+    return DatedPlant.model_construct(**dict(plant) | {"earlier": earlier, "decided": decided})
+
+
+def list_earlier(plant: Plant) -> tuple[Period, ...]:
+    return plant.earlier if isinstance(plant, DatedPlant) else ()
+
+
+def list_decided(plant: Plant) -> frozenset[str]:
+    return plant.decided if isinstance(plant, DatedPlant) else frozenset()
+
+
+def list_periods(plant: Plant, first: float, last: float) -> list[Period]:
+    """Those that have some of the time between two days. The last has no end."""
+    periods = [each for each in (*list_earlier(plant), Period(math.inf, plant)) if each.until > first]
+    ended = [each for each in periods if each.until < last]
+    return [*ended, Period(math.inf, periods[len(ended)].plant)]
+
+
+def map_periods(plant: Plant, change: Callable[[Plant], Plant]) -> Plant:
+    """The plant with `change` made in every period. `change` must copy a plant with `model_copy`."""
+    earlier = tuple(Period(until, change(each)) for until, each in list_earlier(plant))
+    return change(plant).model_copy(update={"earlier": earlier}) if earlier else change(plant)
+
+
+def count_from(plant: Plant, day: float) -> Plant:
+    """The plant for a record that is cut off before `day`."""
+    earlier = tuple(Period(until - day, each) for until, each in list_earlier(plant))
+    return plant.model_copy(update={"earlier": earlier}) if earlier else plant
