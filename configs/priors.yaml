@@ -129,6 +129,14 @@ nitrite_half_saturation:
   given: 0.5
   bounds: [2.0e-7, 3.0e-4]
   source: The bundled published sets, which have 1e-6 to 1e-4 g N/m3; that range is taken as 5 to 95 %
+nitrite_oxidisers_in_cold:  # held, unless a study gives it a spread such as 0.05
+  label: Weakening of nitrite oxidisers in the cold
+  moves: {asmg1: [theta_NOB_cold]}
+  needs: [n2o_emission]
+  spread: 0
+  given: 0
+  bounds: [0.97, 1.15]
+  source: Assumed. It did not win every held-out test at Altenrhein; see docs/n2o.md
 nitrifier_denitrification:
   label: N2O pathway of ammonia oxidisers
   moves: {asmg1: [eta_AOB]}

@@ -8,6 +8,7 @@ values:
   f_mu_H: 1.0    # factors on the three Ratkowsky growth curves; 1 is as published
   f_mu_AOB: 1.0
   f_mu_NOB: 1.0
+  theta_NOB_cold: 1.0  # the nitrite oxidisers lose this factor more with each K under 20 degC; 1 is as published
   Y_H: 0.67      # g COD/g COD
   eta_Y: 0.9
   Y_AOB: 0.18    # g COD/g N

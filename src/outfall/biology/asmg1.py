@@ -20,7 +20,7 @@ from outfall.biology.model import (
     inhibition,
     monod,
 )
-from outfall.solver.expression import Fields, Value, exp, sqrt
+from outfall.solver.expression import Fields, Value, exp, log, minimum, sqrt
 
 KELVIN = 273.15
 HIATT = "Hiatt & Grady (2008)"
@@ -77,6 +77,7 @@ def at_temperature(p: Fields, temperature: Value) -> Fields:
         k[name] = p[f"f_{name}"] * (b * (temperature - coldest) * (1 - exp(c * (temperature - hottest)))) ** 2
     for name, theta in THETA.items():
         k[name] = p[name] * theta ** (temperature - p.T_ref)
+    k["mu_NOB"] *= exp(log(p.theta_NOB_cold) * minimum(temperature - 20, 0.0))  # Outfall's own; 1 is as published
     k["FA_share"] = free_ammonia_share(temperature, p.pH)
     k["FNA_share"] = free_nitrous_acid_share(temperature, p.pH)
     return k
@@ -252,7 +253,7 @@ ASMG1 = Biology(
     name="asmg1",
     table=TABLE,
     parameters=(
-        *("pH", "T_ref", "f_mu_H", "f_mu_AOB", "f_mu_NOB", *THETA),
+        *("pH", "T_ref", "f_mu_H", "f_mu_AOB", "f_mu_NOB", "theta_NOB_cold", *THETA),
         *("Y_H", "eta_Y", "Y_AOB", "Y_NOB", "f_P", "i_XB", "i_XP", "K_X", "eta_h", "K_OH"),
         *(f"{name}{step}" for name in ("K_S", "K_OH") for step in range(1, 6)),
         *("eta_2", "eta_3", "eta_4", "eta_5", "K_NO3", "K_NO2", "K_NO", "K_N2O", "K_I3NO", "K_I4NO", "K_I5NO"),
