@@ -19,10 +19,11 @@ _MEANT = {
     **dict.fromkeys(("volume", "tanks", "reactors"), "volumes"),
     **dict.fromkeys(("pe", "p.e.", "population", "load"), "load_pe"),
     **{"ras": "return_sludge", "was": "wastage", "q": "flow", "t": "temperature"},
-    **{"file": "path", "data": "influent", "capacity": "capacity_pe"},
+    **{"file": "path", "data": "influent", "capacity": "capacity_pe", "process": "template"},
     **{alias: name for name, quantity in AVERAGES.items() for alias in quantity.aliases},
 }
-_NOT_MODELLED = {"tp", "po4", "phosphorus", "p_removal", "trickling_filter", "mbr", "sbr", "biofilter"}
+_NOT_MODELLED = {"tp", "po4", "phosphorus", "p_removal"}
+_PROCESSES = {"trickling_filter", "biofilter", "mbr", "sbr"}
 
 
 class Fault(NamedTuple):
@@ -93,7 +94,9 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
 def suggestion(word: str, known: Iterable[str]) -> str:
     names = list(known)
     if word.lower() in _NOT_MODELLED:
-        return "Outfall models carbon and nitrogen in activated sludge: no phosphorus, biofilms, membranes or batches."
+        return "Outfall models carbon and nitrogen in activated sludge: no phosphorus."
+    if word.lower() in _PROCESSES:
+        return f"Name the plant's process as its template: `template: {word}`."
     if close := nearest(word, names):
         return f"Did you mean `{close}`?"
     if word.isdigit():

@@ -129,7 +129,7 @@ def _plant(site: Site) -> dict[str, Any]:
     return {
         "id": site.id,
         "name": site.name,
-        "template": site.template,
+        "template": site.out_of_scope.name if site.out_of_scope else site.template,
         "size": "auto" if site.auto else "template",
         **site.given.document(),
         "influent": ({"files": files} if files else {}) | site.influent.model_dump(exclude_unset=True) | site.fallbacks,
