@@ -128,7 +128,7 @@ expectations:
       rule: gap
       table: signals
       cause: has no reading for {value} days from {longest_gap_start}; {gap_pct} % of the record lies in such gaps
-      mend: They are filled, and listed in the store's group `filled`.
+      mend: They are filled, which may hide the peak, and listed in the store's group `filled`.
 
   # ---- The plant and its sewage, from flow-weighted means
   - type: expect_column_values_to_be_between
@@ -143,6 +143,40 @@ expectations:
     kwargs: {column: flow_to_capacity, min_value: 0.3, max_value: 2}
     severity: warning
     meta: {<<: *capacity, rule: flow-far-from-capacity}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: alkalinity, max_value: 40}
+    severity: critical
+    meta:
+      rule: alkalinity-in-another-unit
+      only_for: sewage
+      table: plants
+      cause: an alkalinity of {value} mol/m3 is impossible for sewage; it is probably mg/L as CaCO3
+      mend: "Write its unit, as in `alkalinity: 120 mg CaCO3/L`, which is 2.4 mol/m3."
+  - type: expect_column_values_to_be_between
+    kwargs: {column: cod, min_value: 5}
+    severity: critical
+    meta: &in_grams
+      rule: strength-in-another-unit
+      table: plants
+      cause: a mean COD of {value} g/m3 is impossible for sewage; it is probably in g/L
+      mend: Give its unit.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: bod5, min_value: 2}
+    severity: critical
+    meta: {<<: *in_grams, cause: "a mean BOD5 of {value} g/m3 is impossible for sewage; it is probably in g/L"}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: tkn, min_value: 0.5}
+    severity: critical
+    meta: {<<: *in_grams, cause: "a mean TKN of {value} g/m3 is impossible for sewage; it is probably in g/L"}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: bod5, min_value: 35}
+    severity: warning
+    meta:
+      rule: unusual-bod5
+      only_for: sewage
+      table: plants
+      cause: a mean BOD5 of {value} g/m3 is unlike raw sewage, and may be the effluent
+      mend: Check the column and its sampling point.
   - type: expect_column_values_to_be_between
     kwargs: {column: cod, min_value: 100, max_value: 1500}
     severity: warning

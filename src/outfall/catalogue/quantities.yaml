@@ -167,6 +167,10 @@ quantities:
     label: dissolved N2O
     places: [tank]
     aliases: n2o, dissolved n2o, nitrous oxide, lachgas, protoxyde d azote, oxido nitroso
+  offgas_n2o:
+    unit: ppm
+    label: off-gas N2O
+    places: [tank]
   airflow:
     unit: m3/d
     label: airflow
