@@ -30,7 +30,9 @@ RESPONSE_SPREAD = {
     "mlss_mean": (0.1, 0.03),
     "sludge_disposal": (0.2, 0.04),
 }
-N2O_SPREAD = (0.6, 1.0)  # the same for the main line's N2O
+# The same for the main line's N2O. Its own is so wide since one change in five or six goes against the model's.
+N2O_SPREAD = (1.0, 1.5)
+MOST_N2O = 0.2  # of the influent's nitrogen: about the highest factor of any full-scale campaign
 
 
 def aerobic_srt(model: Model) -> float:
@@ -83,7 +85,9 @@ def draw_n2o(today: np.ndarray, present: Model, case: Model, described: bool) ->
     side_before, side_after = (draw_side_stream_n2o(model) for model in (present, case))
     # A measured total may be less than the modelled side stream's part of it.
     counted = np.minimum(1.0, today / np.maximum(side_before, 1e-30))
-    return np.minimum((today - counted * side_before) * ratio + counted * side_after, case["nitrogen_influent"])
+    before = today - counted * side_before
+    main_line = np.minimum(before * ratio, np.maximum(before, MOST_N2O * case["nitrogen_influent"]))
+    return np.minimum(main_line + counted * side_after, case["nitrogen_influent"])
 
 
 def draw_case(today: Draws, present: Model, case: Model, described: bool) -> Draws:
