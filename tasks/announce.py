@@ -71,15 +71,15 @@ def summarise_run(
     rows, ids = cases.of(Role.SWEPT), [site.id for site in study.plants]
     by_plant = [dict(zip(ids, root[name].values.tolist(), strict=True)) for name in ("evidence", "permit_today")]
     computed = sum(row.status.ok and row.computed for row in rows)
-    failed = sum(not row.status.ok for row in rows)
+    never_simulated = {site.id for site in study.plants if site.out_of_scope}
+    reused = sum(row.status.ok for row in rows) - computed
+    failed = sum(not row.status.ok and row.plant_id not in never_simulated for row in rows)
     held_back = {
         plant: own[0].status.reason
         for plant, own in group_by_plant(rows).items()
         if not any(row.status.ok for row in own)
     }
-    return RunSummary(
-        study.name, store, None, computed, len(rows) - computed - failed, failed, held_back, (*findings,), *by_plant
-    )
+    return RunSummary(study.name, store, None, computed, reused, failed, held_back, (*findings,), *by_plant)
 
 
 def _leave_artifacts(study: Study, summary: RunSummary) -> None:

@@ -26,6 +26,7 @@ from outfall.engine.worker import Job, Outcome
 from outfall.influent.provenance import Span, Value
 from outfall.measured.evidence import weigh_evidence
 from outfall.measured.level import Level
+from outfall.measured.out_of_scope import measure_out_of_scope
 from outfall.measured.plant import MeasuredPlant, measure_plant
 from outfall.runtime.progress import report_progress
 from outfall.study import CaseSpec, InfluentRecord, Site, Study
@@ -148,6 +149,10 @@ def _label(study: Study, scenario: str, point: Mapping[str, object]) -> str:
 
 def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool) -> tuple[Plan, list[Finding]]:
     record, accepted = plant.readings.fetch()
+    if kind := plant.site.out_of_scope:
+        measured = measure_out_of_scope(study, plant.site, record, accepted)
+        plan = Plan(plant.hold_back(str(kind)), measured=measured.values, measurements_generated=measured.generated)
+        return plan, [warning(plant.id, "influent", "plant", note) for note in (f"It is {kind}", *measured.notes)]
     fit = FitFolder(study.calibration).read(plant.site) if study.calibration else None
     adopted = adopt(study, plant.site, record, accepted, fit)
     prepared = adopted.prepared
