@@ -13,6 +13,7 @@ from outfall.base.errors import OutfallError
 from outfall.base.lazy import Lazy
 from outfall.influent.completion import Account, complete
 from outfall.influent.fractions import Composition
+from outfall.influent.monthly import spread_months
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
 from outfall.plant.case import Case
@@ -132,6 +133,7 @@ def _as_sampled(site: Site, record: InfluentRecord) -> Site:
 def _influent(site: Site, record: InfluentRecord, table: pd.DataFrame) -> tuple[Influent, Account]:
     if table.empty:
         raise OutfallError(f"{record.file}: no reading is left to simulate.")
+    table = spread_months(table, record.readings.monthly if record.readings else ())
     readings = {name: table[name].to_numpy(np.float64) for name in record.columns if name in table}
     measured = [name for name, values in readings.items() if np.isfinite(values).any()]
     options = site.influent.model_copy(update=site.list_averages(measured))
