@@ -101,3 +101,13 @@ def test_a_high_effluent_sample_is_refused_and_not_dropped(works):
     table = pd.DataFrame({"effluent NH4-N": [1.0, 350.0, 1.0]}, works.dates[[3, 10, 17]])
     with pytest.raises(OutfallError, match=r"samples.csv, row 3 .* 350 g/m3 is not credible"):
         evidence_of(works, table)
+
+
+def test_a_monthly_mean_is_set_beside_its_whole_month(works):
+    months = pd.period_range(works.dates[0], periods=3, freq="M")
+    table = pd.DataFrame({"Month": months.astype(str), "effluent NH4-N (mg/L)": [1.0, 2.0, 3.0]})
+    table.to_csv(works.folder / "samples.csv", index=False)
+    study, site, record = works.load()
+    (found,) = read_evidence(site, record, prepare(study, site, record)).series
+    assert found.value.tolist() == [1.0, 2.0, 3.0]
+    assert np.bincount(found.sample)[1:].tolist() == months.days_in_month[1:].tolist()

@@ -124,7 +124,7 @@ def read_evidence(site: Site, record: InfluentRecord, prepared: Prepared) -> Obs
     accepted = {name: _accept(readings[name], origin, end, flow, notes) for name in names}
     accepted = {name: each for name, each in accepted.items() if len(each)}
     probes = _find_do_probes(accepted, prepared.plant) if not prepared.influent.steady else {}
-    series = tuple(_samples(each, options, flow) for name, each in accepted.items() if name not in probes)
+    series = tuple(_samples(each, options, flow, origin) for name, each in accepted.items() if name not in probes)
     oxygen = _oxygen([(accepted[name], offset) for name, offset in probes.items()], prepared) if probes else None
     return Observations(series, origin, oxygen, tuple(notes), oxygen is not None and options.measured_do == "series")
 
@@ -161,6 +161,8 @@ def _origin(readings: Readings, record: InfluentRecord, prepared: Prepared) -> d
 
 def _accept(series: Series, origin: date | float, end: float, flow: float, notes: list[str]) -> Series:
     """The credible readings within the influent record, with their time in its days."""
+    if series.statistic == "monthly_mean":
+        series = _spread_over_months(series)
     measure = measure_of(series.quantity)
     low, high = measure.credible(flow)
     time = days_since(origin, series.time)
@@ -174,7 +176,15 @@ def _accept(series: Series, origin: date | float, end: float, flow: float, notes
     return replace(series, time=time, values=np.maximum(series.values, 0.0)).select(inside & credible)
 
 
-def _samples(series: Series, options: Measurements, flow: float) -> Measured:
+def _spread_over_months(series: Series) -> Series:
+    """A month's mean, once on each of its days."""
+    months = series.time.astype("M8[M]")
+    days = [np.arange(month, month + 1, dtype="M8[D]") for month in months]
+    repeated = series.select(np.repeat(np.arange(len(days)), [len(each) for each in days]))
+    return replace(repeated, time=np.concatenate(days).astype(series.time.dtype))
+
+
+def _samples(series: Series, options: Measurements, flow: float, origin: date | float) -> Measured:
     name, measure = series.quantity, measure_of(series.quantity)
     values = np.where(series.below_limit, 2 * series.values, series.values)  # intake holds half the limit
     censored = series.above_limit.astype(int) - series.below_limit
@@ -182,7 +192,10 @@ def _samples(series: Series, options: Measurements, flow: float) -> Measured:
         values, censored = np.maximum(values, limit), np.where(values <= limit, -1, censored)
     day = np.floor(series.time)
     instant = name in options.grab or len(day) > _SENSOR_READINGS_A_DAY * len(np.unique(day))
-    _, sample, counts = np.unique(day // measure.days, return_inverse=True, return_counts=True)
+    period = day // measure.days
+    if series.statistic == "monthly_mean" and isinstance(origin, date):
+        period = (np.datetime64(origin) + day.astype("m8[D]")).astype("M8[M]")
+    _, sample, counts = np.unique(period, return_inverse=True, return_counts=True)
     # A mean is a limit only if all of its readings are; among numbers, a `<` counts as half its limit.
     all_limits = np.trunc(np.bincount(sample, censored) / counts).astype(int)
     values = np.where((censored < 0) & (all_limits[sample] == 0), values / 2, values)
