@@ -9,12 +9,12 @@ from outfall.solver.expression import Value, clip
 class PI:
     """Continuous, with back-calculation against wind-up. Times are in days."""
 
-    gain: float
-    integral_time: float
-    tracking_time: float
+    gain: Value
+    integral_time: Value
+    tracking_time: Value
 
-    def act(self, error: Value, integral: Value, highest: Value) -> tuple[Value, Value]:
-        """The output, between 0 and `highest`, and the rate of the integral."""
+    def act(self, error: Value, integral: Value, highest: Value, lowest: Value = 0.0) -> tuple[Value, Value]:
+        """The output, between `lowest` and `highest`, and the rate of the integral."""
         wanted = self.gain * error + integral
-        output = clip(wanted, 0.0, highest)
+        output = clip(wanted, lowest, highest)
         return output, self.gain / self.integral_time * error + (output - wanted) / self.tracking_time
