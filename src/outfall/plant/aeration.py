@@ -125,6 +125,16 @@ class Aeration(AirSupply):
             return tuple(kla >= MIXING_KLA for kla in self.kla or ())
         return tuple(ratio > 0 for ratio in self.kla_ratios or ())
 
+    def find_ammonium_probe(self, given: int | None) -> int:
+        return given or max(tank for tank, has_air in enumerate(self.aerated, 1) if has_air)
+
+    @property
+    def swing_tank(self) -> int | None:
+        if self.swing_zone is None:
+            return None
+        before_air = (tank for tank in range(1, len(self.aerated)) if self.aerated[tank] > self.aerated[tank - 1])
+        return self.swing_zone.tank or next(before_air, None)
+
     @property
     def is_switched(self) -> bool:
         """Whether any air goes on and off, so that the plant has no steady state but one that repeats."""

@@ -1,4 +1,4 @@
-"""Where a plant's controllers measure and act, when its keys do not say, and what makes no sense. Tanks count from 1."""
+"""Where a plant's nitrate loops measure and act, and which controllers make no sense. Tanks count from 1."""
 
 from outfall.plant.aeration import Aeration
 from outfall.plant.controllers import CONTROLLERS
@@ -8,9 +8,6 @@ from outfall.plant.routing import Route, Routing
 class Controlled(Routing, Aeration):
     """The part of a plant that controllers need to know."""
 
-    def find_ammonium_probe(self, given: int | None) -> int:
-        return given or max(tank for tank, has_air in enumerate(self.aerated, 1) if has_air)
-
     def find_zone_end(self, tank: int) -> int:
         """The last of the unaerated tanks that begin at `tank`."""
         while tank < len(self.volumes) and not (self.aerated[tank - 1] or self.aerated[tank]):
@@ -18,15 +15,8 @@ class Controlled(Routing, Aeration):
         return tank
 
     @property
-    def swing_tank(self) -> int | None:
-        if self.swing_zone is None:
-            return None
-        before_air = (tank for tank in range(1, len(self.volumes)) if self.aerated[tank] > self.aerated[tank - 1])
-        return self.swing_zone.tank or next(before_air, None)
-
-    @property
     def nitrate_route(self) -> Route | None:
-        """The recycle that `nitrate_control` sets: the largest from a later, aerated tank to the probe's anoxic zone."""
+        """The recycle that `nitrate_control` sets: the largest from aerated tanks back to the probe's anoxic zone."""
         if self.nitrate_control is None:
             return None
         probe = self.nitrate_control.tank

@@ -13,7 +13,7 @@ _ALWAYS = "always"
 
 
 def add_air(graph: Graph, plant: Plant, gate: str | None = None) -> None:
-    """`gate` is the layout's own signal for the air, if it has phases. Where any air is switched, all tanks are cyclic."""
+    """`gate` is the layout's own signal for the air, if it has phases. If any air switches, all tanks are cyclic."""
     setpoint = _add_setpoint(graph, plant)
     gates = _add_gates(graph, plant, gate)
     surface = graph.biology.surface_kla if plant.kla_unaerated is None else plant.kla_unaerated
