@@ -45,6 +45,8 @@ class Controlled(Routing, Aeration):
         }
         if beyond := [key for key, tank in named.items() if tank and tank > tanks]:
             return [f"`{key}` is {named[key]}, but there are {tanks} tanks" for key in beyond]
+        if self.separation == "decanter" and (self.is_switched or any(getattr(self, key) for key in CONTROLLERS)):
+            return ["batch reactors follow their own cycle; remove the timer or the controller"]
         if self.is_switched and not any(self.aerated):
             return ["no tank is aerated, so there is no air to switch"]
         return [*self._air_control_faults(), *self._nitrate_control_faults(), *self._carbon_faults(carbon_tank)]

@@ -12,10 +12,10 @@ from outfall.plant.graph import Graph
 _ALWAYS = "always"
 
 
-def add_air(graph: Graph, plant: Plant, gate: str | None = None) -> None:
-    """`gate` is the layout's own signal for the air, if it has phases. If any air switches, all tanks are cyclic."""
+def add_air(graph: Graph, plant: Plant) -> None:
+    """If any air is switched, all tanks are cyclic."""
     setpoint = _add_setpoint(graph, plant)
-    gates = _add_gates(graph, plant, gate)
+    gates = _add_gates(graph, plant)
     surface = graph.biology.surface_kla if plant.kla_unaerated is None else plant.kla_unaerated
     for index, name in enumerate(graph.tanks):
         law = _choose_law(graph, plant, index, setpoint, surface)
@@ -51,9 +51,11 @@ def _add_setpoint(graph: Graph, plant: Plant) -> str:
     return "ammonium_control"
 
 
-def _add_gates(graph: Graph, plant: Plant, gate: str | None) -> list[str]:
+def _add_gates(graph: Graph, plant: Plant) -> list[str]:
     """By tank, the signal that turns its air on. None in a plant whose air never stops."""
-    if not (gate or plant.is_switched):
+    if plant.separation == "decanter":
+        return [f"air_{number}" for number in range(1, len(graph.tanks) + 1)]
+    if not plant.is_switched:
         return []
     if band := plant.ammonium_switch:
         gate, probe = "ammonium_switch", graph.tanks[plant.find_ammonium_probe(band.tank) - 1]
@@ -62,7 +64,7 @@ def _add_gates(graph: Graph, plant: Plant, gate: str | None) -> list[str]:
     elif plant.unaerated_minutes:
         gate, phases = "aerating", ((plant.aerated_minutes, 1.0), (plant.unaerated_minutes, 0.0))
         graph.timers.append(Timer([Phase(round(60 * minutes), {gate: on}) for minutes, on in phases]))
-    elif gate is None:
+    else:
         gate, graph.inputs[_ALWAYS] = _ALWAYS, 1.0
     if swing := plant.swing_zone:
         probe = graph.tanks[plant.find_ammonium_probe(swing.probe) - 1]
