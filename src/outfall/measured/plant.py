@@ -42,16 +42,19 @@ class MeasuredPlant:
     values: Mapping[str, float | str] = field(default_factory=lambda: _NOTHING)
     notes: tuple[str, ...] = ()
     generated: bool = False
+    own_files: Readings | None = None  # its files of measurements as they were read, for later stages
 
 
 def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> MeasuredPlant:
     """Measurements that cannot be read raise nothing: they give a note, and count against the permit."""
     options, notes = site.measurements or Measurements(), list[str]()
     flow = float(prepared.influent.samples.columns["flow"].mean())
-    files, unreadable = _read(site, record, prepared, notes)
+    own, files, unreadable = _read(site, record, prepared, notes)
     typed = _list_typed(files, site, flow, unreadable, notes)
     if not (typed or files or unreadable):
-        return MeasuredPlant(values={**_NOTHING, **judge_samples({}, (), site.settings.permit)}, notes=tuple(notes))
+        return MeasuredPlant(
+            values={**_NOTHING, **judge_samples({}, (), site.settings.permit)}, notes=tuple(notes), own_files=own
+        )
     influent = sound_influent(record, site)
     samples, flows = _gather([each for each in files if each.clock != "none"], site, record, prepared, influent, notes)
 
@@ -86,11 +89,14 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
         {**_NOTHING, **found, **scores, **verdict, **{f"samples_{name}": count for name, count in counts.items()}},
         tuple(dict.fromkeys(note for note in notes if note not in record.warnings)),
         options.generated and bool(levels),
+        own_files=own,
     )
 
 
-def _read(site: Site, record: InfluentRecord, prepared: Prepared, notes: list[str]) -> tuple[list[Readings], set[str]]:
-    """The files that hold measurements, and the quantities of which there may be some that cannot be read."""
+def _read(
+    site: Site, record: InfluentRecord, prepared: Prepared, notes: list[str]
+) -> tuple[Readings | None, list[Readings], set[str]]:
+    """Its own files, all that hold measurements, and the quantities of which there may be some that cannot be read."""
     try:
         own, unreadable = read_measurements(site), set[str]()
     except OutfallError as error:
@@ -105,7 +111,7 @@ def _read(site: Site, record: InfluentRecord, prepared: Prepared, notes: list[st
         for each in files
         if any(map(_is_wanted, (*each.series, *(name for name, time in each.unreadable if len(time)))))
     ]
-    return files, unreadable | questions.keys()
+    return own, files, unreadable | questions.keys()
 
 
 def _is_wanted(name: str) -> bool:
