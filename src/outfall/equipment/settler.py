@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from outfall.biology.model import Biology
+from outfall.equipment.flux import Settling, state_point_load
 from outfall.equipment.streams import stream, water_states
 from outfall.equipment.unit import Reports, States, Unit, Wiring
 from outfall.equipment.vessel import link_flows
@@ -21,8 +22,8 @@ LAYERS = range(1, 11)
 FEED_LAYER = 5
 TOP, BOTTOM = "X_1", "X_10"
 
-V_0, V_MAX = 474.0, 250.0  # m/d
-R_HINDERED, R_FLOCCULANT = 0.000576, 0.00286  # m3/g
+V_MAX = 250.0  # m/d
+BLANKET = (0.5, 0.9)  # of the feed's solids: from the first to the second, a layer becomes part of the blanket
 THRESHOLD = 3000.0  # g/m3: above the feed, a layer thinner than this does not hold back the one over it
 
 SEED = (12.0, 18.0, 30.0, 70.0, 350.0, 350.0, 350.0, 350.0, 1000.0, 6000.0)  # g/m3, by layer
@@ -33,19 +34,19 @@ def solutes(biology: Biology) -> tuple[str, ...]:
     return (*biology.solubles, "T")
 
 
-def _gravity_flux(x: Value, unsettleable: Value) -> tuple[Value, Value]:
+def _gravity_flux(x: Value, unsettleable: Value, design: Fields) -> tuple[Value, Value]:
     """Takács's double exponential: G [g/(m2 d)] and dG/dX, at the solids `x`, of which some do not settle [g/m3]."""
     excess = x - unsettleable
-    hindered, flocculant = exp(-R_HINDERED * excess), exp(-R_FLOCCULANT * excess)
-    free = V_0 * (hindered - flocculant)
+    hindered, flocculant = exp(-design.r_h * excess), exp(-design.r_p * excess)
+    free = design.v_0 * (hindered - flocculant)
     velocity = clip(free, 0.0, V_MAX)
-    steepness = V_0 * (R_FLOCCULANT * flocculant - R_HINDERED * hindered)
+    steepness = design.v_0 * (design.r_p * flocculant - design.r_h * hindered)
     return x * velocity, velocity + x * where(free, V_MAX, 0.0, where(free, 0.0, steepness, 0.0))
 
 
-def _settling_flux(j: int, x: dict[int, Value], unsettleable: Value) -> Value:
+def _settling_flux(j: int, x: dict[int, Value], unsettleable: Value, design: Fields) -> Value:
     """From layer j into the one below."""
-    (upper, upper_slope), (lower, lower_slope) = (_gravity_flux(x[i], unsettleable) for i in (j, j + 1))
+    (upper, upper_slope), (lower, lower_slope) = (_gravity_flux(x[i], unsettleable, design) for i in (j, j + 1))
     limit = where(x[j + 1], THRESHOLD, lower, upper) if j < FEED_LAYER else lower
     # A plant at rest sits on the corner of this minimum, where the true slope can point against the flow of solids
     # and make an implicit step unstable. So the solver is given upwind slopes.
@@ -73,7 +74,7 @@ def solids_balance(biology: Biology, *, state: Fields, feed: Fields, flows: Fiel
     feed_solids = biology.tss(feed)
     bulk = _bulk_transport(x, feed_solids, flows, design)
     unsettleable = design.unsettleable_share * feed_solids
-    settling = {0: 0.0, LAYERS[-1]: 0.0} | {j: _settling_flux(j, x, unsettleable) for j in LAYERS[:-1]}
+    settling = {0: 0.0, LAYERS[-1]: 0.0} | {j: _settling_flux(j, x, unsettleable, design) for j in LAYERS[:-1]}
     return {
         "rate": {f"X_{j}": bulk[j] + (settling[j - 1] - settling[j]) * (len(LAYERS) / design.depth) for j in LAYERS}
     }
@@ -131,6 +132,10 @@ def report(
         nitrogen += to_kg * total(biology.soluble_nitrogen(water, p) for water in waters)
     lost = (wastage.value * layers[BOTTOM] + flows.overflow * layers[TOP]) / 1000
     own = {"solids": solids, "nitrogen_content": content, "wastage_flow": wastage.value, "solids_lost": lost}
+    feed_solids = biology.tss(feed) + 1e-30
+    filled = (clip((x / feed_solids - BLANKET[0]) / (BLANKET[1] - BLANKET[0]), 0.0, 1.0) for x in layers.values())
+    own |= {"blanket": total(filled) / len(LAYERS), "feed_solids": feed_solids}
+    own |= {"overflow": flows.overflow, "underflow": flows.underflow}
     shared = {"solids_held": solids, "nitrogen_held": nitrogen, "pumping_energy": WAS_PUMPING * wastage.value}
     return {"report": own | shared}
 
@@ -144,6 +149,7 @@ class Settler(Unit):
     unsettleable_share: float
     layered_solutes: bool
     start: Mapping[str, float]
+    svi: float | None = None
 
     reads_upstream = True
 
@@ -160,7 +166,7 @@ class Settler(Unit):
 
     def _design(self, w: Wiring) -> Slot:
         sizes = {"area": self.area, "depth": self.depth, "unsettleable_share": self.unsettleable_share}
-        return w.constant(sizes | {"return_sludge": w.pumped("underflow")})
+        return w.constant(sizes | Settling.of(self.svi)._asdict() | {"return_sludge": w.pumped("underflow")})
 
     def _waters(self, w: Wiring) -> dict[str, Slot]:
         dissolved = {"dissolved": w.state("_solutes")} if self.layered_solutes else {}
@@ -183,4 +189,12 @@ class Settler(Unit):
     def read(self, readings: Reports) -> Mapping[str, Any]:
         """The drift is what the model loses, or makes if negative, by giving all solids the present feed's make-up."""
         drift = -np.trapezoid(readings["solids"], readings["nitrogen_content"]) / readings["days"]
-        return {name: readings[name] for name in ("wastage_flow", "solids_lost")} | {"nitrogen_settler_drift": drift}
+        overflow, underflow = readings["overflow"] / self.area, readings["underflow"] / self.area
+        return {
+            **{name: readings[name] for name in ("wastage_flow", "solids_lost")},
+            "nitrogen_settler_drift": drift,
+            "surface_loading": overflow,
+            "solids_loading": (overflow + underflow) * readings["feed_solids"] / 24_000,
+            "state_point": 100 * state_point_load(Settling.of(self.svi), overflow, underflow, readings["feed_solids"]),
+            "sludge_blanket": 100 * readings["blanket"],
+        }

@@ -228,7 +228,8 @@ def _find_covered(
 def _has_enough(
     clause: Clause, record: Record, selected: Selected, found: Tally, covered: Array, within: Bounds, days: np.ndarray
 ) -> np.ndarray:
-    is_short = clause.period in (Period.WEEK, Period.MONTH) or ((days <= _MONTH + 1).all() and clause.statistic.is_daily)
+    is_short = clause.period in (Period.WEEK, Period.MONTH)
+    is_short |= clause.statistic.is_daily and bool((days <= _MONTH + 1).all())
     least = LAST if clause.period is Period.LAST_5 else 1 if is_short else LEAST_SAMPLES
     sampled = ~np.isnan(selected.amounts.value) & selected.may_apply
     samples = np.cumsum(sampled)[within[1]] if clause.period is Period.LAST_5 else found.samples

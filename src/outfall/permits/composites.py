@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -10,26 +9,23 @@ from outfall.base.arrays import Array
 from outfall.catalogue.quantities import POLLUTANTS, REMOVED
 from outfall.permits import exceedance
 from outfall.permits.record import INORGANIC_N, NEW_YEAR, Record, Samples
+from outfall.plant.case import Case
 
 _COMPOSITES = "composites"
 _WATER = ("effluent_flow", "influent_flow", "temperature")
 _ROWS = (*_WATER, *(f"effluent_{name}" for name in POLLUTANTS), *(f"influent_{name}" for name in REMOVED))
 
 
-def pack_effluent(
-    steps: Mapping[str, Array], days: Array, daily: Mapping[str, Array], influent: Mapping[Any, Any], unknown: list[str]
-) -> dict[str, bytes]:
-    """Each pollutant's 15-minute `steps` under its name, and all their 24-hour composites, which are `daily`.
-
-    `influent` has the attributes of the case's influent, and `unknown` is as in `Record`.
-    """
+def pack_effluent(case: Case, steps: Mapping[str, Array], days: Array, daily: Mapping[str, Array]) -> dict[str, bytes]:
+    """Each pollutant's 15-minute `steps` under its name, and all their 24-hour composites, which are `daily`."""
+    influent = case.influent.attrs
     start = np.datetime64(influent["start"], "D") if "start" in influent else NEW_YEAR
     head = {
         "start": str(start + int(days[0])),
         "is_dated": "start" in influent,
         "has_seasons": "start" in influent or bool(influent.get("from_january")),
         "is_steady": len(steps["effluent_flow"]) == 1,
-        "unknown": unknown,
+        "unknown": [],
     }
     table = np.array([daily.get(name, np.full(len(days), np.nan)) for name in _ROWS], "<f4")
     packed = {name: exceedance.pack(steps[f"effluent_{name}"]) for name in POLLUTANTS}
