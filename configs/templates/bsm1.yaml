@@ -6,6 +6,7 @@ values:
   internal_recycle: 55338
   return_sludge: 18446
   wastage: 385
+  oxygen_saturation: benchmark
   aeration: fixed
   kla: [0, 0, 240, 240, 84]
   kla_ratios: [0, 0, 1, 1, 0.35]

@@ -9,6 +9,7 @@ values:
   return_sludge: 20648
   wastage: 300
   carbon_dose: 2
+  oxygen_saturation: benchmark
   aeration: fixed
   kla: [0, 0, 120, 120, 60]
   kla_ratios: [0, 0, 1, 1, 0.5]

@@ -18,7 +18,7 @@ from outfall.solver.network import Network
 # Many units report these. They are summed within the network, since each series that leaves it costs memory and time.
 TOTALS = (
     *("n2_formed", "no_stripped", "nitrified", "organics_oxidised", "nitrifier_growth", "mixed_liquor_solids"),
-    *("solids_held", "nitrogen_held", "mixing_energy", "pumping_energy", "external_carbon"),
+    *("solids_held", "nitrogen_held", "mixing_energy", "pumping_energy", "external_carbon", "active_biomass"),
 )
 PLANT = "plant"  # the owner of the totals among the reports
 

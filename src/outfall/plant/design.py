@@ -6,9 +6,10 @@ from pydantic import Field, model_validator
 
 from outfall.base.model import NotNegative, Positive, Share
 from outfall.biology.library import BIOLOGIES
-from outfall.plant.aeration import Aeration
+from outfall.plant.aeration import UNDER_CARBON_CONTROL
 from outfall.plant.meaning import Built, Idle, Meaning, Modelled, Operating
-from outfall.plant.routing import MAX_TANKS, Routing
+from outfall.plant.probes import Controlled
+from outfall.plant.routing import MAX_TANKS
 from outfall.plant.separation import BATCHES, NO_SETTLER
 from outfall.plant.side_stream import SideStream
 
@@ -21,7 +22,7 @@ Biology = Literal[*BIOLOGIES]  # type: ignore[valid-type]
 _NO_MAIN_LINE = Idle(
     lambda p: not p.main_line, "there is no main line", "Give the reactor's own values under `side_stream:`"
 )
-_NO_CARBON = Idle(lambda p: not p.carbon_dose, "no carbon is dosed", "Give a `carbon_dose`")
+_NO_CARBON = Idle(lambda p: not (p.carbon_dose or p.carbon_control), "no carbon is dosed", "Give a `carbon_dose`")
 _WASTED_TO_TARGET = Idle(lambda p: p.wastage is None, "wastage follows a target", "Give `wastage` in its place")
 _NO_TIMER = Idle(lambda p: len(p.wastage_timer) == 1, "`wastage_timer` has one value")
 _NO_BYPASS = Idle(lambda p: p.bypass_above is None, "there is no bypass", "Give `bypass_above`")
@@ -32,10 +33,10 @@ _MEMBRANES = Idle(lambda p: p.separation == "membrane", "membranes hold back all
 _NO_PUMP = Idle(lambda p: not p.storage_pump, "the reject water tank is passed by", "Give its `storage_pump`")
 
 
-class Plant(Routing, Aeration):
+class Plant(Controlled):
     """Tanks are numbered from 1. KLa is at 15 degC."""
 
-    carbon_dose: Annotated[NotNegative, Operating("carbon dose", "m3/d")] = 0.0
+    carbon_dose: Annotated[NotNegative, Operating("carbon dose", "m3/d", idle=(UNDER_CARBON_CONTROL,))] = 0.0
     carbon_cod: Annotated[Positive, Operating("COD of the carbon dose", "g/m3", idle=(_NO_CARBON,))] = 400_000.0
     carbon_tank: Annotated[int, Field(ge=1), Operating("tank of the carbon dose", "1", idle=(_NO_CARBON, BATCHES))] = 1
 
@@ -119,6 +120,7 @@ class Plant(Routing, Aeration):
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
         faults = [*self._aeration_faults(len(self.volumes)), *self._routing_faults()]
+        faults = faults or self._control_faults(self.carbon_tank)
         if faults := [*faults, *self._unit_faults(), *self._side_stream_faults()]:
             raise ValueError("; ".join(faults))
         return self

@@ -46,6 +46,7 @@ class Graph:
     tanks: those that are scored, in the order in which they are numbered.
     side_stream: the units whose series are also given apart.
     longest_step: of the solver, in days.
+    twin: of a plant with cycles, one without them, whose steady state is a near start.
     """
 
     biology: Biology
@@ -58,6 +59,7 @@ class Graph:
     tanks: tuple[str, ...] = ()
     side_stream: tuple[str, ...] = ()
     longest_step: float = math.inf
+    twin: Graph | None = None
 
     @property
     def cycles(self) -> list[Timer]:

@@ -69,6 +69,8 @@ class Integration:
                 values = np.concatenate([part[unit][name] for part in parts]) if len(parts) > 1 else values
                 if name.startswith(COUNTED):
                     own[name.removeprefix(COUNTED)] = np.diff(values) / interval
+                elif name == "solids_held":
+                    own["solids_stored"] = _measure_growth(values, interval, samples)
                 elif name.endswith("_held"):
                     own[name.replace("_held", "_stored")] = (values[-1] - values[0]) / days
                 else:
@@ -97,6 +99,13 @@ class Integration:
             kept = kept[1:] if self.reports else kept  # a piece begins where the last one ended
             reports = solution.reports.items()
             self.reports.append({unit: {name: values[kept] for name, values in own.items()} for unit, own in reports})
+
+
+def _measure_growth(held: np.ndarray, interval: float, samples: int) -> np.ndarray:
+    """An inventory's growth a day in each interval. A last one whose end is not reported is like the one before."""
+    growth = np.diff(held) / interval
+    growth = np.append(growth, growth[-1] if len(growth) else 0.0)[:samples]
+    return growth + (held[-1] - held[0]) / (interval * samples) - growth.mean()
 
 
 def advance(runs: Sequence[Integration], inputs: Sequence[InputSeries], tolerance: float, span: str) -> None:

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, with_config
 from typing_extensions import TypedDict  # pydantic takes that of `typing` only from Python 3.12
 
 from outfall.base.model import NotNegative, Positive, Share
+from outfall.plant.aeration import UNDER_NITRATE_CONTROL
 from outfall.plant.meaning import Built, Idle, Operating
 from outfall.plant.separation import BATCHES, NO_SETTLER, Separation
 
@@ -53,7 +54,7 @@ class Routing(Separation):
             "internal recycle",
             "m3/d",
             "From the last tank to the first, or as the template routes it",
-            idle=(BATCHES, _OWN_FLOWS),
+            idle=(BATCHES, _OWN_FLOWS, UNDER_NITRATE_CONTROL),
             main=True,
             of_flow=True,
         ),

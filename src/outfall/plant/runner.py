@@ -10,7 +10,7 @@ from outfall.plant.integration import TOLERANCE, Integration, advance, alive
 from outfall.plant.layouts.in_series import in_series
 from outfall.plant.layouts.side_stream import side_stream
 from outfall.plant.observe import observe
-from outfall.plant.settling import read_at_rest, settle
+from outfall.plant.settling import read_at_rest, read_over_cycles, settle
 from outfall.solver.library import native_lanes
 from outfall.solver.stepper import InputSeries
 
@@ -63,6 +63,8 @@ def _run_batch(batch: Batch, tolerance: float) -> Iterator[tuple[int, Simulation
     runs = [run for run, _ in batch.values()]
     settle(runs, tolerance)
     read_at_rest([run for run, forcing in batch.values() if not (forcing.passes or run.readings)])
+    steady = [run for run, forcing in batch.values() if not forcing.passes]
+    read_over_cycles([run for run in steady if run.graph.tank(run.graph.tanks[0]).cyclic], tolerance)
     for passes in zip(*(forcing.passes for _, forcing in batch.values()), strict=True):
         _run_pass(runs, passes, tolerance)
     for index, (run, forcing) in batch.items():

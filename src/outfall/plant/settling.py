@@ -21,6 +21,7 @@ from outfall.solver.stepper import InputSeries
 COLD_START_DAYS = (1, 100, 400)
 RUN_IN = 5e-4  # the largest relative change from one window to the next; slow sludge then has some 0.3 % to go
 MOST_WINDOWS = 150
+_SAMPLES = 1009  # of a window; a prime, so that they do not lock on to a cycle
 
 
 def settle(runs: Sequence[Integration], tolerance: float) -> None:
@@ -28,14 +29,16 @@ def settle(runs: Sequence[Integration], tolerance: float) -> None:
     continuous = [run for run in runs if not run.graph.cycles]
     _start_cold(continuous)
     read_at_rest([run for run in continuous if run.graph.subplant])
-    for run in alive(continuous):
+    _start_from_twins([run for run in runs if run.graph.twin])
+    _run_in([run for run in runs if run.graph.cycles], tolerance)
+    for run in alive(runs):
         if subplant := run.graph.subplant:
             feed = _feed(run)
             try:
                 run.inner = Integration.start(subplant[1].layout(feed), feed, run.network.lanes)
             except OutfallError as error:
                 run.failure = str(error)
-    _run_in([run for run in alive(runs) if run.inner or run.graph.cycles], tolerance)
+    _run_in([run for run in alive(runs) if run.inner], tolerance)
     for run in alive(runs):
         if run.inner:
             run.join()
@@ -57,6 +60,30 @@ def _start_cold(runs: Sequence[Integration]) -> None:
         runs = [run for run in alive(runs) if not _search(run)]
 
 
+def _start_from_twins(runs: Sequence[Integration]) -> None:
+    twins = [Integration.start(run.graph.twin, run.typical, run.network.lanes) for run in runs if run.graph.twin]
+    _start_cold(twins)
+    for run, twin in zip(runs, twins, strict=True):
+        reached = twin.named_state() if twin.settled else {}
+        own = run.named_state().items()
+        run.state = np.array([reached.get(unit, {}).get(name, x) for unit, each in own for name, x in each.items()])
+
+
+def read_over_cycles(runs: Sequence[Integration], tolerance: float) -> None:
+    """The means of one more window. A unit that is sampled, not counted, would else be read at one phase alone."""
+    runs = alive(runs)
+    windows = [run.graph.cycles[0].window / DAY for run in runs]
+    inputs = [
+        InputSeries(np.linspace(0, days, _SAMPLES + 1), run.typical) for run, days in zip(runs, windows, strict=True)
+    ]
+    advance(runs, inputs, tolerance, "run-in")
+    for run, days in zip(runs, windows, strict=True):
+        if not run.failure:
+            run.take_readings(days / _SAMPLES, _SAMPLES)
+            for own in run.readings.values():
+                own |= {name: values.mean(keepdims=True) for name, values in own.items() if np.ndim(values)}
+
+
 def read_at_rest(runs: Sequence[Integration]) -> None:
     runs = alive(runs)
     advance(runs, [InputSeries(np.zeros(1), run.typical) for run in runs], TOLERANCE, "steady state")
@@ -70,22 +97,26 @@ def _feed(run: Integration) -> dict[str, float]:
     return {name: run.readings[run.graph.subplant[0]][name].item() for name in empty(run.graph.biology)}
 
 
+def _list_cyclic(run: Integration) -> list[Integration]:
+    return [own for own in (run, run.inner) if own and own.graph.cycles]
+
+
 def _run_in(runs: Sequence[Integration], tolerance: float) -> None:
     before: dict[int, np.ndarray] = {}
     for _ in range(MOST_WINDOWS):
-        cyclic = [run.inner or run for run in runs]
-        windows = [np.array([run.clock, run.clock + run.graph.cycles[0].window]) / DAY for run in cyclic]
-        inputs = [InputSeries(window, run.typical) for run, window in zip(cyclic, windows, strict=True)]
+        cyclic = [own for run in runs for own in _list_cyclic(run)]
+        windows = [np.array([own.clock, own.clock + own.graph.cycles[0].window]) / DAY for own in cyclic]
+        inputs = [InputSeries(window, own.typical) for own, window in zip(cyclic, windows, strict=True)]
         advance(cyclic, inputs, tolerance, "run-in")
-        for run, own in zip(runs, cyclic, strict=True):
-            run.failure = own.failure
-            if not own.failure:
-                own.take_readings(own.graph.cycles[0].window / DAY, 1)
-                now = own.condition()
-                own.settled = bool(np.all(np.abs(now - before.get(id(own), np.inf)) < RUN_IN * (1 + np.abs(now))))
-                before[id(own)] = now
+        for own in alive(cyclic):
+            own.take_readings(own.graph.cycles[0].window / DAY, 1)
+            now = own.condition()
+            own.settled = bool(np.all(np.abs(now - before.get(id(own), np.inf)) < RUN_IN * (1 + np.abs(now))))
+            before[id(own)] = now
+        for run in runs:
+            run.failure = run.failure or (run.inner.failure if run.inner else None)
         _exchange([run for run in alive(runs) if run.inner])
-        if not (runs := [run for run in alive(runs) if not (run.inner or run).settled]):
+        if not (runs := [run for run in alive(runs) if not all(own.settled for own in _list_cyclic(run))]):
             return
     for run in runs:
         run.settled = False
@@ -100,8 +131,9 @@ def _exchange(runs: Sequence[Integration]) -> None:
         assert isinstance(sampler, Sampler)
         treated = {name: each.item() for name, each in sampler.composite(run.inner.readings[subplant.outfall]).items()}
         run.typical |= subplant.returning(run.graph.biology, treated)
-    _start_cold([run for run in runs if not _search(run)])
-    read_at_rest(runs)
+    continuous = [run for run in runs if not run.graph.cycles]
+    _start_cold([run for run in continuous if not _search(run)])
+    read_at_rest(continuous)
     for run in alive(runs):
         assert run.inner
         run.inner.typical = _feed(run)

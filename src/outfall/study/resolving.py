@@ -13,6 +13,7 @@ from outfall.plant.layouts.sizing import Design, Load, size_plant
 from outfall.plant.measures import with_measures
 from outfall.plant.side_stream import SideStream
 from outfall.study.bundled import bundled
+from outfall.study.control import build_controllers
 from outfall.study.faults import Fault, Faults, invalid, located, shown, suggestion, validated
 from outfall.study.keys import AERATING, MEASURES, WASTING, Role, is_idle, meaning
 from outfall.study.routing import absolute_flows, carry_routing
@@ -44,6 +45,9 @@ class Resolved:
         load = load or Load.usual(design.flow)
         mean_flow = mean_flow or load.flow
         changes = drop_habits(template, given, auto) | given
+        if auto and standard.get("main_line", True):  # a benchmark of another size is a real plant
+            changes = PlantValues({"oxygen_saturation": "depth"}) | changes
+            standard = standard.without(["nitrate_control.flow_max"])
         tanks = next((len(changes[key]) for key in AERATING if key in changes), None)
         if auto and tanks not in (None, len(standard["volumes"])):
             changes = PlantValues({"volumes": 1.0}) | changes  # equal tanks, of a total that is yet to be sized
@@ -64,7 +68,8 @@ class Resolved:
         That lets an open-loop plant stand in a fleet whose set points are swept. `aeration: fixed` forbids it.
         """
         spoken_for = "aeration" in self.given or "aeration" in changes or "kla" in changes
-        return "do_setpoint" in changes and self.values["aeration"] == "fixed" and not spoken_for
+        sets_do = any(key == "do_setpoint" or key.startswith("ammonium_control.") for key in changes)
+        return sets_do and self.values["aeration"] == "fixed" and not spoken_for
 
     def vary(self, scenario: PlantValues, point: Mapping[str, Any]) -> Plant:
         """The plant in a scenario, at a point of the sweep. Raises Invalid if a key cannot be applied, or is idle."""
@@ -174,6 +179,7 @@ def build_plant(values: PlantValues, meant: Collection[str] = ()) -> Plant:
     fields = {key: value for key, value in fields.items() if key not in ("parameter_set", "temperature_shift")}
     with located("side_stream"):
         reactor = _build_reactor(values.group("side_stream"))
+    fields |= build_controllers(values)
     bare = validated(Plant, fields | {"parameters": _list_parameters(values), "side_stream": reactor})
     chosen = [name for name in list_measures(values.get(MEASURES, NONE)) if name != NONE]
     plant = bare.model_copy(update={"side_stream": with_measures(reactor, chosen)}) if reactor else bare

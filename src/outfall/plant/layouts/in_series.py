@@ -22,6 +22,7 @@ from outfall.plant.design import Plant
 from outfall.plant.graph import INFLUENT, Graph, Link, Subplant
 from outfall.plant.layouts import retention
 from outfall.plant.layouts.air import add_air
+from outfall.plant.layouts.nitrate import add_nitrate_control
 from outfall.plant.layouts.side_stream import OUTFALL, REJECT_PUMPING, side_stream
 
 RECYCLE_PUMPING, RAS_PUMPING, THICKENED_PUMPING = 0.004, 0.008, 0.06  # kWh/m3, as in BSM2
@@ -42,6 +43,7 @@ def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
     mixed_liquor = {**sewage, **{each.name: each.seed for each in biology.table if each.seed is not None}}
     _add_tanks(graph, plant, mixed_liquor)
     add_air(graph, plant)
+    add_nitrate_control(graph, plant, sewage["Q"])
     if plant.separation == "settler":
         _add_settler(graph, plant, mixed_liquor)
     elif plant.separation == "membrane":
@@ -53,6 +55,9 @@ def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
     _add_tertiary(graph, plant, "primary" if plant.primary else inlet, mixed_liquor)
     _add_inlet_works(graph, plant, inlet)
     _add_sludge_line(graph, plant, inlet)
+    if plant.is_switched and plant.separation != "decanter":
+        constant_air = {"unaerated_minutes": 0.0, "ammonium_switch": None, "swing_zone": None}
+        graph.twin = in_series(plant.model_copy(update=constant_air), sewage)
     return graph
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from outfall.biology.model import TSS_PER_COD
+from outfall.equipment.oxygen import RATED_DO
 from outfall.equipment.primary import otterpohl_freund
 from outfall.equipment.tank import MIXING_KLA
 from outfall.plant.design import Plant
@@ -22,7 +23,6 @@ _YIELD, _NITRIFIER_YIELD = 0.67, 0.24
 _DECAY, _DECAY_THETA, _RESIDUE = 0.115, 1.1, 0.21
 _NITROGEN_IN_SLUDGE = 0.07  # g N/g COD
 _NITRIFICATION_O2, _DENITRIFICATION_O2, _DENITRIFIED = 4.33, 2.86, 0.7
-_DRIVING_FORCE = 6.0  # g/m3: saturation at 15 degC, less a DO of 2
 _PEAK_OVER_MEAN_AIR = 3.0  # as BSM2's highest KLa is to its open-loop one
 
 # Ratios of BSM2.
@@ -195,7 +195,8 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
         recycle = float(np.clip(biology.oxygen(age) / (_USED_IN_RING * (np.count_nonzero(shape) or 1)), *_RING_FLOWS))
     size("internal_recycle", recycle * load.flow)
 
-    air = load.flow * biology.oxygen(age) / _DRIVING_FORCE / _time_with_air(plant)  # the sum of volume times KLa
+    driving_force = plant.transfer.saturation - RATED_DO
+    air = load.flow * biology.oxygen(age) / driving_force / _time_with_air(plant)  # the sum of volume times KLa
     per_share = air / (sum(volume * share for volume, share in zip(plant.volumes, shape, strict=True)) or math.inf)
     size("kla", tuple(max(share * per_share, MIXING_KLA) if share else 0.0 for share in shape))
     size("kla_max", max(plant.kla_max, _PEAK_OVER_MEAN_AIR * per_share * max(shape)))
@@ -213,7 +214,7 @@ def _time_with_air(plant: Plant) -> float:
     """As a share of a cycle."""
     if plant.separation == "decanter":
         return max(plant.batch_reacting_minutes - plant.batch_mixed_minutes, 1.0) / (60 * plant.batch_hours)
-    return 1.0
+    return 0.5 if plant.ammonium_switch else plant.aerated_share
 
 
 def _balance_sludge(
