@@ -34,13 +34,23 @@ def put_time_last(variable: xr.Variable) -> np.ndarray:
     return np.ascontiguousarray(values.T if variable.dims[0] == "time" else values, dtype=float)
 
 
-def read_tanks(aerated: list[bool], steps: Arrays) -> list[risk.TankReadings]:
-    probes = {name: steps[f"tank_{name}"] for name in ("do", "no2", "nh4", "no3") if f"tank_{name}" in steps}
-    shared = {"temperature": steps["temperature"]}
-    return [
-        risk.TankReadings(str(index + 1), has_air, shared | {name: values[index] for name, values in probes.items()})
-        for index, has_air in enumerate(aerated)
-    ]
+def read_oxygen(steps: Arrays, tank: int) -> tuple[np.ndarray | None, np.ndarray]:
+    """The share of each step with air, if the plant switches any, and the DO during it. `tank` counts from 0."""
+    if "tank_air_on" not in steps:
+        return None, steps["tank_do"][tank]
+    on = steps["tank_air_on"][tank].clip(0, 1).round(6)  # a counter's differences carry its rounding
+    return on, np.where(on > 0, steps["tank_do_with_air"][tank] / np.maximum(on, 1e-6), steps["tank_do"][tank])
+
+
+def read_tanks(aerated: list[bool], swing_tank: int | None, steps: Arrays) -> list[risk.TankReadings]:
+    probes = {name: steps[f"tank_{name}"] for name in ("no2", "nh4", "no3") if f"tank_{name}" in steps}
+    tanks = []
+    for index, has_air in enumerate(aerated):
+        on, oxygen = read_oxygen(steps, index)
+        readings = {"temperature": steps["temperature"], "do": oxygen} | {name: v[index] for name, v in probes.items()}
+        may_blow = has_air or index + 1 == swing_tank
+        tanks.append(risk.TankReadings(str(index + 1), on if on is not None and may_blow else has_air, readings))
+    return tanks
 
 
 def derive(steps: Arrays, assessment: risk.Assessment, settings: ScoreSettings) -> Arrays:
@@ -50,7 +60,7 @@ def derive(steps: Arrays, assessment: risk.Assessment, settings: ScoreSettings) 
     if len(scored) and not assessment.skipped:
         derived["n2o_risk_mean_by_tank"] = assessment.steps
         derived["n2o_risk_mean"] = scored.mean(axis=0)
-        derived["n2o_risk_high_pct"] = 100.0 * risk.is_high(scored.max(axis=0), settings.risk)
+        derived["n2o_risk_high_pct"] = 100.0 * assessment.high
     return derived
 
 

@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.engine.control import control_notes, control_values
 from outfall.engine.days import select_priced
 from outfall.engine.figures import Value, check_health, compute_figures, withhold
 from outfall.engine.series import Arrays, average, derive, put_time_last, read_tanks, select_stored
@@ -75,11 +76,13 @@ def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: 
     # Values that are not finite are counted, for the simulation's contract to refuse.
     with np.errstate(all="ignore"):
         health = check_health(steps, series.attrs)
-        assessment = risk.assess(read_tanks(series.variables["aerated"].values.tolist(), steps), settings.risk)
+        aerated = series.variables["aerated"].values.tolist()
+        assessment = risk.assess(read_tanks(aerated, case.plant.swing_tank, steps), settings.risk)
         steps |= derive(steps, assessment, settings)
         days, daily, means = average(time, steps)
         values = compute_figures(case.plant, series, steps, means, settings.esea) | assessment.values | health
-        notes = withhold(values, case.plant, steps, assessment.skipped)
+        values |= control_values(case.plant, aerated, steps, means)
+        notes = withhold(values, case.plant, steps, assessment.skipped) + control_notes(values)
         return Summary(
             values={k: v if isinstance(v, str) or np.ndim(v) else float(v) for k, v in values.items()},
             rules=list(settings.risk.active),

@@ -9,9 +9,11 @@ from pydantic.fields import FieldInfo
 from outfall.base.model import Frozen, Positive
 from outfall.catalogue.quantities import AVERAGES, POLLUTANTS, QUANTITIES
 from outfall.influent.recipe import Scale
+from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.design import MAX_TANKS, Plant
 from outfall.plant.meaning import Built, Condition, Idle, Meaning, Modelled, Role, meanings_of
 from outfall.plant.side_stream import SideStream
+from outfall.study.control import CONTROL_KEYS
 
 __all__ = ["Meaning", "Role", "meaning"]
 
@@ -55,6 +57,7 @@ CONDITIONS = meanings_of(Conditions)
 MEANINGS = {
     **PLANT_KEYS,
     **CONDITIONS,
+    **CONTROL_KEYS,
     **meanings_of(Capacity),
     **{f"side_stream.{name}": _in_side_stream(f"side_stream.{name}", own) for name, own in SIDE_KEYS.items()},
     **{
@@ -72,7 +75,7 @@ MEANINGS = {
 MEASURED = {f"effluent_{name}": f"effluent_{name}" for name in (*POLLUTANTS, "tkn")}
 MEASURED |= {"energy": "energy", "aeration_energy": "aeration_energy", "mlss_mean": "mlss"}
 MEASURED |= {"sludge_disposal": "sludge_solids", "n2o_emission": "n2o_emission"}
-_GROUPS: dict[str, type[BaseModel]] = {"side_stream": SideStream, "influent_scale": Scale}
+_GROUPS: dict[str, type[BaseModel]] = {"side_stream": SideStream, "influent_scale": Scale, **CONTROLLERS}
 FIELDS: dict[str, FieldInfo] = {
     **{key: field for model in (Plant, Shorthands, Capacity, Conditions) for key, field in model.model_fields.items()},
     **{f"{group}.{key}": field for group, model in _GROUPS.items() for key, field in model.model_fields.items()},

@@ -13,15 +13,17 @@ from outfall.base.model import NotNegative, Positive
 from outfall.influent.recipe import Scale
 from outfall.plant import measures
 from outfall.plant.aeration import FIXED_AIR
+from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.side_stream import Reactor
 from outfall.study.bundled import bundled
+from outfall.study.control import list_members
 from outfall.study.faults import Faults, explain, invalid, mapping, shown
 from outfall.study.keys import CONDITIONS, FIELDS, MEASURES, PLANT_KEYS, REACTOR, SIDE_KEYS, meaning
 from outfall.study.routing import check_recycles
 from outfall.study.units import RelativeFlow, convert
 
 NONE = "none"  # as a reactor, or among measures
-GROUPS = ("influent_scale", "parameters", "side_stream", "side_stream.parameters")
+GROUPS = ("influent_scale", "parameters", "side_stream", "side_stream.parameters", *CONTROLLERS)
 _NOT_SCALED = {
     **dict.fromkeys(("bod5", "tss"), "scale `cod`: BOD5 and TSS follow it."),
     "tn": "scale `tkn`.",
@@ -124,6 +126,8 @@ def _check_members(prefix: str, members: Mapping[str, Any]) -> dict[str, Any]:
 
 def _check_group(group: str, given: Any) -> dict[str, Any]:
     """The main line's `parameters` are known only once its model is."""
+    if group in CONTROLLERS:
+        return _check_members(f"{group}.", list_members(group, given))
     known: Mapping[str, Collection[str]] = {
         "influent_scale": Scale.model_fields,
         "side_stream": SIDE_KEYS,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
+from outfall.plant.controllers import CONTROLLERS
 from outfall.study import scoring
 from outfall.study.faults import Fault, Faults, invalid, mapping
 from outfall.study.keys import CONDITIONS, PLANT_KEYS, meaning, takes_list
@@ -15,6 +16,7 @@ from outfall.study.units import RelativeFlow
 from outfall.study.values import GROUPS, PlantValues, refuse_rivals
 
 _EXAMPLES = {"influent_scale": "cod", "parameters": "b_H", "side_stream": "reactor", "side_stream.parameters": "K_S"}
+_EXAMPLES |= dict.fromkeys(CONTROLLERS, "enabled")
 _NOT_VARIED = dict.fromkeys(OWN_KEYS, "this belongs to a plant: scenarios and sweeps keep the plant and its record.")
 
 
