@@ -13,14 +13,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from outfall.catalogue.quantities import POLLUTANTS
 from outfall.engine.control import control_notes, control_values
 from outfall.engine.days import select_priced
 from outfall.engine.figures import Value, check_health, compute_figures, withhold
 from outfall.engine.series import Arrays, average, derive, put_time_last, read_tanks, select_stored
-from outfall.permits import exceedance
+from outfall.permits.composites import pack_effluent
 from outfall.plant.case import Case
 from outfall.scores import risk
+from outfall.scores.clarifier import clarifier_values
 from outfall.scores.settings import ScoreSettings
 
 
@@ -81,13 +81,14 @@ def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: 
         steps |= derive(steps, assessment, settings)
         days, daily, means = average(time, steps)
         values = compute_figures(case.plant, series, steps, means, settings.esea) | assessment.values | health
+        values |= clarifier_values(steps, daily)
         values |= control_values(case.plant, aerated, steps, means)
         notes = withhold(values, case.plant, steps, assessment.skipped) + control_notes(values)
         return Summary(
             values={k: v if isinstance(v, str) or np.ndim(v) else float(v) for k, v in values.items()},
             rules=list(settings.risk.active),
             notes=notes,
-            distributions={name: exceedance.pack(steps[f"effluent_{name}"]) for name in POLLUTANTS},
+            distributions=pack_effluent(case, steps, days, daily),
             daily=select_stored(days, daily, settings.esea),
             fine=select_stored(time, steps, settings.esea) if fine else {},
             days=select_priced(time, daily, values),
