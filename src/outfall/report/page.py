@@ -28,7 +28,7 @@ from outfall.store.run_view import RunView
 from outfall.store.search_view import view_choices
 from outfall.study.goal import goal_of
 
-_SCRIPTS = ("data.js", "charts.js", "choices.js", "measured.js", "details.js", "evidence.js", "page.js")
+_SCRIPTS = ("data.js", "charts.js", "choices.js", "measured.js", "details.js", "evidence.js", "layout.js", "page.js")
 
 
 def write_report(

@@ -17,6 +17,7 @@ from outfall.recommend.advice import Choice, Step
 from outfall.recommend.caveats import HELD_PCT, Tag
 from outfall.report import evidence, inputs, measured
 from outfall.report.headings import heading_of
+from outfall.report.layout import list_layouts
 from outfall.report.overview import REFUSALS, list_doubts
 from outfall.report.packing import Phrases, packed
 from outfall.report.series import series_data
@@ -32,7 +33,7 @@ _SHOWN = (
     *(f"entropy_{part}" for part in ("raw", "water", "air", "sludge")),
     *(f"n2o_risk_{end}" for end in ("mean", "high_pct", "mean_by_tank", "rule_by_tank", "tank", "pathway", "advice")),
     *(f"{start}_{name}" for name in POLLUTANTS for start in ("effluent", "limit", "mean_limit", "time_over_limit")),
-    *("removal_*", *measured.COMPARED),
+    *("removal_*", "effluent_flow", "wastage_flow", *measured.COMPARED),
 )
 _REWORDED: dict[str, Callable[[str], str]] = {
     "permit_breaches": words.breach_words,
@@ -61,6 +62,7 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
         elif np.isfinite(values).any():
             numbers[name] = packed(values * headings[name].factor)
     stated, filled = inputs.list_values(cases, phrases), _filled(cases, phrases)
+    layouts = list_layouts(cases)
     records_origins = (table := cases.group("inputs")) is not None and "tariff.electricity" in table["key"]
     scoring = {
         view.scenario: [phrases(json.dumps(inputs.describe_scoring(each, records_origins))) for each in view.fleet]
@@ -80,6 +82,7 @@ def plant_data(views: list[View], findings: dict[str, list[Finding]]) -> dict[st
             "generated": generated[at] == 1,
             "findings": _findings(findings.get(plant, []), phrases),
             "inputs": stated[at],
+            "layout": layouts[at],
             "doubts": list_doubts(findings.get(plant, [])),
             "filled": filled.get(plant),
         }
