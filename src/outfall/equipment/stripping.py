@@ -1,4 +1,4 @@
-"""Gases between water and air: oxygen's transfer, and two laws of stripping. Concentrations in both are g/m3."""
+"""Gases between water and air: the laws of stripping. Concentrations in both are g/m3."""
 
 from __future__ import annotations
 
@@ -6,28 +6,17 @@ from typing import NamedTuple
 
 from outfall.biology.asmg1 import KELVIN
 from outfall.biology.model import Biology
+from outfall.equipment.bubbles import n2o_stripped
+from outfall.equipment.oxygen import KLA_THETA, OXYGEN_PER_AIR, OXYGEN_SATURATION, Air, kla_at
+from outfall.equipment.oxygen import oxygen_saturation as oxygen_saturation
 from outfall.equipment.unit import Law
+from outfall.solver import expression
 from outfall.solver.block import StateVariable
-from outfall.solver.expression import Fields, Value, exp, log
+from outfall.solver.expression import Fields, Value, exp, log, maximum, where
 
-KLA_THETA = 1.024
-OXYGEN_SATURATION = 8.0  # g/m3 at 15 degC, the temperature at which KLa is stated
 GAS_CONSTANT = 0.0820574  # L atm/(mol K)
 N2O_IN_AIR = 335e-9 * 28.014 * 1000 / (GAS_CONSTANT * 298.15)  # 335 ppb
-OXYGEN_IN_AIR = 280.0  # g/m3
-
-
-class Air(NamedTuple):
-    """What an aeration controller gives its tank.
-
-    kla: at 15 degC, 1/d. blowing: 1 while the air keeps the tank mixed, else 0. setpoint: of the tank's own DO, g/m3.
-    rates: of the controller's states.
-    """
-
-    kla: Value
-    blowing: Value
-    setpoint: Value | None = None
-    rates: dict[str, Value] | None = None
+_SHALLOWEST = 0.1  # m, so that the law which is not in use stays finite
 
 
 class Stripping(NamedTuple):
@@ -39,25 +28,14 @@ class Stripping(NamedTuple):
     nitrogen_held: Value = 0.0  # g/m3, in a headspace
 
 
-def oxygen_saturation(temperature: Value) -> Value:
-    """BSM2's dissolved oxygen at saturation [g/m3] at `temperature` [degC], from 0 to 75 (Gernaey et al. 2014).
-
-    >>> round(oxygen_saturation(15.0), 4)
-    8.0
-    """
-    t = (temperature + KELVIN) / 100
-    return 0.9997743214 * (8 / 10.5) * 56.12 * 6791.5 * exp(-66.7354 + 87.4755 / t + 24.4526 * log(t))
-
-
-def kla_at(temperature: Value, kla: Value) -> Value:
-    """A KLa [1/d] that is stated at 15 degC, at `temperature` [degC]."""
-    return kla * KLA_THETA ** (temperature - 15)
-
-
-def strip_by_kla(biology: Biology, c: Fields, air: Air, settings: Fields, p: Fields) -> Stripping:
-    """The benchmark's law: each gas follows oxygen's KLa, and the bubbles never fill with it."""
+def strip_by_air(biology: Biology, c: Fields, air: Air, settings: Fields, p: Fields) -> Stripping:
+    """Each gas follows oxygen's KLa, as in the benchmark. With a `bubble_depth`, N2O follows its own law."""
     gases = (each for each in biology.table if each.kla_share)
     loss = {gas.name: kla_at(c.T, air.kla) * gas.kla_share * (c[gas.name] - gas.background) for gas in gases}
+    depth = maximum(settings.bubble_depth, _SHALLOWEST)
+    for name in biology.of_kind("n2o"):
+        in_bubbles = n2o_stripped(c[name], air.flow, depth, c.T, expression)
+        loss[name] = where(settings.bubble_depth, 0.0, in_bubbles, loss[name])
     return Stripping(loss, loss, {})
 
 
@@ -85,7 +63,7 @@ def strip_at_surface(biology: Biology, c: Fields, air: Air, settings: Fields, p:
     above = settings.covered * c.gas + (1 - settings.covered) * N2O_IN_AIR
     excess = c.S_N2O - saturation(above, c.T, settings.salinity)
     loss = surface * excess * (1 + air.blowing * settings.stripping_factor)
-    blown = c.fill * air.kla * OXYGEN_SATURATION / (settings.oxygen_use * OXYGEN_IN_AIR)  # m3 of air/(m3 d)
+    blown = c.fill * air.kla * OXYGEN_SATURATION / (settings.oxygen_use * OXYGEN_PER_AIR)  # m3 of air/(m3 d)
     vented = (settings.cover_vent * blown + settings.cover_leak * settings.head_share) * (c.gas - N2O_IN_AIR)
     return Stripping(
         {"S_N2O": loss},
@@ -95,7 +73,12 @@ def strip_at_surface(biology: Biology, c: Fields, air: Air, settings: Fields, p:
     )
 
 
-BENCHMARK_STRIPPING = Law(strip_by_kla)
+def bubble_stripping(depth: float) -> Law:
+    """Over diffusers at `depth` [m]. The depth is a setting, so plants under either law share a batch."""
+    return Law(strip_by_air, {"bubble_depth": depth})
+
+
+BENCHMARK_STRIPPING = bubble_stripping(0.0)
 
 
 def surface_stripping(**settings: float) -> Law:

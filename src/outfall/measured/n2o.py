@@ -24,7 +24,6 @@ _CREDIBLE = {DISSOLVED: (-0.05, 20.0), OFF_GAS: (-5.0, 20_000.0), AIR: (0.0, mat
 _N_PER_PPM = 1e-6 * 28.014 * 1000 * 1.01325 / (GAS_CONSTANT * (KELVIN + 20))  # g N/m3, in air at 20 degC and 1 atm
 _LONGEST_GAP = 1 / 24  # d: a reading of air flow speaks for this long, or for one of its usual steps
 _LEAST_AIR = 0.1  # m3/(m3 d), on average: under a hundredth of what a tank takes, so the unit is wrong
-_DEPTH = 4.0  # m
 _YEAR = 365.25
 # The standard deviation of the logarithm of a yearly cycle whose phase is unknown. It is about Altenrhein's in 2016.
 SEASON = 0.6
@@ -76,7 +75,7 @@ def _emission(lead: Series, series: Mapping[str, Series], plant: Plant, usual: f
         raise _UnusableError(f"the plant has no tank {unplaced[0]}. Name its tank under `columns`, as `tank_n2o_3`.")
 
     temperature = _temperature(series, lead, usual)
-    depth = _DEPTH
+    depth = plant.tank_depth
 
     def strip(tank: int, in_water: Array) -> Array:
         return volumes[tank] * n2o_stripped(in_water, air[tank] / volumes[tank], depth, temperature)

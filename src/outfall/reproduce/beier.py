@@ -6,7 +6,7 @@ import numpy as np
 
 from outfall.base.errors import OutfallError
 from outfall.biology.beier import BEIER
-from outfall.equipment.stripping import OXYGEN_IN_AIR, kla_at, oxygen_saturation
+from outfall.equipment.oxygen import OXYGEN_PER_AIR, kla_at, oxygen_saturation
 from outfall.influent.completion import complete
 from outfall.influent.fractions import Composition
 from outfall.influent.options import InfluentOptions
@@ -114,7 +114,7 @@ def _oxygen_supplied(case: Case, run: Simulation) -> float:
     """The oxygen in the air that leaks in, in % of what the aeration transfers."""
     design = case.plant.side_stream
     assert design is not None
-    leaking_in = design.cover_leak * design.headspace / design.depth * OXYGEN_IN_AIR  # g/(m3 d)
+    leaking_in = design.cover_leak * design.headspace / design.depth * OXYGEN_PER_AIR  # g/(m3 d)
     temperature = _mean(run, "temperature")
     deficit = oxygen_saturation(temperature) - design.do_setpoint
     return 100 * leaking_in / (kla_at(temperature, _mean(run, "kla")) * deficit)

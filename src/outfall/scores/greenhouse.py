@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outfall.scores.cost import energy_balance
-from outfall.scores.emission_factors import GWP as GWP
 from outfall.scores.emission_factors import Greenhouse
 from outfall.scores.settings import Biogas
 

@@ -39,6 +39,7 @@ variables:
     long_name: "Group expected: the N2O-N to add up over a fleet. It is the measured level, or else the campaigns' mean"
   co2e_for_totals: {counted_as: CO2e, units: kg/d, long_name: "Group expected: co2e with n2o_emission_for_totals, and the medians of the rest"}
   co2_biogenic: {units: kg/d, long_name: "Biogenic CO2 from the tanks, the biogas and burnt methane"}
+  batch_reactor: {units: "1", long_name: "1 if the main line is an SBR, which has N2O campaigns of its own, else 0"}
   biogas_co2: {units: kg/d, long_name: CO2 in the biogas}
   organics_oxidised: {units: kg/d, long_name: COD that heterotrophs oxidise}
   nitrifier_growth: {units: kg/d, long_name: Biomass COD that nitrifiers build from CO2}
