@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from outfall.base.model import NotNegative, Positive, Share
 from outfall.biology.library import BIOLOGIES
 from outfall.plant.aeration import UNDER_CARBON_CONTROL
-from outfall.plant.meaning import Built, Idle, Meaning, Modelled, Operating
+from outfall.plant.meaning import Built, Condition, Idle, Meaning, Modelled, Operating
 from outfall.plant.probes import Controlled
 from outfall.plant.routing import MAX_TANKS
 from outfall.plant.separation import BATCHES, NO_SETTLER
@@ -67,6 +67,11 @@ class Plant(Controlled):
         Positive, Built("settler area", "m2", "All settlers together", idle=(NO_SETTLER,), main=True)
     ]
     settler_depth: Annotated[Positive, Built("settler depth", "m", idle=(NO_SETTLER,))] = 4.0
+    svi: Annotated[
+        float | None,
+        Field(ge=30, le=400),
+        Condition("SVI", "mL/g", "Unstirred. Without it sludge settles as in BSM2", idle=(NO_SETTLER,), nullable=True),
+    ] = None
     unsettleable_share: Annotated[
         float,
         Field(ge=0, le=0.05),

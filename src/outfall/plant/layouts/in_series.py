@@ -100,7 +100,8 @@ def _share_feed(graph: Graph, plant: Plant) -> str:
 
 def _add_settler(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
     layered = plant.settler_solutes == "layers"
-    graph.units["settler"] = Settler(plant.settler_area, plant.settler_depth, plant.unsettleable_share, layered, start)
+    sizes = (plant.settler_area, plant.settler_depth)
+    graph.units["settler"] = Settler(*sizes, plant.unsettleable_share, layered, start, plant.svi)
     returned_to = graph.tanks[plant.return_to - 1]
     graph.links.append(Link("settler.underflow", returned_to, flow=plant.return_sludge, pumping=RAS_PUMPING))
     graph.links.append(Link(graph.tanks[-1], "settler"))

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from outfall.biology.model import TSS_PER_COD
+from outfall.equipment.flux import Settling
 from outfall.equipment.oxygen import RATED_DO
 from outfall.equipment.primary import otterpohl_freund
 from outfall.equipment.tank import MIXING_KLA
@@ -29,7 +30,6 @@ _PEAK_OVER_MEAN_AIR = 3.0  # as BSM2's highest KLa is to its open-loop one
 _PRIMARY_DAYS = 900 / 20_648
 _WET_DAY_OVER_MEAN = 2.0  # the flow that its settler carries for days on end
 _DIGESTER_DAYS, _DIGESTER_LOADING = 19.0, 2000.0  # d; g solids/(m3 d)
-_SETTLING_VELOCITY, _HINDERING = 474.0, 0.000576  # m/d, m3/g
 
 _PRIMARY_SLUDGE_TSS = 40_000.0  # g/m3; thin sludge from weak sewage would leave the digester without a buffer
 _WINTER_SOLIDS = 1.1  # over the year's mean; a plant with no bypass must hold them in a storm
@@ -96,7 +96,7 @@ def nitrifying_sludge_age(temperature: float) -> float:
     return 1.8 * 3.4 * 1.103 ** (15 - temperature)
 
 
-def settler_area(flow: float, return_sludge: float, mlss: float) -> float:
+def settler_area(flow: float, return_sludge: float, mlss: float, svi: float | None = None) -> float:
     """The least area [m2] that carries these solids for good, by flux theory with Vesilind's settling velocity.
 
     At every concentration x between feed and underflow, settling must make up what the return flow does not carry.
@@ -106,7 +106,7 @@ def settler_area(flow: float, return_sludge: float, mlss: float) -> float:
     """
     applied = (flow + return_sludge) * mlss
     x = np.linspace(mlss, min(applied / return_sludge, 30_000.0), 400)
-    return float(np.max((applied - return_sludge * x) / (x * _SETTLING_VELOCITY * np.exp(-_HINDERING * x))))
+    return float(np.max((applied - return_sludge * x) / (x * Settling.of(svi).velocity(x))))
 
 
 @dataclass(frozen=True)
@@ -186,7 +186,8 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
 
     solids = min(mlss, _THICKEST_MLSS) * (1.0 if plant.bypass_above else _WINTER_SOLIDS)
     by_flux = min(
-        settler_area(_WET_DAY_OVER_MEAN * hydraulic, plant.return_sludge, solids), hydraulic / _LEAST_OVERFLOW
+        settler_area(_WET_DAY_OVER_MEAN * hydraulic, plant.return_sludge, solids, plant.svi),
+        hydraulic / _LEAST_OVERFLOW,
     )
     size("settler_area", max(plant.settler_area * hydraulic / design.flow, by_flux))
 
