@@ -11,7 +11,7 @@ from outfall.control import aeration, dosing
 from outfall.engine.scoring import score_simulation
 from outfall.equipment import primary, sludge
 from outfall.equipment.inlets import Sewer
-from outfall.equipment.stripping import oxygen_saturation
+from outfall.equipment.oxygen import oxygen_saturation
 from outfall.equipment.tank import Tank
 from outfall.plant.builder import build
 from outfall.plant.case import Case

@@ -126,7 +126,7 @@ class Plant(Controlled):
     def _parts_fit_together(self) -> Self:
         faults = [*self._aeration_faults(len(self.volumes)), *self._routing_faults()]
         faults = faults or self._control_faults(self.carbon_tank)
-        if faults := [*faults, *self._unit_faults(), *self._side_stream_faults()]:
+        if faults := [*faults, *self._unit_faults(), *self._separation_faults(), *self._side_stream_faults()]:
             raise ValueError("; ".join(faults))
         return self
 
@@ -136,6 +136,18 @@ class Plant(Controlled):
             faults.append("give exactly one of `wastage`, `sludge_age` and `mlss`")
         if self.carbon_tank > len(self.volumes):
             faults.append(f"`carbon_tank` is {self.carbon_tank}, but there are {len(self.volumes)} tanks")
+        if self.primary and self.primary_volume is None:
+            faults.append("a primary clarifier needs `primary_volume`")
+        if self.digester and self.digester_volume is None:
+            faults.append("a digester needs `digester_volume`")
+        if self.digester and not self.dewatering:
+            faults.append("a digester needs `dewatering: true`")
+        return faults
+
+    def _separation_faults(self) -> list[str]:
+        faults = []
+        if self.separation == "decanter" and self.aeration in ("ratio", "one-tank"):
+            faults.append("batch reactors are aerated in turn, so each needs its own loop: set `aeration: per-tank`")
         if self.separation == "decanter" and not all(self.aerated):
             faults.append("every batch reactor is aerated; `batch_mixed_minutes` gives the time without air")
         if self.separation == "membrane" and not all(self.aerated[-1:]):
@@ -144,12 +156,6 @@ class Plant(Controlled):
             faults.append("membranes need `scouring_air`")
         if self.separation == "membrane" and self.aeration == "ratio" and self.do_tank == len(self.volumes):
             faults.append("`do_tank` is the membrane tank, whose air follows no probe; choose another aerated tank")
-        if self.primary and self.primary_volume is None:
-            faults.append("a primary clarifier needs `primary_volume`")
-        if self.digester and self.digester_volume is None:
-            faults.append("a digester needs `digester_volume`")
-        if self.digester and not self.dewatering:
-            faults.append("a digester needs `dewatering: true`")
         return faults
 
     def _side_stream_faults(self) -> list[str]:

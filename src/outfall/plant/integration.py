@@ -46,6 +46,11 @@ class Integration:
     def named_state(self) -> dict[str, dict[str, float]]:
         return self.network.named(self.state.tolist())
 
+    def resume(self, reached: Mapping[str, Mapping[str, float]]) -> None:
+        """Take over the `named_state` of another design. What that lacks keeps its own value."""
+        own = self.named_state().items()
+        self.state = np.array([reached.get(unit, {}).get(name, x) for unit, each in own for name, x in each.items()])
+
     def join(self) -> None:
         """Put the plant and its subplant in one network, each in the state that it has reached."""
         inner, self.inner = self.inner, None
@@ -53,9 +58,8 @@ class Integration:
         reached = self.named_state() | inner.named_state()
         self.graph = self.graph.joined_with(inner.graph)
         self.network = build(self.graph, self.typical, self.network.lanes)
-        self.state = np.array(
-            [reached[unit][name] for unit, slot in self.network.states.items() for name in slot.fields]
-        )
+        self.state = np.array(self.network.start)
+        self.resume(reached)
         self.readings = inner.readings | self.readings
         self.clock, self.steps, self.rejected = inner.clock, inner.steps, inner.rejected
 

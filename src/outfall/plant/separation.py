@@ -46,6 +46,11 @@ class Separation(Frozen):
     def batch_reacting_minutes(self) -> float:
         return 60 * self.batch_hours - self.batch_settle_minutes - self.batch_decant_minutes
 
+    @property
+    def reacting_share(self) -> float:
+        """Of the time."""
+        return self.batch_reacting_minutes / (60 * self.batch_hours) if self.separation == "decanter" else 1.0
+
     def _batch_faults(self, reactors: int) -> list[str]:
         if self.separation != "decanter":
             return []

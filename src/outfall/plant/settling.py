@@ -64,9 +64,8 @@ def _start_from_twins(runs: Sequence[Integration]) -> None:
     twins = [Integration.start(run.graph.twin, run.typical, run.network.lanes) for run in runs if run.graph.twin]
     _start_cold(twins)
     for run, twin in zip(runs, twins, strict=True):
-        reached = twin.named_state() if twin.settled else {}
-        own = run.named_state().items()
-        run.state = np.array([reached.get(unit, {}).get(name, x) for unit, each in own for name, x in each.items()])
+        if twin.settled:
+            run.resume(twin.named_state())
 
 
 def read_over_cycles(runs: Sequence[Integration], tolerance: float) -> None:

@@ -117,6 +117,8 @@ def _overlay(values: PlantValues, changes: PlantValues, mean_flow: float) -> Pla
     if model := changes.named_model():
         keeps_set = "parameter_set" in changes or model == values.get("model", "asmg1")
         result = result.without(() if keeps_set else ["parameter_set"]) | {"model": model}
+    if result.get("separation") == "decanter" and result["aeration"] == "ratio":  # no reactor can follow another's air
+        result |= {"aeration": "per-tank"}
     return (result | _arrange_tanks(values, changes)).without(["aerated"])
 
 

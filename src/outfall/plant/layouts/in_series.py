@@ -55,7 +55,9 @@ def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
     _add_tertiary(graph, plant, "primary" if plant.primary else inlet, mixed_liquor)
     _add_inlet_works(graph, plant, inlet)
     _add_sludge_line(graph, plant, inlet)
-    if plant.is_switched and plant.separation != "decanter":
+    if plant.separation == "decanter":
+        graph.twin = in_series(retention.steady_twin(plant), sewage)
+    elif plant.is_switched:
         constant_air = {"unaerated_minutes": 0.0, "ammonium_switch": None, "swing_zone": None}
         graph.twin = in_series(plant.model_copy(update=constant_air), sewage)
     return graph

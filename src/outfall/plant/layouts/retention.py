@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from outfall.base.errors import OutfallError
-from outfall.control import pumps
+from outfall.control import aeration, pumps
 from outfall.control.timer import DAY, HOUR, Phase, Timer
+from outfall.equipment import oxygen
 from outfall.equipment.distributor import Distributor
 from outfall.equipment.retention import Retention, batch_wastage, decanter
 from outfall.equipment.vessel import Vessel
@@ -18,6 +19,8 @@ from outfall.plant.graph import Graph, Link
 SETTLER, WASTAGE = "settler", "settler.wastage"
 MEMBRANE_ESCAPING = 1e-6  # of the solids: next to none, yet a ratio of two effluents' TSS has a meaning
 PERMEATE_PUMPING = 0.075  # kWh/m3; assumed
+# Scouring as in BSM-MBR: coarse bubbles with an SOTE of 2 % a metre, and its alpha at an MLSS of 10 g/L.
+SCOURING_DEPTH, SCOURING_SOTE, SCOURING_ALPHA = 3.5, 0.07, 0.6
 MOST_EXCHANGED = 0.6  # of a batch reactor's volume in a cycle; the settled sludge needs the rest
 BASIN_DAYS = 1 / 96  # of the mean flow: what stays in a basin below its pump
 BALANCING_DAYS = 1 / 8  # the mean wait of decanted water; assumed
@@ -28,6 +31,23 @@ def add_membrane(graph: Graph, plant: Plant) -> None:
     graph.units[last] = replace(graph.tank(last), solids_escaping=MEMBRANE_ESCAPING)
     graph.units[SETTLER] = Retention({last: 1.0}, MEMBRANE_ESCAPING, PERMEATE_PUMPING)
     graph.links += [Link(last, SETTLER), Link(last, f"{SETTLER}.wasted", flow=1.0, driven_by=WASTAGE)]
+    if plant.scouring_air and not plant.gives_kla:
+        _scour(graph, plant, plant.scouring_air)
+
+
+def _scour(graph: Graph, plant: Plant, air: float) -> None:
+    """The membrane tank has `air` m3/d of its own, whatever the controllers do."""
+    name, tank = graph.tanks[-1], graph.tank(graph.tanks[-1])
+    air_per_kla = oxygen.air_per_kla(SCOURING_DEPTH, SCOURING_SOTE * SCOURING_ALPHA)
+    transfer = tank.transfer._replace(air=air_per_kla * plant.blows_air)
+    power = air_per_kla * oxygen.blower_energy(SCOURING_DEPTH, plant.altitude, plant.blower_efficiency)
+    law = aeration.fixed_air(air / (air_per_kla * tank.volume))
+    graph.units[name] = replace(
+        tank, transfer=transfer, air_settings=law.settings, aeration_efficiency=transfer.power(1.0) / power
+    )
+    if tank.cyclic:
+        graph.inputs["scouring"] = 1.0
+    graph.controllers[f"{name}.air"] = aeration.gated(law, "scouring", 0.0) if tank.cyclic else law
 
 
 def add_basin(graph: Graph, name: str, water: Mapping[str, float], flow: float, days: float) -> str:
@@ -48,6 +68,17 @@ def clear_water(graph: Graph, mixed_liquor: Mapping[str, float]) -> dict[str, fl
 def batch_capacity(plant: Plant) -> float:
     """The most that the reactors take [m3/d]: on a storm cycle of half the length, with the largest exchange."""
     return 2 * MOST_EXCHANGED * sum(plant.volumes) * 24 / plant.batch_hours
+
+
+def steady_twin(plant: Plant) -> Plant:
+    """A continuous plant that grows much the same sludge as the batch reactors, which react for part of the time."""
+    reacting = plant.reacting_share
+    twin = {"separation": "membrane", "scouring_air": None, "recycles": None, "feed_shares": None, "ring": False}
+    twin |= {
+        "volumes": tuple(reacting * volume for volume in plant.volumes),
+        "internal_recycle": sum(plant.volumes) * 10,
+    }
+    return plant.model_copy(update=twin | {"sludge_age": plant.sludge_age and reacting * plant.sludge_age})
 
 
 def batch_cycle(plant: Plant) -> Timer:
@@ -87,9 +118,8 @@ def add_batches(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
     for number, name in enumerate(graph.tanks, 1):
         tank = graph.tank(name)
         bottom, reacting = 1 - batch / tank.volume, f"reacting_{number}"
-        fill = bottom if number == 1 else 1.0
         graph.units[name] = replace(
-            tank, fill=fill, solids_escaping=plant.unsettleable_share, mixer=reacting, reacting=reacting
+            tank, fill=1.0, solids_escaping=plant.unsettleable_share, mixer=reacting, reacting=reacting
         )
         graph.controllers[f"{name}.pump"] = decanter(name, tank.volume, bottom, f"decanting_{number}", days)
         graph.controllers[f"{name}.wastage"] = batch_wastage(name, WASTAGE, shares[name])

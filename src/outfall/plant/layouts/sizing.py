@@ -116,6 +116,7 @@ class _Biology:
     load: Load
     primary_removal: float
     carbon: float
+    reacting: float = 1.0  # share of the time
 
     @property
     def _substrate(self) -> float:
@@ -123,7 +124,7 @@ class _Biology:
         return self.load.degradable - self.primary_removal * settleable + self.carbon
 
     def _biomass(self, age: float) -> float:
-        decayed = _DECAY * _DECAY_THETA ** (self.load.temperature - 15) * age
+        decayed = _DECAY * _DECAY_THETA ** (self.load.temperature - 15) * self.reacting * age
         return _YIELD * self._substrate * (1 + _RESIDUE * decayed) / (1 + decayed)
 
     def _nitrified(self, age: float) -> float:
@@ -167,7 +168,7 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     size("primary_volume", _PRIMARY_DAYS * hydraulic)
 
     removal = _settle(plant.primary_volume / load.flow) if plant.primary and plant.primary_volume else 0.0
-    biology = _Biology(load, removal, plant.carbon_dose * plant.carbon_cod / load.flow)
+    biology = _Biology(load, removal, plant.carbon_dose * plant.carbon_cod / load.flow, plant.reacting_share)
     shape = (plant.kla if plant.aeration == "fixed" else None) or plant.kla_ratios or ()
     aerated = sum(volume for volume, air in zip(plant.volumes, shape, strict=True) if air) / sum(plant.volumes)
     aerobic = _time_with_air(plant) * (max(aerated, _AEROBIC_IN_RING) if plant.ring else aerated)
