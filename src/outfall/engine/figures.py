@@ -31,6 +31,7 @@ def compute_figures(plant: Plant, series: xr.Dataset, steps: Arrays, means: Mapp
     values |= _operation_values(means, steps, float(series.variables["volume"].values.sum()), series.attrs)
     values |= _nitrogen_values(means, series.attrs)
     values |= side_stream.values(plant, means, series.attrs)
+    values["batch_reactor"] = float(plant.separation == "decanter")
     values |= {name: means[name] for name in ("tank_do", "tank_kla", "tank_nh4", "tank_no3")}
     for name, source in (("tank_no2", "tank_no2"), ("n2o_emission_by_tank", "tank_n2o_stripped")):
         values[name] = means.get(source, np.full(series.sizes["tank"], np.nan))
