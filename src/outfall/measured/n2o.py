@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,9 +24,18 @@ _CREDIBLE = {DISSOLVED: (-0.05, 20.0), OFF_GAS: (-5.0, 20_000.0), AIR: (0.0, mat
 _N_PER_PPM = 1e-6 * 28.014 * 1000 * 1.01325 / (GAS_CONSTANT * (KELVIN + 20))  # g N/m3, in air at 20 degC and 1 atm
 _LONGEST_GAP = 1 / 24  # d: a reading of air flow speaks for this long, or for one of its usual steps
 _LEAST_AIR = 0.1  # m3/(m3 d), on average: under a hundredth of what a tank takes, so the unit is wrong
-_YEAR = 365.25
+_YEAR, _Z95 = 365.25, 1.645
 # The standard deviation of the logarithm of a yearly cycle whose phase is unknown. It is about Altenrhein's in 2016.
 SEASON = 0.6
+# The same for aerated tanks that all lack a probe. Set on simulated plants, whose N2O falls steeply along the lane.
+UNPROBED = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class _FromProbes(Series):
+    """`error` is what tanks with no probe add to the standard deviation of the logarithm."""
+
+    error: float = 0.0
 
 
 class _UnusableError(Exception):
@@ -42,6 +51,7 @@ def add_emissions(files: Sequence[Readings], prepared: Prepared, notes: list[str
     if any(EMISSION in each for each in files):
         return found
     for at, readings in enumerate(files):
+        notes += [text for name, text in readings.questions.items() if kind_and_tank(name)[0] in (DISSOLVED, OFF_GAS)]
         if probes := [each for name, each in readings.series.items() if kind_and_tank(name)[0] in (DISSOLVED, OFF_GAS)]:
             alike = [each for each in (*reversed(files), readings) if each.clock == readings.clock]
             series = {name: each for file in alike for name, each in file.series.items()}
@@ -97,15 +107,24 @@ def _emission(lead: Series, series: Mapping[str, Series], plant: Plant, usual: f
         return np.zeros(len(lead))
 
     emission = sum(emit(tank) for tank in volumes) / 1000
-    if any(share and tank not in (*dissolved, *off_gas) for tank, share in shares.items()):
-        notes.append(f"{lead.place}: aerated tanks with no N2O probe of their own are taken to read as the others.")
+    if error := UNPROBED * math.sqrt(_share_unprobed(shares, {*dissolved, *off_gas})):
+        notes.append(
+            f"{lead.place}: aerated tanks with no N2O probe are taken to read as the others. N2O varies along a lane, "
+            f"so the emission may be {math.exp(_Z95 * error):.0f} times lower or higher."
+        )
     if not (known := np.isfinite(emission)).any():
         raise _UnusableError("its probes and air flows have no readings at the same times.")
     if not known.all():
         notes.append(str(lead.set_aside(~known, "the air flow or an N2O probe has no reading at that time")))
     exact = np.zeros(len(lead), bool)
     found = replace(lead, quantity=EMISSION, unit="kg/d", values=emission, below_limit=exact, above_limit=exact)
-    return found.select(known)
+    return _FromProbes(**vars(found), error=error).select(known)
+
+
+def _share_unprobed(shares: Mapping[int, float], probed: set[int | None]) -> float:
+    """Of the usual air. A probe with no tank's number is in one of the tanks that lack another."""
+    lacking = [share for tank, share in shares.items() if share and tank not in probed]
+    return sum(lacking) / sum(shares.values()) * (1 - (None in probed) / len(lacking)) if lacking else 0.0
 
 
 def _by_tank(series: Mapping[str, Series], kind: str, lead: Series, notes: list[str]) -> dict[int | None, Array]:
@@ -198,9 +217,15 @@ def widen_for_season(level: Level, day: Array) -> Level:
 
 def note_short_campaign(level: Level) -> list[str]:
     """Nothing, if the days alone leave the year within a half."""
-    if (factor := math.exp(1.645 * level.error)) < 1.5:
+    if (factor := math.exp(_Z95 * level.error)) < 1.5:
         return []
     return [
         f"Its N2O was measured on {len(level.samples)} day(s), which tell little of a year: the yearly mean may be "
         f"{factor:.1f} times lower or higher, before any error of the method. Measure in every season."
     ]
+
+
+def widen_for_probes(level: Level, files: Sequence[Readings]) -> Level:
+    """`level` is of the emission in `files`, as `add_emissions` gave them."""
+    errors = [found.error for each in files if isinstance(found := each.series.get(EMISSION), _FromProbes)]
+    return level._replace(error=math.hypot(level.error, *errors))

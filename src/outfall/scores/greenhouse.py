@@ -24,7 +24,7 @@ BASIS_LABELS = {
 }
 _MEASURED_AND_FIXED = "measured: the plant's own factor on influent N in every case, as the model has no N2O to scale"
 _MOST_BYPASSED = 0.99
-_MOST_SCALING = 100.0  # published parameter sets lie this far apart; a model that is further off has missed the source
+_MOST_SCALING = 1000.0  # a sound model lies up to this far under a campaign; one further off has missed the source
 
 
 class Reference(NamedTuple):
