@@ -21,10 +21,13 @@ class PermitToday(StrEnum):
 
     BROKEN = "broken as measured"
     UNPROVEN = "not shown, as results cannot be read"
+    UNCLEARED = "broken before its record changed"
+    NOT_KNOWN = "not known from its samples"
     MET = "met as measured"
     PARTLY_MET = "met where measured"
     MODEL_BROKEN = "broken in the model"
     MODEL_MET = "met in the model"
+    MODEL_PARTLY_MET = "met where the model can tell"
 
     @classmethod
     def of(cls, measured: float, is_partial: bool, simulated: float) -> "PermitToday | None":

@@ -23,7 +23,7 @@ class Gravity(IntEnum):
 
 _GRAVITY = {
     "permit": Gravity.BREACH,
-    **dict.fromkeys(("anchor", "record-shrank", "setpoint", "mixed-settings"), Gravity.NOT_CURRENT),
+    **dict.fromkeys(("anchor", "record-shrank", "flow-jumped", "setpoint", "mixed-settings"), Gravity.NOT_CURRENT),
     **dict.fromkeys(("stale-data", "drift", "present", "fit", "report", "notify", "prune"), Gravity.NOT_CURRENT),
     **dict.fromkeys(("study", "plant", "export-price"), Gravity.ASSUMED),
     "reading-set-aside": Gravity.SET_ASIDE,
