@@ -7,7 +7,7 @@ import pytest
 from outfall.expected import campaigns
 from outfall.expected.campaigns import Peers
 
-SEWAGE = {"influent_flow": 1000.0, "bypass_flow": 0.0, "influent_tn": 50.0, "influent_nh4": 35.0}
+SEWAGE = {"influent_flow": 1000.0, "bypass_flow": 0.0, "influent_tn": 50.0, "influent_nh4": 35.0, "batch_reactor": 0}
 KINDS = {
     campaigns.CARBON_REMOVAL: "sahar_classification == 'Organics removal'",
     campaigns.NITRIFICATION: "sahar_classification == 'Nitrification'",
@@ -51,3 +51,7 @@ def test_more_removal_emits_less_and_every_band_holds_the_quartiles():
 def test_bypassed_sewage_does_not_change_a_plants_kind():
     half_bypassed = peers((1 + 35) / 2, (10 + 50) / 2, bypass_flow=500.0)
     assert half_bypassed.draw() == pytest.approx(peers(1, 10).draw())
+
+
+def test_an_sbr_has_campaigns_of_its_own():
+    assert peers(1, 10, batch_reactor=1).draw().mean() == pytest.approx(2.297)

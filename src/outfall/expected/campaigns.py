@@ -75,7 +75,7 @@ class Peers(NamedTuple):
         )
         removal = 100 * (1 - nitrogen)
         nitrifying, denitrifying = _ramp(ammonium, *_NITRIFYING), _ramp(removal, *_DENITRIFYING)
-        removing = BATCH_REMOVAL if values.get("batch_reactor") == 1 else NITROGEN_REMOVAL
+        removing = BATCH_REMOVAL if values["batch_reactor"] == 1 else NITROGEN_REMOVAL
         shares = {CARBON_REMOVAL: 1 - nitrifying, NITRIFICATION: nitrifying * (1 - denitrifying)}
         return cls(shares | {removing: nitrifying * denitrifying}, removal)
 

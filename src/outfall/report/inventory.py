@@ -150,9 +150,6 @@ class _Values(dict[str, Any]):
         middle = expected[MEDIAN] if np.ndim(expected) else expected
         return self._plant[name][self._column] if math.isnan(middle) else middle
 
-    def get(self, name: str, default: Any = None) -> Any:
-        return self[name]
-
 
 def _list_entries(plant: Options) -> Iterator[Entry]:
     values, settings = _Values(plant), plant.scoring("greenhouse", "biogas")
@@ -255,11 +252,14 @@ def _list_terms(
         yield _Term(1, "Fuel for heat", "CO2e", "Modelled, less heat from biogas", heat, "kWh", factors.heat, "kg/kWh")
 
     used = energy["electricity_used"] if math.isnan(values["energy"]) else values["energy"]
+    grid = factors.electricity
+    if factors.electricity_by_time:
+        grid = EmissionFactor(value=values["carbon_of_use"], source="The study's factors by time, weighted by use")
     bought = used - energy["electricity_generated"]
     method = f"{basis('energy')} use of the whole site" + ", less modelled power from biogas" * bool(values["methane"])
-    yield _Term(2, "Electricity", "CO2e", method, max(bought, 0.0), "kWh", factors.electricity, "kg/kWh")
+    yield _Term(2, "Electricity", "CO2e", method, max(bought, 0.0), "kWh", grid, "kg/kWh")
     if bought < 0:
-        yield _Term(None, "Electricity exported", "CO2e", method, bought, "kWh", factors.electricity, "kg/kWh")
+        yield _Term(None, "Electricity exported", "CO2e", method, bought, "kWh", grid, "kg/kWh")
 
     if carbon := values["external_carbon"]:
         yield _Term(3, "External carbon", "CO2e", "As dosed in the model", carbon, "kg COD", factors.carbon, "kg/kg")

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from outfall.base.model import FROM_STUDY, Frozen, HasShortForm, NotNegative
+from outfall.scores.charges import GridCarbon
 
 
 class EmissionFactor(HasShortForm):
@@ -74,6 +75,9 @@ class Greenhouse(Frozen):
         2019,
     )
     electricity: EmissionFactor = _published(0.481, "kg CO2e/kWh", "Ember, world average of power generation", 2023)
+    electricity_by_time: tuple[GridCarbon, ...] = Field(
+        default=(), description="Rows, or a table, that take the place of `electricity` at their times"
+    )
     heat: EmissionFactor = _published(0.202, "kg CO2e/kWh", "IPCC Guidelines, vol. 2, Table 2.2, natural gas", 2006)
     carbon: EmissionFactor = _published(1.03, "kg CO2e per kg COD of external carbon", _METHANOL, 2011)
     sludge: EmissionFactor | None = Field(

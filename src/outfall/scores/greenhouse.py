@@ -85,6 +85,10 @@ def greenhouse_account(
         "measured": measured * values["nitrogen_influent"] if math.isnan(scaled) else scaled,
     }
     energy = energy_balance(values, biogas)
+    grid = [
+        values[f"carbon_of_{each}"] if settings.electricity_by_time else settings.electricity.value
+        for each in ("use", "biogas")
+    ]
     leaked = settings.methane_leak.value * values["methane"]
     downstream = settings.n2o_effluent.value * values["nitrogen_effluent"]
     if values["side_stream_reactor"]:  # a cover must get no credit for N2O that it only keeps in the water
@@ -92,8 +96,8 @@ def greenhouse_account(
     others = {
         "co2e_effluent_n2o": downstream * per_n2o_n,
         "co2e_methane": leaked * gwp.ch4,
-        "co2e_electricity": settings.electricity.value * energy["electricity_used"],
-        "co2e_biogas_credit": 0.0 - settings.electricity.value * energy["electricity_generated"],
+        "co2e_electricity": grid[0] * energy["electricity_used"],
+        "co2e_biogas_credit": 0.0 - grid[1] * energy["electricity_generated"],
         "co2e_heat": settings.heat.value * energy["heat_bought"],
         "co2e_carbon": settings.carbon.value * values["external_carbon"],
     }
