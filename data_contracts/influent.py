@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain, starmap
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,13 @@ import pandas as pd
 
 from outfall.base.findings import Finding
 from outfall.data_contracts import influent_tables
+from outfall.data_contracts.influent_tables import SAMPLED, Columns, columns_of, frame_of, readings_table, samples_table
 from outfall.data_contracts.rules import Breach
 from outfall.data_contracts.runner import Contract, load_contract
 from outfall.study import InfluentRecord, Site
 
 _ROWS_TOGETHER = 150_000
+_ROWS_IN_A_PIECE = 500_000
 _FEW_READINGS = 10  # from this many on, one bad reading counts as isolated, whatever its share
 _ROWS_NAMED = 5
 
@@ -40,19 +43,19 @@ def check_influent(
     pairs: Iterable[tuple[Site, InfluentRecord]], suites: Mapping[str, str] | None = None
 ) -> Iterator[Verdict]:
     """A verdict on each plant, in order. Only a few records are in memory at a time."""
-    contract = load_contract("influent", suites)
-    waiting: list[_Plant] = []
-    rows = 0
-    for site, record in pairs:
+
+    def describe(site: Site, record: InfluentRecord) -> _Plant:
         given = site.list_averages(record.columns) | ({"load_pe": pe} if (pe := site.influent.load_pe) else {})
         water = "reject water" if site.influent.reject_water else "sewage"
-        waiting.append(_Plant(record, site.design_flow, Verdict(site.id, record.table.copy()), given, water))
-        rows += len(record.table) + 100  # so that many one-row plants fill a batch too
-        if rows >= _ROWS_TOGETHER:
-            yield from _judge(contract, waiting)
-            waiting, rows = [], 0
-    if waiting:
-        yield from _judge(contract, waiting)
+        return _Plant(record, site.design_flow, Verdict(site.id, record.table.copy(deep=False)), given, water)
+
+    return _judge_in_batches(load_contract("influent", suites), starmap(describe, pairs))
+
+
+def check_records(records: Iterable[tuple[str, InfluentRecord]]) -> Iterator[Verdict]:
+    """The bundled contract's verdict on each of these files, under its name."""
+    plants = (_Plant(record, None, Verdict(name, record.table.copy(deep=False))) for name, record in records)
+    return _judge_in_batches(load_contract("influent"), plants)
 
 
 def check_record(record: InfluentRecord, design_flow: float | None = None) -> Verdict:
@@ -76,18 +79,82 @@ class _Plant:
         return f"{self.record.file}, column {self.record.columns.get(quantity, quantity)}"
 
 
-def _check(contract: Contract, plants: list[_Plant], table: str, frames: list[pd.DataFrame]) -> list[Breach]:
-    """The breaches in one frame of each plant, without those of rules for another water."""
-    groups = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
-    breaches = contract.check(pd.concat([frame for frame in frames if len(frame)] or frames), table, groups)
+def _judge_in_batches(contract: Contract, plants: Iterable[_Plant]) -> Iterator[Verdict]:
+    waiting, rows = [], 0
+    for plant in plants:
+        if waiting and len(plant.record.table) > _ROWS_IN_A_PIECE:  # a long record is judged alone
+            yield from _judge(contract, waiting)
+            waiting, rows = [], 0
+        waiting.append(plant)
+        rows += len(plant.record.table) + 100  # so that many one-row plants fill a batch too
+        if rows >= _ROWS_TOGETHER:
+            yield from _judge(contract, waiting)
+            waiting, rows = [], 0
+    if waiting:
+        yield from _judge(contract, waiting)
+
+
+def _check(contract: Contract, plants: list[_Plant], table: str, frame: pd.DataFrame, sizes: list[int]) -> list[Breach]:
+    """The breaches in a frame with that many rows of each plant, without those of rules for another water."""
+    breaches = contract.check(frame, table, np.repeat(np.arange(len(sizes)), sizes))
     return [each for each in breaches if each.rule.meta.get("only_for") in (None, plants[each.group].water)]
+
+
+def _check_tables(contract: Contract, plants: list[_Plant], name: str, tables: list[Columns]) -> list[Breach]:
+    return _check(contract, plants, name, frame_of(tables), [len(table["position"]) for table in tables])
+
+
+def _check_readings(contract: Contract, plants: list[_Plant]) -> list[Breach]:
+    """A long record goes in pieces, unless a rule of the user's needs a whole column at once."""
+    records = [(columns_of(p.record.table), columns_of(p.record.outliers), _may_repeat(p.record)) for p in plants]
+    whole_columns = any(not rule.row_by_row and rule.table in (None, "readings", "samples") for rule in contract.rules)
+    table, outliers, repeat = records[0]
+    if len(table["day"]) <= _ROWS_IN_A_PIECE or whole_columns:
+        found = _check_tables(contract, plants, "readings", [readings_table(table) for table, _, _ in records])
+        return found + _check_tables(contract, plants, "samples", list(starmap(samples_table, records)))
+
+    def cut_samples(name: str) -> Iterator[Columns]:
+        own = samples_table({"day": table["day"], name: table[name]}, outliers, repeat)
+        for rows in _cut(len(own["position"])):
+            yield {key: values[rows].copy() for key, values in own.items()}
+
+    readings = (readings_table(table, rows) for rows in _cut(len(table["day"])))
+    samples = chain.from_iterable(cut_samples(name) for name in SAMPLED if name in table)
+    return _check_pieces(contract, plants, "readings", readings) + _check_pieces(contract, plants, "samples", samples)
+
+
+def _may_repeat(record: InfluentRecord) -> dict[str, np.ndarray]:
+    found = {}
+    for name, series in record.readings.series.items() if record.readings else ():
+        column = "nox" if name in ("no3", "no2") else name
+        if column in record.columns and (harmless := series.below_limit | (series.statistic != "sample")).any():
+            if record.start:
+                found[column] = np.flatnonzero(np.isin(record.table["time"], series.time[harmless]))
+            else:
+                found[column] = np.flatnonzero(np.isin(record.row_numbers[column], series.rows[harmless]))
+    return found
+
+
+def _cut(rows: int) -> list[slice]:
+    return [slice(first, first + _ROWS_IN_A_PIECE) for first in range(0, rows, _ROWS_IN_A_PIECE)]
+
+
+def _check_pieces(contract: Contract, plants: list[_Plant], table: str, pieces: Iterable[Columns]) -> list[Breach]:
+    """One breach for each rule, whose frame has only the rows that break it."""
+    failing: dict[int, list[Breach]] = {}
+    for piece in pieces:
+        for breach in _check_tables(contract, plants, table, [piece]):
+            failing.setdefault(id(breach.rule), []).append(replace(breach, frame=breach.frame.iloc[breach.rows]))
+    frames = [pd.concat([each.frame for each in own], ignore_index=True) for own in failing.values()]
+    return [
+        replace(own[0], frame=frame, rows=np.arange(len(frame)))
+        for own, frame in zip(failing.values(), frames, strict=True)
+    ]
 
 
 def _judge(contract: Contract, plants: list[_Plant]) -> list[Verdict]:
     """First the single readings; then, on those that were accepted, each signal and the plant as a whole."""
-    records = [plant.record for plant in plants]
-    found = _check(contract, plants, "readings", [influent_tables.readings_table(each.table) for each in records])
-    found += _check(contract, plants, "samples", [influent_tables.samples_table(r.table, r.outliers) for r in records])
+    found = _check_readings(contract, plants)
     for breach in sorted(found, key=lambda breach: contract.rules.index(breach.rule)):
         plant = plants[breach.group]
         if not len(breach.rows):
@@ -105,21 +172,22 @@ def _judge(contract: Contract, plants: list[_Plant]) -> list[Verdict]:
 
 
 def _judge_wholes(contract: Contract, plants: list[_Plant]) -> None:
-    rows = [influent_tables.signal_rows(plant.verdict.table) for plant in plants]
-    wholes = [
-        pd.DataFrame([influent_tables.plant_row(plant.verdict.table, own, plant.design_flow, plant.averages)])
-        for plant, own in zip(plants, rows, strict=True)
-    ]
+    tables = [columns_of(plant.verdict.table) for plant in plants]
+    rows = [influent_tables.signal_rows(table) for table in tables]
+    wholes = pd.DataFrame(
+        influent_tables.plant_row(table, own, plant.design_flow, plant.averages)
+        for plant, table, own in zip(plants, tables, rows, strict=True)
+    )
     told = set()
-    for breach in _check(contract, plants, "plants", wholes):
+    for breach in _check(contract, plants, "plants", wholes, [1] * len(plants)):
         plant = plants[breach.group]
         if (breach.group, breach.rule.columns) not in told:  # a wide limit and a narrow one make one message
             plant.add(breach, f"{plant.record.file}: {breach.explain()}")
         if breach.rule.severity == "error":
             told.add((breach.group, breach.rule.columns))
 
-    signals = [pd.DataFrame(own, columns=influent_tables.SignalRow._fields) for own in rows]
-    for breach in _check(contract, plants, "signals", signals):
+    signals = pd.DataFrame(chain.from_iterable(rows), columns=influent_tables.SignalRow._fields)
+    for breach in _check(contract, plants, "signals", signals, list(map(len, rows))):
         plant = plants[breach.group]
         for row in breach.places:
             where = plant.record.file if row is None else plant.column(breach.frame["quantity"].iloc[row])

@@ -12,15 +12,18 @@ from outfall.calibration.adoption import adopt
 from outfall.calibration.evidence import read_evidence
 from outfall.calibration.fitfile import FitFolder
 from outfall.calibration.fitting import digest_inputs
-from outfall.data_contracts.influent import check_influent, check_record
+from outfall.cli.register_check import check_register
+from outfall.data_contracts.influent import check_influent, check_records
 from outfall.influent.options import InfluentOptions
-from outfall.intake import Source, read, split_plants
+from outfall.intake import Readings, Source, read, read_register, split_plants
+from outfall.intake.fleets import find_fleet
+from outfall.intake.sensors import screen
 from outfall.intake.source import INFLUENT
 from outfall.measured.evidence import weigh_evidence
+from outfall.measured.out_of_scope import measure_out_of_scope
 from outfall.measured.plant import measure_plant
 from outfall.study import InfluentRecord, Site, Study, load_study, read_influent
 from outfall.study.record import record_of
-from outfall.study.register import guess_columns
 
 Report = dict[str, Any]
 
@@ -28,28 +31,51 @@ Report = dict[str, Any]
 def check_file(path: str, date_order: str | None) -> Report:
     """A file of several plants gives a report on each, under `plants`."""
     source = Source.model_validate({"path": path, "date_order": date_order})
-    try:
-        return _check_source(source)
-    except OutfallError:
-        if guess_columns(source):
-            raise OutfallError(
-                "This is a register of plants. Draft its study with `outfall init DIR FILE`, and validate that."
-            ) from None
-        if not (plants := split_plants(source)):
-            raise
-    return {"plants": {name: _check_source(part) for name, part in plants.items()}}
+    if (fleet := find_fleet(source)) and len((register := read_register(fleet.source)).table) > 1:
+        return check_register(fleet, register)
+    if not (plants := split_plants(source)):
+        return _check_sources({"": source})[""]
+    return {"plants": _check_sources(plants)}
 
 
-def _check_source(source: Source) -> Report:
-    readings = read(source, needs=())
-    report: Report = {"file": readings.name, **readings.summary(), "errors": [], "warnings": []}
-    _add(report, "errors", (text for name, text in readings.questions.items() if name in INFLUENT))
-    _add(report, "warnings", [*readings.notes, *readings.questions.values()])
-    # A file of lab results alone, or of tank probes, may be one of several: only a whole influent is judged.
-    if "flow" in readings and readings.series.keys() & {"cod", "bod5", "S_S"}:
-        verdict = check_record(record := record_of(readings, InfluentOptions()))
+def _check_sources(sources: dict[str, Source]) -> dict[str, Report]:
+    """One plant that cannot be read does not hide the others."""
+    reports: dict[str, Report] = {}
+    waiting: dict[str, InfluentRecord] = {}
+
+    def read_records() -> Iterator[tuple[str, InfluentRecord]]:
+        for name, source in sources.items():
+            try:
+                reports[name] = _report_on(readings := read(source, needs=()))
+                if _is_influent(readings):
+                    waiting[name] = record_of(readings, InfluentOptions())
+                    yield name, waiting[name]
+            except OutfallError as error:
+                if len(sources) == 1:
+                    raise
+                reports[name] = {"errors": [str(error)], "warnings": []}
+
+    for verdict in check_records(read_records()):
+        report, record = reports[verdict.plant_id], waiting.pop(verdict.plant_id)
         report |= record.summary(verdict.refused)
         _add_findings(report, verdict.findings)
+    return reports
+
+
+def _is_influent(readings: Readings) -> bool:
+    """A file of lab results alone, or of tank probes, may be one of several: only a whole influent is judged."""
+    return "flow" in readings and bool(readings.series.keys() & {"cod", "bod5", "S_S"})
+
+
+def _report_on(readings: Readings) -> Report:
+    doubts: list[str | None] = []
+    if not _is_influent(readings):  # no contract will speak of its markers and dead probes
+        readings, doubts = screen(readings)
+    report: Report = {"file": readings.name, **readings.summary(), "errors": [], "warnings": []}
+    _add(
+        report, "errors", (text for name, text in readings.questions.items() if name in INFLUENT or not readings.series)
+    )
+    _add(report, "warnings", [*readings.notes, *doubts, *readings.questions.values()])
     return report
 
 
@@ -76,7 +102,10 @@ def check_study(path: str, date_order: str | None) -> Report:
         _add(report, "warnings", [*record.warnings, record.stale])
         _add_findings(report, verdict.findings)
         try:
-            if not verdict.held_back:
+            if site.out_of_scope and not verdict.held_back:
+                measured = measure_out_of_scope(study, site, record, verdict.table)
+                _add(report, "warnings", [f"It is {site.out_of_scope}", *measured.notes])
+            elif not verdict.held_back:
                 _add_plant(report, study, site, record, verdict.table)
         except OutfallError as error:
             _add(report, "errors", [str(error)])

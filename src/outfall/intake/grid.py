@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -70,6 +70,18 @@ class Grid:
     def name(self) -> str:
         name = f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
         return name + " (rows and columns swapped)" * self.turned
+
+    def first_rows(self) -> "Grid":
+        """Its `head` as a grid of its own."""
+        rows = len(self.head)
+        if rows == self.height:
+            return self
+        counts = None if self.field_counts is None else self.field_counts[:rows]
+
+        def column(index: int) -> Cells:
+            return Cells(pa.array([row[index] or None for row in self.head], pa.large_string()))
+
+        return replace(self, height=rows, column=column, field_counts=counts)
 
     def row_numbers(self, positions: np.ndarray) -> np.ndarray:
         """As a spreadsheet shows them."""

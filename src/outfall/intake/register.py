@@ -9,10 +9,11 @@ import pyarrow as pa
 
 from outfall.base.errors import OutfallError
 from outfall.intake.grid import flags, quote, quote_list
+from outfall.intake.labels import Label
 from outfall.intake.opened import Opened, open_file
 from outfall.intake.readings import SetAside
 from outfall.intake.source import Source
-from outfall.intake.table import DecimalMarkError, NoTableError, Table
+from outfall.intake.table import DecimalMarkError, NoTableError, Table, find_name
 
 _NO_VALUE = ("na", "n/a", "#n/a", "nan", "null", "-", "--", "?")
 
@@ -31,22 +32,36 @@ class Register:
     text: pd.DataFrame
     questions: dict[str, str]
     set_aside: tuple[SetAside, ...]
+    labels: dict[str, Label]
+
+    def numbers(self, title: str) -> np.ndarray:
+        """NaN for each cell that is no plain number."""
+        return pd.to_numeric(self.table[title], errors="coerce").to_numpy(float)
+
+    def find(self, name: str) -> str | None:
+        """The header that a study means by that name."""
+        headers = [(title, label.name, place) for place, (title, label) in enumerate(self.labels.items())]
+        return None if (found := find_name(name, headers, self.name)) is None else headers[found][0]
 
 
 def read_register(source: Source | str | os.PathLike[str]) -> Register:
     source = Source.model_validate(source)
     with open_file(source) as opened:
-        table = _only_table(opened, source)
+        return register_of(_only_table(opened, source))
+
+
+def register_of(table: Table) -> Register:
     table.drop(~np.any([table.cells(column).filled() for column in table.columns], axis=0))
-    typed, texts, questions = {}, {}, {}
+    typed, texts, questions, labels = {}, {}, {}, {}
     for column in table.columns:
         cells, title = table.cells(column), column.title
         if not column.written and not cells.filled().any():
             continue
         title = f"{title} (column {column.letter})" if title in texts else title
+        labels[title] = column.label
         typed[title] = texts[title] = _objects(cells.as_text())
         try:
-            numbers = table.numbers(cells, title, table.rows, source.missing_values + _NO_VALUE)
+            numbers = table.numbers(cells, title, table.rows, table.source.missing_values + _NO_VALUE)
         except DecimalMarkError as error:
             questions[title] = str(error)
             continue
@@ -54,7 +69,7 @@ def read_register(source: Source | str | os.PathLike[str]) -> Register:
             typed[title] = numbers.values
     index = pd.Index(table.rows, name="row")
     frames = pd.DataFrame(typed, index=index), pd.DataFrame(texts, index=index)
-    return Register(table.grid.name, *frames, questions, tuple(table.set_aside))
+    return Register(table.grid.name, *frames, questions, tuple(table.set_aside), labels)
 
 
 def _objects(text: pa.Array) -> np.ndarray:

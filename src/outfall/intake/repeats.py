@@ -112,7 +112,8 @@ class Repeats:
         if self.signal.line.clock == "none":
             raise OutfallError(
                 f"{table.grid.name}: there are several rows, and no column of dates or times was found. Add one, or "
-                "name it with `columns: {time: ...}` in the study, or pick one row with `where: {column: value}`."
+                "name it with `columns: {time: ...}` in the study, or pick one row with `where: {column: value}`. "
+                "If each row is a plant, this is a register: map its columns under `plants: {path, columns}`."
             )
         if (~new).mean() > 0.4 and len(twins) > 3:
             raise OutfallError(

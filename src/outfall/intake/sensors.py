@@ -1,11 +1,13 @@
 """What the readings say of their instruments: markers, dead probes, drift against the lab, and gaps at a peak."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from outfall.catalogue.quantities import AVERAGES
 from outfall.intake.dates import DAY
-from outfall.intake.readings import GAP_CODES, Series
+from outfall.intake.readings import GAP_CODES, Readings, Series
 from outfall.intake.source import INFLUENT
 
 JUDGED = frozenset((*INFLUENT, *AVERAGES))  # the influent contract sets their bad readings aside, by its own rules
@@ -25,6 +27,24 @@ def is_marker(values: np.ndarray) -> np.ndarray:
     return np.isin(values, _MARKERS) if (values < -98).any() else np.zeros(len(values), bool)
 
 
+def screen(readings: Readings) -> tuple[Readings, list[str | None]]:
+    """For readings that go to no contract: without the influent's markers, and with what is to be said of them."""
+    series, doubts = dict(readings.series), list[str | None]()
+    for name in sorted(series.keys() & JUDGED):
+        own = series.pop(name)
+        if (
+            marked := (own.values < -1) | np.isin(own.values, GAP_CODES) & (own.values > 10 * np.median(own.values))
+        ).any():
+            reason = (
+                f"{own.values[marked][0]:g} {own.unit} is no reading. If it is a marker, list it under `missing_values`"
+            )
+            doubts.append(str(own.set_aside(marked, reason)))
+        if not marked.all():
+            series[name] = own.select(~marked)
+            doubts.append(find_dead(series[name]))
+    return replace(readings, series={name: series[name] for name in readings.series if name in series}), doubts
+
+
 def _days(series: Series) -> np.ndarray:
     return (series.time - np.datetime64(0, "D")) / DAY if series.time.dtype.kind == "M" else series.time
 
@@ -35,7 +55,8 @@ def _step(day: np.ndarray) -> float:
 
 def find_dead(series: Series) -> str | None:
     """The longest time for which a probe gave one value. Results below a reporting limit do repeat."""
-    if series.unit not in ("g/m3", "ppm") or len(series) < _DEAD_READINGS:
+    is_probe = series.unit in ("g/m3", "ppm") or series.quantity in ("flow", "effluent_flow")
+    if not is_probe or len(series) < _DEAD_READINGS:
         return None
     values, day = np.where(series.below_limit, np.nan, series.values), _days(series)
     starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)

@@ -88,8 +88,11 @@ def _extract(table: Table, choice: Choice, signals: list[Signal], found: Logbook
         if result := Extraction(table, signal, meaning, str(meaning.quantity), Logbook()).series(signal.title):
             found.probes.append(result)
     for (signal, meaning), statistic in choice.reported:
-        if result := Extraction(table, signal, meaning, str(meaning.quantity), found).series(signal.title, statistic):
+        own = Logbook(set_aside=found.set_aside)
+        if result := Extraction(table, signal, meaning, str(meaning.quantity), own).series(signal.title, statistic):
             found.reported.append(result)
+        for question in own.questions.values():
+            found.doubt(question)
     return series
 
 

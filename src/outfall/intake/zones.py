@@ -28,9 +28,13 @@ def standard_time(stamps: Stamps, zone: str | None) -> tuple[np.ndarray, str]:
     if offset is not None:
         utc = np.where(np.isnan(offset), utc, time - duration(offset * 3600))
     year = pd.Timestamp(known.max()).year if len(known) else 2000
+    shift = standard_offset(zone, year)
+    return utc + shift, f"times are in standard time of {zone} (UTC{shift / np.timedelta64(1, 'h'):+g})"
+
+
+def standard_offset(zone: str, year: int) -> np.timedelta64:
     seasons = [pd.Timestamp(year, month, 15, tz=zone).utcoffset().total_seconds() for month in (1, 7)]
-    note = f"times are in standard time of {zone} (UTC{min(seasons) / 3600:+g})"
-    return utc + np.timedelta64(int(min(seasons)), "s"), note
+    return np.timedelta64(int(min(seasons)), "s")
 
 
 def _first_pass(index: pd.DatetimeIndex, zone: str, rising: bool) -> np.ndarray:

@@ -195,9 +195,9 @@ def credible_range(name: str, site: Site, flow: float) -> tuple[float, float]:
 
 def sound_influent(record: InfluentRecord, site: Site) -> pd.DataFrame:
     """The influent's readings by their day in its record, without the impossible ones and those off by ten."""
-    table = record.table[[name for name in record.columns if name in QUANTITIES]]
     if record.readings is None:
-        return table[[]]
+        return pd.DataFrame(index=record.table.index)
+    table = record.table[[name for name in record.columns if name in QUANTITIES]]
     most = {name: QUANTITIES[name].possible for name in table if not site.influent.reject_water}
     ceiling = [each.most if (each := most.get(name)) else math.inf for name in table]
     sound = (table > 0) & (table <= ceiling) & (record.outliers[table.columns] <= TENFOLD)

@@ -1,21 +1,24 @@
 """A commented study to start from, with a plant for each data file. What a file leaves open is left to the user."""
 
-import json
 import os
-import re
-import textwrap
 from collections.abc import Sequence
 from importlib.resources import files
+from itertools import chain, count
+
+import numpy as np
 
 from outfall import intake
 from outfall.base.errors import OutfallError
 from outfall.base.files import is_url, public_address
 from outfall.influent.completion import has_states
+from outfall.intake.fleets import Fleet, find_fleet
 from outfall.intake.source import INFLUENT, Source
 from outfall.study.bundled import DEFAULT_TEMPLATE
-from outfall.study.register import guess_columns
+from outfall.study.draft_permit import draft_permit
+from outfall.study.draft_text import as_comment, as_value
+from outfall.study.register_columns import STRENGTHS, map_register
 
-_PLAIN = re.compile(r"(?!(?:true|false|null)$)[A-Za-z](?:[\w./ -]*\w)?", re.IGNORECASE | re.ASCII)
+_YEARS_OF_REPORTS = 3  # of a longer report only the last are run, as plants and permits change
 
 
 def draft(folder: str, paths: Sequence[str] = ()) -> tuple[str, list[str]]:
@@ -40,12 +43,13 @@ class _Drafter:
         self.lines: list[str] = []
         self.open: list[str] = []
         self.ids: set[str] = set()
+        self.asked: set[str] = set()
 
     def add(self, path: str, alone: bool) -> None:
         source = Source.model_validate(path)
-        if columns := guess_columns(source):
+        if fleet := find_fleet(source):
             if alone:
-                self._register(source, columns)
+                self._register(fleet)
             else:
                 self.open.append(f"{public_address(path)} is a register of plants, and is left out. Give it alone.")
             return
@@ -54,6 +58,7 @@ class _Drafter:
             self._plant(label, part)
 
     def _plant(self, label: str, source: Source) -> None:
+        permit: list[str] = []
         try:
             readings = intake.read(source, needs=())
         except OutfallError as error:
@@ -62,19 +67,20 @@ class _Drafter:
             if not (readings.series.keys() | readings.questions.keys()) & set(INFLUENT):
                 self.open.append(f"{readings.name} holds no influent, and is left out.")
                 return
-            body = self._columns(readings)
-        names = (label, *(f"{label}-{number + 2}" for number in range(len(self.ids))))
+            body, permit = self._columns(readings), draft_permit(readings)
+        names = chain([label], (f"{label}-{number}" for number in count(2)))
         unique = next(name for name in names if name not in self.ids)
         self.ids.add(unique)
-        where = ", ".join(f"{_text(key)}: {_text(str(value))}" for key, value in source.where.items())
+        where = ", ".join(f"{as_value(key)}: {as_value(value)}" for key, value in source.where.items())
         self.lines += [
-            f"  - id: {_text(unique)}",
+            f"  - id: {as_value(unique)}",
             f"    template: {DEFAULT_TEMPLATE}  # or extended-aeration, bsm2 (with primaries and digester)",
             "    size: auto                     # design for the load whatever is not given",
             "    influent:",
-            f"      path: {_text(self._relative(source.path))}",
+            f"      path: {as_value(self._relative(source.path))}",
             *([f"      where: {{{where}}}"] if where else []),
             *body,
+            *permit,
             "",
         ]
 
@@ -82,10 +88,14 @@ class _Drafter:
         lines, active = [], []
         for name, series in readings.series.items():
             if name in (*INFLUENT, "tss"):
-                lines += _comment(f"{name} is read from {series.column}, in {series.file_unit}", 6)
+                lines += as_comment(f"{name} is read from {series.column}, in {series.file_unit}", 6)
+        if "location" in readings.questions:
+            lines += self._ask(readings.questions["location"], 6)
+        if "flow" in readings.monthly and readings.end - readings.start > np.timedelta64(366 * _YEARS_OF_REPORTS, "D"):
+            lines.append(f"      window_days: {365 * _YEARS_OF_REPORTS}            # its last years")
         for name in (name for name in INFLUENT if name in readings.questions):
             suggested = readings.suggested.get(name, {})
-            entry = f"{name}: {{{', '.join(f'{key}: {_text(value)}' for key, value in suggested.items())}}}"
+            entry = f"{name}: {{{', '.join(f'{key}: {as_value(value)}' for key, value in suggested.items())}}}"
             if suggested.get("unit") == "?":
                 active += [*self._ask(readings.questions[name], 8), f"        {entry}"]
             else:  # to pick one of several columns would be a guess
@@ -93,27 +103,55 @@ class _Drafter:
         known = readings.series.keys() | readings.questions.keys()
         if not known & {"cod", "bod5"} and not has_states(readings.series):
             lines += self._ask(f"{readings.name} has neither COD nor BOD5. Give an average, as in `cod: 500`.", 6)
+            if readings.limits:  # many permits ask for no sample of the influent
+                lines.append("      cod: 500                     # made up")
         if "flow" not in known:
             lines += self._ask(f"{readings.name} has no flow. Give an average, as in `flow: 20000 m3/d`.", 6)
         has_entry = any(not line.lstrip().startswith("#") for line in active)
         return [*lines, *([f"      {'' if has_entry else '# '}columns:", *active] if active else [])]
 
-    def _register(self, source: Source, columns: dict[str, str]) -> None:
-        named = ", ".join(f"{key}: {_text(header)}" for key, header in columns.items() if key != header)
-        self.lines.append(f"  path: {_text(self._relative(source.path))}")
-        if named:
-            self.lines += self._ask("Check that these are the register's columns, and that loads are in p.e.", 2)
-            self.lines.append(f"  columns: {{{named}}}")
+    def _register(self, fleet: Fleet) -> None:
+        source, register = fleet.source, intake.read_register(fleet.source)
+        columns, doubts = map_register(register)
+        self.lines.append(f"  path: {as_value(self._relative(source.path))}")
+        if fleet.other_sheets:
+            self.lines += self._ask(f"Only this sheet is read; {', '.join(fleet.other_sheets)} holds plants too.", 2)
+        if source.sheet:
+            self.lines.append(f"  sheet: {as_value(source.sheet)}")
+        for doubt in doubts:
+            self.lines += self._ask(doubt, 2)
+        entries = [
+            f"    {key}: "
+            + (
+                f"{{name: {as_value(spec.name or '')}, unit: {as_value(spec.unit)}}}"
+                if spec.unit
+                else as_value(spec.name or "")
+            )
+            for key, spec in columns.items()
+            if key != spec.name
+        ]
+        if entries:
+            in_pe = ", and that loads are in p.e" * ("load_pe" in columns)
+            self.lines += [
+                *self._ask(f"Check that these are the register's columns{in_pe}.", 2),
+                "  columns:",
+                *entries,
+            ]
         if "load_pe" in columns:
             self.lines.append("  where: {load_pe: {min: 2000}}    # which rows are run")
         self.lines += ["", "defaults:                          # for every plant", f"  template: {DEFAULT_TEMPLATE}"]
-        self.lines.append("  influent: {generate: false}      # steady states; true gives each a generated year")
+        self.lines += ["  size: auto                       # design for the load whatever is not given", "  influent:"]
+        self.lines.append("    generate: false                # steady states; true gives each a generated year")
+        if not columns.keys() & STRENGTHS:
+            self.lines += self._ask(f"{register.name} has no COD, BOD5 or load. This COD is made up: give your own.", 4)
+            self.lines.append("    cod: 500")
 
     def _ask(self, question: str, indent: int) -> list[str]:
-        if question in self.open:
+        if question in self.asked:
             return []
+        self.asked.add(question)
         self.open.append(question)
-        return _comment(f"TO DO: {question}", indent)
+        return as_comment(f"TO DO: {question}", indent)
 
     def _relative(self, path: str) -> str:
         if is_url(path):
@@ -122,16 +160,3 @@ class _Drafter:
             return os.path.relpath(os.path.realpath(path), os.path.realpath(self.folder)).replace(os.sep, "/")
         except ValueError:  # on another Windows drive
             return os.path.abspath(path)
-
-
-def _text(value: str) -> str:
-    """Any text as a YAML value."""
-    if _PLAIN.fullmatch(value):
-        return value
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(value, ensure_ascii=False))
-
-
-def _comment(text: str, indent: int) -> list[str]:
-    mark = " " * indent + "# "
-    printable = "".join(c if c.isprintable() else " " for c in text)
-    return textwrap.wrap(printable, 118, initial_indent=mark, subsequent_indent=mark, break_long_words=False)

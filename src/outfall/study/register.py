@@ -7,36 +7,15 @@ from typing import Any
 import pandas as pd
 
 from outfall import intake
-from outfall.base.errors import OutfallError
-from outfall.base.units import conversion
-from outfall.catalogue.quantities import AVERAGES, POLLUTANTS
 from outfall.intake.source import ColumnSpec, Source
-from outfall.study.faults import Fault, Faults, invalid, mapping, nearest, shown, suggestion, validated
-from outfall.study.keys import MEASURED, PLANT_KEYS, meaning, takes_list
-from outfall.study.site import MAX_ID_LENGTH, OWN_KEYS, SITE_KEYS
-from outfall.study.units import convert
+from outfall.study.faults import Fault, Faults, invalid, mapping, validated
+from outfall.study.keys import MEASURED, PLANT_KEYS, takes_list
+from outfall.study.register_columns import OF_INFLUENT, TAG, find_columns, measure_of, unit_of_key
+from outfall.study.site import MAX_ID_LENGTH, SITE_KEYS
 
-_OF_INFLUENT = (*AVERAGES, "settled", "generate")
-_PLAIN_KEYS = tuple(
-    key for key in (*OWN_KEYS, *PLANT_KEYS, "permit", "tariff", *_OF_INFLUENT) if key not in ("parameters", "spreads")
-)
-_KEYS = (*_PLAIN_KEYS, *MEASURED)
 _TEXT = ("id", "name", "influent")
 _LISTS = ("evaluate_days", *filter(takes_list, PLANT_KEYS))
-_SPELLINGS = {
-    **dict.fromkeys(("pe", "p_e", "load_p_e", "population_equivalent", "population_equivalents"), "load_pe"),
-    **{"plant_id": "id", "plant": "name", "plant_name": "name", "capacity_p_e": "capacity_pe", "bod": "bod5"},
-    **{
-        f"effluent_{alias.replace(' ', '_')}{suffix}": f"effluent_{name}"
-        for name, each in POLLUTANTS.items()
-        for alias in each.aliases
-        for suffix in ("", "_n")
-    },
-}
-_UNIT_IN_HEADER = re.compile(r"(.*?)\s*[\[(]([^\])]+)[\])]\s*")
-_HEADER_TYPO = 0.88
-_TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt|somme|suma|soma):?", re.IGNORECASE)
-_GUESSES = {"id": r"(code|\bid)$", "name": r"name$", "load_pe": r"load.*(enter|p\.?e)|population"}
+_TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt|somme|suma|soma|合计|总计):?", re.IGNORECASE)
 
 
 def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, dict[str, Any]]]:
@@ -49,11 +28,11 @@ def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, di
         key: value for key, value in mapping(given, Source.model_fields).items() if key not in ("columns", "where")
     }
     register = intake.read_register(validated(Source, reading).resolved(folder))
-    faults, headers = Faults(), [str(header) for header in register.table.columns]
+    faults = Faults()
     with faults.under("columns"):
-        columns = _columns(given.get("columns") or {}, headers, register.name, notes)
+        columns = find_columns(given.get("columns") or {}, register, notes)
     faults.raise_any()
-    if questions := [register.questions.get(str(spec.name)) for key, spec in columns.items() if key not in _TEXT]:
+    if questions := [register.questions.get(str(spec.name)) for key, spec in columns.items() if not _is_text(key)]:
         Faults(Fault((), question) for question in questions if question).raise_any()
     notes += map(str, register.set_aside)
     with faults.under("where"):
@@ -66,83 +45,10 @@ def read_plants(given: Any, folder: str, notes: list[str]) -> list[tuple[str, di
     if not chosen.any():
         raise invalid(f"no row of {register.name} is left. Loosen `where`, or add plants to the file.")
     cells = {
-        key: (register.text if key in _TEXT else register.table)[spec.name][chosen].dropna().to_dict()
+        key: (register.text if _is_text(key) else register.table)[spec.name][chosen].dropna().to_dict()
         for key, spec in columns.items()
     }
     return [(f"{register.name}, row {row}", _entry(row, cells, columns)) for row in register.table.index[chosen]]
-
-
-def guess_columns(source: Source) -> dict[str, str]:
-    """For a draft: the columns that may give a register's keys. Empty if the file is no register."""
-    try:
-        register = intake.read_register(source)
-    except OutfallError:
-        return {}
-    headers = [str(header) for header in register.table.columns]
-    found = {key: header for header in headers if (key := _read_header(header)[0]) in _KEYS}
-    for key, pattern in _GUESSES.items():
-        matches = [header for header in headers if re.search(pattern, header, re.IGNORECASE)]
-        if key not in found and matches:
-            found[key] = max(matches, key=lambda header: register.text[header].nunique())
-    label = found.get("id") or found.get("name")
-    one_a_row = label is not None and register.text[label].nunique() > 0.9 * len(register.text)
-    return found if one_a_row and found.keys() & {"load_pe", "flow", "influent"} else {}
-
-
-def _columns(given: Any, headers: list[str], file: str, notes: list[str]) -> dict[str, ColumnSpec]:
-    """The column of each key: as mapped, or else the one that is headed by the key."""
-    faults, found, units = Faults(), dict[str, str](), dict[str, str]()
-    for header in headers:
-        key, unit = _read_header(header)
-        units |= {header: unit} if unit else {}
-        if key in MEASURED and unit and not _is_unit_of(key, unit):  # as energy in kWh/m3, or a load
-            continue
-        if key in found and key not in mapping(given):
-            raise invalid(f"{shown(found[key])} and {shown(header)} of {file} both give `{key}`. Name one here.")
-        found |= {key: header} if key in _KEYS else {}
-    columns = {key: ColumnSpec(name=header) for key, header in found.items() if key not in mapping(given, _KEYS)}
-    for key, spec in mapping(given, _KEYS).items():
-        with faults.under(key):
-            if spec is not None:
-                spec = validated(ColumnSpec, spec)
-                if (name := spec.name or found.get(key, key)) not in headers:
-                    raise invalid(f"{file} has no column {shown(name)}. {suggestion(name, headers)}")
-                columns = {k: s for k, s in columns.items() if s.name != name or k in given}
-                columns[key] = ColumnSpec(name=name, unit=spec.unit)
-    for key, spec in columns.items():
-        dotted = f"influent.{key}" if key in AVERAGES else f"measurements.{key}" if key in MEASURED else key
-        unit = None if meaning(dotted).unit in ("", "1") else spec.unit or units.get(str(spec.name))
-        columns[key] = ColumnSpec(name=spec.name, unit=unit)
-        with faults.under(key):
-            convert(dotted, f"1 {unit or ''}")
-    used = {spec.name for spec in columns.values()} | {found.get(key) for key in given}
-    unused = [header for header in headers if header not in used]
-    for header in unused:
-        if (close := nearest(_read_header(header)[0], _PLAIN_KEYS, _HEADER_TYPO)) and close not in (*columns, *given):
-            with faults.under():
-                raise invalid(
-                    f"is the column {shown(header)} of {file} meant as `{close}`? "
-                    f"Say so with `columns: {{{close}: {header}}}`, or leave it out with `{close}: null`."
-                )
-    faults.raise_any()
-    if not columns.keys() & {"id", "name"}:
-        raise invalid(f"{file} has no column `id` or `name`. Name it, as in `columns: {{id: {headers[0]}}}`.")
-    if unused and not given:
-        notes.append(f"{file}: these columns are no plant's keys, and are not used: {', '.join(unused)}.")
-    return columns
-
-
-def _is_unit_of(key: str, written: str) -> bool:
-    unit = meaning(f"measurements.{key}").unit
-    return (known := conversion(written, unit)) is not None and known.kind == unit
-
-
-def _read_header(header: str) -> tuple[str, str | None]:
-    name, unit = match.groups() if (match := _UNIT_IN_HEADER.fullmatch(header)) else (header, None)
-    key = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
-    if key in ("load", "capacity") and re.sub(r"\W", "", unit or "").lower() == "pe":
-        key += "_pe"
-    return _SPELLINGS.get(key, key), unit
 
 
 def _choose_rows(where: Any, columns: Mapping[str, ColumnSpec], table: pd.DataFrame, text: pd.DataFrame) -> pd.Series:
@@ -165,28 +71,42 @@ def _choose_rows(where: Any, columns: Mapping[str, ColumnSpec], table: pd.DataFr
 
 
 def _entry(row: int, cells: Mapping[str, Mapping[int, Any]], columns: Mapping[str, ColumnSpec]) -> dict[str, Any]:
-    entry = {key: _cell(key, column[row], columns[key].unit) for key, column in cells.items() if row in column}
+    flow = _cell("flow", cells["flow"][row], columns["flow"].unit, None) if row in cells.get("flow", ()) else None
+    entry = {key: _cell(key, column[row], columns[key].unit, flow) for key, column in cells.items() if row in column}
     entry = {key: value for key, value in entry.items() if value != ""}
-    influent = {key: entry.pop(key) for key in _OF_INFLUENT if key in entry}
+    if tags := {key.removeprefix(TAG): entry.pop(key) for key in list(entry) if key.startswith(TAG)}:
+        entry["tags"] = tags
+    influent = {key: entry.pop(key) for key in OF_INFLUENT if key in entry}
     if "influent" in entry:
         influent["path"] = entry["influent"]
-    if entry.get("capacity_pe") == 0:  # how registers write "not known"
-        del entry["capacity_pe"]
+    for key in ("capacity_pe", "design_flow"):
+        if entry.get(key) == 0:  # how registers write "not known"
+            del entry[key]
     if means := {key: entry.pop(key) for key in MEASURED if key in entry}:
         entry["measurements"] = means | ({"path": entry["measurements"]} if "measurements" in entry else {})
     label = {} if entry.keys() & {"id", "name"} else {"id": f"row {row}"}
     return label | entry | {"influent": influent}
 
 
-def _cell(key: str, cell: Any, unit: str | None) -> Any:
-    if key in _TEXT:
+def _is_text(key: str) -> bool:
+    return key in _TEXT or key.startswith(TAG)
+
+
+def _cell(key: str, cell: Any, unit: str | None, flow: Any) -> Any:
+    if _is_text(key):
         return cell.strip() if key == "influent" else " ".join(cell.split())[:MAX_ID_LENGTH]
     if key in MEASURED:  # a `<` counts as its limit, and 0 is how registers write "not known"
         cell = cell.lstrip("<≤ ") if isinstance(cell, str) else cell
         if re.fullmatch(r"0+(\.0*)?", str(cell)):
             return ""
     if key in _LISTS and isinstance(cell, str) and len(items := re.split(r"\s*[;|]\s*|,\s+", cell.strip("[] "))) > 1:
-        return [_cell("", float(item) if re.fullmatch(r"\d+(\.\d+)?", item) else item, unit) for item in items]
+        return [_cell("", float(item) if re.fullmatch(r"\d+(\.\d+)?", item) else item, unit, flow) for item in items]
+    if unit and re.fullmatch(r"[-+]?\d+\.?\d*(e[-+]?\d+)?", str(cell).strip()) and (known := measure_of(key, unit)):
+        value = float(cell) * known.factor + known.offset
+        if known.kind == unit_of_key(key):
+            return value
+        if isinstance(flow, float) and flow > 0:
+            return value * flow if known.kind == "kWh/m3" else 1000 * value / flow
     if unit and re.fullmatch(r"[-+\d.e]+", str(cell).strip()):
         return f"{cell} {unit}"
     return cell.strip() if isinstance(cell, str) else cell

@@ -27,7 +27,7 @@ def validate(
 
     is_study = public_address(path).lower().endswith((".yaml", ".yml"))
     report = (check_study if is_study else check_file)(path, date_order.value if date_order else None)
-    plants = report.get("plants", {"": report})
+    plants = {"": report} if "quantities" in report else report["plants"]
     if as_json:
         print_json(report)
         for error in (error for plant in plants.values() for error in plant["errors"]):
@@ -36,7 +36,8 @@ def validate(
         _show_study(report)
     else:
         for name, plant in plants.items():
-            _show_readings(plant, f"{name}: " if name else "")
+            if "quantities" in plant:
+                _show_readings(plant, f"{name}: " if name else "")
             _show_messages(plant)
     if any(at_fault := [plant["errors"] for plant in plants.values()]):
         raise typer.Exit(1 if all(at_fault) else 3)
