@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from outfall.control import aeration, loops, switch
 from outfall.control.timer import Phase, Timer
+from outfall.equipment.stripping import BENCHMARK_STRIPPING, bubble_stripping
 from outfall.equipment.unit import Law
 from outfall.plant.design import Plant
 from outfall.plant.graph import Graph
@@ -23,6 +24,7 @@ def add_air(graph: Graph, plant: Plant) -> None:
         graph.units[name] = replace(
             graph.tank(name),
             transfer=plant.transfer,
+            stripping=bubble_stripping(plant.tank_depth) if plant.blows_air else BENCHMARK_STRIPPING,
             air_settings=law.settings,
             cyclic=bool(gates),
             propellers=plant.propeller_power if plant.ring else None,
