@@ -100,14 +100,19 @@ def air_per_kla(depth: float, transferred: float) -> float:
     return KLA_THETA**5 * clean_water / (OXYGEN_PER_AIR * transferred)
 
 
+def pressure_ratio(depth: float, altitude: float) -> float:
+    """Across a blower for diffusers at `depth` [m]."""
+    ambient = air_pressure(altitude)
+    return (ambient + 9.81 * depth + _OUTLET_LOSS) / (ambient - _INLET_LOSS)
+
+
 def blower_energy(depth: float, altitude: float, efficiency: float) -> float:
     """kWh/m3, to compress air of 20 degC for diffusers at `depth` [m]. `efficiency` is from wire to air.
 
     >>> round(1000 * blower_energy(4.5, 0.0, 0.65), 1)  # Wh/m3
     19.2
     """
-    ambient = air_pressure(altitude)
-    ratio = (ambient + 9.81 * depth + _OUTLET_LOSS) / (ambient - _INLET_LOSS)
+    ratio = pressure_ratio(depth, altitude)
     return float(_SEA_LEVEL / 3600 * (ratio**_ADIABATIC - 1) / (_ADIABATIC * efficiency))
 
 

@@ -4,10 +4,13 @@ The paper applies them to extended aeration, at an influent COD of 750 to 1500 g
 nitrogen compounds are counted as N.
 """
 
+from collections.abc import Collection
 from typing import TypeVar
 
 from outfall.base.arrays import Array
-from outfall.study.forecast_settings import Aerator
+from outfall.equipment.oxygen import pressure_ratio
+from outfall.plant.air_supply import AirSupply
+from outfall.study.forecast_settings import Aerator, ForecastSettings
 
 Value = TypeVar("Value", float, Array)
 
@@ -54,3 +57,15 @@ def field_efficiency(aerator: Aerator, temperature: Value, do: Value, alpha: Val
         return aerator.standard_efficiency * relative
     compression = (temperature + 273.15) * (aerator.pressure_ratio**0.283 - 1)
     return 846.9 * aerator.blower_efficiency * aerator.fouling * aerator.sote * relative / compression
+
+
+def share_aerator(settings: ForecastSettings, plant: AirSupply, given: Collection[str]) -> ForecastSettings:
+    """With what the study has `given` of the plant's aerators, wherever `forecast.aerator` says nothing else."""
+    same = ("standard_efficiency", "fouling", "blower_efficiency", "beta", "altitude")
+    shared = {key: getattr(plant, key) for key in same if key in given}
+    if "aerator" in given or plant.aerator == "turbine":
+        shared["kind"] = plant.aerator
+    if "tank_depth" in given or "sote_per_m" in given:
+        shared |= {"sote": plant.sote, "pressure_ratio": pressure_ratio(plant.tank_depth, plant.altitude)}
+    aerator = Aerator().model_copy(update=shared | settings.aerator.model_dump(exclude_unset=True))
+    return settings.model_copy(update={"aerator": aerator})

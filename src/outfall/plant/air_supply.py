@@ -29,7 +29,7 @@ class AirSupply(Frozen):
     oxygen_saturation: Annotated[
         Literal["depth", "benchmark"],
         Modelled("oxygen saturation", "", "By the tank's `depth`, or the `benchmark`'s 8 g/m3 with no least air"),
-    ] = "benchmark"
+    ] = "depth"
     aerator: Annotated[
         Literal["diffuser", "turbine"],
         Built("aerator", "", "`diffuser`, or `turbine` for any surface aerator", idle=(BENCHMARK,)),
@@ -102,9 +102,13 @@ class AirSupply(Frozen):
             return Transfer()
         if self.aerator == "turbine":
             return Transfer(oxygen.tank_saturation(0.0, self.beta, self.altitude), bills_surface=False)
-        transferred = min(self.sote_per_m * self.tank_depth, 1.0) * self._alpha * self.fouling
+        transferred = self.sote * self._alpha * self.fouling
         saturation = oxygen.tank_saturation(self.tank_depth, self.beta, self.altitude)
         return Transfer(saturation, oxygen.air_per_kla(self.tank_depth, transferred), bills_surface=False)
+
+    @property
+    def sote(self) -> float:
+        return min(self.sote_per_m * self.tank_depth, 1.0)
 
     @property
     def _alpha(self) -> float:

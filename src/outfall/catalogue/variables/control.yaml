@@ -28,3 +28,8 @@ variables:
     long_name: "Risk of filamentous bulking at low DO from 0 to 1, mean over time"
     source: &comas "Comas et al. (2008), as in BSM1 and BSM2"
   bulking_severe_pct: {label: At severe bulking risk, units: "%", long_name: Time in which that risk is above 0.8, source: *comas}
+  air_at_floor_pct:
+    label: Air at its floor
+    units: "%"
+    long_name: "Group measured: the share of the latest 28 days' metered air that was blown at a floor while DO floated"
+    source: The plant's air meters and DO probes

@@ -33,8 +33,11 @@ def add_air(graph: Graph, plant: Plant) -> None:
 
 def find_least_kla(plant: Plant) -> list[float]:
     """By tank: what keeps it mixed, or its share of what the blowers give at the least, whichever is more."""
+    if plant.aeration == "fixed":
+        return [0.0] * len(plant.volumes)
     usual = 0.0 if plant.is_benchmark or plant.ring else plant.mixing_kla
-    ratios = plant.kla_ratios or [0.0] * len(plant.volumes)
+    ratios = plant.kla if plant.gives_kla else plant.kla_ratios
+    assert ratios
     aerated = sum(volume * ratio for volume, ratio in zip(plant.volumes, ratios, strict=True))
     per_ratio = plant.least_air / (plant.transfer.air * aerated) if plant.blows_air and aerated else 0.0
     mixing = usual if plant.kla_min is None else plant.kla_min
