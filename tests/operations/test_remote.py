@@ -14,6 +14,7 @@ from outfall.base.errors import OutfallError
 from outfall.flows import run_study
 from outfall.plant.runner import batch_size
 from outfall.runtime import cluster
+from outfall.runtime.progress import listening
 from outfall.store.folder import ResultsFolder
 from outfall.store.reading import list_runs
 
@@ -63,7 +64,7 @@ def dask(spawn, free_port):
 
 def test_a_study_on_a_cluster_into_s3_equals_the_local_run(dask, s3, tmp_path):
     sweep = {"do_setpoint": [1 + step / 8 for step in range(batch_size())]}
-    study = write_study(tmp_path / "in", {"north": sewage(5, 1), "south": sewage(5, 2)}, sweep=sweep)
+    study = write_study(tmp_path / "in", {"north": sewage(2, 1), "south": sewage(2, 2)}, sweep=sweep)
     s3.pipe({f"fleet/in/{path.name}": path.read_bytes() for path in study.parent.iterdir()})
     run(study, tmp_path / "local")
 
@@ -75,6 +76,9 @@ def test_a_study_on_a_cluster_into_s3_equals_the_local_run(dask, s3, tmp_path):
     assert_same_numbers(tmp_path / "local", "s3://fleet/out")
     assert SECRET not in done.stdout + done.stderr
     assert SECRET.encode() not in s3.cat_file(f"{answer['store']}/zarr.json")
+
+    with listening(lambda stage, *_: stage != "read" or pytest.fail("nothing has changed")):
+        assert run_study("s3://fleet/in/study.yaml", "s3://fleet/out").reused == 2 * batch_size()
 
     s3.pipe("fleet/in/study.yaml", study.read_bytes() + b"keep: {days: 0, runs: 1}\n")
     again = run_study("s3://fleet/in/study.yaml", "s3://fleet/out", scheduler=dask)

@@ -49,12 +49,15 @@ def fleet(tmp_path_factory):
         "scenarios": {"growth": {"influent_scale": {"flow": 1.15}}, "base": {}, "mitigation": ["higher-ph"]},
         "sweep": {"do_setpoint": [1.5, 2.0]},
         "permit": {"nh4": 4.0},
-        "uncertainty": DRAWS,
         "calibration": "fits",
     }
     path, out = folder / "study.yaml", folder / "out"
     path.write_text(yaml.safe_dump(study, sort_keys=False))
     first = run(path, out)
+    # Draws of a side stream are the dear part, and before the fit only those of today's case are looked at.
+    alone = study | {"plants": study["plants"][-1:], "scenarios": {"base": {}}, "sweep": {"do_setpoint": [2.0]}}
+    (folder / "alone.yaml").write_text(yaml.safe_dump(alone | {"uncertainty": DRAWS}))
+    unfitted = run(folder / "alone.yaml", folder / "alone")
 
     # The samples are synthetic: the template's own whole-plant values, with more energy and 3 % of noise.
     template = open_results(first.store).sel(plant="fitted", **TODAY)
@@ -68,9 +71,12 @@ def fleet(tmp_path_factory):
     fits = command("calibrate", path, "--plant", "fitted", "--scheduler", _threads().scheduler_address)
     assert fits["plants"]["fitted"]["adopted"], fits
 
+    path.write_text(yaml.safe_dump(study | {"uncertainty": DRAWS}, sort_keys=False))
     second = run(path, out)
     assert (first.failed, second.failed) == (0, 0), second.findings
-    return SimpleNamespace(out=out, summary=second, before=open_results(first.store), after=open_results(out))
+    return SimpleNamespace(
+        out=out, unfitted=unfitted.store, summary=second, before=open_results(first.store), after=open_results(out)
+    )
 
 
 def numbers(results):
@@ -136,8 +142,8 @@ def test_a_fit_holds_in_every_scenario_and_narrows_the_band(fleet):
     ratio = (fleet.after.aeration_energy / fleet.before.aeration_energy).sel(plant="fitted")
     assert ((ratio > 1.1) & (ratio < 1.3)).all()
     before, after = (
-        open_results(fleet.out, run, group="uncertainty").aeration_energy.sel(plant="fitted", **TODAY).values
-        for run in (-2, -1)
+        open_results(store, group="uncertainty").aeration_energy.sel(plant="fitted", **TODAY).values
+        for store in (fleet.unfitted, fleet.out)
     )
     assert after[0] < fleet.after.aeration_energy.sel(plant="fitted", **TODAY) < after[2]
     assert after[2] - after[0] < (before[2] - before[0]) / 3

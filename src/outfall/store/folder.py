@@ -206,8 +206,9 @@ class Writer:
     def copy_run(self, earlier: str, digest: str, attributes: Mapping[str, str]) -> NewRun | None:
         """Publish a run again under a new id, with these attributes changed. None if its files have another digest."""
         source, copy = f"runs/{earlier}.zarr", self.scratch / "copy"
-        for name in self._storage.files(source):
-            self._storage.fetch(name, copy / name.removeprefix(f"{source}/"))
+        targets = {name: copy / name.removeprefix(f"{source}/") for name in self._storage.files(source)}
+        with ThreadPoolExecutor(16 if self._storage.objects else 1) as pool:
+            list(pool.map(self._storage.fetch, targets, targets.values()))
         if self._storage.attempt("read", source, lambda: _digest_files(copy)) != digest:
             return None
         with self.new_run() as run:
