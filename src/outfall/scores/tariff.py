@@ -1,11 +1,13 @@
 """A study's prices."""
 
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from outfall.base.model import FROM_STUDY, Frozen, NotNegative
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.intake.source import Source
+from outfall.scores.charges import MOST_ROWS, Charge, PriceFile, find_unpriced, price_rows
 from outfall.scores.price_units import EURO, check_price, convert_price, currency_code
 
 __all__ = ["EURO", "PRICES", "Price", "Tariff", "currency_code", "read_price"]
@@ -57,6 +59,11 @@ class Tariff(Frozen):
     sludge: NotNegative = Field(default=250.0, description="Disposal, per tonne of dry solids")
     carbon: NotNegative = Field(default=0.35, description="External carbon, per kg COD")
     discharge: dict[Pollutant, NotNegative] = Field(default={}, description="Effluent charges, per kg discharged")
+    charges: Annotated[tuple[Charge, ...], Field(max_length=MOST_ROWS)] = Field(
+        default=(), description="Rows of energy, demand and customer charges, or a table of them"
+    )
+    hourly_prices: PriceFile | None = Field(default=None, description="A file of market prices, on top of `charges`")
+    timezone: str | None = Field(default=None, description="Whose summer time the `charges` follow")
     source: str = Field(default=FROM_STUDY, description="Of the prices that are given")
     published: dict[Price, str] = Field(default={}, description="The prices that a preset gives, each with its source")
 
@@ -82,7 +89,38 @@ class Tariff(Frozen):
                 check_price(charge, _DEAREST_CHARGE, "kg", currency)
         return charges
 
+    @field_validator("charges", mode="before")
+    @classmethod
+    def _rows_in_own_unit(cls, given: Any, info: ValidationInfo) -> Any:
+        return price_rows(given, info.data.get("currency", EURO))
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, name: str | None) -> str | None:
+        return Source._known_timezone(name)
+
+    @model_validator(mode="after")
+    def _prices_every_hour(self) -> Self:
+        by_rows_alone = self._has_own_rates and not (self.hourly_prices or "electricity" in self.model_fields_set)
+        if by_rows_alone and (when := find_unpriced(self.charges)):
+            raise ValueError(f"no row of `charges` prices energy on {when}; add one, or give `electricity`")
+        return self
+
+    @property
+    def varies(self) -> bool:
+        """Whether electricity is billed at the meter, and not at one price."""
+        return bool(self.charges or self.hourly_prices)
+
+    @property
+    def _has_own_rates(self) -> bool:
+        return bool(self.hourly_prices) or any(row.type == "energy" for row in self.charges)
+
+    def state(self, price: Price) -> float | str:
+        return "by the hour" if price == "electricity" and self._has_own_rates else getattr(self, price)
+
     def origin(self, price: Price) -> PriceOrigin:
+        if price == "electricity" and self._has_own_rates:
+            return PriceOrigin("given", "by the hour: see `charges` and `hourly_prices`")
         if price in self.published:
             return PriceOrigin("assumed", self.published[price])
         if price in self.model_fields_set:
@@ -94,4 +132,4 @@ class Tariff(Frozen):
         of electricity: with a surplus, every kWh saved is sold, and the price that was given would decide nothing."""
         own_electricity = self.origin("electricity").kind == "given"
         default_holds = self.currency == EURO and not (price == "electricity_export" and own_electricity)
-        return price in self.model_fields_set or default_holds
+        return self.origin(price).kind == "given" or price in self.model_fields_set or default_holds

@@ -41,10 +41,10 @@ def list_origins(study: Study, site: Site) -> list[Value]:
     """Each price that the plant can incur, and the tariff as a whole, which is given only if each of them is."""
     tariff, values = site.settings.tariff, []
     changes = (Change(), *study.changes.values())
-    incurred = (price for change in changes for price in incurred_prices(site, site.settings, change, study.sweep))
+    incurred = (price for change in changes for price in incurred_prices(site, site.settings, change, study.varied))
     for price in dict.fromkeys(incurred):
         if tariff.has_price(price):
-            values.append(Value(f"tariff.{price}", getattr(tariff, price), *tariff.origin(price)))
+            values.append(Value(f"tariff.{price}", tariff.state(price), *tariff.origin(price)))
     all_given = all(value.origin == "given" for value in values)
     sources = dict.fromkeys(value.note for value in values)
     return [Value("tariff", "; ".join(sources), "given" if all_given else "assumed"), *values]
@@ -87,6 +87,7 @@ def _missing_prices(study: Study, site: Site) -> list[Price]:
             settings = scoring.scenario_settings(site.scoring, change.scoring)
         except Invalid:  # the scenario fails for this plant, and says why
             continue
-        incurred = incurred_prices(site, settings, change, study.sweep)
-        missing += [price for price in incurred if price not in settings.tariff.model_fields_set]
+        incurred = incurred_prices(site, settings, change, study.varied)
+        stated = {*settings.tariff.model_fields_set, *["electricity"] * settings.tariff.has_price("electricity")}
+        missing += [price for price in incurred if price not in stated]
     return missing
