@@ -60,7 +60,7 @@ def readings_table(table: Columns, rows: slice = slice(None)) -> Columns:
 
 def _columns(table: Columns, names: Iterable[str]) -> dict[str, np.ndarray]:
     nothing = np.broadcast_to(np.nan, len(table["day"]))
-    return {name: table[name] if name in table else nothing for name in names}
+    return {name: table.get(name, nothing) for name in names}
 
 
 def samples_table(table: Columns, outliers: Columns, repeat: Mapping[str, np.ndarray]) -> Columns:

@@ -56,12 +56,35 @@ FAULTS = {
     "gap": (sewage(100).drop(range(30, 50)), WARNS),
     "flow-of-another-plant": (scaled(flow=1 / 86.4), HOLDS),
     "flow-far-from-capacity": (scaled(flow=1 / 24), WARNS),
+    "alkalinity-in-another-unit": (sewage().assign(**{"alkalinity (mol/m3)": 120}), HOLDS),
     "unusual-strength": (scaled(cod=4, bod5=4, tss=4, tkn=4, nh4=4), WARNS),
     "unusual-degradability": (scaled(bod5=0.3), WARNS),
     "unusual-nitrogen": (scaled(tkn=0.2, nh4=0.2), WARNS),
     "unusual-solids": (scaled(tss=0.1), WARNS),
     "unusual-temperature": (scaled(temperature=2.3), WARNS),
 }
+
+
+TOO_WEAK = {"strength-in-another-unit": 1e-3, "unusual-bod5": 0.1}
+
+
+@pytest.mark.parametrize("rule", TOO_WEAK)
+def test_averages_that_are_too_weak_for_sewage(tmp_path, rule):
+    (tmp_path / "s.yaml").write_text(f"plants: [{{id: a, influent: {{flow: 9000, bod5: {250 * TOO_WEAK[rule]}}}}}]")
+    (site,) = load_study(tmp_path / "s.yaml").plants
+    (verdict,) = check_influent([(site, read_influent(site))])
+    assert rule in {each.rule for each in verdict.findings}
+    assert bool(verdict.held_back) == (rule == "strength-in-another-unit")
+
+
+def test_a_record_that_is_judged_in_pieces_gets_the_same_verdict(tmp_path, monkeypatch):
+    table = edited([7, 70], flow=-999)
+    table.loc[25:35, "cod"] = 600
+    whole = judge(tmp_path, {"a": table})["a"]
+    monkeypatch.setattr("outfall.data_contracts.influent._ROWS_IN_A_PIECE", 30)
+    pieces = judge(tmp_path, {"a": table})["a"]
+    assert {each.rule for each in whole.findings} == {"flow-range", "stuck-sensor"}
+    assert (pieces.findings, pieces.refused) == (whole.findings, whole.refused)
 
 
 def judge(folder, plants, suites=None):
@@ -82,7 +105,7 @@ def record(tmp_path):
 
 
 def test_every_rule_has_a_test():
-    assert {rule.name for rule in load_contract("influent").rules} == {*FAULTS, "time-order", "state-range"}
+    assert {rule.name for rule in load_contract("influent").rules} == {*FAULTS, "time-order", "state-range", *TOO_WEAK}
 
 
 @pytest.mark.parametrize("rule", FAULTS)

@@ -92,9 +92,7 @@ def choose(table: Table, signals: list[Signal], location: str, found: Logbook, *
             candidates[meaning.quantity].append((signal, meaning))
     settled_feed = not says_influent and any(m.rank == SETTLED for group in candidates.values() for _, m in group)
     if dead:
-        found.doubt(
-            f"{table.grid.name}: {quote_list(dead)} each hold only marks such as Bad, as the column of a dead probe does"
-        )
+        found.doubt(f"{table.grid.name}: {quote_list(dead)} hold only marks such as Bad, as a dead probe writes")
     if place in (None, "influent") and not source.location:
         move_plain_to_effluent(table, candidates, found)
     for quantity, group in candidates.items():
@@ -152,7 +150,7 @@ def _without_dead(table: Table, group: list[Pick], found: Logbook) -> list[Pick]
     for (signal, _), values in compress(zip(group, readings, strict=True), dead):
         found.unused[signal.title] = "dead"
         found.doubt(
-            f"{table.grid.name}, column {signal.title}: it is {values[0]:g} throughout, as a dead probe is, and is not used"
+            f"{table.grid.name}, column {signal.title}: it is {values[0]:g} throughout (a dead probe), and is not used"
         )
     return [pick for pick, is_dead in zip(group, dead, strict=True) if not is_dead]
 

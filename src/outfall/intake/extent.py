@@ -1,4 +1,4 @@
-"""How far a workbook's sheets reach. Each is loaded as a full rectangle, so one stray cell could take all the memory."""
+"""How far a workbook's sheets reach. Each is loaded as a rectangle, so one stray cell could take all the memory."""
 
 import io
 import re

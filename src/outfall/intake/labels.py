@@ -9,7 +9,8 @@ from outfall.intake.vocabulary import Word, squeeze, words_of
 
 EXTREMES = {"max", "maximum", "maximo", "maxima", "mx", "peak", "highest", "min", "minimum", "minimo", "minima", "mn"}
 _RATES = ("m3/d", "g/m3", "kg/d", "kWh/d", "kWh/m3", "mol/m3", "ppm", "other")
-_LIKE_A_UNIT = r"(?:(?i:[mµuk]?(?:g|mol|l)|m[3³]|lbs?|gal)[^\s/]{0,4}/\S+|\S{1,9}/(?i:d|day|hr?|l|m[3³]|mo|month)|[mµu]mol|[mµ]M|gpl)"
+_LIKE_A_UNIT = r"(?:(?i:[mµuk]?(?:g|mol|l)|m[3³]|lbs?|gal)[^\s/]{0,4}/\S+|"
+_LIKE_A_UNIT += r"\S{1,9}/(?i:d|day|hr?|l|m[3³]|mo|month)|[mµu]mol|[mµ]M|gpl)"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("【"): "[", ord("】"): "]"}
 _MULTIPLIER = re.compile(r"(?<![a-z])[x×*] ?10|(?<!\d)10 ?[\^²³⁴⁵⁶]|(?<![\w.])10?e\+?\d|/ ?1,?000", re.IGNORECASE)
 _NARROWING = frozenset(

@@ -88,8 +88,8 @@ def _align_words(grid: Grid, position: int, row: list[str], first: int) -> list[
         _names(words[-width - 1 : -width]) and not Label(names[0]).shapes("time") and names[0] != "t"
     ):
         raise NoTableError(
-            f"{grid.name}, row {position + 1}: it has {len(words)} words and the table has {width} columns, so it is no "
-            "header. Write one word for each column, with its unit in brackets; or write `header_rows: []` and name "
+            f"{grid.name}, row {position + 1}: it has {len(words)} words and the table has {width} columns, so it is "
+            "no header. Write one word for each column, with its unit in brackets; or write `header_rows: []` and name "
             "the columns by place, as in `columns: {time: column A, flow: {name: column B, unit: m3/d}}`."
         )
     return names + [""] * (len(row) - width)

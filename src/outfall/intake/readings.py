@@ -151,7 +151,8 @@ class Readings:
 
     `clock` says what the times are: `dates` (local standard time), `days` (floats), or `none` (one row, at 0.0).
     `rows` counts the different times. `questions` holds, for each quantity that could not be read, the cause and
-    the line to add to the study (under `location`, for a table that may be of another stream); `suggested` holds that line as an entry of `columns`.
+    the line to add to the study (under `location`, for a table that may be of another stream).
+    `suggested` holds that line as an entry of `columns`.
     """
 
     name: str

@@ -200,8 +200,9 @@ def _one_outfall(report: Report, rows: pd.DataFrame, found: Logbook) -> pd.DataF
         rivals = list(dict.fromkeys(beside["outfall"]))
         line = where_line(column, tuple(name for name in table.texts(column) if name not in rivals))
         raise OutfallError(
-            f"{table.grid.name}, column {column.title}: {quote_list([main, *rivals])} report a flow for the same months. "
-            f"Add {line} to the study, with the plant's own outfall; if it uses several at once, give its whole `flow` too."
+            f"{table.grid.name}, column {column.title}: {quote_list([main, *rivals])} report a flow for the same "
+            f"months. Add {line} to the study, with the plant's own outfall; if it uses several at once, give its "
+            "whole `flow` too."
         )
     if len(beside):
         others = quote_list(list(dict.fromkeys(beside["outfall"])))

@@ -120,7 +120,8 @@ def find_hidden_peak(flow: Series) -> str | None:
         return None
     worst = gaps[edge.argmax()]
     others = f" So may {high.sum() - 1} more." * int(high.sum() > 1)
+    hours, height = 24 * (day[worst + 1] - day[worst] - step), edge.max() / np.median(values)
     return (
-        f"{flow.locate(int(known[worst]))}: a gap of {24 * (day[worst + 1] - day[worst] - step):.0f} hours follows, "
-        f"beside a flow of {edge.max() / np.median(values):.1f} times the usual. It is filled, and may hide the peak.{others}"
+        f"{flow.locate(int(known[worst]))}: a gap of {hours:.0f} hours follows, beside a flow of {height:.1f} times "
+        f"the usual. It is filled, and may hide the peak.{others}"
     )

@@ -95,9 +95,9 @@ def tell_points(table: Table, shape: Shape, lines: list[Timeline], found: Logboo
         if not shape.point and _names_point(column) and not is_chosen(table, column):
             best = next((name for name, look in looks.items() if look == "raw"), names[0])
             raise OutfallError(
-                f"{table.grid.name}, column {column.title}: it names {len(names)} sampling points ({quote_list(names)}), "
-                f"and it is not clear which is the influent. Add {where_line(column, best)} to the study, with the "
-                "right one; a list of several takes them as one."
+                f"{table.grid.name}, column {column.title}: it names {len(names)} sampling points "
+                f"({quote_list(names)}), and it is not clear which is the influent. Add {where_line(column, best)} "
+                "to the study, with the right one; a list of several takes them as one."
             )
     return shape
 
@@ -182,14 +182,14 @@ def question_streams(
     if whole == "treated" and (weak := [name for name in weak if name in series]):
         found.questions["location"] = (
             f"{series[weak[0]].place}: about {medians[weak[0]]:.3g} g/m3 is too low for raw sewage, and may be the "
-            "effluent. Add `location: effluent` to the study if it is; or `location: influent` if the sewage is so weak."
+            "effluent. Add `location: effluent` to the study if it is; or `location: influent` if it is sewage."
         )
     for name in medians.keys() & series.keys():
         out = series.get(f"effluent_{name}")
         if name in ORGANICS and out and out.unit == "g/m3" and np.median(out.values) > 2 * medians[name]:
             found.questions[name] = found.questions[out.quantity] = (
-                f"{series.pop(name).place}: it is far below the effluent's, in column {series.pop(out.quantity).column}. "
-                "Correct the headers or their units."
+                f"{series.pop(name).place}: it is far below the effluent's, in column "
+                f"{series.pop(out.quantity).column}. Correct the headers or their units."
             )
 
 
