@@ -60,3 +60,16 @@ values:
   K_FA_den: 0.0027  # g N/m3
   K_FNA_den: 0.0006
   K_NO_den: 1.0
+  # Phosphorus and minerals, which are carried along: see docs/phosphorus.md.
+  i_P_XS: 0.0056  # g P/g COD
+  i_P_XI: 0.01
+  i_P_BM: 0.02
+  m_OH: 3.45     # g/g P, for iron; `metal` converts this and the next three
+  m_P: 4.87
+  k_PRE: 1.0     # m3/(g d)
+  k_RED: 0.25    # 1/d, fitted to a textbook's curve of dose against residual phosphate
+  K_ALK_PRE: 0.5  # mol/m3
+  f_fix: 0.6     # of the phosphate that a digester sets free, the share that turns mineral
+  i_TSS_X: 0.75  # g TSS/g COD, as in the benchmarks; `solids: mineral` replaces this and the next two
+  i_TSS_BM: 0.75
+  i_TSS_ISS: 0.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from outfall.biology import adm1, interfaces
-from outfall.biology.asm1 import ASM1
+from outfall.biology.asm1 import ASM1, PRECIPITATION
 from outfall.biology.asmg1 import ASMG1
 from outfall.biology.beier import BEIER
 from outfall.biology.library import BIOLOGIES
@@ -44,35 +44,38 @@ def test_activated_sludge_rows(biology, name):
     # ASM1's official 2.86 and 4.57 are rounded, which leaves exactly this much COD.
     rounding = {"anoxic growth": (1 - p.Y_H) / p.Y_H * (40 / 14 / 2.86 - 1)}
     rounding["nitrification"] = (4.57 - 64 / 14) / p.get("Y_A", 1)
-    for process in biology.processes:
+    for process in (each for each in biology.processes if each not in PRECIPITATION):
         row = process.stoichiometry(p)
         assert set(row) <= {*biology.components, "S_N2"}
         assert abs(balance(row, cod)) == pytest.approx(abs(rounding.get(process.name, 0.0)), abs=1e-12), process.name
         assert balance(row, nitrogen) == pytest.approx(0, abs=1e-12), process.name
         assert balance(row, charge) == pytest.approx(0, abs=1e-12), process.name
-    assert len(biology.processes) == (8 if biology is ASM1 else 15)
+    assert len(biology.processes) == (8 if biology is ASM1 else 15) + len(PRECIPITATION)
 
 
 @pytest.mark.parametrize("biology", [*BIOLOGIES.values(), BEIER], ids=repr)
 def test_every_biology_conserves_what_its_own_table_says_its_components_hold(biology):
     plant = plant_from_template("side-stream-sbr") if biology is BEIER else None
     p = Fields(plant.parameters | plant.side_stream.parameters) if plant else parameters(biology, biology.name)
+    matrix = biology.matrix(p)
     table = {each.name: each for each in (N2, *biology.table)}
     for process in biology.processes:
         assert process.source
         for element in ("cod", "nitrogen", "phosphorus", "charge"):
             held = {name: each.content(element, p) for name, each in table.items()}
+            if element == "charge" and process in PRECIPITATION:  # the only rows that count carried phosphate's
+                held["S_PO4"] = -1.5 / 31
             rounded = biology is ASM1 and element == "cod"  # 4.57 for 64/14, over a yield of 0.24
-            assert balance(process.stoichiometry(p), held) == pytest.approx(0, abs=6e-3 if rounded else 1e-12)
+            assert balance(matrix[process.name], held) == pytest.approx(0, abs=6e-3 if rounded else 1e-12)
 
 
 def test_an_interface_refuses_a_component_that_it_cannot_place():
-    with_phosphate = replace(ASM1, table=(*ASM1.table, Component("S_PO4", "inert", phosphorus=1.0)))
-    p, water = parameters(ASM1, "asm1"), Fields(dict.fromkeys((*with_phosphate.components, "T", "Q"), 1.0))
-    with pytest.raises(ValueError, match="S_PO4"):
-        interfaces.to_digester(with_phosphate, sludge=water, digester=Fields(pH=7), design=Fields(), p=p)
-    with pytest.raises(ValueError, match="S_PO4"):
-        ASM1.translate(with_phosphate, water, p)
+    with_sulphide = replace(ASM1, table=(*ASM1.table, Component("S_HS", "substrate", cod=2.0)))
+    p, water = parameters(ASM1, "asm1"), Fields(dict.fromkeys((*with_sulphide.components, "T", "Q"), 1.0))
+    with pytest.raises(ValueError, match="S_HS"):
+        interfaces.to_digester(with_sulphide, sludge=water, digester=Fields(pH=7), design=Fields(), p=p)
+    with pytest.raises(ValueError, match="S_HS"):
+        ASM1.translate(with_sulphide, water, p)
 
 
 def test_digester_rows():

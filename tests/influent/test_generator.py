@@ -10,6 +10,7 @@ from outfall.influent.generator import Generator, days_from_averages, with_daily
 from outfall.influent.options import InfluentOptions
 
 AVERAGES = {"flow": 20648.0, "cod": 590.0, "bod5": 300.0, "tss": 370.0, "tkn": 55.0, "nh4": 30.0, "temperature": 14.0}
+REACHED = AVERAGES | {"tn": 55.0, "tp": 0.016 * 590}
 
 
 def generated(**settings):
@@ -26,8 +27,9 @@ def test_a_generated_influent_has_the_loads_that_were_given(seed, days, rain, cy
     assert columns["flow"].min() > 0
     assert min(values.min() for values in columns.values()) >= 0
     assert columns["flow"].mean() == pytest.approx(AVERAGES["flow"], rel=1e-12)
-    for name, values in composites(columns, Composition()).items():
-        assert np.average(values, weights=columns["flow"]) == pytest.approx(AVERAGES.get(name, 55.0), rel=1e-12)
+    for name in REACHED.keys() - {"flow", "temperature"}:
+        values = composites(columns, Composition())[name]
+        assert np.average(values, weights=columns["flow"]) == pytest.approx(REACHED[name], rel=1e-12)
 
 
 def test_the_seed_decides_the_series_and_the_digest():

@@ -6,7 +6,7 @@ Components are in kg COD/m3, but s_IC, s_IN, the strong ions and g_co2 are in km
 import math
 from collections.abc import Mapping
 
-from outfall.biology.model import TSS_PER_COD, Process, inhibition, monod, not_negative
+from outfall.biology.model import Process, inhibition, monod, not_negative
 from outfall.solver.block import Outputs, StateVariable
 from outfall.solver.expression import Fields, Value, maximum, total, where
 
@@ -171,7 +171,7 @@ def digester(*, state: Fields, feed: Fields, design: Fields, p: Fields) -> Outpu
         rate[gas] = (transfer - gas_flow * state[gas]) / HEAD_SPACE
 
     nitrogen = 14 * state.s_IN + total(content * state[name] for name, content in nitrogen_contents(p).items())
-    solids = TSS_PER_COD * total(value for name, value in state.items() if name.startswith("x_"))
+    solids = p.i_TSS_X * total(value for name, value in state.items() if name.startswith("x_"))
     report = {
         # BSM2's evaluation takes x_ch for the solids in g/m3, which all but leaves the digester out of the inventory.
         "solids_held": design.digester_volume * where(design.benchmark_quirks, 0.0, state.x_ch / 1000, solids),

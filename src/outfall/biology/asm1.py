@@ -1,11 +1,14 @@
 """Activated Sludge Model No. 1 (Henze et al. 1987), with the temperature laws of BSM2. `S_NO` is nitrate.
 
-No rate depends on alkalinity, so it can turn negative on an unusual influent. The simulation contract reports that.
+Phosphorus and minerals are carried along. No organism depends on phosphate or alkalinity, so either can turn negative
+on an unusual influent. The simulation contract reports that.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
-from outfall.biology.model import GRAMS_PER_MOL_N, TSS_PER_COD, Biology, Component, Process, inhibition, monod
+from outfall.biology import minerals
+from outfall.biology.model import GRAMS_PER_MOL_N, Biology, Component, Kind, Process, inhibition, monod
 from outfall.solver.expression import Fields, Value, exp, log, minimum
 
 # The official constants are rounded: exactly, they are 40/14 and 64/14.
@@ -14,31 +17,46 @@ O2_PER_NITRIFIED_N = 4.57
 SCARCE_AMMONIUM = 0.01  # g N/m3
 TEMPERATURE_DEPENDENT = ("mu_H", "b_H", "mu_A", "b_A", "k_h", "k_a")
 HENZE = "Henze et al. (1987), ASM1, process"
+COMPOSITION = ("i_XB", "i_XP", "f_P", *minerals.CONTENTS)  # the parameters that the table reads
+# Phosphate's charge is counted where it precipitates, and nowhere else.
+PRECIPITATION = minerals.precipitation(alkalinity=-minerals.PHOSPHATE_CHARGE)
+
+
+def biomass(name: str, kind: Kind, **fields: Any) -> Component:
+    return Component(
+        name, kind, cod=1.0, nitrogen="i_XB", phosphorus="i_P_BM", solids="i_TSS_BM", residue="f_P", **fields
+    )
+
+
+def _inert(name: str, seed: float) -> Component:
+    return Component(name, "inert", cod=1.0, nitrogen="i_XP", phosphorus="i_P_XI", solids="i_TSS_X", seed=seed)
+
 
 # Any living sludge will do for a seed. Nitrifiers must be in it, since sewage has none.
 TABLE = (
     Component("S_I", "inert", cod=1.0),
     Component("S_S", "substrate", cod=1.0, seed=2.0),
-    Component("X_I", "inert", cod=1.0, nitrogen="i_XP", solids=TSS_PER_COD, seed=1000.0),
-    Component("X_S", "substrate", cod=1.0, solids=TSS_PER_COD, seed=50.0),
-    Component("X_BH", "heterotroph", cod=1.0, nitrogen="i_XB", solids=TSS_PER_COD, seed=2000.0),
-    Component("X_BA", "nitrifier", cod=1.0, nitrogen="i_XB", solids=TSS_PER_COD, floor=0.01, seed=100.0),
-    Component("X_P", "inert", cod=1.0, nitrogen="i_XP", solids=TSS_PER_COD, seed=500.0),
+    _inert("X_I", seed=1000.0),
+    Component("X_S", "substrate", cod=1.0, phosphorus="i_P_XS", solids="i_TSS_X", seed=50.0),
+    biomass("X_BH", "heterotroph", seed=2000.0),
+    biomass("X_BA", "nitrifier", floor=0.01, seed=100.0),
+    _inert("X_P", seed=500.0),
     Component("S_O", "do", cod=-1.0, floor=0.3, seed=1.0),
     Component("S_NO", "no3", cod=-32 / 7, nitrogen=1.0, charge=-1 / GRAMS_PER_MOL_N, seed=5.0),
     Component("S_NH", "nh4", nitrogen=1.0, charge=1 / GRAMS_PER_MOL_N, seed=2.0),
     Component("S_ND", "substrate", nitrogen=1.0),
     Component("X_ND", "substrate", nitrogen=1.0, seed=3.0),
     Component("S_ALK", "alkalinity", charge=-1.0),
+    *minerals.TABLE,
 )
 
 
-def at_temperature(p: Fields, temperature: Value) -> Fields:
+def at_temperature(p: Fields, temperature: Value, rates: Iterable[str] = TEMPERATURE_DEPENDENT) -> Fields:
     """The parameters at `temperature` [degC], by BSM2's law, which was made for 10 to 20 degC.
 
     k(T) = k(15) q5^((T - 15)/5), where q5 is the rate at 15 degC over that at 10 degC.
     """
-    scaled = {name: p[name] * exp(log(p[f"q5_{name}"]) / 5 * (temperature - 15)) for name in TEMPERATURE_DEPENDENT}
+    scaled = {name: p[name] * exp(log(p[f"q5_{name}"]) / 5 * (temperature - 15)) for name in rates}
     return Fields(p | scaled)
 
 
@@ -152,6 +170,7 @@ PROCESSES = (
     Process("nitrifier decay", f"{HENZE} 5", lambda c, p: p.b_A * c.X_BA, lambda p: decay_products("X_BA", p)),
     AMMONIFICATION,
     *hydrolysis(_hydrolysis),
+    *PRECIPITATION,
 )
 
 ASM1 = Biology(
@@ -161,6 +180,7 @@ ASM1 = Biology(
         *TEMPERATURE_DEPENDENT,
         *(f"q5_{name}" for name in TEMPERATURE_DEPENDENT),
         *("K_S", "K_OH", "K_NO", "K_NH", "K_OA", "K_X", "eta_g", "eta_h", "Y_H", "Y_A", "f_P", "i_XB", "i_XP"),
+        *minerals.PARAMETERS,
     ),
     processes=PROCESSES,
     at_temperature=at_temperature,

@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from outfall.biology import asm1
+from outfall.biology import asm1, minerals
 from outfall.biology.model import (
     GRAMS_PER_MOL_N,
     N2,
@@ -35,7 +35,7 @@ def _kla_share(diffusivity: float) -> float:
     return math.sqrt(diffusivity / 2.12e-9)
 
 
-_ASM1 = {component.name: component for component in asm1.TABLE}
+_ASM1 = {component.name: component for component in asm1.TABLE if component not in minerals.TABLE}
 _RENAMED = {"X_BA": "X_AOB", "S_NO": "S_NO3"}
 TABLE = (
     *(replace(each, name=_RENAMED.get(name, name), in_sewage=name) for name, each in _ASM1.items()),
@@ -48,6 +48,7 @@ TABLE = (
     Component("S_N2O", "n2o", cod=-16 / 7, nitrogen=1.0, in_sewage=0.0, floor=0.01, kla_share=_kla_share(1.77e-9)),
     replace(N2, in_sewage=28 * 0.78 / 1.64, kla_share=_kla_share(1.86e-9), stand_in=lambda p: {}),
     replace(_ASM1["X_BA"], name="X_NOB", in_sewage=0.0),
+    *minerals.TABLE,
 )  # fmt: skip
 COD_TO_N2 = {each.name: cod_to_n2(each) for each in TABLE if each.kind in (*OXIDISED, "n2")}
 
@@ -247,6 +248,7 @@ PROCESSES = (
         lambda c, p: _aob_denitrification(c, p) * monod(c.S_NO, p.K_NO_den),
         _aob_reduces_nitric_oxide,
     ),
+    *asm1.PRECIPITATION,
 )
 
 ASMG1 = Biology(
@@ -259,6 +261,7 @@ ASMG1 = Biology(
         *("eta_2", "eta_3", "eta_4", "eta_5", "K_NO3", "K_NO2", "K_NO", "K_N2O", "K_I3NO", "K_I4NO", "K_I5NO"),
         *("K_FA", "K_FNA", "K_I9FA", "K_I9FNA", "K_I10FA", "K_I10FNA", "K_O_AOB", "K_O_NOB"),
         *("eta_AOB", "eta_Y_AOB", "K_SO_den", "K_IO_den", "K_FA_den", "K_FNA_den", "K_NO_den"),
+        *minerals.PARAMETERS,
     ),
     processes=PROCESSES,
     at_temperature=at_temperature,

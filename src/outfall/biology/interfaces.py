@@ -1,6 +1,6 @@
 """Between activated sludge (g/m3) and digester (kg COD/m3, kmol/m3): Nopens et al. (2009), Water Res. 43, 1913."""
 
-from outfall.biology import adm1
+from outfall.biology import adm1, minerals
 from outfall.biology.adm1 import N_COMPOSITES, N_PROTEIN
 from outfall.biology.model import BIOMASS, OXIDISED, Biology, cod_to_n2
 from outfall.solver.block import Outputs
@@ -10,13 +10,13 @@ DEGRADABLE_IN_DIGESTER = 0.68  # share of activated sludge biomass
 DEGRADABLE_IN_TANKS = 0.79  # share of digester biomass
 LIPIDS_IN_SUBSTRATE, LIPIDS_IN_BIOMASS = 0.7, 0.4  # shares of what is free of nitrogen
 WATER_HEAT_CAPACITY = 4186 / 3600  # kWh/(m3 K)
-_PLACED = ("S_I", "S_S", "X_I", "X_S", "X_P", "S_O", "S_NH", "S_ND", "X_ND", "S_ALK")
+_PLACED = ("S_I", "S_S", "X_I", "X_S", "X_P", "S_O", "S_NH", "S_ND", "X_ND", "S_ALK", *minerals.COMPONENTS)
 
 
 def _check_placed(biology: Biology) -> None:
     """An element that the digester has no place for would vanish in silence."""
     placed = (*_PLACED, *biology.of_kind(*BIOMASS, *OXIDISED, "n2"))
-    if lost := [each.name for each in biology.table if each.name not in placed or each.phosphorus]:
+    if lost := [each.name for each in biology.table if each.name not in placed]:
         raise ValueError(f"the digester's interface cannot place all that {', '.join(lost)} of {biology} holds")
 
 
@@ -83,12 +83,15 @@ def to_digester(biology: Biology, *, sludge: Fields, digester: Fields, design: F
 
 
 def from_digester(biology: Biology, *, digester: Fields, sludge: Fields, p: Fields) -> Outputs:
-    """Conserves nitrogen. Dissolved hydrogen and methane are lost, and the temperature is that of the feed `sludge`."""
+    """Conserves nitrogen. Dissolved hydrogen and methane are lost, and the temperature is that of the feed `sludge`.
+
+    Phosphorus and minerals pass beside ADM1, and are not among its outputs.
+    """
     d = digester
     biomass = 1000 * total(d[name] for name in adm1.DEGRADERS)
     nitrogen_freed = p.i_XB - (1 - DEGRADABLE_IN_TANKS) * p.i_XP - DEGRADABLE_IN_TANKS * N_COMPOSITES
     ammonium = 14000 * d.s_IN + 1000 * p.i_XP * d.s_I + nitrogen_freed * biomass
-    digested = dict.fromkeys(biology.components, 0.0) | {
+    digested = {name: 0.0 for name in biology.components if name not in minerals.COMPONENTS} | {
         "S_I": 1000 * d.s_I,
         "S_S": 1000 * (d.s_su + d.s_aa + d.s_fa + d.s_va + d.s_bu + d.s_pro + d.s_ac),
         "X_I": 1000 * d.x_I,

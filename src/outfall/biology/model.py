@@ -5,25 +5,29 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from outfall.solver.expression import Fields, Value, absolute, maximum, total, with_slopes
 
-TSS_PER_COD = 0.75
+TSS_PER_COD = 0.75  # the benchmarks', which holds 10 % of ash
+COD_PER_VSS = 1.48  # Ekama & Wentzel (2004)
 GRAMS_PER_MOL_N = 14.0
 # BOD5 per g of degradable COD, as in BSM2 (Gernaey et al. 2014).
 BOD_UNTREATED, BOD_TREATED = 0.65, 0.25
 
 Element = Literal["cod", "nitrogen", "phosphorus", "charge", "solids"]
 Kind = Literal[
-    "inert", "substrate", "heterotroph", "nitrifier", "anammox",
-    "do", "alkalinity", "nh4", "no3", "no2", "no", "n2o", "n2"
+    "inert", "substrate", "storage", "heterotroph", "pao", "nitrifier", "anammox",
+    "do", "alkalinity", "nh4", "no3", "no2", "no", "n2o", "n2", "po4", "polyphosphate", "hydroxide", "mineral"
 ]  # fmt: skip
 AUTOTROPHS: tuple[Kind, ...] = ("nitrifier", "anammox")
-BIOMASS: tuple[Kind, ...] = ("heterotroph", *AUTOTROPHS)
-ORGANIC: tuple[Kind, ...] = ("inert", "substrate", *BIOMASS)
+BIOMASS: tuple[Kind, ...] = ("heterotroph", "pao", *AUTOTROPHS)
+ORGANIC: tuple[Kind, ...] = ("inert", "substrate", "storage", *BIOMASS)
 OXIDISED: tuple[Kind, ...] = ("no3", "no2", "no", "n2o")
 Row = Callable[[Fields], Mapping[str, Value]]  # coefficients by component, from the parameters
+Content = float | str | Callable[[Mapping[str, Any]], Value]  # a number, a parameter's name, or a function of those
+_UNSTATED = {"i_TSS_X": 0.75, "i_TSS_BM": 0.75, "i_TSS_ISS": 0.0, "i_P_XS": 0.0056, "i_P_XI": 0.01, "i_P_BM": 0.02}
+_UNSTATED |= {"m_P": 4.87}
 
 
 def monod(s: Value, half_saturation: Value) -> Value:
@@ -43,31 +47,36 @@ def not_negative(c: Mapping[str, Value]) -> Fields:
 class Component:
     """One row of a composition table. A name that starts with `X_` is a particulate.
 
-    cod, nitrogen, phosphorus, solids: g in one unit of the component, or the parameter that says so.
+    cod, nitrogen, phosphorus, solids: g in one unit of the component.
     charge: mol in one unit.
+    residue: the share of its COD that ends as inert matter, and so is no part of its BOD5.
     in_sewage: the influent's ASM1 state that gives it, if that has another name, or its value in any sewage.
     stand_in: what one unit becomes in a biology that lacks it.
     floor: below this concentration, the solver's error counts against the floor.
     seed: in the sludge of a cold start, if not as in the sewage.
     kla_share: of a gas that air strips, its KLa over oxygen's. Its saturation is its value in sewage.
+    passive: no organism depends on it, so it has no say in the solver's steps.
     """
 
     name: str
     kind: Kind
     cod: float = 0.0
-    nitrogen: float | str = 0.0
-    phosphorus: float | str = 0.0
+    nitrogen: Content = 0.0
+    phosphorus: Content = 0.0
     charge: float = 0.0
-    solids: float = 0.0
+    solids: Content = 0.0
+    residue: Content = 0.0
     in_sewage: str | float | None = None
     stand_in: Row | None = None
     floor: float = 1.0
     seed: float | None = None
     kla_share: float = 0.0
+    passive: bool = False
 
-    def content(self, element: Element, p: Mapping[str, Any]) -> Value:
+    def content(self, element: Element | Literal["residue"], p: Mapping[str, Any]) -> Value:
+        p = {**_UNSTATED, **p}
         amount = getattr(self, element)
-        return p[amount] if isinstance(amount, str) else amount
+        return p[amount] if isinstance(amount, str) else amount(p) if callable(amount) else amount
 
     @property
     def background(self) -> float:
@@ -93,6 +102,14 @@ class Process:
     stoichiometry: Row
 
 
+class Bridge(NamedTuple):
+    """Between a biology and ASM1, in whose terms sewage arrives and the digester's interfaces are written."""
+
+    contents: Callable[[Mapping[str, Any]], Fields]
+    to_asm1: Callable[[Mapping[str, Any], Mapping[str, Any]], dict[str, Any]]
+    from_asm1: Callable[[Mapping[str, Any], Mapping[str, Any]], dict[str, Any]]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Biology:
     """Concentrations `c` are in g/m3, alkalinity in mol/m3 and `T` in degC. They may be numbers, arrays or symbols.
@@ -101,6 +118,8 @@ class Biology:
     surface_kla: of an unaerated tank in the model's benchmark, 1/d.
     memory: the rates of states that belong to a tank's sludge, and that water does not carry along.
     n2o_pathways: the processes whose turnover of N2O is reported, by the name of the series.
+    closing: by element, the component that closes its balance in every row, in this order.
+    dosed_carbon: what external carbon is. bridge: for a biology that is not built on ASM1's states.
     """
 
     name: str
@@ -112,6 +131,9 @@ class Biology:
     surface_kla: float = 0.0
     memory: Mapping[str, Callable[[Fields, Fields], Value]] = field(default_factory=dict)
     n2o_pathways: Mapping[str, str] = field(default_factory=dict)
+    closing: Mapping[Element, str] = field(default_factory=lambda: {"phosphorus": "S_PO4"})
+    dosed_carbon: str = "S_S"
+    bridge: Bridge | None = None
 
     def __repr__(self) -> str:
         return self.name
@@ -128,6 +150,10 @@ class Biology:
     def solubles(self) -> tuple[str, ...]:
         return tuple(name for name in self.components if name not in self.particulates)
 
+    @cached_property
+    def passive(self) -> tuple[str, ...]:
+        return tuple(component.name for component in self.table if component.passive)
+
     def of_kind(self, *kinds: Kind) -> tuple[str, ...]:
         return tuple(component.name for component in self.table if component.kind in kinds)
 
@@ -137,12 +163,22 @@ class Biology:
         k = self.at_temperature(p, c.T)
         return {process.name: process.rate(seen, k) for process in self.processes}
 
+    def matrix(self, p: Fields) -> dict[str, Mapping[str, Value]]:
+        """The Gujer matrix by process, with the entries that close each row."""
+        return {process.name: self._close(dict(process.stoichiometry(p)), p) for process in self.processes}
+
+    def _close(self, row: dict[str, Value], p: Fields) -> dict[str, Value]:
+        for element, name in self.closing.items():
+            held = self.table[self.components.index(name)].content(element, p)
+            row[name] = row.get(name, 0.0) - self.content(element, row, p, row) / held
+        return row
+
     def conversion(self, rates: Mapping[str, Value], p: Fields) -> Fields:
         """Of each component, in g/(m3 d), from the processes named in `rates`."""
         net = Fields(dict.fromkeys((*self.components, N2.name), 0.0))
-        for process in self.processes:
-            for name, coefficient in process.stoichiometry(p).items():
-                net[name] = net[name] + coefficient * rates.get(process.name, 0.0)
+        for process, row in self.matrix(p).items():
+            for name, coefficient in row.items():
+                net[name] = net[name] + coefficient * rates.get(process, 0.0)
         return net
 
     def turnover(self, rates: Mapping[str, Value], p: Fields) -> dict[str, Value]:
@@ -153,11 +189,13 @@ class Biology:
             growing = [name for name, row in rows.items() if any(row.get(x) == 1.0 for x in self.of_kind(*kinds))]
             return self.conversion({name: rates[name] for name in growing}, p)
 
-        nitrifiers = by_growth("nitrifier")
+        nitrifiers, autotrophs = by_growth("nitrifier"), set(self.of_kind(*AUTOTROPHS))
+        acceptors = set(self.of_kind("do", *OXIDISED))
+        respiring = [name for name, row in rows.items() if acceptors & row.keys() and not autotrophs & row.keys()]
         return {
             "n2_formed": self.conversion(rates, p).S_N2,
             "nitrified": -nitrifiers.S_NH - self.particulate_nitrogen(nitrifiers, p),
-            "organics_oxidised": -self.cod(by_growth("heterotroph")),
+            "organics_oxidised": -self.cod(self.conversion({name: rates[name] for name in respiring}, p)),
             "nitrifier_growth": self.cod(by_growth(*AUTOTROPHS)),
             **{name: absolute(rows[process]["S_N2O"]) * rates[process] for name, process in self.n2o_pathways.items()},
         }
@@ -167,15 +205,18 @@ class Biology:
         names = set(of)
         return total(each.content(element, p) * c[each.name] for each in self.table if each.name in names)
 
-    def tss(self, c: Mapping[str, Any]) -> Any:
-        return self.content("solids", c, {}, self.particulates)
+    def tss(self, c: Mapping[str, Any], p: Mapping[str, Any] | None = None) -> Any:
+        return self.content("solids", c, p or {}, self.particulates)
+
+    def vss(self, c: Mapping[str, Any]) -> Any:
+        return self.content("cod", c, {}, self.particulates) / COD_PER_VSS
 
     def cod(self, c: Mapping[str, Any]) -> Any:
         return self.content("cod", c, {}, self.of_kind(*ORGANIC))
 
     def degradable_cod(self, c: Mapping[str, Any], p: Mapping[str, Any]) -> Any:
-        biomass = self.content("cod", c, p, self.of_kind(*BIOMASS))
-        return self.content("cod", c, p, self.of_kind("substrate")) + (1 - p["f_P"]) * biomass
+        degradable = (each for each in self.table if each.kind in ("substrate", "storage", *BIOMASS))
+        return total(each.cod * (1 - each.content("residue", p)) * c[each.name] for each in degradable)
 
     def particulate_nitrogen(self, c: Mapping[str, Any], p: Mapping[str, Any]) -> Any:
         return self.content("nitrogen", c, p, self.particulates)
@@ -187,16 +228,21 @@ class Biology:
     def nitrogen(self, c: Mapping[str, Any], p: Mapping[str, Any]) -> Any:
         return self.soluble_nitrogen(c, p) + self.particulate_nitrogen(c, p)
 
+    def phosphorus(self, c: Mapping[str, Any], p: Mapping[str, Any]) -> Any:
+        return self.content("phosphorus", c, p, self.components)
+
     def analyse(self, c: Mapping[str, Any], p: Mapping[str, Any], bod5_per_cod: float) -> dict[str, Any]:
         """What a laboratory would find, under the names of `outfall.biology.water`."""
         dissolved_organics = (name for name in self.of_kind(*ORGANIC) if name in self.solubles)
         return {
             "cod": self.cod(c),
             "bod5": bod5_per_cod * self.degradable_cod(c, p),
-            "tss": self.tss(c),
+            "tss": self.tss(c, p),
+            "tp": self.phosphorus(c, p),
             "sbn": self.content("nitrogen", c, p, dissolved_organics),
             "pbn": self.particulate_nitrogen(c, p),
             **{each.kind: c[each.name] for each in self.table if each.kind in ("nh4", *OXIDISED, "alkalinity")},
+            "po4": c["S_PO4"],
         }
 
     def translate(self, source: Biology, c: Mapping[str, Value], p: Fields) -> Fields:
@@ -209,6 +255,10 @@ class Biology:
                 continue
             if component.stand_in is None:
                 raise ValueError(f"{self} cannot place {component.name} of {source}: give it a `stand_in`")
-            for name, amount in component.stand_in(p).items():
+            stand_in = component.stand_in(p)
+            for name, amount in stand_in.items():
                 water[name] = water[name] + amount * c[component.name]
+            if component.phosphorus:  # what the stand-ins do not hold is set free
+                lost = component.content("phosphorus", p) - self.content("phosphorus", stand_in, p, stand_in)
+                water["S_PO4"] = water["S_PO4"] + lost * c[component.name]
         return water

@@ -1,13 +1,18 @@
 """Water as a laboratory reports it, measured or simulated.
 
 A `Water` maps `flow` (m3/d) and concentrations (g/m3) to numbers, arrays or xarray variables: `cod`, `bod5`, `tss`,
-and as N `nh4`, `sbn` and `pbn` (soluble and particulate organic), `no3`, and where known `no2`, `no` and `n2o`.
+and as N `nh4`, `sbn` and `pbn` (soluble and particulate organic), `no3`, and where known `no2`, `no` and `n2o`;
+and as P, where known, `tp` and `po4`.
 """
 
 from collections.abc import Mapping
 from typing import Any
 
 Water = Mapping[str, Any]
+
+# Usual sewage, by whether it is settled. Both are assumed: docs/phosphorus.md sets them beside other figures.
+TP_PER_COD = {False: 0.016, True: 0.023}
+ACETATE_SHARE = 0.15  # of the readily degradable COD
 
 
 def tkn(water: Water) -> Any:

@@ -4,18 +4,29 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from outfall.biology.model import BOD_TREATED, BOD_UNTREATED, Biology
-from outfall.equipment.streams import NO_FLOW, empty, mix
+from outfall.equipment.streams import NO_FLOW, empty, inventory, mix
 from outfall.equipment.unit import COUNTED, COUNTER, Reports, States, Unit, Wiring
 from outfall.solver.block import Outputs, Slot
 from outfall.solver.expression import Fields
 
-_OF_RAW_SEWAGE = ("flow", "cod", "bod5", "tss", "nh4", "sbn", "pbn", "no3")
+_OF_RAW_SEWAGE = ("flow", "cod", "bod5", "tss", "nh4", "sbn", "pbn", "no3", "tp", "po4")
 
 
 def _at(place: str, analyses: Mapping[str, Any]) -> dict[str, Any]:
     kept = (name for name in analyses if place == "effluent" or name in _OF_RAW_SEWAGE)
     return {f"{place}_{name}": analyses[name] for name in kept}
+
+
+def _make_up_phosphate(series: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Carried phosphate goes below zero where the sewage has too little. The outfall has none then, and it is noted."""
+    if "effluent_po4" not in series:
+        return series
+    lacking = np.maximum(-series["effluent_po4"], 0.0)
+    made_up = {name: series[name] + lacking for name in ("effluent_po4", "effluent_tp")}
+    return {**series, **made_up, "phosphorus_lacking": series["effluent_flow"] / 1000 * lacking}
 
 
 def meter(biology: Biology, place: str, *, treated: Fields, untreated: Fields, p: Fields) -> Outputs:
@@ -35,6 +46,9 @@ class Meter(Unit):
 
     def balance(self, w: Wiring) -> None:
         w.add(meter, w.biology, self.place, treated=w.feed(), untreated=w.feed("untreated"), p=w.p)
+
+    def read(self, readings: Reports) -> Mapping[str, Any]:
+        return _make_up_phosphate(readings)
 
 
 def sampler(*, state: Fields, feed: Fields) -> Outputs:
@@ -63,12 +77,14 @@ class Sampler(Unit):
     def read(self, readings: Reports) -> Mapping[str, Any]:
         bod5_per_cod = BOD_TREATED if self.place == "effluent" else BOD_UNTREATED
         analyses = self.biology.analyse(self.composite(readings), self.parameters, bod5_per_cod)
-        return _at(self.place, analyses | {"flow": readings["Q"]}) | {"pumping_energy": self.pumping * readings["Q"]}
+        sampled = _at(self.place, analyses | {"flow": readings["Q"]})
+        return _make_up_phosphate(sampled | {"pumping_energy": self.pumping * readings["Q"]})
 
 
 def disposal(biology: Biology, *, sludge: Fields, p: Fields) -> Outputs:
-    solids, nitrogen = sludge.Q / 1000 * biology.tss(sludge), sludge.Q / 1000 * biology.nitrogen(sludge, p)
-    return {"report": {"sludge_flow": sludge.Q, "sludge_solids": solids, "sludge_nitrogen": nitrogen}}
+    a_day = inventory(biology, sludge, sludge.Q, p)
+    loads = {f"sludge_{name.removesuffix('_held')}": load for name, load in a_day.items()}
+    return {"report": {"sludge_flow": sludge.Q, **loads}}
 
 
 class Disposal(Unit):
@@ -78,8 +94,8 @@ class Disposal(Unit):
         w.add(disposal, w.biology, sludge=w.feed(), p=w.p)
 
 
-def add_solids(biology: Biology, *, tank: Fields, design: Fields, so_far: Fields) -> Outputs:
-    return {"solids": {"value": so_far.value + design.volume * biology.tss(tank)}}
+def add_solids(biology: Biology, *, tank: Fields, design: Fields, so_far: Fields, p: Fields) -> Outputs:
+    return {"solids": {"value": so_far.value + design.volume * biology.tss(tank, p)}}
 
 
 @dataclass(frozen=True)
@@ -92,5 +108,5 @@ class SolidsProbe(Unit):
         solids = w.zeros(("value",))
         for name, volume in self.volumes.items():
             ports = {"tank": w.contents(name), "design": w.constant({"volume": volume}), "so_far": solids}
-            solids = w.add(add_solids, w.biology, **ports)["solids"]
+            solids = w.add(add_solids, w.biology, p=w.p, **ports)["solids"]
         return {"solids": solids}

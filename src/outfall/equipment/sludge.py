@@ -15,9 +15,9 @@ STORAGE_EMPTY, STORAGE_FULL = 0.1, 0.9  # of the tank's volume
 STORAGE_BAND = 0.005
 
 
-def separate(biology: Biology, *, feed: Fields, design: Fields) -> Outputs:
+def separate(biology: Biology, *, feed: Fields, design: Fields, p: Fields) -> Outputs:
     """An ideal separator, which makes sludge of `design.tss`. A feed that is thicker still leaves as it came."""
-    thinness = maximum(biology.tss(feed), 1e-12) / design.tss
+    thinness = maximum(biology.tss(feed, p), 1e-12) / design.tss
     flow_share = where(thinness, 1.0, 1.0, CAPTURE * thinness)
     sludge = stream(biology, feed, flow_share * feed.Q, where(thinness, 1.0, 1.0, 1 / thinness))
     escaping = where(thinness, 1.0, 0.0, (1 - CAPTURE) / (1 - flow_share + 1e-30))
@@ -35,7 +35,7 @@ class Separator(Unit):
     liquor_pumping: float = 0.0
 
     def outlets(self, port: str, w: Wiring) -> Mapping[str, Slot]:
-        return w.add(separate, w.biology, feed=w.feed(), design=w.constant(asdict(self)))
+        return w.add(separate, w.biology, feed=w.feed(), design=w.constant(asdict(self)), p=w.p)
 
 
 def storage(biology: Biology, *, state: Fields, reject: Fields, design: Fields, p: Fields) -> Outputs:

@@ -53,14 +53,18 @@ def junction(*, first: Fields, second: Fields, third: Fields, links: Fields) -> 
 
 
 def water_states(biology: Biology, start: Mapping[str, float], slow: tuple[str, ...] = ()) -> States:
-    floors = {component.name: component.floor for component in biology.table} | {"T": 1.0}
-    return {name: (StateVariable(floor, slow=name in slow), start[name]) for name, floor in floors.items()}
+    variables = {each.name: StateVariable(each.floor, slow=each.name in slow) for each in biology.table}
+    for name in biology.passive:  # growth takes carried phosphate whether there is any or not
+        variables[name] = variables[name]._replace(weight=0.0, signed=name == "S_PO4")
+    variables["T"] = StateVariable(1.0, slow="T" in slow)
+    return {name: (variable, start[name]) for name, variable in variables.items()}
 
 
 def slow_states(biology: Biology) -> tuple[str, ...]:
-    return ("T", *biology.of_kind(*BIOMASS))
+    return ("T", *biology.of_kind(*BIOMASS, "mineral"))
 
 
 def inventory(biology: Biology, c: Mapping[str, Value], volume: Value, p: Fields) -> dict[str, Value]:
     """What a volume [m3] holds, in kg."""
-    return {"solids_held": volume / 1000 * biology.tss(c), "nitrogen_held": volume / 1000 * biology.nitrogen(c, p)}
+    held = {"solids": biology.tss(c, p), "nitrogen": biology.nitrogen(c, p), "phosphorus": biology.phosphorus(c, p)}
+    return {f"{name}_held": volume / 1000 * value for name, value in held.items()}

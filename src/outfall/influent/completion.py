@@ -8,7 +8,9 @@ import numpy as np
 
 from outfall.base.arrays import Array
 from outfall.base.errors import OutfallError
+from outfall.biology.asm2d import ASM2D
 from outfall.biology.model import BOD_UNTREATED, GRAMS_PER_MOL_N, TSS_PER_COD
+from outfall.biology.water import TP_PER_COD
 from outfall.influent.filling import diluted, fill_gaps
 from outfall.influent.fractions import Columns, Composition, composites
 from outfall.influent.generator import MAX_DAYS, Generator, days_from_averages
@@ -23,7 +25,10 @@ TKN_PER_COD = {False: 0.095, True: 0.13}  # raw: 11 g N to 60 g BOD5 (ATV-DVWK-A
 TEMPERATURE = 15.0  # degC, as in BSM1
 ALKALINITY, ALKALINITY_TKN = 7.0, 50.0  # mol/m3 as in BSM2; raised in proportion where TKN is above that many g/m3
 REJECT_ORGANIC_N, REJECT_TEMPERATURE = 0.03, 30.0  # g N/g COD, as in BSM2's reject water; degC
+REJECT_TP_PER_COD = 0.15  # some 100 g P/m3; assumed
 
+_PHOSPHORUS = ("tp", "po4")
+_PHOSPHATE_MISSED = 0.2
 _UNDILUTED = ("flow", "temperature", "alkalinity")
 _SET_BY = {"tss": "readily_degradable", "bod5": "particulate_inert"}  # the fraction that a measurement decides
 _NOTABLE = 0.02  # a simulated mean this far from the measured one is reported
@@ -45,8 +50,8 @@ class Account:
 
 
 def has_states(names: Mapping[str, object]) -> bool:
-    """Whether these columns are ASM1 states, and not lab quantities."""
-    return "S_S" in names and "X_S" in names
+    """Whether these columns are the states of ASM1 or ASM2d, and not lab quantities."""
+    return "X_S" in names and any(name in names for name in ("S_S", "S_F", "S_A"))
 
 
 def complete(
@@ -74,7 +79,17 @@ def complete(
         columns["temperature"] = np.full(len(columns["flow"]), TEMPERATURE)
         account.assume("temperature", f"not measured: {TEMPERATURE:g} degC")
     samples, generator, label = _in_time(columns, per_day, options, account)
-    influent = Influent(samples, label, start if len(day) > 1 else None, options.shares(), generator, composition)
+    influent = Influent(
+        samples,
+        label,
+        start if len(day) > 1 else None,
+        options.shares(composition.has_minerals),
+        generator,
+        composition,
+        from_january=per_day == 0,
+        tp_per_cod=REJECT_TP_PER_COD if options.reject_water else TP_PER_COD[options.settled],
+    )
+    _account_for_phosphorus(account, influent)
     _close(account, influent, options)
     return influent, account
 
@@ -152,15 +167,24 @@ def _as_reject_water(columns: Columns, account: Account) -> Columns:
 
 
 def _all_states(columns: Columns, options: InfluentOptions, account: Account) -> Columns:
-    if unused := [name for name in options.averages if name not in _UNDILUTED]:
+    if unused := [name for name in options.averages if name not in (*_UNDILUTED, *_PHOSPHORUS)]:
         raise OutfallError(f"the file has ASM1 states, so `{unused[0]}` would change nothing. Use `influent_scale`.")
-    if options.fractions.model_fields_set:
+    if options.fractions.model_fields_set - {"mineral", "volatile_acids"}:
         account.notes.append("`fractions` is not used: the file has ASM1 states.")
     if "S_NH" not in columns:
         raise OutfallError("the file has ASM1 states but no S_NH. Add that column, or name it under `columns`.")
     if "alkalinity" in columns:
         columns["S_ALK"] = columns.pop("alkalinity")
-    for name in ASM1_STATES:
+    if columns.keys() >= {"S_S", "S_F"}:
+        raise OutfallError("the file has both ASM1's S_S and ASM2d's S_F. Keep the states of one model.")
+    if "S_PO4" in columns and (rival := next((name for name in _PHOSPHORUS if name in options.averages), None)):
+        raise OutfallError(f"the file has S_PO4, so `{rival}` would change nothing. Use `influent_scale`.")
+    if "S_PO4" in columns:
+        columns = {name: values for name, values in columns.items() if name not in _PHOSPHORUS}
+    elif "po4" in columns and "tp" not in columns:
+        columns["S_PO4"] = columns.pop("po4")
+    of_asm2d = ("S_NO" if name == "S_NO3" else name for name in ASM2D.components if name != "S_N2")
+    for name in ASM1_STATES if "S_S" in columns else of_asm2d:
         if name not in columns:
             columns[name] = np.full(len(columns["flow"]), ALKALINITY if name == "S_ALK" else 0.0)
             account.assume(name, f"not in the file: {columns[name][0]:g}")
@@ -168,7 +192,7 @@ def _all_states(columns: Columns, options: InfluentOptions, account: Account) ->
 
 
 def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Composition, account: Account) -> Columns:
-    flow, fractions = lab["flow"], options.shares()
+    flow, fractions = lab["flow"], options.shares(composition.has_minerals)
     if "cod" not in lab and "bod5" not in lab:
         if not options.load_pe:
             raise OutfallError(
@@ -179,7 +203,7 @@ def _all_lab_quantities(lab: Columns, options: InfluentOptions, composition: Com
         account.give("bod5", f"{options.load_pe:,.0f} p.e. at {BOD5_PER_PE:g} g/d")
     if "cod" not in lab:
         ratio = 1 / (BOD_UNTREATED * fractions.degradable(composition.f_P))
-        if "tss" in lab and lab["bod5"].any():  # enough to hold the mean solids; those of storms are mostly mineral
+        if "tss" in lab and lab["bod5"].any() and not composition.has_minerals:  # enough to hold the mean solids
             solid_share = 1 - fractions.soluble_inert - fractions.readily_degradable / 2
             ratio = max(ratio, float((lab["tss"] @ flow) / (lab["bod5"] @ flow)) / TSS_PER_COD / solid_share)
         lab["cod"] = ratio * lab["bod5"]
@@ -225,12 +249,36 @@ def _in_time(
     return Samples(columns, 1), asked or Generator(), "given daily values, with a generated daily cycle"
 
 
+def _account_for_phosphorus(account: Account, influent: Influent) -> None:
+    columns = influent.samples.columns
+    if not influent.has_phosphorus:
+        account.assume("tp", f"not measured: {influent.tp_per_cod} times COD")
+        return
+    if "tp" not in columns:
+        account.give("tp", "phosphate, and what the organic matter holds")
+        return
+    means = influent.means()
+    given = {name: float(np.average(columns[name], weights=columns["flow"])) for name in _PHOSPHORUS if name in columns}
+    if means["tp"] > (1 + _NOTABLE) * given["tp"]:
+        account.notes.append(
+            f"tp averages {given['tp']:.3g} g/m3 but is simulated as {means['tp']:.3g}: the organic matter alone holds "
+            "that much. Check its unit, or lower `parameters: {i_P_XS: ...}`."
+        )
+    elif abs(means["po4"] - given.get("po4", means["po4"])) > _PHOSPHATE_MISSED * given.get("po4", 0.0):
+        account.notes.append(
+            f"po4 averages {given['po4']:.3g} g/m3 but is simulated as {means['po4']:.3g}, which is total P less that "
+            "of the organic matter. Check that it is given as P; `parameters: {i_P_XS: ...}` moves it."
+        )
+
+
 def _close(account: Account, influent: Influent, options: InfluentOptions) -> None:
     """Put the means into the account, and say where the model could not take a measurement as it was."""
     columns, means = influent.samples.columns, influent.means()
     flow, reached = columns["flow"], composites(influent.states(), influent.composition)
     if not (means["cod"] > 0 and means["tkn"] > 0):
         raise OutfallError("COD or nitrogen is zero throughout. Name the right column, or give an average.")
+    if "cod" not in columns and "X_ISS" not in columns and influent.composition.has_minerals:
+        account.assume("tss", f"the file has no X_ISS: {influent.fractions.mineral:.0%} of the solids are mineral")
     for name in ("bod5", "tss", "nh4"):
         if "cod" not in columns:
             break
@@ -252,7 +300,8 @@ def _close(account: Account, influent: Influent, options: InfluentOptions) -> No
     }
     for name, share in influent.fractions.model_dump().items():
         decided = {_SET_BY.get(measured) for measured in columns} | ({"ammonium"} if "nh4" in columns else set())
-        if "cod" in columns and name not in decided:
+        counts = {"mineral": influent.composition.has_minerals, "volatile_acids": influent.composition.ferments}
+        if "cod" in columns and name not in decided and counts.get(name, True):
             given = name in options.fractions.model_fields_set
             water = "reject water" if options.reject_water else f"{'settled' if options.settled else 'raw'} sewage"
             why = "" if given else f"usual for {water}"

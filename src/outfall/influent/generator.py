@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter
 
 from outfall.base.arrays import Array
 from outfall.base.model import Frozen, Share
-from outfall.influent.fractions import COD_STATES, Columns
+from outfall.influent.fractions import WITH_COD, Columns
 from outfall.plant.case import SAMPLES_PER_DAY
 
 MAX_DAYS = 7320  # twenty years
@@ -19,7 +19,7 @@ DAYS_PER_YEAR = 365.0
 _FLOW_CYCLE = ((0.224, 15.5), (0.300, 9.7), (0.147, 2.5))
 _COD_CYCLE = ((0.453, 15.2), (0.405, 10.5), (0.252, 3.0))
 _NITROGEN_CYCLE = ((0.440, 14.1), (0.530, 9.7), (0.320, 2.4))
-_NITROGEN_STATES = ("S_NH", "S_ND", "X_ND")
+_WITH_NITROGEN = ("S_NH", "S_ND", "X_ND", "S_PO4", "X_PP")  # phosphate comes with urine too
 
 _WET_AFTER_DRY, _WET_AFTER_WET = 0.18, 0.45  # so a quarter of all days are wet, in spells of two
 _LOAD_SCATTER = 0.07  # from day to day, relative
@@ -92,8 +92,8 @@ def with_daily_cycle(daily: Mapping[str, Array], generator: Generator) -> Column
     fine_flow = _spread(dry, flow_cycle) + _spread(flow - dry)
     fine = {"flow": fine_flow.ravel()}
     for name, values in daily.items():
-        if name in COD_STATES or name in _NITROGEN_STATES:
-            cycle = cod_cycle if name in COD_STATES else nitrogen_cycle
+        if name in WITH_COD or name in _WITH_NITROGEN:
+            cycle = cod_cycle if name in WITH_COD else nitrogen_cycle
             fine[name] = (_spread(values * flow, cycle) / fine_flow).ravel()
         elif name == "temperature":
             fine[name] = np.interp(time, np.arange(len(flow)) + 0.5, values)

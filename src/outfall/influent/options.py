@@ -7,7 +7,7 @@ from pydantic import Field, create_model, field_validator, model_validator
 from outfall.base.model import Frozen, Positive
 from outfall.catalogue.quantities import AVERAGES
 from outfall.influent.filling import Rule
-from outfall.influent.fractions import REJECT_WATER, SETTLED, Fractions
+from outfall.influent.fractions import LEAST_SHARE, READILY_DEGRADABLE_WITH_MINERALS, REJECT_WATER, SETTLED, Fractions
 from outfall.influent.generator import MAX_DAYS, Generator
 
 _Averages: Any = create_model(
@@ -50,7 +50,12 @@ class InfluentOptions(_Averages):
     def averages(self) -> dict[str, float]:
         return {name: value for name in AVERAGES if (value := getattr(self, name)) is not None}
 
-    def shares(self) -> Fractions:
+    def shares(self, with_minerals: bool = False) -> Fractions:
         """The fractions in force: those given, over the defaults for this kind of water."""
         usual = REJECT_WATER if self.reject_water else SETTLED if self.settled else {}
-        return Fractions(**usual | self.fractions.model_dump(exclude_unset=True))
+        shares = Fractions(**usual | self.fractions.model_dump(exclude_unset=True))
+        if not with_minerals or self.reject_water or "readily_degradable" in self.fractions.model_fields_set:
+            return shares
+        room = 1 - LEAST_SHARE - shares.soluble_inert - shares.particulate_inert - shares.heterotrophs
+        readily = min(READILY_DEGRADABLE_WITH_MINERALS[self.settled], room)
+        return shares.model_copy(update={"readily_degradable": readily})

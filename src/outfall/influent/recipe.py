@@ -11,9 +11,11 @@ import xarray as xr
 from pydantic import Field
 
 from outfall.base.model import Frozen
-from outfall.influent.fractions import Columns, Composition, Fractions, composites, fractionate, scale_states
+from outfall.biology.water import TP_PER_COD
+from outfall.influent import fractions as split
+from outfall.influent.fractions import Columns, Composition, Fractions, composites
 from outfall.influent.generator import Generator, with_daily_cycle
-from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY
+from outfall.plant.case import ASSUMED_P, FILE_STATES, SAMPLES_PER_DAY
 
 Multiplier = Annotated[float, Field(ge=0.05, le=20)]
 
@@ -54,7 +56,10 @@ class Samples:
 
 @dataclass(frozen=True)
 class Influent:
-    """`generator` adds the daily cycle to daily samples; without one, each day's values are held all day."""
+    """`generator` adds the daily cycle to daily samples; without one, each day's values are held all day.
+
+    `tp_per_cod` gives the phosphorus of samples that have none.
+    """
 
     samples: Samples
     label: str = field(compare=False)
@@ -64,6 +69,8 @@ class Influent:
     composition: Composition = field(default_factory=Composition)
     scale: Scale = field(default_factory=Scale)
     temperature_shift: float = 0.0
+    from_january: bool = False  # it has no dates, and its first day is 1 January
+    tp_per_cod: float = TP_PER_COD[False]
 
     @property
     def generated(self) -> bool:
@@ -83,24 +90,36 @@ class Influent:
 
     def digest(self) -> str:
         """Changes with all that shapes the built series, this package's code included."""
-        parts = (self.fractions, self.generator, self.composition, self.scale, self.temperature_shift)
+        parts: tuple = (self.fractions, self.generator, self.composition, self.scale, self.temperature_shift)
+        parts += (self.tp_per_cod, self.start, self.from_january)  # a permit is judged on the calendar
         return hashlib.sha256(f"{self.samples.digest} {parts!r}".encode()).hexdigest()
 
+    @property
+    def has_phosphorus(self) -> bool:
+        return bool(self.samples.columns.keys() & {"tp", "po4", "S_PO4"})
+
     def states(self) -> Columns:
-        """ASM1 states, flow and temperature, at the times of the samples."""
-        given, scale = self.samples.columns, self.scale
+        """The states that `Case.influent` asks for, with flow and temperature, at the times of the samples."""
+        given, scale, c = self.samples.columns, self.scale, self.composition
         if "cod" in given:
-            states = fractionate(given, self.fractions, self.composition)
+            states = split.fractionate(given, self.fractions, c)
         else:
-            states = {name: given[name] for name in ASM1_STATES}
-        states = scale_states(states, self.composition, cod=scale.cod, tkn=scale.tkn, nh4=scale.nh4)
+            states = {name: given[name] for name in FILE_STATES if name in given}
+            states = split.from_asm2d(states, c) if "S_F" in given else states
+        states = split.with_acetate(split.with_minerals(states, given, self.fractions, c), self.fractions, c)
+        if "S_PO4" not in states and "po4" in given and "tp" not in given:
+            states["S_PO4"] = given["po4"]
+        elif "S_PO4" not in states or "tp" in given:
+            total = given["tp"] if "tp" in given else self.tp_per_cod * composites(states, c)["cod"]
+            states = split.with_phosphate(states, total, c)
+        states = split.scale_states(states, c, cod=scale.cod, tkn=scale.tkn, nh4=scale.nh4)
         return states | {
             "flow": given["flow"] * scale.flow,
             "temperature": given["temperature"] + self.temperature_shift,
         }
 
     def means(self) -> dict[str, float]:
-        """Mean flow and temperature, and flow-weighted `cod`, `bod5`, `tss`, `tkn`, `tn` and `nh4`, as simulated."""
+        """Mean flow and temperature, and the flow-weighted means of what `composites` gives, as simulated."""
         states = self.states()
         flow, lab = states["flow"], composites(states, self.composition)
         return {
@@ -119,7 +138,8 @@ class Influent:
         if len(columns["flow"]) % SAMPLES_PER_DAY == 0:  # whole days need the sample at which the last one ends
             columns = {name: np.append(values, values[-1]) for name, values in columns.items()}
         return xr.Dataset(
-            {name: ("time", columns[name]) for name in (*ASM1_STATES, "flow", "temperature")},
+            {name: ("time", values) for name, values in columns.items()},
             coords={"time": np.arange(len(columns["flow"])) / SAMPLES_PER_DAY},
-            attrs={"label": self.label} | ({"start": self.start.isoformat()} if self.start else {}),
+            attrs={"label": self.label, "from_january": int(self.from_january), ASSUMED_P: int(not self.has_phosphorus)}
+            | ({"start": self.start.isoformat()} if self.start else {}),
         )

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from outfall.base.errors import OutfallError
+from outfall.biology import minerals
 from outfall.biology.model import Biology
+from outfall.biology.water import ACETATE_SHARE, TP_PER_COD
 from outfall.control.timer import DAY, Timer
-from outfall.plant.case import ASM1_STATES, SAMPLES_PER_DAY, Case
+from outfall.plant.case import ASM1_STATES, FURTHER_STATES, SAMPLES_PER_DAY, Case
 from outfall.plant.graph import Graph
 from outfall.solver.stepper import InputSeries
 
@@ -36,7 +39,7 @@ class Forcing:
 def influent_stream(case: Case, biology: Biology) -> Inputs:
     given = case.influent.variables
     columns = {name: np.asarray(given[name].values, float) for name in given if name != "time"}
-    for name in (*ASM1_STATES, "flow", "temperature", *({"do_setpoint"} & columns.keys())):
+    for name in (*ASM1_STATES, "flow", "temperature", *({"do_setpoint", *FURTHER_STATES} & columns.keys())):
         if name not in columns:
             raise OutfallError(f"the influent has no {name}")
         if not (columns[name].size and columns[name].min() >= 0 and columns[name].max() < math.inf):
@@ -46,9 +49,21 @@ def influent_stream(case: Case, biology: Biology) -> Inputs:
         raise OutfallError("the influent's time must run from 0 in steps of 15 minutes, in days")
     if not np.sum(_opening(columns["flow"])) > 0:
         raise OutfallError(f"the influent has no flow in its first {SETTLING_DAYS} days")
+    return _as_components(columns, biology, case.plant.parameters) | {"T": columns["temperature"], "Q": columns["flow"]}
+
+
+def _as_components(
+    columns: Mapping[str, np.ndarray], biology: Biology, p: Mapping[str, float]
+) -> dict[str, np.ndarray | float]:
+    given: dict[str, Any] = {**dict.fromkeys(minerals.COMPONENTS, 0.0), **columns}
+    if biology.bridge:
+        converted = biology.bridge.from_asm1({"S_A": ACETATE_SHARE * given["S_S"]} | given, p)
+        given = {name: np.maximum(values, 0.0) for name, values in converted.items()}
     sources = {each.name: each.name if each.in_sewage is None else each.in_sewage for each in biology.table}
-    sources |= {"T": "temperature", "Q": "flow"}
-    return {name: columns[source] if isinstance(source, str) else source for name, source in sources.items()}
+    water = {name: given[source] if isinstance(source, str) else source for name, source in sources.items()}
+    if "S_PO4" not in columns:
+        water["S_PO4"] = np.maximum(TP_PER_COD[False] * biology.cod(water) - biology.phosphorus(water, p), 0.0)
+    return water
 
 
 def _opening(values: np.ndarray | float) -> np.ndarray:

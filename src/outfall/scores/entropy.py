@@ -13,6 +13,7 @@ from outfall.scores.quality import quality_scores, reduction_pct
 from outfall.scores.settings import Backgrounds, Esea
 
 COMPOUNDS = ("nh4", "sbn", "pbn", "no3", "no2")
+PHOSPHORUS_COMPOUNDS = ("po4", "bound_p")
 
 G_PER_M3 = 1e-6  # as a mass fraction of water
 # The paper prints none of these four. Mass fractions are kg N/kg.
@@ -40,14 +41,16 @@ def entropy(share: Numeric, fraction: Numeric) -> Numeric:
     return -share * np.log2(np.maximum(fraction, _TRACE))
 
 
-def water_entropy(water: Water, throughput: Numeric, backgrounds: Backgrounds) -> dict[str, Numeric]:
+def water_entropy(
+    water: Water, throughput: Numeric, backgrounds: Backgrounds, compounds: tuple[str, ...] = COMPOUNDS
+) -> dict[str, Numeric]:
     """Per compound, the entropy [bits] of discharging `water`, for a plant that receives `throughput` kg N/d."""
     return {
         name: entropy(
             load(water, np.maximum(water[name], 0.0)) / throughput,
             diluted_fraction(water[name] * G_PER_M3, getattr(backgrounds, name) * G_PER_M3),
         )
-        for name in COMPOUNDS
+        for name in compounds
         if name in water
     }
 
@@ -81,3 +84,20 @@ def esea(
         "entropy_raw_by_compound": raw,
         "entropy_water_by_compound": water,
     }
+
+
+def esea_of_phosphorus(
+    influent: Water, effluent: Water, *, to_sludge: Numeric, sludge_fraction: Numeric, settings: Esea
+) -> dict[str, Any]:
+    """Our extension: the paper's equations for phosphate and for all other P, neither of which goes to the air.
+
+    `to_sludge` is in kg P/d, and `sludge_fraction` in kg P per kg of wet sludge.
+    """
+    throughput = load(influent, influent["tp"])
+
+    def discharged(water: Water) -> Numeric:
+        parts = {"flow": water["flow"], "po4": water["po4"], "bound_p": water["tp"] - water["po4"]}
+        return sum(water_entropy(parts, throughput, settings.backgrounds, PHOSPHORUS_COMPOUNDS).values())
+
+    before, after = discharged(influent), discharged(effluent) + entropy(to_sludge / throughput, sludge_fraction)
+    return {"delta_h_p": reduction_pct(before, after), "entropy_raw_p": before, "entropy_treated_p": after}

@@ -18,6 +18,11 @@ def quality_index_rest(water: Water, weights: Weights) -> Numeric:
     return load(water, weights.tss * water["tss"] + weights.cod * water["cod"] + weights.bod5 * water["bod5"])
 
 
+def quality_index_p(water: Water, weights: Weights) -> Numeric:
+    """What total phosphorus [g P/m3] adds to the index [kg pollution units/d]. The paper has no such term."""
+    return load(water, weights.tp * water["tp"])
+
+
 def reduction_pct(before: Numeric, after: Numeric) -> Numeric:
     """At most 100 %, and negative for a rise. `before` must be above 0."""
     return 100 * (before - after) / before
