@@ -1,6 +1,7 @@
 """A plant's cases with its fit in place."""
 
 import json
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -105,6 +106,8 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
     site = with_values(site, fit.values)
     sized, shifts = prepare(study, site, record, table), fit.shifts()
     own = sized.plant
+    if shifts.get("aeration_efficiency"):  # it was fitted to a meter, and holds whatever value it started from
+        shifts["aeration_efficiency"] = math.log(fit.factors["aeration_efficiency"].fitted / own.aeration_efficiency)
     base = shift_case(CaseSpec(site.id, "", {}, own, sized.influent, None, site.settings), shifts, own, changed)
     assert base.plant is not None
     flow, usual = base.influent.means()["flow"], site.settings.site_energy

@@ -212,13 +212,14 @@ def _samples(series: Series, options: Measurements, flow: float, origin: date | 
 
 
 def _find_do_probes(accepted: dict[str, Series], plant: Plant) -> dict[str, float]:
-    """The probes that stand for the set point, each with its tank's offset from it. Fixed aeration has none."""
+    """The probes that stand for the set point, each with its tank's offset from it. Not every plant has one."""
     tanks = {name: kind_and_tank(name)[1] for name in accepted if name.startswith("tank_do")}
-    if plant.aeration == "ratio":
+    if not plant.holds_do_setpoint:
+        return {}
+    if plant.aeration != "per-tank":
         return {name: 0.0 for name, tank in tanks.items() if tank in (None, plant.do_tank)}
-    offsets = plant.do_offsets if plant.aeration == "per-tank" else None
-    by_name = {name: offsets[tank - 1] if offsets and tank else 0.0 for name, tank in tanks.items()}
-    return {} if plant.aeration == "fixed" else by_name
+    offsets = plant.do_offsets
+    return {name: offsets[tank - 1] if offsets and tank else 0.0 for name, tank in tanks.items()}
 
 
 def _oxygen(probes: list[tuple[Series, float]], prepared: Prepared) -> np.ndarray:
