@@ -142,11 +142,11 @@ class History:
         return trials
 
     def read_setpoint(self, plant: Plant) -> pd.Series:
-        """The `do_setpoint` that each day's DO stands for. Fixed aeration has none.
+        """The `do_setpoint` that each day's DO stands for. Fixed or switched air and a cascade have none.
 
         Where no probe is in a tank that the model controls, it is read from those that were ever moved, or from all.
         """
-        if plant.aeration == "fixed":
+        if not plant.holds_do_setpoint:
             return pd.Series(index=pd.Index([], dtype=int), dtype=float)
         offsets = dict(enumerate(plant.do_offsets or [0.0] * len(plant.aerated), 1))
         loops: dict[int | None, float] = {plant.do_tank: 0.0}

@@ -10,6 +10,7 @@ import xarray as xr
 from outfall.base.errors import OutfallError
 from outfall.base.status import OK, Status
 from outfall.forecast import results as method
+from outfall.forecast.aeration import share_aerator
 from outfall.forecast.inputs import Baseline, baseline
 from outfall.study import InfluentRecord, Site, Study, prepare
 from outfall.study.forecast_settings import ForecastSettings
@@ -44,6 +45,7 @@ def forecast_plant(study: Study, site: Site, record: InfluentRecord, accepted: p
         raise OutfallError("The forecast is for whole plants, not for a side stream. Use `outfall run`.")
     settings = site.forecast or ForecastSettings()
     prepared = prepare(replace(study, changes={}), site, record, accepted)
+    settings = share_aerator(settings, prepared.plant, site.given)
     known = baseline(
         settings,
         table=accepted,

@@ -42,6 +42,8 @@ class Tag(StrEnum):
     NOT_MEASURED = "not measured"
     STEP_TOO_LARGE = "step too large"
     ADDS_N2O_RISK = "adds N2O risk"
+    ADDS_BULKING_RISK = "adds bulking risk"
+    AIR_AT_FLOOR = "air at floor"
     NOT_WORTH_IT = "not worth it"
     CO2E_UNSURE = "CO2e unsure"
     N2O_NOT_CLAIMED = "N2O not claimed"
@@ -191,6 +193,7 @@ def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
     permit = (Tag.NOT_SURE_ENOUGH, f"has a chance of only {np.floor(100 * chance + 1e-9):.0f} % to keep the permit")
     if not options.is_anchored and options["permit_met"][column] != 1:
         permit = (Tag.OVER_PERMIT, "breaks the permit in the model")
+    bulking = risk_words(options.today("bulking_risk")), risk_words(options["bulking_risk"][column])
     reasons = {
         Guard.PERMIT: permit,
         Guard.RISK_CAP: (Tag.OVER_RISK_CAP, f"has an N2O risk of {risk}, which is not within the cap"),
@@ -198,6 +201,8 @@ def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
             Tag.ADDS_N2O_RISK,
             f"raises N2O risk from {risk_words(options.today('n2o_risk_mean'))} to {risk}",
         ),
+        Guard.BULKING: (Tag.ADDS_BULKING_RISK, f"raises the risk of bulking from {bulking[0]} to {bulking[1]}"),
+        Guard.AIR_FLOOR: (Tag.AIR_AT_FLOOR, "is promised no saving, as the plant's record shows its air at the floor"),
         Guard.STEP: (Tag.STEP_TOO_LARGE, "is more than one step away"),
         Guard.SAVING: (Tag.NOT_WORTH_IT, "saves too little, or not surely enough"),
     }
@@ -238,6 +243,10 @@ def on_choice(guards: Guards, column: int) -> Iterator[Caveat]:
         yield Caveat(tag, f"A tank would be at high N2O risk for {high:.0f} % of the time{today}.")
     if (held := options["do_setpoint_held_pct"][column]) < HELD_PCT:
         text = f"The blowers hold this set point for {held:.0f} % of the time. The figures allow for that."
+        if options["at_least_air_pct"][column] > options["at_most_air_pct"][column]:
+            text = (
+                f"For {100 - held:.0f} % of the time a tank's DO floats at its least air. The figures allow for that."
+            )
         yield Caveat(Tag.SET_POINT_NOT_HELD, text)
     yield from _edges(options, column) if moves else ()
     if options.counts_ipcc_n2o:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from outfall.recommend.air import find_bulking_slack, find_floor_slack, step_in_do
 from outfall.recommend.options import Options, value_at
 from outfall.store.run_view import LOW, MEDIAN, UNKNOWN, position
 from outfall.study.keys import WASTING
@@ -23,6 +24,8 @@ class Guard(StrEnum):
     PERMIT = "permit"
     RISK_CAP = "risk cap"
     ADDED_RISK = "added risk"
+    BULKING = "bulking"
+    AIR_FLOOR = "air floor"
     STEP = "step"
     SAVING = "saving"
 
@@ -58,6 +61,8 @@ class Guards:
             Guard.PERMIT: permit,
             Guard.RISK_CAP: cap,
             Guard.ADDED_RISK: most_added - np.nan_to_num(risk - options.today("n2o_risk_mean")),
+            Guard.BULKING: find_bulking_slack(options) - self._margin(Guard.BULKING, 0.02),
+            Guard.AIR_FLOOR: find_floor_slack(options),
             Guard.STEP: goal.max_step - self._margin(Guard.STEP, (goal.max_step - 1) / 10) - self._steps,
         }
 
@@ -139,6 +144,11 @@ def start_of(options: Options, key: str) -> Any:
 
 def step_of(options: Options, key: str, column: int) -> float:
     """The size of a key's move from the present setting, as the factor in DO that is as bold."""
+    moves = position([options.setting(options.present)[key]], options.setting(column)[key]) is None
+    return max(_step_in_value(options, key, column), step_in_do(options, key, column) if moves else 1.0)
+
+
+def _step_in_value(options: Options, key: str, column: int) -> float:
     start, end = start_of(options, key), options.setting(column)[key]
     if column == options.present:
         return 1.0

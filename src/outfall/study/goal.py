@@ -27,6 +27,10 @@ class Goal(Frozen):
     max_added_risk: float | None = Field(
         default=None, ge=0, le=1, description="the most that n2o_risk_mean may rise; 0.2 unless N2O is in the goal"
     )
+    max_added_bulking: float = Field(default=0.4, ge=0, le=1, description="the most that bulking_risk may rise")
+    max_air_at_floor_pct: float = Field(
+        default=15.0, ge=0, le=100, description="above this share of measured air at its floor, DO is not lowered"
+    )
     budget: float | None = Field(default=None, description="the most that the fleet may cost to run, a year")
     co2e_target: float | None = Field(default=None, description="the most that the fleet may emit, t CO2e a year")
     scenario: str | None = Field(default=None, description="base, or else the study's first")
