@@ -10,6 +10,7 @@ import xarray as xr
 from outfall.base.errors import OutfallError
 from outfall.catalogue import registry
 from outfall.engine.figures import Value
+from outfall.engine.power import rate_days
 from outfall.engine.summary import Summary, summarise
 from outfall.permits.judging import judge, permit_notes
 from outfall.plant.case import Case
@@ -40,8 +41,10 @@ def score(summary: Summary, settings: ScoreSettings, reference: Reference | None
     values = summary.values
     totals = dict(values) | energy_balance(values, settings.biogas)
     totals |= site_energy(totals, settings.site_energy)
-    totals |= greenhouse_account(values, settings.greenhouse, settings.biogas, reference or Reference.of(values))
-    priced = price_days(totals, count_n2o(totals, summary.days, settings), settings)
+    rates, mean_rates = rate_days(summary.power, totals, summary.days, settings)
+    totals |= mean_rates
+    totals |= greenhouse_account(totals, settings.greenhouse, settings.biogas, reference or Reference.of(values))
+    priced = price_days(totals, count_n2o(totals, summary.days | rates, settings), settings)
     totals |= zip(priced, average_days(np.array([*priced.values()]), summary.days).tolist(), strict=True)
     notes = [*summary.notes, *greenhouse_notes(values, settings.greenhouse), *permit_notes(settings.permit)]
     notes += cost_notes(totals)
@@ -49,7 +52,7 @@ def score(summary: Summary, settings: ScoreSettings, reference: Reference | None
         totals | judge(values, summary.distributions, settings.permit) | {"score_notes": "\n".join(notes)},
         summary.rules,
         settings.tariff.currency,
-        summary.days,
+        summary.days | rates,
         priced,
     )
 

@@ -16,6 +16,7 @@ import xarray as xr
 from outfall.engine.control import control_notes, control_values
 from outfall.engine.days import select_priced
 from outfall.engine.figures import Value, check_health, compute_figures, withhold
+from outfall.engine.power import pack_power
 from outfall.engine.series import Arrays, average, derive, put_time_last, read_tanks, select_stored
 from outfall.permits.composites import pack_effluent
 from outfall.plant.case import Case
@@ -38,12 +39,14 @@ class Summary:
     daily: Arrays
     fine: Arrays
     days: Arrays
+    power: Arrays
 
     def to_bytes(self) -> bytes:
         """A JSON header, then the arrays that it lists. `np.savez` takes 70 times as long to read so many arrays."""
         packed = {name: np.frombuffer(data, np.uint8) for name, data in self.distributions.items()}
         tables = {name: value for name, value in self.values.items() if isinstance(value, np.ndarray)}
         groups = {"values": tables, "distributions": packed, "daily": self.daily, "fine": self.fine, "days": self.days}
+        groups["power"] = self.power
         arrays = [(group, name, array) for group, members in groups.items() for name, array in members.items()]
         header = {
             "values": {name: None if name in tables else value for name, value in self.values.items()},
@@ -58,7 +61,7 @@ class Summary:
         try:
             offset = data.index(b"\n") + 1
             header = json.loads(data[:offset])
-            groups = {"values": header["values"], "distributions": {}, "daily": {}, "fine": {}, "days": {}}
+            groups = {"values": header["values"], "distributions": {}, "daily": {}, "fine": {}, "days": {}, "power": {}}
             for group, name, dtype, shape in header["arrays"]:
                 array = np.ndarray(shape, dtype, data, offset)
                 offset += array.nbytes
@@ -91,5 +94,6 @@ def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: 
             distributions=pack_effluent(case, steps, days, daily),
             daily=select_stored(days, daily, settings.esea),
             fine=select_stored(time, steps, settings.esea) if fine else {},
+            power=pack_power(time, steps, case.influent.attrs.get("start")),
             days=select_priced(time, daily, values),
         )

@@ -60,8 +60,6 @@ def change_words(
 def value_of(key: str, value: Any, units: str = "") -> str:
     if value is None:
         return "fixed air" if key == "do_setpoint" else "not set"
-    if isinstance(value, bool) and key.endswith(".enabled"):
-        return "yes" if value else "no"
     text = " | ".join(map(given, value)) if isinstance(value, list) else given(value)
     return text if isinstance(value, str) else f"{text} {unit_words(units)}".strip()
 

@@ -16,6 +16,7 @@ from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
 from outfall.study.keys import MEASURES, REACTOR, is_idle
 from outfall.study.model import Study
+from outfall.study.price_files import check_market_prices, read_price_files
 from outfall.study.register import read_plants
 from outfall.study.resolving import build_plant
 from outfall.study.run_options import RunOptions
@@ -46,6 +47,7 @@ def _study(document: Document, location: str) -> Study:
     if not isinstance(data := document.data, dict):
         raise invalid("this is not a study, which has `plants:` in it. `outfall init DIR` writes one to start from.")
     folder = posixpath.dirname(location.partition("?")[0]) if is_url(location) else os.path.dirname(location)
+    read_price_files(data, folder)
     faults, notes = Faults(), list[str]()
     uncertainty, ranges = None, search.Ranges()
     defaults, plants, changes, sweep = Entry.of({}), list[Site](), dict[str, Change](), dict[str, tuple[Any, ...]]()
@@ -100,6 +102,7 @@ def _study(document: Document, location: str) -> Study:
         operation=operation.model_copy(update={"contracts": contracts}),
     )
     Faults(_useless_changes(study)).raise_any()
+    check_market_prices(study)
     return replace(prices.demand_prices(study), notes=tuple(notes))
 
 
