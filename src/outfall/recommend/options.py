@@ -14,6 +14,7 @@ from outfall.recommend.n2o import find_sure_falls
 from outfall.recommend.words import is_condition
 from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import DAYS_A_YEAR, HIGH, LOW, MEDIAN, UNKNOWN, RunView, position
+from outfall.study.changes import apply_changes
 from outfall.study.goal import Goal, goal_of
 from outfall.study.scoring import scenario_settings
 from outfall.study.search import BEST
@@ -65,7 +66,7 @@ class Options:
     def stated(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """What the study says of this plant, and of this scenario."""
         study = self.cases.study
-        plant = study["plants"][self.plant] if "plants" in study else {}
+        plant = apply_changes(study["plants"][self.plant]) if "plants" in study else {}
         return plant, study.get("scenarios", {}).get(self.cases.scenarios[self.scenario], {})
 
     def given(self, section: str) -> dict[str, Any]:

@@ -57,6 +57,8 @@ class RunView:
         self._groups: dict[str, xr.Dataset | None] = dict(groups or dict.fromkeys(list_groups(self.url)))
         self._arrays: dict[tuple[str | None, str], np.ndarray] = {}
         self._lists: dict[tuple[str | None, str], list[Any]] = {}
+        # Where plants have dated changes, `present` is as they ran, and advice starts from their `latest` settings.
+        self._own = "latest" if "latest" in self._groups else "present"
         self.solved: np.ndarray = self._find_solved()
         # None for a run that was stored without evidence, measured and expected values; None for a plant held back.
         self.evidence: list[Evidence | None] | None = None
@@ -94,7 +96,7 @@ class RunView:
     def __getitem__(self, name: str) -> np.ndarray:
         """NaN, or empty text, wherever the run has no value; that is everywhere if it lacks the variable."""
         if (None, name) not in self._arrays:
-            values, present = self._columns(self.root, name), self.group("present")
+            values, present = self._columns(self.root, name), self.group(self._own)
             if present is not None and name in present and name in self.root:
                 beyond = {dim: self.root[dim] for dim in present[name].dims[2:]}
                 blank = "" if values.dtype == object else np.nan
@@ -126,7 +128,7 @@ class RunView:
         if (key := ("present_expected", name)) not in self._arrays:
             if (values := self.within("expected", name)) is None:
                 values = np.full((*self.solved.shape, *([] if name == "permit_probability" else [HIGH + 1])), np.nan)
-            elif (present := self.group("present_expected")) is not None and name in present:
+            elif (present := self.group(f"{self._own}_expected")) is not None and name in present:
                 values[:, :, self.unswept] = present[name].transpose("plant", "scenario", ...).values
             self._arrays[key] = values
         return self._arrays[key]

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from outfall.base.files import public_address
@@ -52,6 +53,11 @@ class Study:
     def start(self) -> str:
         """The scenario that is advised on, and from which a plant's own scenarios start."""
         return self.operation.recommend.choose_scenario(self.changes)
+
+    @cached_property
+    def keeps_as_run(self) -> bool:
+        """Whether the plants as they ran are further cases, since a sweep starts from their latest settings."""
+        return bool(self.sweep) and any(site.changes for site in self.plants)
 
     def for_plant(self, plant_id: str) -> "Study":
         return replace(self, changes={**self.changes, **self.found[plant_id]}) if plant_id in self.found else self
@@ -124,6 +130,7 @@ def _plant(site: Site) -> dict[str, Any]:
         "measurements": site.measurements and site.measurements.document(),
         "spreads": site.spreads or None,
         "tags": site.tags or None,
+        "changes": [change.document() for change in site.changes] or None,
         "forecast": site.forecast and site.forecast.model_dump(exclude_unset=True),
     }
     return {
