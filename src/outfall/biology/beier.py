@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from outfall.biology import asm1, asmg1
 from outfall.biology.asmg1 import free_ammonia_share, free_nitrous_acid_share
-from outfall.biology.model import GRAMS_PER_MOL_N, TSS_PER_COD, Biology, Component, Process, inhibition, monod
+from outfall.biology.model import GRAMS_PER_MOL_N, Biology, Process, inhibition, monod
 from outfall.solver.expression import Fields, Value, clip, exp, maximum, minimum, total
 
 SOURCE = "Beier et al. (2021), reconstructed"
@@ -24,14 +24,14 @@ TEMPERATURE_LAWS = {
     "kappa_H": (20.0, ("mu_H", "b_H", "mu_NO3", "mu_NO2", "mu_N2O", "k_a")),
     "kappa_h": (20.0, ("k_h", "K_X")),
 }
-# Taken from the plant's own biology, so that solids hold the same nitrogen on both sides.
-COMPOSITION = ("i_XB", "i_XP", "f_P")
+# Taken from the plant's own biology, so that solids hold the same nitrogen and phosphorus on both sides.
+COMPOSITION = asm1.COMPOSITION
 CURVES = ("formation_nh4", "formation_no2", "formation_o2")
 _FLOORS = {"S_O": 0.3, "S_N2O": 0.05, "S_NO2": 0.5, "S_ALK": 0.1}
 TABLE = (
     *(replace(each, floor=_FLOORS.get(each.name, 1.0)) for each in asmg1.TABLE if each.kind not in ("no", "n2")),
-    Component(
-        "X_AMX", "anammox", cod=1.0, nitrogen="i_XB", solids=TSS_PER_COD,
+    asm1.biomass(
+        "X_AMX", "anammox",
         stand_in=lambda p: {name: share for name, share in asm1.decay_products("X_AMX", p).items() if name != "X_AMX"},
     ),
 )  # fmt: skip

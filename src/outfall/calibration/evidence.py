@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from outfall.base.errors import OutfallError
+from outfall.biology.library import BIOLOGIES
 from outfall.catalogue.quantities import QUANTITIES
 from outfall.intake.readings import Readings, Series
 from outfall.measured.n2o import add_emissions
@@ -139,8 +140,10 @@ def _is_simulated(name: str, plant: Plant, notes: list[str]) -> bool:
             f"{name} is not used: tank {tank} is not aerated. If the probe is in one of the aerated tanks {aerated}, "
             "say so under `columns`, as in `tank_do_3: DO_1`."
         )
-    elif plant.model == "asm1" and kind.endswith(("no2", "n2o_emission")):
-        notes.append(f"{name} is not used: asm1 has no nitrite or N2O.")
+    elif not BIOLOGIES[plant.model].of_kind("no2") and kind.endswith(("no2", "n2o_emission")):
+        notes.append(f"{name} is not used: {plant.model} has no nitrite or N2O.")
+    elif kind.endswith(("_tp", "_po4")) and not (plant.doses_metal or BIOLOGIES[plant.model].of_kind("pao")):
+        notes.append(f"{name} is not fitted: nothing removes P but growth. Give a `metal_dose`, or `model: asm2d`.")
     else:
         return True
     return False

@@ -29,7 +29,7 @@ Spec = TypeVar("Spec", bound=CaseSpec)
 
 TEMPERATURE, SWING, OTHER_ENERGY = "influent.temperature", "influent.swing", "other_energy"
 _TREND_DAYS = 91
-_LOADS = ("cod", "bod5", "tss", "tkn", "nh4")
+_LOADS = ("cod", "bod5", "tss", "tkn", "nh4", "tp", "po4")
 _ZONES = {"aerated_volume": True, "unaerated_volume": False}
 _FRACTIONS = ("soluble_inert", "readily_degradable", "particulate_inert")
 
@@ -147,7 +147,9 @@ def _shift_influent(influent: Influent, shifts: Shifts) -> Influent:
         return {name: math.exp(shifts[prefix + name]) for name in names if prefix + name in shifts}
 
     scale, fractions, samples = influent.scale, influent.fractions, influent.samples
-    loads = {name: getattr(scale, name) * ratio for name, ratio in ratios("influent.", "flow", "cod", "tkn").items()}
+    loads = {
+        name: getattr(scale, name) * ratio for name, ratio in ratios("influent.", "flow", "cod", "tkn", "tp").items()
+    }
     if SWING in shifts and samples.per_day == 1:
         samples = _damp(samples, math.exp(shifts[SWING]))
     if lab := ratios("influent.", *(name for name in ("bod5", "tss") if name in samples.columns)):

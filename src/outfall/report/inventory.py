@@ -155,6 +155,7 @@ def _list_entries(plant: Options) -> Iterator[Entry]:
     values, settings = _Values(plant), plant.scoring("greenhouse", "biogas")
     greenhouse, received = settings.greenhouse, values["nitrogen_influent"]
     values["nitrogen_effluent"] = values["effluent_flow"] * values["effluent_tn"] / 1000
+    values["metal_used"] = np.nan_to_num(values["metal_used"])  # an earlier version's run has none
     values["side_stream_reactor"] = plant["side_stream_reactor"][_column(plant)]
     method, factor, band = _choose_n2o(plant, values, greenhouse)
     process = _Term(1, PROCESS_N2O, "N2O", method, received, "kg N received", factor, _PER_INFLUENT_N)
@@ -263,6 +264,8 @@ def _list_terms(
 
     if carbon := values["external_carbon"]:
         yield _Term(3, "External carbon", "CO2e", "As dosed in the model", carbon, "kg COD", factors.carbon, "kg/kg")
+    if metal := values["metal_used"]:
+        yield _Term(3, "Metal salt", "CO2e", "As dosed in the model", metal, "mol", factors.metal, "kg/mol")
     method = f"{basis('sludge_disposal')} dry solids" if factors.sludge else "Not counted: give `greenhouse.sludge`"
     solids = values["sludge_disposal"] / 1000
     yield _Term(3 if factors.sludge else None, "Sludge disposal", "CO2e", method, solids, "t", factors.sludge, "kg/t")

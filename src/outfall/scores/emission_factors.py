@@ -80,6 +80,9 @@ class Greenhouse(Frozen):
     )
     heat: EmissionFactor = _published(0.202, "kg CO2e/kWh", "IPCC Guidelines, vol. 2, Table 2.2, natural gas", 2006)
     carbon: EmissionFactor = _published(1.03, "kg CO2e per kg COD of external carbon", _METHANOL, 2011)
+    metal: EmissionFactor = _published(
+        0.106, "kg CO2e per mol of iron or aluminium", "INCOPA, mean of coagulants", 2014
+    )
     sludge: EmissionFactor | None = Field(
         default=None, description="kg CO2e per tonne of dry solids hauled and disposed of"
     )

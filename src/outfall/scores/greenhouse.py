@@ -100,6 +100,7 @@ def greenhouse_account(
         "co2e_biogas_credit": 0.0 - grid[1] * energy["electricity_generated"],
         "co2e_heat": settings.heat.value * energy["heat_bought"],
         "co2e_carbon": settings.carbon.value * values["external_carbon"],
+        "co2e_metal": settings.metal.value * values.get("metal_used", 0.0),
     }
     if settings.sludge:
         others["co2e_sludge"] = settings.sludge.value * values["sludge_disposal"] / 1000

@@ -29,6 +29,7 @@ variables:
   co2e_electricity: {label: Electricity, counted_as: CO2e, units: kg/d, long_name: "CO2e of electricity for aeration, pumping and mixing"}
   co2e_biogas_credit: {label: Power from biogas, counted_as: CO2e, units: kg/d, long_name: "CO2e avoided by electricity from biogas, as a negative number"}
   co2e_heat: {label: Heat, counted_as: CO2e, units: kg/d, long_name: CO2e of heat bought for the digester}
+  co2e_metal: {label: Metal salt, counted_as: CO2e, units: kg/d, long_name: CO2e of making the metal salt}
   co2e_carbon: {label: External carbon, counted_as: CO2e, units: kg/d, long_name: CO2e of external carbon}
   co2e_sludge: {label: Sludge disposal, counted_as: CO2e, units: kg/d, long_name: "CO2e of sludge haulage and disposal, where the study gives a factor"}
   co2e_bypass: {label: Bypassed sewage, counted_as: CO2e, units: kg/d, long_name: "CO2e of the methane from bypassed sewage, and no less than its treatment would emit"}
