@@ -63,7 +63,7 @@ expectations:
     meta:
       rule: set-point-held
       cause: the DO set point is held for only {value} % of the time
-      mend: The results show what the aeration can reach (`kla_max`), not that set point.
+      mend: The results show what the aeration can reach between `kla_min` and `kla_max`, not that set point.
   - type: expect_column_values_to_be_between
     kwargs: {column: mlss_mean, min_value: 500, max_value: 8000}
     severity: warning

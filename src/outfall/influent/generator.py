@@ -1,11 +1,12 @@
 """A seeded generator: averages to a year of days, and days to 15-minute values. It never changes a load."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
-from scipy.ndimage import median_filter
 
 from outfall.base.arrays import Array
 from outfall.base.model import Frozen, Share
@@ -76,25 +77,34 @@ def default_daily_cycle(mean_flow: float) -> float:
     return min(1.0, 0.7 * (mean_flow / 20_000) ** -0.15)
 
 
-def with_daily_cycle(daily: Mapping[str, Array], generator: Generator) -> Columns:
-    """Values every 15 minutes from daily ASM1 states. Each day keeps its volume and the load of every state."""
-    flow = daily["flow"]
+def with_daily_cycle(daily: Mapping[str, Array], generator: Generator, first_day: int | None = None) -> Columns:
+    """Values every 15 minutes from daily ASM1 states. Each day keeps its volume and the load of every state.
+
+    A record has the number of its `first_day`. Then a day's course is the same wherever the record starts or ends.
+    """
+    flow, is_record = daily["flow"], first_day is not None
+    spread = partial(_spread, looks_ahead=not is_record)
     strength = default_daily_cycle(flow.mean()) if generator.daily_cycle is None else generator.daily_cycle
     # No two days are alike: the cycle comes up to half an hour early or late.
-    lateness = np.random.default_rng([generator.seed, 3]).uniform(-0.5, 0.5, len(flow) + 1)
+    lateness = np.random.default_rng([generator.seed, 3]).uniform(-0.5, 0.5, MAX_DAYS + 1)
+    lateness = lateness.take((first_day or 0) + np.arange(len(flow) + 1), mode="wrap")
     time = np.arange(len(flow) * SAMPLES_PER_DAY) / SAMPLES_PER_DAY
     hour = 24 * (time % 1) - np.interp(time, np.arange(len(lateness)), lateness)
     flow_cycle, cod_cycle, nitrogen_cycle = (
         1 + strength * _harmonics(cycle, hour).reshape(-1, SAMPLES_PER_DAY)
         for cycle in (_FLOW_CYCLE, _COD_CYCLE, _NITROGEN_CYCLE)
     )
-    dry = np.minimum(flow, median_filter(flow, _DRY_WEATHER_DAYS, mode="reflect"))
-    fine_flow = _spread(dry, flow_cycle) + _spread(flow - dry)
+    ahead = 0 if is_record else _DRY_WEATHER_DAYS // 2  # a record's median is of the days up to each
+    usual = pd.Series(np.pad(flow, ahead, "symmetric")).rolling(_DRY_WEATHER_DAYS, min_periods=1).median()
+    dry = np.minimum(flow, usual.to_numpy()[2 * ahead :])
+    fine_flow = spread(dry, flow_cycle) + spread(flow - dry)
     fine = {"flow": fine_flow.ravel()}
     for name, values in daily.items():
         if name in WITH_COD or name in _WITH_NITROGEN:
             cycle = cod_cycle if name in WITH_COD else nitrogen_cycle
-            fine[name] = (_spread(values * flow, cycle) / fine_flow).ravel()
+            fine[name] = (spread(values * flow, cycle) / fine_flow).ravel()
+        elif name == "temperature" and is_record:
+            fine[name] = spread(values).ravel()
         elif name == "temperature":
             fine[name] = np.interp(time, np.arange(len(flow)) + 0.5, values)
         elif name != "flow":
@@ -108,10 +118,11 @@ def _harmonics(cycle: tuple[tuple[float, float], ...], hour: Array) -> Array:
     return table[np.rint(hour * 60).astype(int) % 1440]
 
 
-def _spread(daily: Array, cycle: Array | float = 1.0) -> Array:
+def _spread(daily: Array, cycle: Array | float = 1.0, *, looks_ahead: bool) -> Array:
     """One row a day with that day's mean: a parabola that meets its neighbours at midnight, times the cycle.
 
-    Midnight takes the harmonic mean of the two days, which keeps the parabola from going below zero.
+    Midnight takes the harmonic mean of the two days, which keeps the parabola from going below zero. Unless it
+    `looks_ahead`, a day ends at its own mean, and starts at that of the day before, up to twice its own.
     """
     if not daily.any():
         return np.zeros((len(daily), SAMPLES_PER_DAY))
@@ -119,6 +130,8 @@ def _spread(daily: Array, cycle: Array | float = 1.0) -> Array:
     before, after = padded[:-1], padded[1:]
     midnight = (2 * before * after / np.maximum(before + after, np.finfo(float).tiny))[:, None]
     left, right, s = midnight[:-1], midnight[1:], np.arange(SAMPLES_PER_DAY) / SAMPLES_PER_DAY
+    if not looks_ahead:
+        left, right = np.minimum(before[:-1], 2 * daily)[:, None], daily[:, None]
     shape = np.maximum(left * (1 - s) + right * s + 6 * s * (1 - s) * (daily[:, None] - (left + right) / 2), 0) * cycle
     return shape * (daily / np.maximum(shape.mean(axis=1), np.finfo(float).tiny))[:, None]
 

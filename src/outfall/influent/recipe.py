@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -54,11 +54,22 @@ class Samples:
         return hash(self.digest)
 
 
+class Place(NamedTuple):
+    """Where an influent's first day stands: by the calendar or its file's own count, and in its whole record."""
+
+    day: int
+    skipped: int = 0
+
+    def earlier_by(self, days: int) -> "Place":
+        return Place(self.day - days, self.skipped - days)
+
+
 @dataclass(frozen=True)
 class Influent:
     """`generator` adds the daily cycle to daily samples; without one, each day's values are held all day.
 
-    `tp_per_cod` gives the phosphorus of samples that have none.
+    `tp_per_cod` gives the phosphorus of samples that have none. An influent that was recorded has a `place`, and under
+    a rolling window `lead_in` has the days before it.
     """
 
     samples: Samples
@@ -71,6 +82,8 @@ class Influent:
     temperature_shift: float = 0.0
     from_january: bool = False  # it has no dates, and its first day is 1 January
     tp_per_cod: float = TP_PER_COD[False]
+    place: Place | None = None
+    lead_in: Samples | None = None
 
     @property
     def generated(self) -> bool:
@@ -92,6 +105,7 @@ class Influent:
         """Changes with all that shapes the built series, this package's code included."""
         parts: tuple = (self.fractions, self.generator, self.composition, self.scale, self.temperature_shift)
         parts += (self.tp_per_cod, self.start, self.from_january)  # a permit is judged on the calendar
+        parts += (self.place, self.lead_in and self.lead_in.digest)
         return hashlib.sha256(f"{self.samples.digest} {parts!r}".encode()).hexdigest()
 
     @property
@@ -132,7 +146,7 @@ class Influent:
         """The dataset that `Case.influent` asks for."""
         columns = self.states()
         if self.samples.per_day == 1 and self.generator:
-            columns = with_daily_cycle(columns, self.generator)
+            columns = with_daily_cycle(columns, self.generator, self.place.day if self.place else None)
         elif self.samples.per_day == 1:
             columns = {name: np.repeat(values, SAMPLES_PER_DAY) for name, values in columns.items()}
         if len(columns["flow"]) % SAMPLES_PER_DAY == 0:  # whole days need the sample at which the last one ends

@@ -14,6 +14,7 @@ from outfall.biology.water import ACETATE_SHARE, TP_PER_COD
 from outfall.control.timer import DAY, Timer
 from outfall.plant.case import ASM1_STATES, FURTHER_STATES, SAMPLES_PER_DAY, Case
 from outfall.plant.graph import Graph
+from outfall.plant.periods import LEAD_IN, SKIPPED
 from outfall.solver.stepper import InputSeries
 
 # A run starts from the steady state on the record's first weeks, so that a winter record starts with winter sludge.
@@ -79,10 +80,11 @@ def typical_sewage(stream: Inputs) -> dict[str, float]:
 
 def _window(case: Case, samples: int) -> tuple[int, int]:
     """The first sample that is reported, and the one after the last."""
+    lead_in = case.influent.attrs.get(LEAD_IN, 0) * SAMPLES_PER_DAY
     if case.evaluate_days is None:
         # A record that includes both of its midnights is a whole number of days without the second.
-        return 0, samples - (samples % SAMPLES_PER_DAY == 1)
-    first, end = (round(day * SAMPLES_PER_DAY) for day in case.evaluate_days)
+        return lead_in, samples - (samples % SAMPLES_PER_DAY == 1)
+    first, end = (lead_in + round(day * SAMPLES_PER_DAY) for day in case.evaluate_days)
     if not 0 <= first < end <= samples:
         days = samples // SAMPLES_PER_DAY
         raise OutfallError(f"evaluate_days {list(case.evaluate_days)} must lie within the influent's 0 to {days} days")
@@ -100,10 +102,11 @@ def plan_forcing(case: Case, graph: Graph, stream: Inputs, sewage: Mapping[str, 
         name: np.asarray(given[name].values, float) if name in given else value for name, value in graph.inputs.items()
     }
     calendars = [timer for timer in graph.timers if timer.calendar]
+    skipped, lead_in = (case.influent.attrs.get(name, 0) * SAMPLES_PER_DAY for name in (SKIPPED, LEAD_IN))
     for timer in calendars:
         constant = samples == 1 or len(timer.phases) == 1
         means = {name: timer.mean(name) for name in timer.names}
-        signals |= means if constant else timer.signals(np.arange(samples) * (DAY // SAMPLES_PER_DAY))
+        signals |= means if constant else timer.signals((skipped + np.arange(samples)) * (DAY // SAMPLES_PER_DAY))
     typical = {**sewage, **{name: float(_opening(values).mean()) for name, values in signals.items()}}
     if samples == 1:
         return Forcing(typical, [])
@@ -111,7 +114,7 @@ def plan_forcing(case: Case, graph: Graph, stream: Inputs, sewage: Mapping[str, 
     def until(end: int, report_from: int) -> InputSeries:
         inputs = {name: v[:end] if isinstance(v, np.ndarray) else v for name, v in {**stream, **signals}.items()}
         held = frozenset(name for timer in calendars for name in timer.names)
-        return InputSeries(np.arange(end) / SAMPLES_PER_DAY, inputs, held, report_from)
+        return InputSeries((np.arange(end) - lead_in) / SAMPLES_PER_DAY, inputs, held, report_from)
 
     first, end = _window(case, samples)
     if case.evaluate_days is not None:
