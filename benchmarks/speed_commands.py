@@ -60,7 +60,7 @@ def start_up() -> None:
         script = "from outfall.plant.precompile import precompile; precompile(['asm1', 'asmg1'])"
         for name in ("Compiling both biologies, imports included", "The same from the cache"):
             row(name, f"{measured(sys.executable, '-c', script, **new).seconds:.1f}")
-        new = {"OUTFALL_CACHE_DIR": f"{folder}/another", "PREFECT_HOME": f"{folder}/prefect"}
+        new = {"OUTFALL_CACHE_DIR": f"{folder}/another"}
         for name in ("first", "second"):
             cost = measured(OUTFALL, "demo", "--out", f"{folder}/{name}", **new)
             row(f"`outfall demo` into a new folder, {name} time", f"{cost.seconds:.1f}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import gc
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -38,8 +39,10 @@ _FINDINGS_SHOWN = 20
 def attend(flow: str, farewell: str = "Stopped.", **arguments: Any) -> Any:
     """Launch a flow, and show its progress until it ends or is stopped."""
     from outfall.flows.launch import launch
+    from outfall.runtime.environment import ONE_THREAD
     from outfall.runtime.progress import listening
 
+    os.environ.update(ONE_THREAD | os.environ)  # before NumPy is imported
     if arguments.get("workers") and arguments.get("scheduler"):
         raise typer.BadParameter("a cluster has its own workers; give --workers or --scheduler", param_hint="--workers")
     try:

@@ -25,7 +25,7 @@ from outfall.engine.evaluation import Batch, load_batch, run_in_process
 from outfall.engine.worker import Outcome
 from outfall.plant.precompile import precompile
 from outfall.runtime import children
-from outfall.runtime.environment import LOOPBACK, UNWATCHED
+from outfall.runtime.environment import LOOPBACK, ONE_THREAD, UNWATCHED
 from outfall.solver.cache import cache_folder
 
 if TYPE_CHECKING:  # Dask takes a second to load, which a run with every case cached is spared
@@ -36,7 +36,6 @@ WAIT_FOR_WORKERS_SECONDS = 600
 _FAILED_STARTS = 3
 _FEW_BATCHES = 4  # of a year each, they take about as long as a worker takes to start
 _BATCHES_AHEAD = 2  # for each worker thread: enough to keep it busy, and few enough to keep memory flat
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LOST = "The Dask cluster was lost.\n  Run again: what was finished is kept."
 _DEADLY = Outcome.failure("its worker died again and again; the machine may be out of memory", lasting=False)
 
@@ -168,7 +167,7 @@ class _LocalWorkers:
 
     def _start(self) -> subprocess.Popen[bytes]:
         # Where ours is a temporary folder, a worker that is killed would leave one of its own behind.
-        settings = _ONE_THREAD | os.environ | {"OUTFALL_CACHE_DIR": str(cache_folder().parent)}
+        settings = ONE_THREAD | os.environ | {"OUTFALL_CACHE_DIR": str(cache_folder().parent)}
         with self._log.open("ab") as log:
             arguments = (self._scheduler, str(self._scratch))
             return children.start("outfall.runtime.worker_process", *arguments, env=settings, stdout=log, stderr=log)

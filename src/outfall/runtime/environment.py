@@ -15,6 +15,8 @@ _DEFAULTS = {
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
 }
 LOOPBACK = "127.0.0.1"
+# For our own processes. Their matrices are small, and the idle threads of a BLAS spin.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # For the cluster that we start. It has no dashboard, and what feeds one takes its time from the workers' cores.
 UNWATCHED = {
     "distributed.worker.profile.enabled": False,
