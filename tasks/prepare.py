@@ -24,6 +24,7 @@ from outfall.calibration.replay import Replay
 from outfall.calibration.running import ReplayJob
 from outfall.engine.worker import Job, Outcome
 from outfall.influent.provenance import Span, Value
+from outfall.intake.readings import Readings
 from outfall.measured.evidence import weigh_evidence
 from outfall.measured.level import Level
 from outfall.measured.out_of_scope import measure_out_of_scope
@@ -63,6 +64,7 @@ class Plan:
     on_sewage: bool = True
     measured: Mapping[str, Any] = field(default_factory=lambda: MeasuredPlant().values)
     levels: Shelf[Mapping[str, Level]] | None = None
+    own_files: Shelf[Readings | None] | None = None
     measurements_generated: bool = False
     measurements_hash: str = ""
 
@@ -197,6 +199,7 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool
         on_sewage=prepared.plant.main_line,
         measured=measured.values,
         levels=Shelf[Mapping[str, Level]](plant.readings.path.with_suffix(".levels")).put(measured.levels),
+        own_files=Shelf[Readings | None](plant.readings.path.with_suffix(".measured")).put(measured.own_files),
         measurements_generated=measured.generated,
         measurements_hash=_hash_levels(measured.levels),
     )

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from outfall.base.errors import OutfallError
 from outfall.base.wording import given
 from outfall.catalogue import registry
 from outfall.engine.worker import describe_fault
 from outfall.expected.trials import WATCHED, Agreement, Band, Comparison, History, Response, Trial
 from outfall.measured.changes import LEAST_DAYS, Effect
 from outfall.measured.days import Window
-from outfall.measured.reading import kind_and_tank, list_files, read_measurements, to_dated
+from outfall.measured.reading import kind_and_tank, list_files, to_dated
 from outfall.plant.design import Plant
 from outfall.store.cache import CaseCache
 from outfall.study import Site, Study
@@ -52,10 +51,7 @@ def _check_plant(
 ) -> tuple[list[Dated], list[tuple[str, str]]]:
     """Its trials, and each remark with its rule. The first of `rows` is the plant as it runs today."""
     site, (record, _) = plan.plant.site, plan.plant.readings.fetch()
-    try:
-        own = read_measurements(site)
-    except OutfallError:  # the stage that measures the plant has said why
-        own = None
+    own = plan.own_files.fetch() if plan.own_files else None
     files = [each for each in list_files(site, record, own) if each.clock != "none"]
     if not (history := History.of(to_dated(files))).probes:
         return [], []
