@@ -3,8 +3,6 @@
 KLa is at 15 degC in 1/d, and DO in g/m3.
 """
 
-from dataclasses import replace
-
 from outfall.control.pi import PI
 from outfall.equipment.oxygen import Air, kla_at, oxygen_saturation
 from outfall.equipment.tank import MIXING_KLA
@@ -28,7 +26,11 @@ def _is_on(gate: Fields | None) -> Value:
 
 def gated(law: Law, gate: str, surface: float) -> Law:
     """The law while the signal `gate` is 1, and a KLa of `surface` while it is 0. A loop's integral is then frozen."""
-    return replace(law, settings={**law.settings, "kla_surface": surface}, sensors={**law.sensors, "gate": gate})
+    settings, sensors = {**law.settings, "kla_surface": surface}, {**law.sensors, "gate": gate}
+    states = {
+        name: (variable._replace(weight=0.1), start) for name, (variable, start) in law.states.items()
+    }  # DO shows it
+    return Law(law.function, settings, sensors, states)
 
 
 def _fixed(c: Fields, settings: Fields, *, gate: Fields | None = None) -> Air:

@@ -23,6 +23,9 @@ _DAILY = ("mixing_energy", "external_carbon", "mixed_liquor_solids", "active_bio
 _WASTED = ("sludge_solids", "sludge_nitrogen")
 _SWITCHING = ("kla_blown", "air_on", "do_with_air")
 _LIMITS = ("at_least_air", "at_most_air")
+# These jump at each switch of the air and soon forget it, so their errors weigh less, which moves N2O by about 1 %.
+# DO is not among them: with a tenth of its weight, nitrate is off by up to 8 %.
+_FORGETFUL: dict[Kind, float] = {"no": 0.1, "no2": 0.3, "n2o": 0.3}
 _AT_LIMIT = 0.01  # 1/d of KLa
 _BENCHMARK = Transfer()
 _FLOWS = ("upstream", "arriving", "link", "feed", "leaving")
@@ -144,6 +147,10 @@ class Tank(Vessel):
         states |= {name: (StateVariable(0.5), self.start[name]) for name in self.biology.memory}
         for law in self._laws(w):
             states |= law.states
+        for kind, weight in _FORGETFUL.items() if self.cyclic else ():
+            for name in self.biology.of_kind(kind):
+                variable, start = states[name]
+                states[name] = (variable._replace(weight=weight), start)
         if self.cyclic or self.mixer:
             counted = [*watched_components(self.biology, True), "temperature", "kla", *_SWITCHING, *_TURNOVER, *_DAILY]
             counted += [f"{kind}_stripped" for kind in ("n2o", "no") if self.biology.of_kind(kind)]
