@@ -11,7 +11,7 @@ from outfall.solver.expression import Fields
 
 
 def dose_carbon(biology: Biology, *, share: Fields, sewer: Fields, design: Fields) -> Outputs:
-    liquid = {"S_S": design.cod, "T": sewer.value, "Q": share.value * design.flow_max}
+    liquid = {biology.dosed_carbon: design.cod, "T": sewer.value, "Q": share.value * design.flow_max}
     return {"outlet": {**empty(biology), **liquid}}
 
 

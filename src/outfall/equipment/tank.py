@@ -17,10 +17,10 @@ from outfall.solver.expression import Fields, Value, where
 
 MIXING_KLA = 20.0  # 1/d: below this, air does not keep a tank mixed, and BSM2 counts it as unaerated
 MIXING_ENERGY = 24 * 0.005  # kWh/(m3 d), as in BSM2
-PROBED: tuple[Kind, ...] = ("do", "nh4", "no3", "no2")
+PROBED: tuple[Kind, ...] = ("do", "nh4", "no3", "no2", "po4")
 _TURNOVER = ("n2_formed", "nitrified", "organics_oxidised", "nitrifier_growth")
-_DAILY = ("mixing_energy", "external_carbon", "mixed_liquor_solids", "active_biomass")
-_WASTED = ("sludge_solids", "sludge_nitrogen")
+_DAILY = ("mixing_energy", "external_carbon", "mixed_liquor_solids", "mixed_liquor_volatile", "active_biomass")
+_WASTED = ("sludge_solids", "sludge_nitrogen", "sludge_phosphorus")
 _SWITCHING = ("kla_blown", "air_on", "do_with_air")
 _LIMITS = ("at_least_air", "at_most_air")
 # These jump at each switch of the air and soon forget it, so their errors weigh less, which moves N2O by about 1 %.
@@ -32,7 +32,8 @@ _FLOWS = ("upstream", "arriving", "link", "feed", "leaving")
 
 
 def watched_components(biology: Biology, cyclic: bool) -> tuple[str, ...]:
-    return biology.of_kind(*PROBED, *(("n2o", *AUTOTROPHS) if cyclic else ()))
+    watched = biology.of_kind(*PROBED, *(("n2o", *AUTOTROPHS) if cyclic else ()))
+    return tuple(name for name in watched if name not in biology.passive)
 
 
 def surplus_sludge(biology: Biology, state: Fields, design: Fields) -> Fields:
@@ -71,7 +72,7 @@ def tank(
     for name in biology.components:
         rate[name] += c.fill * reaction[name] - stripping.loss.get(name, 0.0) - wasted.get(name, 0.0)
     rate["S_O"] += c.fill * kla_at(c.T, air.kla) * (design.saturation_factor * oxygen_saturation(c.T) - c.S_O)
-    rate["S_S"] += carbon
+    rate[biology.dosed_carbon] += carbon
     rate |= {name: change(c, p) for name, change in biology.memory.items()} | stripping.rates | (air.rates or {})
 
     to_kg = design.volume / 1000
@@ -86,12 +87,14 @@ def tank(
     }
     readings["mixing_energy"] = design.volume * c.fill * mixer * (design.propellers + design.mixers * (1 - air.blowing))
     readings["external_carbon"] = to_kg * carbon
-    readings["mixed_liquor_solids"] = to_kg * biology.tss(state)
+    readings["mixed_liquor_solids"] = to_kg * biology.tss(state, p)
+    readings["mixed_liquor_volatile"] = to_kg * biology.vss(state)
     readings["active_biomass"] = to_kg * TSS_PER_COD * biology.content("cod", state, p, biology.of_kind(*BIOMASS))
     if air.setpoint is not None and not cyclic:
         readings["do_setpoint"] = air.setpoint
     if wasted:
-        readings["sludge_solids"] = to_kg * biology.tss(wasted)
+        readings["sludge_solids"] = to_kg * biology.tss(wasted, p)
+        readings["sludge_phosphorus"] = to_kg * biology.content("phosphorus", wasted, p, wasted)
         readings["sludge_nitrogen"] = to_kg * biology.particulate_nitrogen(wasted, p)
     if cyclic:
         readings |= {"kla_blown": c.fill * blown, "air_on": air.on, "do_with_air": air.on * c.S_O}
@@ -180,11 +183,17 @@ class Tank(Vessel):
         return self.thermometer or report.removeprefix(COUNTED) != "temperature"
 
     def read(self, readings: Reports) -> Mapping[str, Any]:
-        own = {f"tank_{kind}": readings[name] for kind in PROBED for name in self.biology.of_kind(kind)}
+        own = {
+            f"tank_{kind}": readings[name] for kind in PROBED for name in self.biology.of_kind(kind) if name in readings
+        }
         by_tank = ("kla", "n2o_stripped", "do_setpoint", "air_on", "do_with_air")
         own |= {f"tank_{name}": readings[name] for name in by_tank if name in readings}
         summed = (*_TURNOVER, *_DAILY, *_WASTED, *self.biology.n2o_pathways, "no_stripped", "temperature")
-        own |= {name: readings[name] for name in (*summed, "solids_stored", "nitrogen_stored") if name in readings}
+        own |= {
+            name: readings[name]
+            for name in (*summed, "solids_stored", "nitrogen_stored", "phosphorus_stored")
+            if name in readings
+        }
         own |= self._read_air(readings)
         if "n2o_stripped" in readings:
             own["n2o_emission"] = readings["n2o_stripped"]

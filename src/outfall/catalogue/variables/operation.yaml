@@ -33,6 +33,7 @@ variables:
       heat: heat bought for the digester
       sludge: sludge disposal
       carbon: external carbon
+      metal: metal salt
       discharge: effluent charges
     units: currency/d
     long_name: Cost of <>
