@@ -46,6 +46,7 @@ def test_the_demo_runs_from_the_wheel_and_stays_on_loopback(wheel, tmp_path):
         del environment[name]
     shutil.copy(ROOT / "tests/loopback_guard.py", tmp_path / "site/sitecustomize.py")
     environment["ADDRESS_LOG"] = str(tmp_path / "addresses")
+    environment["PREFECT_HOME"] = str(tmp_path / "prefect")  # so that a server starts, and is watched too
 
     def python(*arguments):
         done = subprocess.run(
