@@ -8,6 +8,10 @@ from pydantic import Field
 
 from outfall.plant.design import Plant
 
+# Attributes of a case's influent, each 0 unless it is given.
+LEAD_IN = "lead_in_days"  # its first days, which come before day 0 and only warm the plant up
+SKIPPED = "skipped_days"  # those of the plant's record before its first, which a calendar timer has counted
+
 
 class Period(NamedTuple):
     """`plant` runs before the day `until` of the record, from where the period before it ends."""

@@ -18,8 +18,10 @@ from outfall.plant.design import Plant
 from outfall.plant.layouts.sizing import Load
 from outfall.scores.settings import ScoreSettings
 from outfall.study import scoring
+from outfall.study.basis import Basis
 from outfall.study.bundled import DEFAULT_TEMPLATE, bundled
 from outfall.study.calibration import MEASUREMENT_KEYS, Measurements, check_spreads
+from outfall.study.changes import DatedChange, Timeline, check_changes
 from outfall.study.faults import Faults, invalid, mapping, shown, validated
 from outfall.study.forecast_settings import ForecastSettings
 from outfall.study.keys import CONDITIONS, MEASURED, PLANT_KEYS
@@ -33,7 +35,7 @@ MAX_ID_LENGTH = 200
 
 OWN_KEYS = (
     *("id", "name", "template", "size", "influent", "load_pe", "design_flow", "capacity_pe", "evaluate_days"),
-    *("tags", "measurements", "spreads"),
+    *("changes", "tags", "measurements", "spreads"),
 )
 SITE_KEYS = (*OWN_KEYS, *PLANT_KEYS, *scoring.SECTIONS, "forecast")
 INFLUENT_KEYS = (*Source.model_fields, "files", *(key for key in InfluentOptions.model_fields if key != "reject_water"))
@@ -48,7 +50,10 @@ _ELSEWHERE = {
 
 @dataclass(frozen=True)
 class Site:
-    """`id` is any text, and never a path: `slug` is. With a `fault`, only `id`, `name` and `place` mean anything."""
+    """`id` is any text, and never a path: `slug` is. With a `fault`, only `id`, `name` and `place` mean anything.
+
+    `given` and `scoring` hold before its `changes`, and `settings` after the last.
+    """
 
     id: str
     name: str
@@ -71,6 +76,8 @@ class Site:
     measurements: Measurements | None = None
     spreads: dict[str, float] = field(default_factory=dict)
     tags: dict[str, str] = field(default_factory=dict)
+    changes: tuple[DatedChange, ...] = ()
+    basis: Basis | None = None  # as the last run left it
 
     @property
     def slug(self) -> str:
@@ -146,8 +153,9 @@ class Entry:
         measured = cover_nitrogen(self.influent) & {"tkn", "tn"}
         influent = {key: value for key, value in under.influent.items() if key not in measured}
         no_forecast = self.forecast is None and under.forecast is None
+        changes = sorted((*under.own.get("changes", ()), *self.own.get("changes", ())), key=lambda each: each.since)
         return Entry(
-            scoring.deep_merged(under.own, self.own),
+            scoring.deep_merged(under.own, self.own) | {"changes": tuple(changes)},
             self.values.over(under.values),
             scoring.deep_merged(influent, self.influent),
             scoring.merge_sections(under.scoring, self.scoring),
@@ -223,10 +231,14 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         capacity_pe=own.get("capacity_pe"),
         spreads=own.get("spreads", {}),
         tags={name: value for name, value in own.get("tags", {}).items() if value},
+        changes=own["changes"],
         scoring=whole.scoring,
         **parts,
     )
-    build_plant(site.resolve().values, entry.values)
+    build_plant((resolved := site.resolve()).values, entry.values)
+    if site.changes:
+        latest = Timeline.of(resolved, site.scoring, site.changes, None).latest
+        return replace(site, settings=scoring.settings_of(latest.scoring))
     return site
 
 
@@ -252,6 +264,8 @@ def _own(given: Mapping[str, Any]) -> dict[str, Any]:
             elif key == "measurements":
                 files = {"path" if isinstance(value, str) else "files": value}
                 own[key] = files if isinstance(value, str | list) else mapping(value, MEASUREMENT_KEYS)
+            elif key == "changes":
+                own[key] = check_changes(value)
             elif key == "tags":
                 own[key] = check_tags(value)
             elif key == "spreads":
