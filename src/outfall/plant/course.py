@@ -76,9 +76,7 @@ def take_over(run: Integration, before: Integration) -> None:
         run.feed = before.feed
         run.inner = Integration.start(subplant[1].layout(run.feed), run.feed, run.network.lanes)
         run.join()
-    reached, guess = keep_solids(before.named_state(), before.graph, run.graph), run.named_state()
-    fields = [(unit, name) for unit, slot in run.network.states.items() for name in slot.fields]
-    run.state = np.array([reached.get(unit, {}).get(name, guess[unit][name]) for unit, name in fields])
+    run.resume(keep_solids(before.named_state(), before.graph, run.graph))
     run.clock = before.clock
 
 
