@@ -79,9 +79,7 @@ class Resolved:
         if NONE not in added:  # a scenario's measures come on top of the plant's own
             values |= {MEASURES: [*added, *list_measures(self.values.get(MEASURES, NONE))]}
         built = {key: value for key, value in point.items() if meaning(key).role is Role.BUILT}
-        plant = build_plant(values | self._size_new_units(scenario | built), changes)
-        Faults(Fault((), f"{fault}.") for fault in plant.find_flow_faults()).raise_any()
-        return plant
+        return build_plant(values | self._size_new_units(scenario | built), changes)
 
     def _apply(self, changes: PlantValues) -> PlantValues:
         if self.takes_control(changes):

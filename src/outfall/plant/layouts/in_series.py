@@ -33,7 +33,7 @@ BACKWASH_DAYS = 1 / 12  # its mean wait before it returns; assumed
 
 
 def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
-    if faults := plant.find_flow_faults():  # a fit or a draw may have moved a flow
+    if faults := plant.find_flow_faults():  # a scenario, a fit or a draw may have moved a flow
         raise OutfallError(faults[0])
     biology = BIOLOGIES[plant.model]
     graph = Graph(biology, {name: plant.parameters[name] for name in biology.parameters})
