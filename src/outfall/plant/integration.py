@@ -34,6 +34,7 @@ class Integration:
     rejected: int = 0
     settled: bool = False
     inner: Integration | None = None
+    feed: dict[str, float] = field(default_factory=dict)  # for which its subplant is built
     reports: list[dict[str, dict[str, np.ndarray]]] = field(default_factory=list)
     readings: dict[str, Reports] = field(default_factory=dict)
     failure: str | None = None

@@ -1,20 +1,23 @@
 """Simulate cases: settle each plant on its typical influent, then run it through its record, several side by side."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from outfall.base.errors import OutfallError
 from outfall.biology.library import BIOLOGIES
 from outfall.plant.case import SAMPLES_PER_DAY, Case, Simulation
+from outfall.plant.course import Course
 from outfall.plant.forcing import Forcing, in_pieces, influent_stream, plan_forcing, typical_sewage
 from outfall.plant.integration import TOLERANCE, Integration, advance, alive
 from outfall.plant.layouts.in_series import in_series
 from outfall.plant.layouts.side_stream import side_stream
 from outfall.plant.observe import observe
+from outfall.plant.periods import LEAD_IN, list_periods
 from outfall.plant.settling import read_at_rest, read_over_cycles, settle
 from outfall.solver.library import native_lanes
 from outfall.solver.stepper import InputSeries
 
-Batch = dict[int, tuple[Integration, Forcing]]  # by the index of the case
+Batch = dict[int, Course]  # by the index of the case
 
 
 def batch_size() -> int:
@@ -36,16 +39,25 @@ def simulate_each(
     waiting: dict[object, Batch] = {}
     for index, case in enumerate(cases):
         try:
-            run, forcing = prepare(case, lanes)
+            course = _plan_course(case, lanes)
         except OutfallError as error:
             yield index, Simulation(failure=str(error))
             continue
-        key = (run.network.layout, case.plant.layout, len(forcing.passes))
-        waiting.setdefault(key, {})[index] = (run, forcing)
+        _, run, forcing = course.periods[0]
+        key = (run.network.layout, case.plant.layout, len(forcing.passes), len(course.periods))
+        waiting.setdefault(key, {})[index] = course
         if len(waiting[key]) == lanes:
             yield from _run_batch(waiting.pop(key), tolerance)
     for batch in waiting.values():
         yield from _run_batch(batch, tolerance)
+
+
+def _plan_course(case: Case, lanes: int) -> Course:
+    days = case.influent.sizes["time"] / SAMPLES_PER_DAY
+    first = -case.influent.attrs.get(LEAD_IN, 0)
+    end = case.evaluate_days[1] if case.evaluate_days else first + days - 1 / SAMPLES_PER_DAY
+    periods = list_periods(case.plant, first, end)
+    return Course([(until, *prepare(replace(case, plant=plant), lanes)) for until, plant in periods])
 
 
 def prepare(case: Case, lanes: int) -> tuple[Integration, Forcing]:
@@ -60,15 +72,24 @@ def prepare(case: Case, lanes: int) -> tuple[Integration, Forcing]:
 
 
 def _run_batch(batch: Batch, tolerance: float) -> Iterator[tuple[int, Simulation]]:
-    runs = [run for run, _ in batch.values()]
+    courses = list(batch.values())
+    _, runs, forcings = zip(*(course.periods[0] for course in courses), strict=True)
     settle(runs, tolerance)
-    read_at_rest([run for run, forcing in batch.values() if not (forcing.passes or run.readings)])
-    steady = [run for run, forcing in batch.values() if not forcing.passes]
+    steady = [run for run, forcing in zip(runs, forcings, strict=True) if not forcing.passes]
+    read_at_rest([run for run in steady if not run.readings])
     read_over_cycles([run for run in steady if run.graph.tank(run.graph.tanks[0]).cyclic], tolerance)
-    for passes in zip(*(forcing.passes for _, forcing in batch.values()), strict=True):
+    is_dated = len(courses[0].periods) > 1
+    for passes in zip(*(forcing.passes[:-1] if is_dated else forcing.passes for forcing in forcings), strict=True):
         _run_pass(runs, passes, tolerance)
-    for index, (run, forcing) in batch.items():
-        yield index, _conclude(run, forcing)
+    if not is_dated:
+        yield from zip(batch, map(_conclude, runs, forcings), strict=True)
+        return
+    for number in range(len(courses[0].periods)):
+        runs, passes = zip(*(course.begin(number) for course in courses), strict=True)
+        _run_pass(runs, passes, tolerance)
+        for course in courses:
+            course.end(number)
+    yield from zip(batch, map(Course.conclude, courses), strict=True)
 
 
 def _run_pass(runs: Sequence[Integration], passes: Sequence[InputSeries], tolerance: float) -> None:

@@ -33,7 +33,7 @@ def settle(runs: Sequence[Integration], tolerance: float) -> None:
     _run_in([run for run in runs if run.graph.cycles], tolerance)
     for run in alive(runs):
         if subplant := run.graph.subplant:
-            feed = _feed(run)
+            feed = run.feed = _feed(run)
             try:
                 run.inner = Integration.start(subplant[1].layout(feed), feed, run.network.lanes)
             except OutfallError as error:

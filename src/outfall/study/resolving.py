@@ -81,6 +81,10 @@ class Resolved:
         built = {key: value for key, value in point.items() if meaning(key).role is Role.BUILT}
         return build_plant(values | self._size_new_units(scenario | built), changes)
 
+    def after(self, changes: PlantValues) -> Resolved:
+        """The plant once these keys have changed. What was sized stays as it was built."""
+        return replace(self, values=self._apply(changes), given=changes.over(self.given))
+
     def _apply(self, changes: PlantValues) -> PlantValues:
         if self.takes_control(changes):
             changes |= {"aeration": "ratio"}
