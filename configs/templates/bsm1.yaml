@@ -14,3 +14,4 @@ values:
   settler_area: 1500
   dewatering: false
   digester: false
+  solids: benchmark

@@ -18,3 +18,4 @@ values:
   digester: true
   digester_volume: 3400
   benchmark_quirks: true
+  solids: benchmark

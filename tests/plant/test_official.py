@@ -22,6 +22,9 @@ from outfall.solver.expression import Fields
 from outfall.solver.steady import steady_state
 from outfall.study.templates import plant_from_template
 
+NO_MINERALS = dict.fromkeys(ASM1.passive, 0.0)  # no official result has them
+OF_RING_TEST = [name for name in ASMG1.components if name not in NO_MINERALS]
+
 
 def run(case):
     (simulation,) = simulate([case])
@@ -100,9 +103,9 @@ def test_ring_test_steady_state_and_stripping(shared):
     table = pd.read_csv(shared / "reference/asmg1/ringtest_steady_state.csv").set_index(["platform", "stream"])
     exact = pd.read_csv(shared / "reference/asmg1/computed_bsm1_steady_state.csv").set_index("stream")
     for tank in range(1, 6):
-        ours = [simulation.final_state[f"tank_{tank}"][name] for name in ASMG1.components]
+        ours = [simulation.final_state[f"tank_{tank}"][name] for name in OF_RING_TEST]
         ours.append(1000 * simulation.series.tank_n2o_stripped.sel(tank=tank).item())
-        columns = [*ASMG1.components, "strip_N2O_gN_d"]
+        columns = [*OF_RING_TEST, "strip_N2O_gN_d"]
         # The ring test's mistyped constant moves it by up to 1.3e-3. The second table is free of it, to six digits.
         assert ours == pytest.approx(table.loc["matlab", f"tank{tank}"][columns].tolist(), rel=3e-3)
         assert ours == pytest.approx(exact.loc[f"tank{tank}"][columns].tolist(), rel=1e-5)
@@ -110,7 +113,7 @@ def test_ring_test_steady_state_and_stripping(shared):
 
 def test_ring_test_single_tank(shared):
     table = pd.read_csv(shared / "reference/asmg1/ringtest_single_tank.csv").set_index("stream")
-    sewage = table.loc["influent", list(ASMG1.components)].to_dict() | {"T": 15.0}
+    sewage = NO_MINERALS | table.loc["influent", OF_RING_TEST].to_dict() | {"T": 15.0}
     p = bsm2.ring_test_plant().parameters
     tank = Tank(biology=ASMG1, parameters=p, volume=1000.0, start=sewage, aerated=False, aeration_efficiency=1.8)
     controllers = {"tank.air": aeration.fixed_air(2.0), "tank.carbon": dosing.fixed_dose(0.0, 0.0)}
@@ -118,7 +121,7 @@ def test_ring_test_single_tank(shared):
     net = build(graph, sewage, 1)
     state, found = steady_state(net, sewage | {"Q": 18446.0}, np.array(net.start))
     assert found
-    assert state[:-1] == pytest.approx(table.loc["tank", list(ASMG1.components)].tolist(), rel=1e-3)  # as above
+    assert state[: len(OF_RING_TEST)] == pytest.approx(table.loc["tank", OF_RING_TEST].tolist(), rel=1e-3)  # as above
 
 
 def test_asmg1_temperature_laws():
@@ -134,7 +137,10 @@ def test_asmg1_temperature_laws():
 @pytest.fixture(scope="module")
 def vectors(shared):
     table = pd.read_csv(shared / "reference/bsm2/matlab_unit_vectors.csv")
-    return {key: Fields(zip(rows.variable, rows.value, strict=True)) for key, rows in table.groupby(["case", "port"])}
+    return {
+        key: Fields(zip(rows.variable, rows.value, strict=True), **NO_MINERALS)
+        for key, rows in table.groupby(["case", "port"])
+    }
 
 
 def assert_stream(ours, theirs, rel=1e-9):
@@ -145,12 +151,17 @@ def test_bsm1_steady_state(vectors):
     state = run(Case(plant_from_template("bsm1", model="asm1"), official.bsm1_constant_influent())).final_state
     layers = [vectors["bsm1_steady", f"settler_layer_{j}"].TSS for j in range(1, 11)]
     assert list(state["settler"].values()) == pytest.approx(layers, rel=1e-6)
-    assert_stream({name: state["tank_5"][name] for name in ASM1.solubles}, vectors["bsm1_steady", "effluent"], 1e-6)
+    assert_stream(
+        {name: state["tank_5"][name] for name in ASM1.solubles if name != "S_PO4"},
+        vectors["bsm1_steady", "effluent"],
+        1e-6,
+    )
 
 
 @pytest.mark.parametrize(("unit", "tss"), [("thickener", 70_000.0), ("dewatering", 280_000.0)])
 def test_separators(vectors, unit, tss):
-    outputs = sludge.separate(ASM1, feed=vectors[unit, "in"], design=Fields(vars(sludge.Separator(tss))))
+    p = Fields(plant_from_template("bsm2", model="asm1").parameters)
+    outputs = sludge.separate(ASM1, feed=vectors[unit, "in"], design=Fields(vars(sludge.Separator(tss))), p=p)
     for port in ("sludge", "liquor"):
         assert_stream(outputs[port], vectors[unit, port])
 

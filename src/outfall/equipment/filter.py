@@ -14,8 +14,8 @@ BACKWASH = 0.03  # of the flow
 PUMPING = 0.04  # kWh/m3
 
 
-def filtrate(biology: Biology, *, feed: Fields) -> Outputs:
-    captured = minimum(CAPTURE, MOST_CAPTURED / maximum(biology.tss(feed), 1e-12))
+def filtrate(biology: Biology, *, feed: Fields, p: Fields) -> Outputs:
+    captured = minimum(CAPTURE, MOST_CAPTURED / maximum(biology.tss(feed, p), 1e-12))
     return {
         "filtrate": stream(biology, feed, (1 - BACKWASH) * feed.Q, 1 - captured),
         "backwash": stream(biology, feed, BACKWASH * feed.Q, 1 - captured + captured / BACKWASH),
@@ -27,4 +27,4 @@ class Filter(Unit):
     """Outlets: `filtrate` and `backwash`."""
 
     def outlets(self, port: str, w: Wiring) -> Mapping[str, Slot]:
-        return w.add(filtrate, w.biology, feed=w.feed())
+        return w.add(filtrate, w.biology, feed=w.feed(), p=w.p)

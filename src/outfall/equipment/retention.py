@@ -17,8 +17,8 @@ def _layers(*, mlss: Fields, design: Fields) -> Outputs:
     return {"layers": {TOP: design.escaping * mlss.value, BOTTOM: mlss.value}}
 
 
-def _report(biology: Biology, *, clear: Fields, wasted: Fields, wastage: Fields, design: Fields) -> Outputs:
-    lost = (clear.Q * biology.tss(clear) + wasted.Q * biology.tss(wasted)) / 1000
+def _report(biology: Biology, *, clear: Fields, wasted: Fields, wastage: Fields, design: Fields, p: Fields) -> Outputs:
+    lost = (clear.Q * biology.tss(clear, p) + wasted.Q * biology.tss(wasted, p)) / 1000
     pumping = WAS_PUMPING * wastage.value + design.pumping * clear.Q
     return {"report": {"wastage_flow": wastage.value, "solids_lost": lost, "pumping_energy": pumping}}
 
@@ -43,7 +43,7 @@ class Retention(SolidsProbe):
 
     def balance(self, w: Wiring) -> None:
         streams = {"clear": w.feed(), "wasted": w.feed("wasted"), "wastage": w.actuator("wastage")}
-        w.add(_report, w.biology, design=w.constant({"pumping": self.pumping}), **streams)
+        w.add(_report, w.biology, design=w.constant({"pumping": self.pumping}), p=w.p, **streams)
 
 
 def _decant(*, state: Fields, fill: Fields, timer: Fields, settings: Fields) -> Outputs:

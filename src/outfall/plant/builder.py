@@ -19,6 +19,7 @@ from outfall.solver.network import Network
 TOTALS = (
     *("n2_formed", "no_stripped", "nitrified", "organics_oxidised", "nitrifier_growth", "mixed_liquor_solids"),
     *("solids_held", "nitrogen_held", "mixing_energy", "pumping_energy", "external_carbon", "active_biomass"),
+    *("mixed_liquor_volatile", "phosphorus_held"),
 )
 PLANT = "plant"  # the owner of the totals among the reports
 

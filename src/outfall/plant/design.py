@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from outfall.base.model import NotNegative, Positive, Share
 from outfall.biology.library import BIOLOGIES
 from outfall.plant.aeration import UNDER_CARBON_CONTROL
+from outfall.plant.chemistry import Chemistry
 from outfall.plant.meaning import Built, Condition, Idle, Meaning, Modelled, Operating
 from outfall.plant.probes import Controlled
 from outfall.plant.routing import MAX_TANKS
@@ -33,7 +34,7 @@ _MEMBRANES = Idle(lambda p: p.separation == "membrane", "membranes hold back all
 _NO_PUMP = Idle(lambda p: not p.storage_pump, "the reject water tank is passed by", "Give its `storage_pump`")
 
 
-class Plant(Controlled):
+class Plant(Chemistry, Controlled):
     """Tanks are numbered from 1. KLa is at 15 degC."""
 
     carbon_dose: Annotated[NotNegative, Operating("carbon dose", "m3/d", idle=(UNDER_CARBON_CONTROL,))] = 0.0
@@ -119,13 +120,16 @@ class Plant(Controlled):
     side_stream: Annotated[SideStream | None, Built("side stream", "", "On the reject line", standalone=True)] = None
     main_line: bool = True  # false leaves only the side stream, whose feed is then the influent
 
-    model: Annotated[Biology, Modelled("model", "", "`asm1`, or `asmg1` with nitrite and N2O")] = "asmg1"
+    model: Annotated[
+        Biology, Modelled("model", "", "`asm1`, `asmg1` with nitrite and N2O, or `asm2d` with biological P removal")
+    ] = "asmg1"
     parameters: Annotated[dict[str, NotNegative], Modelled("parameters", "", "Single values of the parameter set")]
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
         faults = [*self._aeration_faults(len(self.volumes)), *self._routing_faults()]
         faults = faults or self._control_faults(self.carbon_tank)
+        faults += self._chemistry_faults(len(self.volumes))
         if faults := [*faults, *self._unit_faults(), *self._separation_faults(), *self._side_stream_faults()]:
             raise ValueError("; ".join(faults))
         return self
@@ -174,6 +178,7 @@ class Plant(Controlled):
         kind = f"{side.reactor} {bool(side.anoxic_stage)} {self.main_line}" if side else ""
         wiring = f"{[route[:2] for route in self.routes]} {self.return_to} {bool(self.feed_shares)}"
         wiring += f" {self.separation} {self.tertiary}"
+        wiring += f" {self.metal_tank} {bool(self.metal_dose)} {bool(self.tp_target)}"
         return (SIDE_STREAM if side else self.model, len(self.volumes), self.primary, self.digester, kind, wiring)
 
     def why_idle(self, meaning: Meaning) -> Idle | None:

@@ -22,6 +22,7 @@ from outfall.plant.design import Plant
 from outfall.plant.graph import INFLUENT, Graph, Link, Subplant
 from outfall.plant.layouts import retention
 from outfall.plant.layouts.air import add_air
+from outfall.plant.layouts.metal import add_metal
 from outfall.plant.layouts.nitrate import add_nitrate_control
 from outfall.plant.layouts.side_stream import OUTFALL, REJECT_PUMPING, side_stream
 
@@ -55,6 +56,7 @@ def in_series(plant: Plant, sewage: Mapping[str, float]) -> Graph:
     _add_tertiary(graph, plant, "primary" if plant.primary else inlet, mixed_liquor)
     _add_inlet_works(graph, plant, inlet)
     _add_sludge_line(graph, plant, inlet)
+    add_metal(graph, plant, sewage["Q"])
     if plant.separation == "decanter":
         graph.twin = in_series(retention.steady_twin(plant), sewage)
     elif plant.is_switched:
