@@ -13,6 +13,7 @@ ASK_EXPORT_PRICE = (
     "Its biogas makes more electricity than the model uses, so the export price decides its cost and savings. "
     "Give `electricity_export` in the tariff: the same as `electricity` if the rest of the works uses the surplus."
 )
+_USES = ("aeration", "pumping", "mixing")
 
 
 def charge(tariff: Tariff, price: Price, amount: Any) -> Any:
@@ -42,11 +43,17 @@ def running_cost(values: Mapping[str, Any], tariff: Tariff, biogas: Biogas) -> d
         "cost_heat": charge(tariff, "heat", energy["heat_bought"]),
         "cost_sludge": charge(tariff, "sludge", values["sludge_disposal"]) / 1000,
         "cost_carbon": charge(tariff, "carbon", values["external_carbon"]),
+        "cost_metal": charge(tariff, "metal", values.get("metal_used", 0.0)),
         "cost_discharge": charges * values["effluent_flow"] / 1000,
         "cost_biogas_credit": 0.0
         - charge(tariff, "electricity", replaced)
         - charge(tariff, "electricity_export", sold),
     }
+    costs["cost_demand"] = 0.0
+    if tariff.varies:  # the rates are those of `outfall.scores.meter`
+        costs |= {f"cost_{use}": values["price_of_use"] * values[f"{use}_energy"] for use in _USES}
+        costs["cost_demand"] = values["price_of_demand"] * energy["electricity_used"]
+        costs["cost_biogas_credit"] = 0.0 - values["price_of_biogas"] * energy["electricity_generated"]
     return {"cost": sum(costs.values())} | costs | energy
 
 

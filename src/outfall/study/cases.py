@@ -17,10 +17,13 @@ from outfall.influent.monthly import spread_months
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
 from outfall.plant.case import Case
+from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.design import Plant
 from outfall.scores.settings import ScoreSettings
 from outfall.study import prices, scoring, suitability
 from outfall.study.bundled import bundled
+from outfall.study.chemistry import name_parameter_set
+from outfall.study.control import ENABLED, flatten_controllers
 from outfall.study.faults import Invalid, invalid
 from outfall.study.keys import AERATING, MEASURES, REACTOR, is_idle, meaning
 from outfall.study.model import Study
@@ -188,8 +191,9 @@ def _remark_on_control(study: Study, resolved: Resolved, cases: Sequence[CaseSpe
 
 def _list_origins(site: Site, resolved: Resolved, plant: Plant) -> list[Value]:
     """Every value that has an effect in the plant."""
-    values = plant.model_dump(exclude={"parameters", "side_stream", "main_line"}, exclude_none=True)
-    values |= {"parameter_set": resolved.values.get("parameter_set", plant.model), "aerated": plant.aerated}
+    values = plant.model_dump(exclude={"parameters", "side_stream", "main_line", *CONTROLLERS}, exclude_none=True)
+    values |= flatten_controllers(plant)
+    values |= {"parameter_set": name_parameter_set(resolved.values), "aerated": plant.aerated}
     if plant.side_stream:
         reactor = plant.side_stream.model_dump(exclude_none=True) | {"parameters": "stand-ins"}
         values |= {f"side_stream.{key}": value for key, value in reactor.items()}
@@ -222,7 +226,14 @@ def _find_present(key: str, example: Any, resolved: Resolved, plant: Plant) -> A
     """The plant's own value of a swept key, in the terms of the swept `example`."""
     if key.startswith("influent_scale."):
         return 1.0
-    unset = {"temperature_shift": 0.0, REACTOR: NONE, MEASURES: NONE, "parameter_set": plant.model}
+    if key in ENABLED:
+        return bool(read_value(plant, key))
+    unset = {
+        "temperature_shift": 0.0,
+        REACTOR: NONE,
+        MEASURES: NONE,
+        "parameter_set": name_parameter_set(resolved.values),
+    }
     if key in unset:
         return resolved.values.get(key, unset[key])
     if is_idle(key, plant) or (value := read_value(plant, key)) is None:

@@ -17,7 +17,7 @@ from outfall.influent.options import InfluentOptions
 from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.intake.readings import Note, NoteKind, Readings, Series
 from outfall.intake.source import INFLUENT
-from outfall.plant.case import ASM1_STATES
+from outfall.plant.case import FILE_STATES
 from outfall.study.site import Site, cover_nitrogen
 
 STALE_AFTER_DAYS = 3.0  # for a study with a rolling window
@@ -91,7 +91,7 @@ def read_influent(site: Site, *, today: date | None = None) -> InfluentRecord:
 
 def record_of(readings: Readings, options: InfluentOptions, *, today: date | None = None) -> InfluentRecord:
     """The influent among a file's readings, over the days for which there is a flow, and within the window."""
-    wanted = (*ASM1_STATES, "flow", "temperature") if has_states(readings.series) else AVERAGES
+    wanted = (*FILE_STATES, "flow", "temperature", "tp", "po4") if has_states(readings.series) else AVERAGES
     found = {name: parts for name in wanted if (parts := _origin(name, readings))}
     origins = {name: parts for name, parts in found.items() if name not in cover_nitrogen(options.averages)}
     if not origins:
@@ -119,7 +119,7 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         numbers = rows["flow"][table["flow"].notna()] if "flow" in table else rows.max(axis=1)
         _check_window(with_flow, numbers.to_numpy(), options.window_days, readings.name)
     outliers = outlier_factors(day, table)
-    sound = ((table > 0) | (table == 0) & table.columns.isin(("nox", *ASM1_STATES))) & (outliers.to_numpy() <= TENFOLD)
+    sound = ((table > 0) | (table == 0) & table.columns.isin(("nox", *FILE_STATES))) & (outliers.to_numpy() <= TENFOLD)
     warnings = [text for name, text in readings.questions.items() if name in wanted]
     for column in (readings[parts[0]].column for name, parts in found.items() if name not in origins):
         warnings.append(f"{readings.name}, column {column}: it is not used, as the plant gives its own average.")
