@@ -31,7 +31,7 @@ def _nitrate_probes(biology: Biology, tank: str) -> list[str]:
 
 
 def ammonium_cascade(tank: str, setpoint: float, do_min: float, do_max: float) -> Law:
-    """Gives a DO set point [g/m3] that holds the ammonium of `tank`. The tuning follows Stare et al. (2007)."""
+    """Gives a DO set point [g/m3] that holds the ammonium of `tank`. The tuning is assumed."""
     tuning = PI(gain=-1.0, integral_time=0.2, tracking_time=0.2)
     return _slow_loop([f"{tank}.S_NH"], setpoint, tuning, do_min, do_max, do_max)
 
@@ -45,7 +45,7 @@ def recycle_loop(biology: Biology, tank: str, setpoint: float) -> Law:
 def carbon_loop(biology: Biology, tank: str, setpoint: float, is_far: bool) -> Law:
     """Gives the share of its highest dose at which carbon holds the nitrate of `tank`.
 
-    The tuning follows Stare et al. (2007). A probe that `is_far` answers after hours, so its loop is slower (assumed).
+    The tuning is assumed. A probe that `is_far` answers after hours, so its loop is slower.
     """
     tuning = PI(-0.05, 1.0, 1.0) if is_far else PI(-0.2, 0.1, 0.1)
     return _slow_loop(_nitrate_probes(biology, tank), setpoint, tuning, 0.0, 1.0, 0.0)
