@@ -10,13 +10,13 @@ from scipy.ndimage import median_filter
 from outfall.catalogue.quantities import AVERAGES, QUANTITIES
 from outfall.influent.completion import has_states
 from outfall.influent.fractions import COD_STATES, Fractions
-from outfall.plant.case import ASM1_STATES
+from outfall.plant.case import FILE_STATES
 
 Columns = dict[str, np.ndarray]
 
 LAB = tuple(name for name, each in QUANTITIES.items() if each.possible)
 
-SAMPLED = tuple(dict.fromkeys((*LAB, *AVERAGES, *ASM1_STATES)))
+SAMPLED = tuple(dict.fromkeys((*LAB, *AVERAGES, *FILE_STATES)))
 _NEIGHBOURS = 11  # so a spike is at most 5 readings long
 STUCK_READINGS = 6  # fewer equal readings in a row occur by chance
 _STUCK_TEMPERATURE_HOURS = 30 * 24  # sewage read to a whole degree does stay the same for weeks
@@ -74,7 +74,7 @@ def samples_table(table: Columns, outliers: Columns, repeat: Mapping[str, np.nda
         position = np.flatnonzero(~np.isnan(table[name]))
         values = table[name][position]
         part = dict.fromkeys(("state", "spike_ratio", "zero_hours", "stuck_hours"), np.full(len(values), np.nan, "f4"))
-        if name in ASM1_STATES:  # computed, not measured: constants and zeros are normal
+        if name in FILE_STATES:  # computed, not measured: constants and zeros are normal
             part["state"] = values.astype("f4")
         elif len(values) > 1 and name in LAB:
             part |= _sensor_signs(name, day[position], values)

@@ -64,7 +64,7 @@ def _check_sources(sources: dict[str, Source]) -> dict[str, Report]:
 
 def _is_influent(readings: Readings) -> bool:
     """A file of lab results alone, or of tank probes, may be one of several: only a whole influent is judged."""
-    return "flow" in readings and bool(readings.series.keys() & {"cod", "bod5", "S_S"})
+    return "flow" in readings and bool(readings.series.keys() & {"cod", "bod5", "S_S", "S_F"})
 
 
 def _report_on(readings: Readings) -> Report:

@@ -20,6 +20,7 @@ _Path = Annotated[str, BeforeValidator(lambda given: os.fspath(given) if isinsta
 ASM_STATES = (
     *("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P", "S_O", "S_NO", "S_NH", "S_ND", "X_ND", "S_ALK"),
     *("X_AOB", "X_NOB", "S_NO3", "S_NO2", "S_N2O", "S_N2"),
+    *("S_F", "S_A", "S_PO4", "X_PAO", "X_PP", "X_PHA", "X_MeOH", "X_MeP", "X_Pmin", "X_ISS"),
 )
 # What a simulation leans on: an open question about one of these stops the reading.
 INFLUENT = ("flow", "cod", "bod5", "tkn", "tn", "nh4", "temperature", *ASM_STATES)

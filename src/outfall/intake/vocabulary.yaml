@@ -167,6 +167,16 @@ states:
   S_NO: sno, snox
   S_NH: snh, snh4, snhx
   S_ND: snd
+  S_F: sf
+  S_A: sa, svfa
+  S_PO4: spo4, spo
+  X_PAO: xpao
+  X_PP: xpp
+  X_PHA: xpha
+  X_MeOH: xmeoh
+  X_MeP: xmep
+  X_Pmin: xpmin
+  X_ISS: xiss
   X_ND: xnd
   S_ALK: salk
   X_AOB: xaob, xba1

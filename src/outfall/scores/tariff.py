@@ -13,7 +13,7 @@ from outfall.scores.price_units import EURO, check_price, convert_price, currenc
 __all__ = ["EURO", "PRICES", "Price", "Tariff", "currency_code", "read_price"]
 
 Pollutant = Literal[*POLLUTANTS]  # type: ignore[valid-type]
-Price = Literal["electricity", "electricity_export", "heat", "sludge", "carbon"]
+Price = Literal["electricity", "electricity_export", "heat", "sludge", "carbon", "metal"]
 PRICES: tuple[Price, ...] = get_args(Price)
 
 # What each price is for, and its usual size in euros.
@@ -23,6 +23,7 @@ _PER = {
     "heat": ("kWh", 0.06),
     "sludge": ("t", 250.0),
     "carbon": ("kg", 0.35),
+    "metal": ("mol", 0.15),
 }
 _DEAREST_CHARGE = 2.0  # EUR/kg: the usual size of the highest effluent charges, those on nutrients
 
@@ -58,6 +59,7 @@ class Tariff(Frozen):
     heat: NotNegative = Field(default=0.06, description="Digester heat that biogas does not cover, per kWh")
     sludge: NotNegative = Field(default=250.0, description="Disposal, per tonne of dry solids")
     carbon: NotNegative = Field(default=0.35, description="External carbon, per kg COD")
+    metal: NotNegative = Field(default=0.15, description="Iron or aluminium salt, per mol of metal")
     discharge: dict[Pollutant, NotNegative] = Field(default={}, description="Effluent charges, per kg discharged")
     charges: Annotated[tuple[Charge, ...], Field(max_length=MOST_ROWS)] = Field(
         default=(), description="Rows of energy, demand and customer charges, or a table of them"

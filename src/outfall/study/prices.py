@@ -33,6 +33,7 @@ def incurred_prices(
         "heat": digests,
         "sludge": True,
         "carbon": doses,
+        "metal": main_line and any((*tried("metal_dose"), *tried("tp_target"))),
     }
     return [price for price, holds in applies.items() if holds]
 
