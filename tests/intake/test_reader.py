@@ -13,15 +13,6 @@ from outfall.base.errors import OutfallError
 from outfall.intake import Source, read, read_register, split_plants
 
 
-@pytest.fixture
-def source(tmp_path):
-    def write(text, name="a.csv", **options):
-        (tmp_path / name).write_text(text.replace(" / ", "\n") + "\n", "utf-8")
-        return Source(path=tmp_path / name, **options)
-
-    return write
-
-
 def values(readings):
     return {name: series.values.tolist() for name, series in readings.series.items()}
 

@@ -1,4 +1,4 @@
-"""Eight files from real plants, against values that were worked out apart from Outfall, to the digits given."""
+"""Files from real plants, against values that were worked out apart from Outfall, to the digits given."""
 
 import numpy as np
 import pytest
@@ -153,3 +153,32 @@ def test_simulator_files_read_as_numpy_reads_them(shared, name):
     table = read(path).table()
     expected = np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)
     np.testing.assert_array_equal(table.reset_index(drop="constant" in name).to_numpy(), expected)
+
+
+# file, mapping, {quantity: (mean in the file's unit, that unit in ours, n)}
+MORE = [
+    (
+        "china_ditch.csv",
+        {"flow": {"unit": "m3/d"}},
+        {"flow": (29_269.01, 1, 353), "tn": (48.49, 1, 353), "effluent_nh4": (0.657, 1, 353)},
+    ),
+    ("newmarket_dmr.csv", {}, {"tss": (279.23, 1, 171), "flow": (2025, 1, 171)}),
+    ("iwk_2024.csv", {}, {"effluent_nh4": (11.078, 1, 51)}),
+    ("dhi_processed.csv", {"flow": {"unit": "m3/h"}}, {"flow": (1543.25, 24, 10_193), "temperature": None}),
+    ("dcwater.xlsx", {"flow": {"unit": "MGD"}}, {"flow": (291.849, MGD, 1095), "effluent_no3": (2.4007, 1, 1095)}),
+    ("modelica_inf_dry.txt", {}, {"flow": (18_448.6, 1, 1345), "S_S": (65.239, 1, 1345), "S_NH": (30.143, 1, 1345)}),
+    ("dillman.csv", {}, {"flow": (12.7645, MGD, 3804), "energy": (26_778.44, 1, 3804)}),
+    ("boulder_control.csv", {}, {"flow": (13.44, MGD, 2928), "tank_do_6": (2.371, 1, 2929)}),
+]
+
+
+@pytest.mark.parametrize(("file", "columns", "truth"), MORE, ids=[each[0] for each in MORE])
+def test_more_real_files(shared, file, columns, truth):
+    readings = read(Source(path=shared / "plant-data" / "more" / file, columns=columns))
+    for name, expected in truth.items():
+        if expected is None:
+            assert name not in readings
+            continue
+        mean, unit, count = expected
+        digits = len(str(mean).partition(".")[2])
+        assert (round(readings[name].values.mean() / unit, digits), len(readings[name])) == (mean, count)

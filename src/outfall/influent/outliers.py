@@ -28,7 +28,7 @@ def outlier_factors(day: Array, readings: pd.DataFrame) -> pd.DataFrame:
     [1.0, 1.0, 1.0, 10.0, 1.0]
     """
     values = {name: readings[name].to_numpy(float) for name in readings}
-    moves = pd.DataFrame({name: _log_ratio(name, each) for name, each in values.items()})
+    moves = pd.DataFrame({name: _log_ratio(name, each) for name, each in values.items()}, copy=False)
     concentrations = [name for name in values if name not in _UNDILUTED]
     factors = {}
     for name, each in values.items():
@@ -54,7 +54,7 @@ def outlier_factors(day: Array, readings: pd.DataFrame) -> pd.DataFrame:
             slack = np.where(sensor | (move > 0) & (name in ("flow", "tss")), _STORM, 1.0)
             factor[rows] = np.exp(np.maximum(np.abs(move) - np.maximum(explained, np.log(slack)), 0))
         factors[name] = factor
-    return pd.DataFrame(factors)
+    return pd.DataFrame(factors, copy=False)
 
 
 def _log_ratio(name: str, values: Array) -> Array:

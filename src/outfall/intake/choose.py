@@ -200,7 +200,7 @@ def _best(
         best = best[:1]
     medians = [median_of(table, signal, quantity) for signal, _ in best] if len(best) > 1 else [np.nan]
     looks = [look_of(quantity, median) for median in medians]
-    if "treated" in looks and max(medians) > min(medians):  # so that the column that is offered is of the right stream
+    if any(looks) and max(medians) > min(medians):  # so that the column that is offered is of the right stream
         ranks = np.argsort(np.multiply(medians, 1 if quantity.startswith("effluent_") else -1))
         best, looks = [best[i] for i in ranks], [looks[i] for i in ranks]
     signal, meaning = best[0]

@@ -15,7 +15,7 @@ from outfall.base.text import decode
 from outfall.intake.grid import HEAD_ROWS, Cells, Grid, check_size, trim
 from outfall.intake.source import Source
 
-_ROWS = pa.large_list(pa.large_string())
+_ROWS = pa.large_list(pa.string())
 _BLOCK_CHARACTERS = 1 << 23  # splitting in blocks keeps the working copies small
 _SPARE_COLUMNS = 100
 _EMPTY_ROWS = re.compile(r'\n[,;|\t" \n]{4000,}')
@@ -45,7 +45,7 @@ def read_delimited(data: bytes, name: str, source: Source) -> Grid:
     check_size(name, height, width)
 
     def column(j: int) -> Cells:
-        return Cells(trim(pa.concat_arrays([_cells_at(block, j) for block in blocks])))
+        return Cells(trim(pa.concat_arrays([_cells_at(block, j).cast(pa.large_string()) for block in blocks])))
 
     top = pa.concat_arrays([block.slice(0, HEAD_ROWS) for block in blocks[:HEAD_ROWS]]).slice(0, HEAD_ROWS)
     cells = [cell or "" for cell in trim(top.flatten()).to_pylist()]

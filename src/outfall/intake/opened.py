@@ -110,7 +110,7 @@ def _load(source: Source, known: Opened | None) -> Opened:
     if not known or known.digest != digest:
         grids = load_grids(data, source)
         odd = next((cell for row in grids[0].head[:30] for cell in row if not cell.isascii()), "")
-        unicode = any(odd.encode(name, "replace") in data[: 1 << 20] for name in ("utf-8", "utf-16-le", "utf-16-be"))
+        unicode = odd.encode(errors="replace") in data[: 1 << 20] or b"\0" in data[:1000]
         known = Opened(digest, grids, legacy=bool(grids[0].delimiter) and not (unicode or source.encoding))
     known.stamp = stamp
     return known

@@ -8,9 +8,11 @@ import numpy as np
 
 from outfall.base.errors import OutfallError
 from outfall.intake.grid import Cells, quote, quote_list
-from outfall.intake.labels import EXTREMES, Label, place_of
+from outfall.intake.labels import EXTREMES, Label, place_among, place_of
 from outfall.intake.numbers import parse_number
 from outfall.intake.table import Column, NoTableError, Table
+
+_STREAMS = ("influent", "effluent", "settled")
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,11 @@ def split_stream(name: str) -> tuple[str, str | None]:
     cuts += [(name[each.end() :], name[: each.end()]) for each in reversed(tokens[:-1])]
     for plant, stream in cuts:
         only_place = all(word.role in ("places", "weak_places") for word in Label(stream).words)
-        if only_place and (place := place_of(stream)):
+        if (
+            only_place
+            and (place := place_among(Label(stream).meanings("places") or Label(stream).meanings("weak_places")))
+            in _STREAMS
+        ):
             return plant.strip(" -–_,:/()"), place
     return name, None
 
