@@ -8,6 +8,7 @@ from outfall.influent.completion import BOD5_PER_PE
 from outfall.influent.fractions import composites
 from outfall.influent.recipe import Influent
 from outfall.plant.design import Plant
+from outfall.plant.layouts.retention import MOST_EXCHANGED
 from outfall.plant.layouts.sizing import Load
 from outfall.study.faults import Fault, Faults
 from outfall.study.keys import PLANT_KEYS, is_idle
@@ -98,11 +99,17 @@ def list_doubts(site: Site, resolved: Resolved, plant: Plant, influent: Influent
 
 def _refuse_mistakes(site: Site, plant: Plant, influent: Influent, flow: float) -> None:
     faults = Faults(Fault((), f"{fault}.") for fault in plant.find_flow_faults())
-    pumped = [("return_sludge", plant.return_sludge), ("internal_recycle", plant.internal_recycle)]
+    pumped = [("return_sludge", plant.returned), ("internal_recycle", plant.internal_recycle)]
     for key, value in (*pumped, *(("recycles", each.get("flow", 0.0)) for each in plant.recycles or ())):
         if key in site.given and 0 < value < min(0.02 * flow, 1000):
             mend = "For a share of the influent flow, write it as in `150 %`."
             faults.append(Fault((key,), f"{value:g} m3/d is next to nothing beside {flow:,.0f} of influent. {mend}"))
+    batch = flow * plant.batch_hours / 24 / len(plant.volumes)
+    if plant.separation == "decanter" and batch > MOST_EXCHANGED * min(plant.volumes):
+        cause = (
+            f"a mean batch is {batch:,.0f} m3, and at most {100 * MOST_EXCHANGED:.0f} % of a reactor can be decanted"
+        )
+        faults.append(Fault(("volumes",), f"{cause}. Check them, or lower `batch_hours`."))
     if plant.main_line and (plant.wastage or 0) >= flow:
         mend = "Give the plant's own, or add `size: auto`."
         faults.append(Fault(("wastage",), f"{plant.wastage:g} m3/d is more than the influent's {flow:.3g}. {mend}"))

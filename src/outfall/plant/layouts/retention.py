@@ -6,7 +6,6 @@ Each adds a unit `settler` with a settler's outlets, so that the rest of the pla
 from collections.abc import Mapping
 from dataclasses import replace
 
-from outfall.base.errors import OutfallError
 from outfall.control import aeration, pumps
 from outfall.control.timer import DAY, HOUR, Phase, Timer
 from outfall.equipment import oxygen
@@ -108,16 +107,11 @@ def add_batches(graph: Graph, plant: Plant, start: Mapping[str, float]) -> None:
     """Each reactor is decanted to the level from which the typical flow, that of `start`, fills it."""
     graph.timers.append(batch_cycle(plant))
     batch = start["Q"] * plant.batch_hours / 24 / len(graph.tanks)
-    if (exchanged := batch / min(plant.volumes)) > MOST_EXCHANGED:
-        raise OutfallError(
-            f"a batch of {batch:,.0f} m3 is {100 * exchanged:.0f} % of a reactor, and at most "
-            f"{100 * MOST_EXCHANGED:.0f} % can be decanted; raise `volumes`, or lower `batch_hours`"
-        )
     days = round(60 * plant.batch_decant_minutes) / DAY
     shares = {name: volume / sum(plant.volumes) for name, volume in zip(graph.tanks, plant.volumes, strict=True)}
     for number, name in enumerate(graph.tanks, 1):
         tank = graph.tank(name)
-        bottom, reacting = 1 - batch / tank.volume, f"reacting_{number}"
+        bottom, reacting = 1 - min(batch / tank.volume, MOST_EXCHANGED), f"reacting_{number}"
         graph.units[name] = replace(
             tank, fill=1.0, solids_escaping=plant.unsettleable_share, mixer=reacting, reacting=reacting
         )
