@@ -7,6 +7,8 @@ import xarray as xr
 
 from outfall.runtime.progress import as_one_stage
 from outfall.study import Study
+from outfall.tasks.capacity import find_capacities
+from outfall.tasks.outages import try_outages
 from outfall.tasks.rounds import Rounds
 from outfall.tasks.search import adopt_best, search_plants, tabulate_search
 from outfall.tasks.stage import Journal, Staged
@@ -26,5 +28,11 @@ def answer_questions(rounds: Rounds, folder: str) -> Staged[Answers]:
     if study.search:
         with as_one_stage("search"):
             found = journal.enter(search_plants(rounds, folder))
-        study, groups["search"] = adopt_best(study, found), tabulate_search(rounds, found)
+        study, groups["search"] = adopt_best(rounds, found), tabulate_search(rounds, found)
+    if study.capacity:
+        with as_one_stage("capacity"):
+            groups["capacity"] = find_capacities(rounds, study.capacity)
+    if study.outages:
+        with as_one_stage("outages"):
+            groups["outages"] = try_outages(rounds)
     return Staged(Answers(study, groups, rounds.keys, rounds.computed), journal.findings)

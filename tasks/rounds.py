@@ -3,12 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from outfall.engine.evaluation import read_kept
 from outfall.engine.summary import Summary
 from outfall.runtime.cluster import Cluster
 from outfall.store.cache import CaseCache
 from outfall.store.run_view import RunView
 from outfall.study import Study
+from outfall.study.events import Event
 from outfall.study.variation import Change
 from outfall.tasks import tables
 from outfall.tasks.cases import Role
@@ -35,15 +38,20 @@ class Rounds:
         ids = list(self._plants)
         return (ids[first : first + PLANTS_TOGETHER] for first in range(0, len(ids), PLANTS_TOGETHER))
 
-    def run(self, tries: Mapping[str, Sequence[Mapping[str, object]]]) -> RunView | None:
-        """`tries` are by plant, and change the scenario that is advised on. That comes first, and each try follows as
+    @property
+    def _start(self) -> Change:
+        return self.study.changes[self.study.start]
+
+    def change(self, values: Mapping[str, object], event: Event | None = None) -> Change:
+        """Of the scenario that is advised on."""
+        return Change(self._start.values | values, self._start.scoring, event)
+
+    def run(self, tries: Mapping[str, Sequence[Change]]) -> RunView | None:
+        """`tries` are by plant. The scenario that is advised on comes first, and each try follows as
         a scenario. A plant with fewer tries than another repeats the first. None if no case is solved."""
-        start = self.study.changes[self.study.start]
+        start = self._start
         names = [f"{self.study.start} {number}" for number in range(1, 1 + max(map(len, tries.values())))]
-        found = {
-            plant: {name: Change(start.values | each, start.scoring) for name, each in zip(names, own, strict=False)}
-            for plant, own in tries.items()
-        }
+        found = {plant: dict(zip(names, own, strict=False)) for plant, own in tries.items()}
         plants = [self._plants[plant] for plant in tries]
         study = replace(
             self.study,
@@ -67,6 +75,6 @@ class Rounds:
         root = root.assign(provenance).assign(groups.pop("")).assign_attrs(provenance.attrs)
         return RunView("", root=root, groups={name: groups[name] for name in ("measured", "expected")})
 
-    def read(self, cases: RunView, plant: int, scenario: int) -> Summary:
+    def read_days(self, cases: RunView, plant: int, scenario: int) -> Mapping[str, np.ndarray]:
         """Of a solved case."""
-        return Summary.from_bytes(next(read_kept(self._cache, [cases["case_key"][plant, scenario, 0]])))
+        return Summary.from_bytes(next(read_kept(self._cache, [cases["case_key"][plant, scenario, 0]]))).daily

@@ -17,7 +17,6 @@ from outfall.store.search_view import SearchView, list_settings
 from outfall.study import Site, Study
 from outfall.study.faults import Invalid
 from outfall.study.search import BEST, Ranges
-from outfall.study.variation import Change
 from outfall.tasks.rounds import Rounds
 from outfall.tasks.stage import Staged, warning
 
@@ -47,10 +46,9 @@ def search_plants(rounds: Rounds, folder: str) -> Staged[Mapping[str, Found]]:
     return Staged(found, faults)
 
 
-def adopt_best(study: Study, found: Mapping[str, Found]) -> Study:
-    start = study.changes[study.start]
-    best = {plant: Change(start.values | _typed(study, each.values), start.scoring) for plant, each in found.items()}
-    return replace(study, found={plant: {BEST: change} for plant, change in best.items()})
+def adopt_best(rounds: Rounds, found: Mapping[str, Found]) -> Study:
+    best = {plant: {BEST: rounds.change(_typed(rounds.study, each.values))} for plant, each in found.items()}
+    return replace(rounds.study, found=best)
 
 
 def tabulate_search(rounds: Rounds, found: Mapping[str, Found]) -> xr.Dataset:
@@ -81,7 +79,7 @@ def _tabulate(study: Study, plants: Sequence[str], tables: Mapping[str, Sequence
 
 def _try(rounds: Rounds, tries: Mapping[str, Sequence[Values]]) -> dict[str, Options]:
     study = rounds.study
-    cases = rounds.run({plant: [_typed(study, each) for each in own] for plant, own in tries.items()})
+    cases = rounds.run({plant: [rounds.change(_typed(study, each)) for each in own] for plant, own in tries.items()})
     if cases is None:
         return {}
     goal = study.operation.recommend

@@ -13,7 +13,7 @@ import numpy as np
 from outfall.recommend.air import find_bulking_slack, find_floor_slack, step_in_do
 from outfall.recommend.options import Options, value_at
 from outfall.store.run_view import LOW, MEDIAN, UNKNOWN, position
-from outfall.study.keys import WASTING
+from outfall.study.keys import WASTING, strip_season
 
 _Z = NormalDist().inv_cdf
 _PH_PER_DOUBLING = 0.5
@@ -134,7 +134,7 @@ class Guards:
 
 def start_of(options: Options, key: str) -> Any:
     """A key's present value. Under fixed air, or another way of wasting, the model tells the DO or the sludge age."""
-    start = options.setting(options.present)[key]
+    start, key = options.setting(options.present)[key], strip_season(key)
     if start is None and key == "do_setpoint":
         return float(np.fmax.reduce(options["tank_do"][options.present], axis=None))
     if start is None and key in ("sludge_age", "mlss"):
@@ -152,7 +152,7 @@ def _step_in_value(options: Options, key: str, column: int) -> float:
     start, end = start_of(options, key), options.setting(column)[key]
     if column == options.present:
         return 1.0
-    if start is None and key in WASTING:
+    if start is None and strip_season(key) in WASTING:
         start, end = options.today("sludge_age_mean"), options["sludge_age_mean"][column]
     if not all(isinstance(value, int | float) and math.isfinite(value) for value in (start, end)):
         return 1.0  # a switch or a name has no smaller step
@@ -161,7 +161,7 @@ def _step_in_value(options: Options, key: str, column: int) -> float:
         return 2 ** ((most - least) / _PH_PER_DOUBLING)
     if least <= 0:  # no factor leads to zero, so a step is to the next swept value
         return math.inf if any(least < value < most for value in options.cases.sweep[key]) else 1.0
-    return 2 * most / least - 1 if key in WASTING else most / least
+    return 2 * most / least - 1 if strip_season(key) in WASTING else most / least
 
 
 def step_ends(options: Options, key: str, digits: int = 3) -> tuple[float, float]:
@@ -169,7 +169,7 @@ def step_ends(options: Options, key: str, digits: int = 3) -> tuple[float, float
     start, factor = start_of(options, key), options.goal.max_step
     if not start or not math.isfinite(start):
         return 0.0, math.inf
-    factor = (factor + 1) / 2 if key in WASTING else factor
+    factor = (factor + 1) / 2 if strip_season(key) in WASTING else factor
 
     def end(way: int) -> float:
         value = start + way * _PH_PER_DOUBLING * math.log2(factor) if _is_ph(key) else start * factor**way

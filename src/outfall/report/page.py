@@ -20,6 +20,8 @@ from outfall.recommend import words
 from outfall.report import changes, companions, inputs, measured, overview
 from outfall.report.plants import TONES, plant_data
 from outfall.report.views import views_of
+from outfall.search.answers import list_answers
+from outfall.search.words import tabulate_answers
 from outfall.store.folder import ResultsFolder
 from outfall.store.guard import writable_file
 from outfall.store.reading import find_run, open_results
@@ -107,6 +109,8 @@ def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[s
         "states": [overview.state_panel(view, findings) for view in views if view.aim == 0],
         "since": [changes.since_last_run(view, earlier, shrunken) for view in views],
         "what_ifs": what_ifs,
+        "planning": list(tabulate_answers(list_answers(cases), cases.currency)),
+        "places": {plant: at for at, plant in enumerate(cases.plants)},
         "study_notes": [each.message for each in findings.get("", ())],
         "choosing": choosing,
         "data": plant_data(views, findings) | {"choosing": choosing, "whatIfs": what_ifs},

@@ -14,6 +14,7 @@ import pandas as pd
 from outfall.scores.charges import WEEKDAYS, Charge, Times
 
 STEP_HOURS = 0.25
+UNDATED_START = datetime(2018, 1, 1)  # a Monday, as a generated record's first day is
 
 
 @dataclass(frozen=True)

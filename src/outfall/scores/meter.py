@@ -18,7 +18,6 @@ from outfall.scores.market import lay_prices
 from outfall.scores.tariff import Tariff
 
 _STEPS_A_DAY = round(24 / STEP_HOURS)
-UNDATED_START = datetime(2018, 1, 1)  # a Monday, as a generated record's first day is
 
 
 class Meter(NamedTuple):

@@ -11,12 +11,13 @@ from outfall.catalogue.quantities import AVERAGES, POLLUTANTS, QUANTITIES
 from outfall.influent.recipe import Scale
 from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.design import MAX_TANKS, Plant
-from outfall.plant.meaning import Built, Condition, Idle, Meaning, Modelled, Role, meanings_of
+from outfall.plant.meaning import Built, Condition, Idle, Meaning, Modelled, Operating, Role, meanings_of
 from outfall.plant.side_stream import SideStream
 from outfall.study.control import CONTROL_KEYS
 
 __all__ = ["Meaning", "Role", "meaning"]
 
+WINTER, WINTER_MONTHS = "winter", "winter.months"
 REACTOR, MEASURES = "side_stream.reactor", "side_stream.measures"
 _NO_SIDE_STREAM = Idle(lambda p: p.side_stream is None, "there is no side stream", "Name its `reactor`")
 
@@ -30,6 +31,7 @@ class Shorthands(Frozen):
         Built("aerated tanks", "", "Per tank, true or false", displaces=("kla", "kla_ratios")),
     ]
     parameter_set: Annotated[str, Modelled("parameter set", "", "One of `configs/parameters/`")]
+    winter: Annotated[dict, Operating("winter settings", "", "Operating keys that hold in its `months` instead")]
 
 
 class Capacity(Frozen):
@@ -92,6 +94,10 @@ def meaning(key: str) -> Meaning:
     """
     if key in MEANINGS:
         return MEANINGS[key]
+    if key == WINTER_MONTHS:
+        return Meaning(None, "winter months", "1")
+    if (all_year := strip_season(key)) != key:
+        return replace(own := meaning(all_year), label=f"winter {own.label}", displaces=(), main=False)
     group, _, symbol = key.rpartition(".")
     if group in ("parameters", "side_stream.parameters"):
         return replace(MEANINGS[group], label=MEANINGS[group].label.replace("parameters", symbol), note="")
@@ -101,7 +107,12 @@ def meaning(key: str) -> Meaning:
     return Meaning(None, key.replace("_", " ").replace(".", " "))
 
 
+def strip_season(key: str) -> str:
+    return key.removeprefix(f"{WINTER}.")
+
+
 def takes_list(key: str) -> bool:
+    key = strip_season(key)
     kind = FIELDS[key].annotation if key in FIELDS else None
     return tuple in map(get_origin, (kind, *get_args(kind)))
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from outfall.base.errors import OutfallError
 from outfall.base.files import is_url, public_address, resolve
-from outfall.study import prices, scoring, search, side_stream
+from outfall.study import planning, prices, scoring, search, side_stream
 from outfall.study.calibration import AUTO, folder_of_fits, uncertainty_of
 from outfall.study.document import Document
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
@@ -29,7 +29,8 @@ MAX_SWEEP_KEYS = 8
 
 _FOR_EVERY_PLANT = (*scoring.SECTIONS, "forecast")
 _FOR_EVERY_INFLUENT = ("window_days", "stale_after_days")
-_KEYS = ("name", "plants", "defaults", "scenarios", "sweep", "search", *_FOR_EVERY_PLANT, *_FOR_EVERY_INFLUENT)
+_QUESTIONS = ("search", "capacity", "outages")
+_KEYS = ("name", "plants", "defaults", "scenarios", "sweep", *_QUESTIONS, *_FOR_EVERY_PLANT, *_FOR_EVERY_INFLUENT)
 _ELSEWHERE = dict.fromkeys(SITE_KEYS, "this is a plant's key. Indent it under a plant, or under `defaults:` for all.")
 
 
@@ -49,7 +50,7 @@ def _study(document: Document, location: str) -> Study:
     folder = posixpath.dirname(location.partition("?")[0]) if is_url(location) else os.path.dirname(location)
     read_price_files(data, folder)
     faults, notes = Faults(), list[str]()
-    uncertainty, ranges = None, search.Ranges()
+    uncertainty, ranges, capacity, outages = None, search.Ranges(), None, {}
     defaults, plants, changes, sweep = Entry.of({}), list[Site](), dict[str, Change](), dict[str, tuple[Any, ...]]()
     with faults.under():
         mapping(data, (*_KEYS, "calibration", "uncertainty", *RunOptions.model_fields), _ELSEWHERE)
@@ -65,6 +66,10 @@ def _study(document: Document, location: str) -> Study:
         changes = _scenarios(data.get("scenarios"), defaults)
     with faults.under("sweep"):
         sweep = sweep_of(data.get("sweep"))
+    with faults.under("capacity"):
+        capacity = planning.capacity_of(data.get("capacity"))
+    with faults.under("outages"):
+        outages = planning.outages_of(data.get("outages"))
     with faults.under("search"):
         ranges = search.ranges_of(data.get("search"))
         if ranges and sweep:
@@ -76,7 +81,7 @@ def _study(document: Document, location: str) -> Study:
         with faults.under("plants"):
             settings = len(changes) * math.prod(map(len, sweep.values()))
             settings *= 1 + (uncertainty.draws if uncertainty else 0)
-            settings += search.TRIES_A_KEY * len(ranges)
+            settings += search.TRIES_A_KEY * len(ranges) + planning.count_tries(capacity, outages)
             plants = _plants(document, defaults, folder, settings, notes)
     if len(sweep) > MAX_SWEEP_KEYS:
         faults.append(Fault(("sweep",), f"it has {len(sweep)} keys, over the limit of {MAX_SWEEP_KEYS}."))
@@ -95,6 +100,8 @@ def _study(document: Document, location: str) -> Study:
         changes=changes,
         sweep=sweep,
         search=ranges,
+        capacity=capacity,
+        outages=outages,
         calibration=calibration,
         auto_calibration=data.get("calibration") == AUTO,
         uncertainty=uncertainty,

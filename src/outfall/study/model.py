@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from outfall.base.files import public_address
 from outfall.study.calibration import AUTO, Uncertainty
 from outfall.study.keys import meaning
+from outfall.study.planning import Capacity, Outage
 from outfall.study.run_options import RunOptions
 from outfall.study.search import Ranges
 from outfall.study.site import Site
@@ -43,6 +44,8 @@ class Study:
     uncertainty: Uncertainty | None = None
     auto_calibration: bool = False  # whether a run fits its plants, into that folder
     search: Ranges = field(default_factory=dict)
+    capacity: Capacity | None = None
+    outages: Mapping[str, Outage] = field(default_factory=dict)
     found: Mapping[str, Mapping[str, Change]] = field(default_factory=dict)  # by plant: scenarios of its own
 
     @property
@@ -108,6 +111,8 @@ class Study:
                 "scenarios": {name: change.values.document() | change.scoring for name, change in self.changes.items()},
                 "sweep": self.sweep,
                 **({"search": self.search} if self.search else {}),
+                **({"capacity": self.capacity.model_dump()} if self.capacity else {}),
+                **({"outages": {name: dict(each) for name, each in self.outages.items()}} if self.outages else {}),
                 **({"calibration": public_address(self.calibration)} if self.calibration else {}),
                 **({"calibration": AUTO} if self.auto_calibration else {}),
                 **({"uncertainty": self.uncertainty.model_dump()} if self.uncertainty else {}),

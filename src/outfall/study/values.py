@@ -15,15 +15,29 @@ from outfall.plant import measures
 from outfall.plant.aeration import FIXED_AIR
 from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.side_stream import Reactor
+from outfall.scores.charges import Times
 from outfall.study.bundled import bundled
 from outfall.study.control import list_members
-from outfall.study.faults import Faults, explain, invalid, mapping, shown
-from outfall.study.keys import CONDITIONS, FIELDS, MEASURES, PLANT_KEYS, REACTOR, SIDE_KEYS, meaning
+from outfall.study.faults import Faults, explain, invalid, mapping, shown, validated
+from outfall.study.keys import (
+    CONDITIONS,
+    FIELDS,
+    MEANINGS,
+    MEASURES,
+    PLANT_KEYS,
+    REACTOR,
+    SIDE_KEYS,
+    WINTER,
+    WINTER_MONTHS,
+    Role,
+    meaning,
+    strip_season,
+)
 from outfall.study.routing import check_recycles
 from outfall.study.units import RelativeFlow, convert
 
 NONE = "none"  # as a reactor, or among measures
-GROUPS = ("influent_scale", "parameters", "side_stream", "side_stream.parameters", *CONTROLLERS)
+GROUPS = ("influent_scale", "parameters", "side_stream", "side_stream.parameters", WINTER, *CONTROLLERS)
 _NOT_SCALED = {
     **dict.fromkeys(("bod5", "tss"), "scale `cod`: BOD5 and TSS follow it."),
     "tn": "scale `tkn`.",
@@ -129,6 +143,7 @@ def _check_group(group: str, given: Any) -> dict[str, Any]:
     if group in CONTROLLERS:
         return _check_members(f"{group}.", list_members(group, given))
     known: Mapping[str, Collection[str]] = {
+        WINTER: ["months", *(key for key, own in MEANINGS.items() if own.role is Role.OPERATING and own.unit)],
         "influent_scale": Scale.model_fields,
         "side_stream": SIDE_KEYS,
         "side_stream.parameters": bundled("side-streams", "beier")["values"]["parameters"],
@@ -139,6 +154,9 @@ def _check_group(group: str, given: Any) -> dict[str, Any]:
 
 def check_value(key: str, given: Any) -> Any:
     """One value on its own, in Outfall's units."""
+    if key == WINTER_MONTHS:
+        return validated(Times, {"months": given}).months
+    key = strip_season(key)
     if key == REACTOR:
         return _choose(NONE if given is None or given is False else given, (*get_args(Reactor), NONE))
     if key == MEASURES:

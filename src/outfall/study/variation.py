@@ -9,14 +9,15 @@ from typing import Any
 
 from outfall.plant.controllers import CONTROLLERS
 from outfall.study import scoring
+from outfall.study.events import Event
 from outfall.study.faults import Fault, Faults, invalid, mapping
-from outfall.study.keys import CONDITIONS, PLANT_KEYS, meaning, takes_list
+from outfall.study.keys import CONDITIONS, PLANT_KEYS, WINTER, meaning, takes_list
 from outfall.study.site import OWN_KEYS
 from outfall.study.units import RelativeFlow
 from outfall.study.values import GROUPS, PlantValues, refuse_rivals
 
 _EXAMPLES = {"influent_scale": "cod", "parameters": "b_H", "side_stream": "reactor", "side_stream.parameters": "K_S"}
-_EXAMPLES |= dict.fromkeys(CONTROLLERS, "enabled")
+_EXAMPLES |= dict.fromkeys(CONTROLLERS, "enabled") | {WINTER: "do_setpoint"}
 _NOT_VARIED = dict.fromkeys(OWN_KEYS, "this belongs to a plant: scenarios and sweeps keep the plant and its record.")
 
 
@@ -26,6 +27,7 @@ class Change:
 
     values: PlantValues = field(default_factory=PlantValues)
     scoring: dict[str, Any] = field(default_factory=dict)
+    event: Event | None = None  # no study writes one: it is how an outage is tried
 
     @classmethod
     def of(cls, given: Any) -> Change:
@@ -66,6 +68,7 @@ def _check_swept(key: str, listed: list[Any]) -> tuple[Any, ...]:
         raise invalid("give its values, as in [1.0, 1.5, 2.0].")
     faults, values = Faults(), []
     path = key.split(".") if key.rpartition(".")[0] in GROUPS else [key]
+    path = key.split(".", 1) if key.startswith(f"{WINTER}.") else path
     for value in listed:
         with faults.under():
             as_scenario = reduce(lambda inner, part: {part: inner}, reversed(path), value)
