@@ -18,6 +18,8 @@ LEVELS = {
     **{"sludge_flow": 10, "sludge_solids": 2700, "sludge_nitrogen": 200, "n2_formed": 650, "no_stripped": 1},
     **{"nitrified": 800, "organics_oxidised": 4000, "nitrifier_growth": 200},
     **{"methane": 1000, "biogas_co2": 1500, "digester_heating": 4200, "digester_ph": 7.2},
+    **{"influent_tp": 9, "influent_po4": 5.5, "effluent_tp": 5, "effluent_po4": 4.7, "mlvss": 3150},
+    **{"sludge_phosphorus": 80, "phosphorus_lacking": 0},
     "n2o_emission": 5,
     "do_setpoint_held": 1,
     "tank_do": [0, 0, 0.95, 2.0, 0.4],
@@ -55,6 +57,7 @@ def made_up():
             variables[name] = (dims, np.broadcast_to(np.asarray(level, float), shape).copy())
         attrs = {"model": plant.model, "steady": int(samples == 1), "solids_stored": 10.0, "nitrogen_stored": 1.5}
         attrs["nitrogen_settler_drift"] = 0.5
+        attrs |= {"phosphorus_stored": 0.0, "phosphorus_settler_drift": 0.0}
         tanks = {"volume": ("tank", list(plant.volumes)), "aerated": ("tank", list(plant.aerated))}
         series = xr.Dataset(variables, {"time": np.arange(samples) / 96, **tanks}, attrs)
         effluent = water_at("effluent", series)

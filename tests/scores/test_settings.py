@@ -19,7 +19,7 @@ from outfall.scores.settings import ScoreSettings
         ({"permit": {"nh4": {}}}, "at least one of"),
         ({"permit": {"tn": {"removal_pct": 0.8}}}, "greater than 1"),
         ({"permit": {"nox": {"removal_pct": 80}}}, "set that on `tn`"),
-        ({"permit": {"tp": 1}}, "Extra inputs"),
+        ({"permit": {"zinc": 1}}, "Extra inputs"),
         ({"tariff": {"electricity": float("nan")}}, "finite"),
         ({"greenhouse": {"n2o_basis": "measured"}}, "needs `n2o_measured`"),
         ({"greenhouse": {"n2o_measured": 1.6}}, "write 0.01 for 1 %"),

@@ -19,7 +19,8 @@ from outfall.study.resolving import read_value
 from outfall.study.values import GROUPS, PlantValues, check_value
 from outfall.study.variation import Change
 
-MAIN = [key for key in (*PLANT_KEYS, *CONDITIONS) if key not in GROUPS]
+OF_METAL = ["metal", "metal_tank"]  # a plant that doses nothing may name them, for a sweep of the dose
+MAIN = [key for key in (*PLANT_KEYS, *CONDITIONS) if key not in (*GROUPS, *OF_METAL)]
 MAIN += ["parameters.b_H", *(f"influent_scale.{name}" for name in Scale.model_fields)]
 SIDE = [f"side_stream.{key}" for key in (*SIDE_KEYS, "parameters.mu_AOB") if key != "parameters"]
 
@@ -31,6 +32,7 @@ PLANTS = [
     ("evaluate_days: [0, 3]", SEWAGE, MAIN),
     ("evaluate_days: [0, 3], template: bsm1", SEWAGE, MAIN),
     (f"evaluate_days: [0, 3], {WORKS}", SEWAGE, MAIN),
+    ("evaluate_days: [0, 3], metal_dose: 3000", SEWAGE, OF_METAL),
     ("template: side-stream-sbr, size: auto", REJECT_WATER, SIDE),
     ("template: side-stream-two-stage, side_stream: {feed_hours: 12}", REJECT_WATER, SIDE),
     (f"template: side-stream-nitritation-denitritation, side_stream: {{volume: 250, {EXTRAS}}}", REJECT_WATER, SIDE),
@@ -39,6 +41,7 @@ PLANTS = [
 # Where the plant has no value to move from.
 SEEDS = {
     **{"kla": (0, 0, 200, 100, 50), "do_offsets": (0, 0, 0.5, 0, 0), "kla_unaerated": 10, "bypass_above": 20_000},
+    **{"metal_dose": 2000, "metal_tank": 3},
     **{"wastage": 300, "sludge_age": 12, "mlss": 3000, "primary_volume": 900, "side_stream.volume": 200},
 }
 
@@ -98,7 +101,7 @@ def test_every_key_moves_a_result_or_is_refused(load, prepared, monkeypatch):
                     unmoved.add(key)
         silent += [(keys, key) for key in sorted(unmoved)]
     assert silent == []
-    assert moved_somewhere == {*MAIN, *SIDE}
+    assert moved_somewhere == {*MAIN, *SIDE, *OF_METAL}
 
 
 def test_every_field_declares_its_meaning():

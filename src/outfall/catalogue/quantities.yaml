@@ -2,7 +2,7 @@
 # The upper ends of `possible` are some 20 times strong municipal sewage.
 
 # What a permit may limit, in the order in which breaches are listed.
-pollutants: [nh4, nox, tn, cod, bod5, tss]
+pollutants: [nh4, nox, tn, cod, bod5, tss, tp]
 
 quantities:
   flow:
@@ -126,6 +126,9 @@ quantities:
     label: total phosphorus
     short: total P
     places: [influent, effluent]
+    possible: {above: 0, most: 300}
+    possible_in_reject_water: {above: 0, most: 3000}
+    average: {above: 0, most: 3000}
     aliases: >-
       tp, ptot, p total, total p, tot p, pges, p gesamt, gesamtphosphor, pt, phosphorus, phosphor, phosphore, fosforo,
       fosfor, p totaal
@@ -135,6 +138,9 @@ quantities:
     label: phosphate
     short: phosphate P
     places: [influent, effluent]
+    possible: {least: 0, most: 300}
+    possible_in_reject_water: {least: 0, most: 3000}
+    average: {least: 0, most: 3000}
     aliases: po4, phosphate, orthophosphate, ortho p, phosphat, fosfato, fosfatos, fosfaat, ortofosfato
   alkalinity:
     unit: mol/m3

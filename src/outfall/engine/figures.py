@@ -8,6 +8,7 @@ import xarray as xr
 
 from outfall.biology.water import load, water_at
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.engine.phosphorus import compute_phosphorus
 from outfall.engine.series import SIDES, Arrays, score_water
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.plant.design import Plant
@@ -30,6 +31,7 @@ def compute_figures(plant: Plant, series: xr.Dataset, steps: Arrays, means: Mapp
     values = _water_values(means, steps) | _esea_values(means, esea)
     values |= _operation_values(means, steps, float(series.variables["volume"].values.sum()), series.attrs)
     values |= _nitrogen_values(means, series.attrs)
+    values |= compute_phosphorus(means, series.attrs, plant) | {"eqi_p_weight": esea.weights.tp}
     values |= side_stream.values(plant, means, series.attrs)
     values["batch_reactor"] = float(plant.separation == "decanter")
     values |= {name: means[name] for name in ("tank_do", "tank_kla", "tank_nh4", "tank_no3")}
@@ -79,12 +81,14 @@ def _operation_values(means: Mapping[str, Any], steps: Arrays, volume: float, at
         "heating_energy": means.get("digester_heating", 0.0),
         "sludge_disposal": means["sludge_solids"] + attrs["solids_stored"],
         "methane": means["methane"],
+        "metal_used": means.get("metal_used", 0.0),
     }
     return terms | {
         "oci": operation.operating_cost_index(terms),
         "sludge_total": terms["sludge_disposal"] + means["effluent_flow"] * means["effluent_tss"] / 1000,
         "wastage_flow": means["wastage_flow"],
         "mlss_mean": means["mlss"],
+        "mlvss_mean": means["mlvss"],
         "sludge_age_mean": means["mlss"] * volume / 1000 / means["solids_lost"],
         "do_setpoint_held_pct": 100 * means.get("do_setpoint_held", np.nan),
         "digester_ph": means.get("digester_ph", np.nan),

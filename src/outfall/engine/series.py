@@ -8,6 +8,7 @@ import xarray as xr
 
 from outfall.biology.water import load, water_at
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.engine.phosphorus import score_phosphorus
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.scores import risk
 from outfall.scores.entropy import esea
@@ -18,12 +19,12 @@ Arrays = dict[str, np.ndarray]  # by name, with time last
 SIDES = ("influent", "effluent")
 _SERIES_SCORES = (
     *("eqi", "iqi", "delta_h", "delta_eq", "delta_eq_n", "delta_eq_rest", "delta_eq_new", "delta_n"),
-    *("entropy_raw", "entropy_water", "entropy_air", "entropy_sludge"),
+    *("entropy_raw", "entropy_water", "entropy_air", "entropy_sludge", "eqi_p"),
 )
 _SERIES_AS_SIMULATED = (
     *("influent_flow", "effluent_flow", "effluent_no2", "temperature", "aeration_energy", "n2o_emission", "methane"),
     *("sludge_solids", "tank_do", "tank_no2", "n2o_risk_mean", "n2o_risk_high_pct", "n2o_risk_mean_by_tank"),
-    "side_stream_n2o_emitted",
+    *("side_stream_n2o_emitted", "effluent_po4"),
 )
 
 
@@ -87,7 +88,7 @@ def score_water(quantities: Mapping[str, Any], settings: Esea) -> dict[str, Any]
     influent, effluent = (water_at(side, quantities) for side in SIDES)
     # The gases still dissolved at the outfall leave the river for the air.
     dissolved = load(effluent, effluent.get("n2o", 0.0) + effluent.get("no", 0.0))
-    return esea(
+    scores = esea(
         influent,
         effluent,
         to_air=quantities.get("n2o_emission", 0.0) + quantities.get("no_stripped", 0.0) + dissolved,
@@ -95,6 +96,7 @@ def score_water(quantities: Mapping[str, Any], settings: Esea) -> dict[str, Any]
         sludge_fraction=quantities["sludge_nitrogen"] / np.maximum(1000 * quantities["sludge_flow"], 1e-9),
         settings=settings,
     )
+    return scores | score_phosphorus(quantities, scores["eqi"], settings)
 
 
 def select_stored(time: np.ndarray, quantities: Arrays, settings: Esea) -> Arrays:

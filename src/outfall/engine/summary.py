@@ -16,6 +16,7 @@ import xarray as xr
 from outfall.engine.control import control_notes, control_values
 from outfall.engine.days import select_priced
 from outfall.engine.figures import Value, check_health, compute_figures, withhold
+from outfall.engine.phosphorus import note_phosphorus
 from outfall.engine.power import pack_power
 from outfall.engine.series import Arrays, average, derive, put_time_last, read_tanks, select_stored
 from outfall.permits.composites import pack_effluent
@@ -87,6 +88,7 @@ def summarise(case: Case, series: xr.Dataset, settings: ScoreSettings, *, fine: 
         values |= clarifier_values(steps, daily)
         values |= control_values(case.plant, aerated, steps, means)
         notes = withhold(values, case.plant, steps, assessment.skipped) + control_notes(values)
+        notes += note_phosphorus(case, values, aerated, steps["temperature"])
         return Summary(
             values={k: v if isinstance(v, str) or np.ndim(v) else float(v) for k, v in values.items()},
             rules=list(settings.risk.active),

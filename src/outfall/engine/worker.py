@@ -26,6 +26,7 @@ HEALTH = (
     *("side_stream_balance_error", "side_stream_nitrogen_removal", "nitrogen_limited_pct"),
     *("non_finite_samples", "lowest_concentration", "lowest_concentration_of", "nitrogen_balance_error"),
     *("digester_ph_min", "effluent_alkalinity_min", "do_setpoint_held_pct", "mlss_mean", "sludge_age_mean"),
+    *("phosphorus_balance_error", "phosphorus_lacking_pct", "tp_over_target_pct", "effluent_tp_floor"),
 )
 
 

@@ -12,6 +12,8 @@ effluent_no3: {offset: 1, noise: 0.1, range: [0, 300]}
 effluent_no2: {offset: 0.1, noise: 0.2, range: [0, 100]}
 effluent_tn: {offset: 1, noise: 0.1, range: [0.1, 400]}
 effluent_tkn: {offset: 1, noise: 0.15, range: [0.01, 400]}
+effluent_tp: {offset: 0.2, noise: 0.12, range: [0.001, 100]}
+effluent_po4: {offset: 0.2, noise: 0.12, scatter: 0.6, range: [0, 100]}
 effluent_cod: {offset: 5, noise: 0.1, range: [1, 2000]}
 effluent_bod5: {offset: 2, noise: 0.2, range: [0.01, 1000]}
 effluent_tss: {offset: 2, noise: 0.2, range: [0.01, 2000]}

@@ -8,7 +8,8 @@ plant cannot give is absent. Flows are in m3/d, concentrations in g/m3, loads in
 - `influent_*`, `effluent_*`: the analyses of `outfall.biology.water`, and the sums `tkn`, `nox` and `tn`.
 - `tank_*`, by tank: `do`, `nh4`, `no3`, `no2`, `kla` (1/d at 15 degC) and `n2o_stripped`.
 - `aeration_energy`, `pumping_energy`, `mixing_energy`, and their sum `energy`; `external_carbon`; `n2o_emission`.
-- `mlss`; `solids_lost` with WAS and effluent; `sludge_*` for what leaves the plant; `do_setpoint_held`, 0 or 1.
+- `metal_used` (mol/d), `phosphorus_lacking`.
+- `mlss`, `mlvss`; `solids_lost` with WAS and effluent; `sludge_*` for what leaves; `do_setpoint_held`, 0 or 1.
 - `side_stream_*`: its part of the plant's series, and what it is fed and discharges.
 
 The attributes `solids_stored` and `nitrogen_stored` (kg/d) are the growth of the plant's inventory over the window.
@@ -29,10 +30,12 @@ from outfall.plant.graph import Graph
 
 _ENERGIES = ("aeration_energy", "pumping_energy", "mixing_energy")
 _ATTRIBUTES = ("solids_stored", "nitrogen_stored", "nitrogen_settler_drift")
+_ATTRIBUTES += ("phosphorus_stored", "phosphorus_settler_drift")
 # What a side stream adds to its plant. Its surplus sludge is dewatered with the rest.
 _SHARED = (
     *("n2_formed", "nitrified", "organics_oxidised", "nitrifier_growth", "n2o_emission", "external_carbon"),
     *("sludge_solids", "sludge_nitrogen", "sludge_flow", "solids_stored", "nitrogen_stored", *_ENERGIES),
+    *("sludge_phosphorus", "phosphorus_stored"),
 )
 
 
@@ -52,7 +55,8 @@ def observe(graph: Graph, readings: Mapping[str, Reports], times: np.ndarray, st
     series |= {"effluent_tkn": tkn(effluent), "effluent_nox": nox(effluent), "effluent_tn": total_nitrogen(effluent)}
     series["influent_tn"] = total_nitrogen(water_at("influent", series))
     series["energy"] = sum(series[name] for name in _ENERGIES)
-    series["mlss"] = series.pop("mixed_liquor_solids") * (1000 / sum(tank.volume for tank in tanks))
+    for name, held in (("mlss", "mixed_liquor_solids"), ("mlvss", "mixed_liquor_volatile")):
+        series[name] = series.pop(held) * (1000 / sum(tank.volume for tank in tanks))
     if "solids_lost" not in series:  # with no settler, and so with no bypass
         series["solids_lost"] = series["sludge_solids"] + load(effluent, effluent["tss"])
         series |= dict.fromkeys(("bypass_flow", "wastage_flow", "no_stripped"), 0.0)

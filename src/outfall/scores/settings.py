@@ -37,6 +37,7 @@ class Weights(Frozen):
     tkn: NotNegative = 30.0
     nox: NotNegative = 10.0
     bod5: NotNegative = 2.0
+    tp: NotNegative = Field(default=100.0, description="In `eqi_p` alone")
 
     @model_validator(mode="before")
     @classmethod
@@ -54,13 +55,18 @@ class Weights(Frozen):
 
 
 class Backgrounds(Frozen):
-    """Natural levels in the receiving water, g N/m3: Sobańtka et al. (2014), Table 5. That of nitrite is assumed."""
+    """Natural levels in the receiving water, g N/m3: Sobańtka et al. (2014), Table 5. That of nitrite is assumed.
+
+    So are those of phosphate and of all other phosphorus, in g P/m3.
+    """
 
     nh4: Positive = 0.01
     sbn: Positive = 0.1
     pbn: Positive = 0.1
     no3: Positive = 1.0
     no2: Positive = 0.01
+    po4: Positive = 0.01
+    bound_p: Positive = 0.02
 
 
 class Esea(Frozen):

@@ -22,7 +22,7 @@ _MEANT = {
     **{"file": "path", "data": "influent", "capacity": "capacity_pe", "process": "template"},
     **{alias: name for name, quantity in AVERAGES.items() for alias in quantity.aliases},
 }
-_NOT_MODELLED = {"tp", "po4", "phosphorus", "p_removal"}
+_PHOSPHORUS = {"phosphorus", "p_removal", "precipitation", "ferric", "alum"}
 _PROCESSES = {"trickling_filter", "biofilter", "mbr", "sbr"}
 
 
@@ -93,8 +93,8 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     names = list(known)
-    if word.lower() in _NOT_MODELLED:
-        return "Outfall models carbon and nitrogen in activated sludge: no phosphorus."
+    if word.lower() in _PHOSPHORUS:
+        return "Total phosphorus is `tp`. A plant removes it by `metal_dose`, `tp_target` or `model: asm2d`."
     if word.lower() in _PROCESSES:
         return f"Name the plant's process as its template: `template: {word}`."
     if close := nearest(word, names):

@@ -17,6 +17,7 @@ from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.side_stream import Reactor
 from outfall.scores.charges import Times
 from outfall.study.bundled import bundled
+from outfall.study.chemistry import read_dose, with_dose_in_mol
 from outfall.study.control import list_members
 from outfall.study.faults import Faults, explain, invalid, mapping, shown, validated
 from outfall.study.keys import (
@@ -69,7 +70,7 @@ class PlantValues(Mapping[str, Any]):
     @classmethod
     def check(cls, given: Mapping[str, Any], known: Collection[str] = (*PLANT_KEYS, *CONDITIONS)) -> PlantValues:
         """Those of `given` that are `known`, as a study writes them."""
-        values = _check_members("", {key: value for key, value in given.items() if key in known})
+        values = _check_members("", {key: value for key, value in with_dose_in_mol(given).items() if key in known})
         refuse_rivals([key for key, value in values.items() if value is not None], "given")
         return cls(values)
 
@@ -163,6 +164,8 @@ def check_value(key: str, given: Any) -> Any:
         return ", ".join(list_measures(given)) or NONE
     if key == "recycles":
         return check_recycles(given)
+    if key == "metal_dose":
+        given, _ = read_dose(given)
     if key == "parameter_set":
         bundled("parameters", given)
     if given is None and not meaning(key).nullable:
