@@ -26,7 +26,7 @@ _FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
 _CHECKS = {RECORD_SHRANK: (0, "Record shrank"), "stale-data": (3, "Old data"), "drift": (3, "Drifting")}
 _STAGES = {"influent": (3, "Check the data"), "calibration": (3, "Check the fit"), "trials": (3, "Check the setting")}
 _COLUMNS = (
-    *("influent_flow", "effluent_nh4", "effluent_tn", "energy", "co2e", "cost"),
+    *("influent_flow", "effluent_nh4", "effluent_tn", "effluent_tp", "energy", "co2e", "cost"),
     *("delta_eq_new", "n2o_risk_mean", "n2o_risk_high_pct"),
 )
 _CUTS = ("mitigation_n2o_cut", "mitigation_co2e_cut", "mitigation_effluent_tn_change")
@@ -70,7 +70,7 @@ def list_doubts(findings: list[Finding]) -> list[Alert]:
 def state_panel(view: View, findings: dict[str, list[Finding]]) -> dict[str, Any]:
     """The fleet as it runs today, in one scenario."""
     cases = view.cases
-    shown = [name for name in _COLUMNS if name != "energy" or name in cases]
+    shown = [name for name in _COLUMNS if name not in ("energy", "effluent_tp") or name in cases]
     shown += ["permit_probability"] * (cases.evidence is None and "permit_probability" in cases)
     columns, assumed = {name: heading_of(name, cases.currency) for name in shown}, cases.by_plant("assumed_pct")
     keys = [key for key in cases.sweep if not is_condition(key)]

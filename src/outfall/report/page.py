@@ -18,15 +18,16 @@ from outfall.base import wording
 from outfall.base.storage import Storage
 from outfall.recommend import words
 from outfall.report import changes, companions, inputs, measured, overview
+from outfall.report.inventory import take_inventory
 from outfall.report.plants import TONES, plant_data
-from outfall.report.views import views_of
+from outfall.report.views import View, views_of
 from outfall.search.answers import list_answers
-from outfall.search.words import tabulate_answers
+from outfall.search.words import Table, tabulate_answers
 from outfall.store.folder import ResultsFolder
 from outfall.store.guard import writable_file
 from outfall.store.reading import find_run, open_results
 from outfall.store.records import RECORD_SHRANK
-from outfall.store.run_view import RunView
+from outfall.store.run_view import UNKNOWN, RunView
 from outfall.store.search_view import view_choices
 from outfall.study.goal import goal_of
 
@@ -109,12 +110,25 @@ def _fleet(cases: RunView, home: str | None, given: Mapping[str, Any]) -> dict[s
         "states": [overview.state_panel(view, findings) for view in views if view.aim == 0],
         "since": [changes.since_last_run(view, earlier, shrunken) for view in views],
         "what_ifs": what_ifs,
-        "planning": list(tabulate_answers(list_answers(cases), cases.currency)),
+        "planning": [*tabulate_answers(list_answers(cases), cases.currency), *_tabulate_inventory(main)],
         "places": {plant: at for at, plant in enumerate(cases.plants)},
         "study_notes": [each.message for each in findings.get("", ())],
         "choosing": choosing,
         "data": plant_data(views, findings) | {"choosing": choosing, "whatIfs": what_ifs},
     }
+
+
+def _tabulate_inventory(view: View) -> list[Table]:
+    if view.cases.evidence is None or all(each.present == UNKNOWN for each in view.fleet):
+        return []
+    taken = take_inventory(view.cases, view.advice.scenario)
+    columns = {f"scope_{n}": f"Scope {n}" for n in (1, 2, 3)} | {"co2e_t": "Total"}
+    columns["co2e_t_with_ipcc_n2o"] = "With the IPCC's N2O"
+    rows = [[str(each.plant), "", *(wording.number(getattr(each, name)) for name in columns)] for each in taken.plants]
+    headings = ["Plant", "Evidence", *(f">{title}\nt CO2e/year" for title in columns.values())]
+    note = f"The fleet emits {wording.number(taken.fleet.co2e_t)} t CO2e a year in the scenario {taken.scenario}."
+    note = " ".join([note, *taken.notes, "`outfall inventory` gives each source, with its factor and band."])
+    return [Table("inventory", "Greenhouse gas inventory", headings, rows, note)]
 
 
 @cache
