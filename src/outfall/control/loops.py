@@ -74,6 +74,6 @@ class Recorder(Unit):
     def read(self, readings: Reports) -> Mapping[str, Any]:
         return {
             self.series: self.scale * readings["value"],
-            f"{self.loop}_at_min": readings["at_min"],
-            f"{self.loop}_at_max": readings["at_max"],
+            f"{self.loop}_at_min_share": readings["at_min"],
+            f"{self.loop}_at_max_share": readings["at_max"],
         }

@@ -18,7 +18,7 @@ _STRIDE = 7  # of a longer record, for the fuzzy rules; it meets every time of d
 def control_values(plant: Plant, aerated: Sequence[bool], steps: Arrays, means: Mapping[str, Any]) -> dict[str, float]:
     values = {name: means.get(name, np.nan) for name in ("air_flow", "cascade_do", "recycle_flow")}
     for name in (f"{loop}_at_{limit}" for loop in _LOOPS for limit in ("min", "max")):
-        values[f"{name}_pct"] = 100 * means.get(name, np.nan)
+        values[f"{name}_pct"] = 100 * means.get(f"{name}_share", np.nan)
     for name in ("at_least_air", "at_most_air"):
         values[f"{name}_pct"] = (
             100 * means.get(f"volume_{name}", np.nan) / np.float64(means.get("volume_controlled", 1))
