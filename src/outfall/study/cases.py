@@ -3,6 +3,8 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
 from statistics import fmean
 from typing import Any
 
@@ -13,25 +15,30 @@ from outfall.base.errors import OutfallError
 from outfall.base.lazy import Lazy
 from outfall.influent.completion import Account, complete
 from outfall.influent.fractions import Composition
+from outfall.influent.lead_in import add_lead_in, prepend_lead_in
 from outfall.influent.monthly import spread_months
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
 from outfall.plant.case import Case
 from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.design import Plant
+from outfall.plant.layouts.sizing import Load
+from outfall.plant.periods import LEAD_IN, SKIPPED, list_earlier
 from outfall.scores.settings import ScoreSettings
-from outfall.study import prices, scoring, suitability
+from outfall.study import prices, suitability
+from outfall.study.basis import Basis, hold_basis
 from outfall.study.bundled import bundled
+from outfall.study.changes import Timeline, remark_on_changes
 from outfall.study.chemistry import name_parameter_set
 from outfall.study.control import ENABLED, flatten_controllers
 from outfall.study.faults import Invalid, invalid
 from outfall.study.keys import AERATING, MEASURES, REACTOR, is_idle, meaning
-from outfall.study.model import Study
+from outfall.study.model import AS_IT_STANDS, Study
 from outfall.study.record import InfluentRecord
-from outfall.study.resolving import Resolved, build_plant, drop_habits, read_value
+from outfall.study.resolving import Resolved, drop_habits, read_value
 from outfall.study.site import Site
 from outfall.study.units import RelativeFlow
-from outfall.study.values import NONE
+from outfall.study.values import NONE, PlantValues
 
 
 @dataclass(frozen=True)
@@ -50,20 +57,27 @@ class CaseSpec:
     def digest(self) -> str:
         """The same for cases that simulate alike, whatever their names and scoring."""
         plant = self.plant.model_dump_json() if self.plant else self.fault
-        return hashlib.sha256(f"{plant} {self.influent.digest()} {self.evaluate_days}".encode()).hexdigest()
+        earlier = [(until, each.model_dump_json()) for until, each in list_earlier(self.plant)] if self.plant else []
+        return hashlib.sha256(f"{plant} {earlier} {self.influent.digest()} {self.evaluate_days}".encode()).hexdigest()
 
     def build(self) -> Case:
         """The case with its 15-minute influent."""
         if self.plant is None:
             raise OutfallError(str(self.fault))
-        return Case(self.plant, self.influent.build(), self.evaluate_days)
+        whole, lead_in = prepend_lead_in(self.influent)
+        days = {LEAD_IN: lead_in, SKIPPED: whole.place.skipped if whole.place else 0}
+        return Case(self.plant, whole.build().assign_attrs(days), self.evaluate_days)
 
 
 @dataclass(frozen=True)
 class Prepared:
     """`plant`, `influent` and `values` are before any scenario. `present` is the plant's own value of each swept key,
     or None where it has none. With a sweep, `unswept` has each scenario at those values. With a measured N2O factor,
-    it ends with each distinct case of `Study.as_measured`."""
+    it ends with each distinct case of `Study.as_measured`.
+
+    Cases that advice compares hold a plant's latest keys and prices on every day. All others run through its dated
+    changes: `today`, with no scenario, and if the study `keeps_as_run`, each scenario in `as_run`.
+    """
 
     plant: Plant
     influent: Influent
@@ -73,6 +87,9 @@ class Prepared:
     filled: list[Span]
     notes: list[str]
     present: dict[str, Any]
+    today: CaseSpec
+    as_run: list[CaseSpec]
+    basis: Basis | None
 
     @property
     def assumed_share(self) -> float:
@@ -88,34 +105,50 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
     try:
         site = _as_sampled(site, record)
         influent, account = _influent(site, record, record.table if table is None else table)
-        flow = float(influent.samples.columns["flow"].mean())
-        resolved = site.resolve(suitability.design_load(site, influent, account.notes), flow)
-        plant = build_plant(resolved.values)
+        basis, load, flow = _find_basis(site, influent, account.notes)
+        start = influent.start.date() if influent.start else None
+        timeline = Timeline.of(site.resolve(load, flow), site.scoring, site.changes, start)
+        resolved, plant = timeline.latest.resolved, timeline.vary(PlantValues(), {}, as_run=True)
         account.notes += suitability.list_doubts(site, resolved, plant, influent)
+        account.notes += remark_on_changes(site.changes, start, date.today())
     except Invalid as error:
         raise OutfallError(f"{site.place}: {error}") from None
-    points = study.points()
+    points, case_of = study.points(), partial(_case, study, site, timeline, influent)
 
     def make_case(position: int) -> CaseSpec:
         scenario, point = divmod(position, len(points))
-        return _case(study, site, resolved, influent, study.scenarios[scenario], points[point])
+        return case_of(study.scenarios[scenario], points[point], as_run=not study.varied)
 
     cases = Lazy(len(study.changes) * len(points), make_case)  # a sweep may have a million, of 10 kB each
     examples = [_find_applicable(cases, range(at, at + len(points))) for at in range(0, len(cases), len(points))]
     account.notes += _remark_on_control(study, resolved, examples)
-    unswept: list[tuple[str, dict[str, Any]]] = [(name, {}) for name in study.changes if study.sweep]
+    unswept = [case_of(name, {}, as_run=False) for name in study.changes if study.sweep]
     if any(case.settings.greenhouse.n2o_measured for case in examples):
-        unswept += [(name, dict(point)) for name, point in dict.fromkeys(study.as_measured())]
+        unswept += [case_of(name, dict(point), as_run=True) for name, point in dict.fromkeys(study.as_measured())]
+    settings = timeline.price({}, as_run=True) if site.changes else site.settings
     return Prepared(
         plant=plant,
         influent=influent,
         cases=cases,
-        unswept=[_case(study, site, resolved, influent, name, point) for name, point in unswept],
+        unswept=unswept,
+        today=CaseSpec(site.id, AS_IT_STANDS, {}, plant, influent, site.evaluate_days, settings),
+        as_run=[case_of(name, {}, as_run=True) for name in study.changes if study.keeps_as_run],
+        basis=basis,
         values=[*_list_origins(site, resolved, plant), *prices.list_origins(study, site), *account.values.values()],
         filled=account.filled,
         notes=account.notes,
         present={key: _find_present(key, swept[0], resolved, plant) for key, swept in study.varied.items()},
     )
+
+
+def _find_basis(site: Site, influent: Influent, notes: list[str]) -> tuple[Basis | None, Load | None, float]:
+    """With it come the load to size the plant for, and the mean flow. Only a record that moves them needs a basis."""
+    flow, load = float(influent.samples.columns["flow"].mean()), suitability.design_load(site, influent, notes)
+    if influent.place is None or not (site.auto or site.influent.window_days):
+        return None, load, flow
+    terms = (site.influent.model_dump_json(), site.fallbacks, site.given_design_flow, site.capacity_pe)
+    basis, load = hold_basis(site.basis, terms, flow, load)
+    return basis, load, basis.flow
 
 
 def _as_sampled(site: Site, record: InfluentRecord) -> Site:
@@ -136,15 +169,23 @@ def _as_sampled(site: Site, record: InfluentRecord) -> Site:
 def _influent(site: Site, record: InfluentRecord, table: pd.DataFrame) -> tuple[Influent, Account]:
     if table.empty:
         raise OutfallError(f"{record.file}: no reading is left to simulate.")
-    table = spread_months(table, record.readings.monthly if record.readings else ())
-    readings = {name: table[name].to_numpy(np.float64) for name in record.columns if name in table}
-    measured = [name for name, values in readings.items() if np.isfinite(values).any()]
+    measured = [name for name in record.columns if name in table and table[name].notna().any()]
     options = site.influent.model_copy(update=site.list_averages(measured))
     composition = Composition.of(site.nominal_plant().parameters)
+
+    def complete_from(table: pd.DataFrame) -> tuple[Influent, Account]:
+        table = spread_months(table, record.readings.monthly if record.readings else ())
+        readings = {name: table[name].to_numpy(np.float64) for name in measured}
+        return complete(table["day"].to_numpy(), readings, options, composition, record.start)
+
     try:
-        influent, account = complete(table["day"].to_numpy(), readings, options, composition, record.start)
+        influent, account = complete_from(table)
     except OutfallError as error:
         raise OutfallError(f"{record.file}: {error}") from None
+    if len(record.lead_in) and not influent.steady:
+        influent, account.filled = add_lead_in(influent, account.filled, record.lead_in, table, complete_from)
+    if len(table) > 1:
+        influent = replace(influent, place=record.place)
     if record.readings is None and (load := site.influent.load_pe):
         for name in record.columns.keys() - site.influent.averages.keys():
             account.values[name] = account.values[name]._replace(
@@ -153,14 +194,16 @@ def _influent(site: Site, record: InfluentRecord, table: pd.DataFrame) -> tuple[
     return influent, account
 
 
-def _case(study: Study, site: Site, resolved: Resolved, base: Influent, name: str, point: dict[str, Any]) -> CaseSpec:
+def _case(
+    study: Study, site: Site, timeline: Timeline, base: Influent, name: str, point: dict[str, Any], *, as_run: bool
+) -> CaseSpec:
     """The scenario `name` at a point of the sweep."""
     change = study.change(name)
     values = change.values | point
     case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
     try:
-        plant = resolved.vary(change.values, point)
-        settings = scoring.scenario_settings(site.scoring, change.scoring) if change.scoring else site.settings
+        plant = timeline.vary(change.values, point, as_run=as_run)
+        settings = timeline.price(change.scoring, as_run=as_run) if change.scoring or site.changes else site.settings
     except Invalid as error:
         return replace(case, fault=f"not applicable to this plant: {error}")
     influent = replace(
@@ -197,9 +240,10 @@ def _list_origins(site: Site, resolved: Resolved, plant: Plant) -> list[Value]:
     if plant.side_stream:
         reactor = plant.side_stream.model_dump(exclude_none=True) | {"parameters": "stand-ins"}
         values |= {f"side_stream.{key}": value for key, value in reactor.items()}
+    stated = site.given | {key: value for change in site.changes for key, value in change.values.items()}
     members = ("parameters.", "side_stream.") if plant.side_stream else "parameters."
-    values |= {key: value for key, value in site.given.items() if key.startswith(members) and key not in values}
-    given = {*site.given, *(["aerated"] if site.given.keys() & set(AERATING) else [])}
+    values |= {key: value for key, value in stated.items() if key.startswith(members) and key not in values}
+    given = {*stated, *(["aerated"] if stated.keys() & set(AERATING) else [])}
     template, habits = bundled("templates", site.template)["values"], drop_habits(site.template, site.given, site.auto)
 
     def explain(key: str) -> str:

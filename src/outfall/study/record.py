@@ -11,10 +11,12 @@ import pandas as pd
 
 from outfall import intake
 from outfall.base.errors import OutfallError
-from outfall.catalogue.quantities import AVERAGES
+from outfall.catalogue.quantities import AVERAGES, QUANTITIES
 from outfall.influent.completion import BOD5_PER_PE, FLOW_PER_PE, has_states
+from outfall.influent.lead_in import LEAD_IN_DAYS
 from outfall.influent.options import InfluentOptions
 from outfall.influent.outliers import TENFOLD, outlier_factors
+from outfall.influent.recipe import Place
 from outfall.intake.readings import Note, NoteKind, Readings, Series
 from outfall.intake.source import INFLUENT
 from outfall.plant.case import FILE_STATES
@@ -28,6 +30,7 @@ _SHORTEST_RECORD = 28  # d: a record that is younger than its window must fill t
 
 # A quantity that the file does not have under its own name is the sum of these.
 _PARTS = {"nox": ("no3", "no2"), "X_BA": ("X_AOB", "X_NOB"), "nh4": ("S_NH",)}
+_WITHIN = (("nh4", "tkn"), ("nh4", "tn"), ("bod5", "cod"))  # a part, and its whole
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class InfluentRecord:
     Quantities are in m3/d, g/m3, mol/m3 and degC, and NaN where they were not measured. `row_numbers` has each
     reading's row in its file. An influent given by its averages is one row, and has no `readings`.
     `outliers` has each reading's outlier factor, found before the window was cut.
+    `lead_in` is as `table`, of the sound readings on the days just before a rolling window, so its days are below 0.
     """
 
     table: pd.DataFrame
@@ -49,6 +53,8 @@ class InfluentRecord:
     stale: str | None = None
     readings: Readings | None = field(default=None, repr=False)
     outliers: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    lead_in: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    place: Place | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -128,10 +134,13 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         if dated
         else None
     )
+    first = whole_day[kept][0]
+    before = (whole_day >= max(first - LEAD_IN_DAYS, with_flow[0])) & (whole_day < first)
+    lead_in = _drop_impossible(table.where(sound)[before], options).assign(day=day[before] - first)
     table, rows, day = table[kept], rows[kept], day[kept]
     for name in table.columns[table.isna().all()]:
         warnings.append(f"{readings.name}: {name} has no reading within the days that are simulated, and is not used.")
-    table, first = table.dropna(axis=1, how="all"), whole_day[kept][0]
+    table = table.dropna(axis=1, how="all")
     rows = rows[table.columns]
     numbers = rows.to_numpy()
     head = {
@@ -150,7 +159,21 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         stale=stale,
         readings=readings,
         outliers=outliers[kept].reset_index(drop=True),
+        lead_in=lead_in.reset_index(names="time"),
+        place=Place(table.index[0].toordinal() if dated else int(first), int(first - with_flow[0])),
     )
+
+
+def _drop_impossible(table: pd.DataFrame, options: InfluentOptions) -> pd.DataFrame:
+    """What the bundled contract would set aside. It judges only the window, so that old faults hold no plant back."""
+    wrong = pd.DataFrame(False, table.index, table.columns)
+    for name in (name for name in table if name in QUANTITIES and len(table)):
+        own = QUANTITIES[name]
+        if possible := (options.reject_water and own.possible_in_reject_water) or own.possible:
+            wrong[name] = (table[name] < (possible.least or possible.above or 0)) | (table[name] > possible.most)
+    for part, whole in (pair for pair in _WITHIN if set(pair) <= set(table) and len(table)):
+        wrong.loc[table[part] > table[whole], [part, whole]] = True
+    return table.mask(wrong)
 
 
 def _check_window(days: np.ndarray, rows: np.ndarray, window: int, file: str) -> None:
