@@ -31,6 +31,7 @@ class RunPair:
         self._scenarios = [name for name in after.scenarios if name in before.scenarios]
         self._have_fit_hashes = "fit_hash" in before and "fit_hash" in after
         self._have_measurements = "measurements_hash" in before and "measurements_hash" in after
+        self._have_readings = "readings_hash" in before and "readings_hash" in after
         self.versions = _differing(self._old.versions, self._new.versions)
 
     def find_causes(self, plant: str, scenarios: Collection[str] | None = None) -> list[Cause]:
@@ -39,9 +40,11 @@ class RunPair:
         fits = [run.fits[plant] if self._have_fit_hashes else run.list_fitted(plant) for run in (old, new)]
         # A plant that is held back records no fit and no measurements, though it may have both.
         ran = plant not in old.held_back and plant not in new.held_back
+        # The values that were read tell, where both runs have them. A file's other columns are no change.
+        data = [run.readings[plant] if self._have_readings and ran else run.data[plant] for run in (old, new)]
         differs = {
             Cause.MEASUREMENTS: ran and self._have_measurements and old.measurements[plant] != new.measurements[plant],
-            Cause.DATA: old.data[plant] != new.data[plant],
+            Cause.DATA: data[0] != data[1],
             Cause.SETTINGS: self.compare_settings(plant, scenarios),
             Cause.FIT: ran and fits[0] != fits[1],
             Cause.VERSION: self.versions,
@@ -67,7 +70,10 @@ class _Inputs:
         self._run, attributes = run, run.root.attrs
         self._entries = by_id(run.study["plants"])
         self.data, self.fits = by_id(run.by_plant("input_hash")), by_id(run.by_plant("fit_hash"))
-        self.measurements = by_id(run.by_plant("measurements_hash"))
+        self.measurements, self.readings = (
+            by_id(run.by_plant("measurements_hash")),
+            by_id(run.by_plant("readings_hash")),
+        )
         statuses = by_id([Status.from_stored(stored) for stored in run["status"][:, 0, 0]])
         self.held_back = {plant for plant, status in statuses.items() if status.state is State.HELD_BACK}
         self.versions = json.loads(attributes["versions"])
@@ -88,7 +94,7 @@ class _Inputs:
 
     def list_settings(self, plant: str, scenarios: Collection[str]) -> dict[str, Any]:
         study = self._run.study
-        own = {key: value for key, value in self._entries[plant].items() if key not in ("id", "name")}
+        own = {key: value for key, value in self._entries[plant].items() if key not in ("id", "name", "tags")}
         shared = {"scenarios": {name: study["scenarios"].get(name) for name in scenarios}, "contracts": self._rules}
         settings = _flatten(own | shared | {"uncertainty": study.get("uncertainty")})
         return {

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from outfall.store.breakdown import ROUNDING, Breakdown, DayChanges, Month
 from outfall.store.causes import Cause, Pairs, RunPair
 from outfall.store.run_view import MEDIAN, RunView
-
-_ROUNDING = 1e-9  # a smaller relative change is the order of a sum, not a movement
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,7 @@ class PlantChange:
     """`settings` is by key, `status` by case, and `moved` by variable; `expected.cost` is that group's median.
 
     `evidence` is the later run's. `today` has what differs of the evidence, today's permit and the measured values.
+    `days` is by source of readings. `months` and `parts` are of the plant as it ran, the largest movement first.
     """
 
     plant: str
@@ -37,6 +37,9 @@ class PlantChange:
     moved: dict[str, Movement]
     evidence: str | None
     today: Pairs
+    days: dict[str, DayChanges]
+    months: list[Month]
+    parts: dict[str, Pairs]
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,8 @@ def compare_runs(before: str, after: str) -> Difference:
     old_scores, old_today, new_today = _list_scores(old), _list_today(old), _list_today(new)
     scores = {name: (old_scores[name][0], *each) for name, each in _list_scores(new).items() if name in old_scores}
 
+    breakdown = Breakdown(old, new)
+
     def compare_plant(plant: str, row: int) -> PlantChange:
         was, now = (old_rows[plant], *old_places), (row, *new_places)
         statuses = zip(names, old["status"][was], new["status"][now], strict=True)
@@ -71,7 +76,7 @@ def compare_runs(before: str, after: str) -> Difference:
         solved, any_moved, moved = old.solved[was] & new.solved[now], np.zeros(len(names), bool), {}
         for variable, (earlier, later, unit) in scores.items():
             a, b = earlier[was], later[now]
-            if (has_moved := solved & ~np.isclose(a, b, rtol=_ROUNDING, atol=0, equal_nan=True)).any():
+            if (has_moved := solved & ~np.isclose(a, b, rtol=ROUNDING, atol=0, equal_nan=True)).any():
                 with np.errstate(invalid="ignore"):
                     size = np.nan_to_num(abs(b - a) / np.maximum(abs(a), abs(b)), nan=np.inf)
                 most = int(np.where(has_moved, size, -1).argmax())
@@ -81,7 +86,9 @@ def compare_runs(before: str, after: str) -> Difference:
         both = {name: (old_today[name][was[0]], each[row]) for name, each in new_today.items() if name in old_today}
         today = {name: values for name, values in both.items() if _differ(*values)}
         settings, evidence = pair.compare_settings(plant), new.evidence[row] if new.evidence else None
-        return PlantChange(plant, causes, settings, status, int(any_moved.sum()), moved, evidence, today)
+        rows = (old_rows[plant], row)
+        details = breakdown.compare_days(*rows), breakdown.compare_months(*rows), breakdown.compare_parts(*rows)
+        return PlantChange(plant, causes, settings, status, int(any_moved.sum()), moved, evidence, today, *details)
 
     changes = [compare_plant(plant, row) for row, plant in enumerate(new.plants) if plant in old_rows]
     changed = [change for change in changes if change.causes or change.moved or change.status or change.today]
@@ -113,7 +120,7 @@ def _list_today(run: RunView) -> dict[str, list[Any]]:
 def _differ(before: str | float, after: str | float) -> bool:
     if isinstance(before, str):
         return before != after
-    return not np.isclose(before, after, rtol=_ROUNDING, atol=0, equal_nan=True)
+    return not np.isclose(before, after, rtol=ROUNDING, atol=0, equal_nan=True)
 
 
 def _index_cases(run: RunView) -> dict[object, tuple[int, int]]:

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 
 import h5netcdf
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import xarray as xr
@@ -31,12 +32,16 @@ _UNDECLARED_COLUMNS = {"run", "created", "variable", "units", "tank", "rule", "c
 
 @dataclass(frozen=True)
 class Selection:
-    """`main` are the dimensions of the main table. `named` is whether the user asked for each variable."""
+    """`main` are the dimensions of the main table. `named` is whether the user asked for each variable.
+
+    `board` is a table to stand first in a workbook.
+    """
 
     results: xr.Dataset
     main: list[str]
     named: bool
     long: bool
+    board: pd.DataFrame | None = None
 
     def shapes(self) -> dict[tuple[str, ...], list[str]]:
         """The variables, by the dimensions that they have beyond the main ones. The main table's come first."""
@@ -67,11 +72,12 @@ class Selection:
 
 def _table(results: xr.Dataset, dims: list[str], main: list[str]) -> pa.Table:
     sizes = {dim: results.sizes[dim] for dim in dims}
-    labels = [*(dim for dim in dims if dim in results.coords), *(name for name in results.coords if name not in dims)]
+    beside = [name for name in results.coords if name not in dims]
+    labels = [*(dim for dim in dims if dim in results.coords), *sorted(beside, key=lambda name: name != "date")]
     names = [*labels, *sorted(results.data_vars, key=lambda name: name not in ("plant_name", "plant_id", "status"))]
     flat = {str(name): results.variables[name].set_dims(sizes).values.ravel() for name in names}
     # Arrays are padded to the longest record and the most tanks. Padding is no observation.
-    padded = {dim for dim in dims if dim in ("time", "quantile") or dim not in main} & results.coords.keys()
+    padded = {dim for dim in dims if dim in ("time", "month", "quantile") or dim not in main} & results.coords.keys()
     filled = [has_value(flat[str(name)]) for name, each in results.items() if padded & set(each.dims)]
     rows = np.logical_or.reduce(filled) if filled else slice(None)
     arrays = [_column(values[rows]) for values in flat.values()]
@@ -146,6 +152,8 @@ def write_workbook(selection: Selection, path: Path) -> None:
     results = selection.results
     options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm", "nan_inf_to_errors": True}
     with xlsxwriter.Workbook(path, options | {"use_zip64": True, "tmpdir": str(path.parent)}) as book:
+        if selection.board is not None:
+            write_sheet(book, "board", [pa.Table.from_pandas(selection.board.round(3), preserve_index=False)])
         if selection.long:
             write_sheet(book, "results", _flat_tables(selection))
         for number, (dims, names) in enumerate({} if selection.long else selection.shapes().items()):
@@ -214,7 +222,7 @@ def is_export(file: BinaryIO) -> bool:
             with zipfile.ZipFile(file) as book:
                 sheets = re.findall(rb'<sheet name="([^"]*)"', book.read("xl/workbook.xml"))
             ours = ([b"results", b"variables", b"about"], [b"inventory", b"totals", b"notes"])
-            return [sheet for sheet in sheets if not sheet.startswith(b"by ")] in ours
+            return [sheet for sheet in sheets if not sheet.startswith((b"by ", b"board"))] in ours
     except (ValueError, KeyError, OSError, zipfile.BadZipFile):
         return False
     return _is_exported_csv(start.decode(errors="replace"))
@@ -225,6 +233,7 @@ def _is_exported_csv(start: str) -> bool:
     header, ended, rows = start.partition("\n")
     names = header.split(",")
     is_of_cases = names[:2] in (["plant", "scenario"], ["run", "plant"])  # any sweep key may follow
+    is_of_cases |= {"run", "plant_name"} <= set(names) and bool(re.match(r'$|.*"\d{8}T\d{6}Z"', rows))
     is_declared = set(names) <= {*registry.variables(), *_UNDECLARED_COLUMNS}
     is_of_risk = any(name.startswith(("n2o_risk", "scored_")) for name in names)  # these have no label
     could_be_readings = {"date", "time"} & set(names) and "measure" not in names and not is_of_risk

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from outfall.base.errors import OutfallError
-from outfall.base.wording import number, unit_words
+from outfall.base.wording import counted, number, unit_words
 from outfall.cli.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
     from outfall.store.diff import Difference, PlantChange
 
 _LINES = 5
+_PARTS, _MONTHS = 4, 3
 
 
 def diff(
@@ -45,11 +46,11 @@ def diff(
     if as_json:
         print_json(difference)
     else:
-        say("\n".join(_lines(difference)))
+        say("\n".join(word_difference(difference)))
 
 
-def _lines(difference: Difference) -> Iterator[str]:
-    yield f"From run {difference.before} to run {difference.after}"
+def word_difference(difference: Difference) -> Iterator[str]:
+    yield f"From run {difference.before} to " + (f"run {difference.after}" if difference.after else "the preview")
     if difference.versions:
         yield "Versions: " + ", ".join(f"{name} {old} -> {new}" for name, (old, new) in difference.versions.items())
     for what, labels in (("Added", difference.added), ("Removed", difference.removed)):
@@ -81,6 +82,10 @@ def _plant_lines(change: PlantChange) -> Iterator[str]:
         cases = [case for case, pair in change.status.items() if pair == (old, new)]
         which = cases[0] if len(cases) == 1 else f"{len(cases)} cases"
         yield f"{which}: {old.splitlines()[0]} -> {new.splitlines()[0]}"
+    for source, days in change.days.items():
+        kinds = {"added": days.added, "corrected": days.corrected, "dropped": days.dropped}
+        yield f"{source}: " + "; ".join(_word_days(dates, kind) for kind, dates in kinds.items() if dates)
+    yield from _breakdown_lines(change)
     if change.moved:
         yield f"Cases that moved: {change.cases_moved}. The largest movements:"
     elif not change.status:
@@ -93,3 +98,26 @@ def _plant_lines(change: PlantChange) -> Iterator[str]:
         whose = ", in the model" * (name == "permit_met")
         relative = f"{share:+.2g} %, " if abs(share) < 99 else ""
         yield f"  {name:14} {number(each.before)} -> {after} ({relative}{each.case}{whose})"
+
+
+def _word_days(dates: Sequence[str], kind: str) -> str:
+    span = dates[0] if len(dates) == 1 else f"{dates[0]} to {dates[-1]}"
+    return f"{counted(len(dates), 'day')} {kind} ({span})"
+
+
+def _breakdown_lines(change: PlantChange) -> Iterator[str]:
+    from outfall.catalogue import registry
+
+    for total, parts in change.parts.items():
+        moves = {registry.variables()[name].label: after - before for name, (before, after) in parts.items()}
+        label = registry.variables()[total].label
+        yield f"{label} a day, by part: " + ", ".join(f"{name} {_signed(x)}" for name, x in [*moves.items()][:_PARTS])
+    for month in change.months[:_MONTHS]:
+        moves = [f"{name} {number(before)} -> {number(after)}" for name, (before, after) in month.moved.items()]
+        yield f"{month.month}: {', '.join(moves)}"
+    if len(change.months) > _MONTHS:
+        yield f"... and {counted(len(change.months) - _MONTHS, 'month')} that moved less"
+
+
+def _signed(value: float) -> str:
+    return "+" * (value > 0) + number(value)
