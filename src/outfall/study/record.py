@@ -111,9 +111,10 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         {
             name: values[parts[0]] if len(parts) == 1 else values[list(parts)].sum(axis=1, min_count=1)
             for name, parts in origins.items()
-        }
+        },
+        copy=False,
     )
-    rows = pd.DataFrame({name: rows[parts[0]] for name, parts in origins.items()})
+    rows = pd.DataFrame({name: rows[parts[0]] for name, parts in origins.items()}, copy=False)
     dated = readings.clock == "dates"
     day = ((table.index - table.index[0].normalize()) / pd.Timedelta(days=1) if dated else table.index).to_numpy(float)
 
@@ -149,7 +150,7 @@ def record_of(readings: Readings, options: InfluentOptions, *, today: date | Non
         "time": table.index if dated else np.full(len(table), np.datetime64("NaT", "us")),
     }
     return InfluentRecord(
-        table=pd.DataFrame(head | {name: table[name].to_numpy() for name in table}),
+        table=pd.DataFrame(head | {name: table[name].to_numpy() for name in table}, copy=False),
         row_numbers=rows.reset_index(drop=True),
         file=readings.name,
         columns={name: " + ".join(readings[part].column for part in origins[name]) for name in table},
