@@ -38,8 +38,22 @@ def _tabulate_root(plans: Sequence[Plan], results: Results) -> xr.Dataset:
     def judge_today(plan: Plan) -> str:
         if plan.measured["permit_unproven"]:
             return PermitToday.UNPROVEN
-        simulated = results.met_today.get(plan.plant.id, math.nan)
-        return PermitToday.of(plan.measured["permit_met"], bool(plan.measured["permit_unmeasured"]), simulated) or ""
+        simulated, unknown = results.met_today.get(plan.plant.id, math.nan), plan.measured["permit_unmeasured"]
+        verdict = PermitToday.of(plan.measured["permit_met"], bool(unknown), simulated)
+        is_sampled = any(plan.measured[f"samples_effluent_{name}"] for name in unknown.split(", ") if name)
+        if is_sampled and verdict in (None, PermitToday.MODEL_MET):
+            return PermitToday.NOT_KNOWN
+        if verdict is PermitToday.MODEL_MET and plan.plant.id in partly_judged:
+            return PermitToday.MODEL_PARTLY_MET
+        return verdict or ""
+
+    partly_judged = {
+        results.cases.of(role)[index].plant_id
+        for role, scores in results.scores.items()
+        if scores.sizes["case"]
+        for index in scores["case"].values[scores["permit_unjudged"].values != ""]
+        if results.cases.of(role)[index].is_today
+    }
 
     by_plant = {
         "evidence": np.array([str(plan.evidence or "") for plan in plans], object),

@@ -1,35 +1,40 @@
-"""In which draws a plant keeps each condition of its permit."""
+"""How much of each limit of its permit a plant uses, draw by draw."""
 
 from __future__ import annotations
+
+import math
+from dataclasses import replace
 
 import numpy as np
 
 from outfall.expected.draws import factor
-from outfall.expected.today import Model
 from outfall.measured.level import Level
-from outfall.permits import exceedance
-from outfall.permits.terms import Condition
+from outfall.permits.assessment import assess_clause
+from outfall.permits.clause import Clause
+from outfall.permits.record import Record
 
 PEAK_SPREAD, USUAL_PEAK_SPREAD = {"nh4": 0.17}, 0.04  # of the model's peak over its mean, on synthetic plants
 LEAST_SAMPLES = 8  # for their own peak to count
 
 
-def peak_factor(name: str, condition: Condition, model: Model, distribution: bytes, level: Level | None) -> float:
-    """What the permit's limit is set against, over the mean: the model's, or the samples' if that is higher."""
-    peak = exceedance.exceeded_for(distribution, condition.allowed_time_pct) / max(model[f"effluent_{name}"], 1e-9)
-    if level and len(level.samples) >= LEAST_SAMPLES and level.mean > 0:
-        return max(peak, float(np.quantile(level.samples, 1 - condition.allowed_time_pct / 100)) / level.mean)
-    return peak
+def modelled_use(clause: Clause, composites: Record, mean: float) -> float:
+    """The share of the limit that each g/m3 of `mean` effluent uses. NaN where the model cannot tell.
+
+    A setting is kept all year, so a season that the simulation lacks is judged on the days that it has.
+    """
+    outcome = assess_clause(clause, composites) or assess_clause(replace(clause, months=()), composites)
+    return outcome.use / max(mean, 1e-9) if outcome else math.nan
 
 
-def keeps(name: str, condition: Condition, mean: np.ndarray, model: Model, peak: float) -> np.ndarray:
-    """For each draw of the `mean` concentration, as `outfall.permits.judging` judges a simulation."""
-    kept = np.full(len(mean), bool(condition.limit or condition.annual_mean))
-    if condition.limit:
-        kept &= mean * peak * factor(f"peak of {name}", PEAK_SPREAD.get(name, USUAL_PEAK_SPREAD)) <= condition.limit
-    if condition.annual_mean:
-        kept &= mean <= condition.annual_mean
-    if condition.removal_pct:
-        left = model["effluent_flow"] * mean / (model["influent_flow"] * model[f"influent_{name}"])
-        kept |= 100 * (1 - left) >= condition.removal_pct
-    return kept
+def sampled_use(clause: Clause, samples: Record | None, level: Level | None, below_limit: str | None) -> float:
+    """The same by the plant's own samples, taken to stand for any year as a simulation does."""
+    if not (samples and level and len(level.samples) >= LEAST_SAMPLES):
+        return math.nan
+    outcome = assess_clause(clause, replace(samples, is_simulated=True), below_limit)
+    return outcome.use / level.mean if outcome else math.nan
+
+
+def draw_use(clause: Clause, mean: np.ndarray, use: float) -> np.ndarray:
+    """For each draw of the `mean` concentration. How far a peak stands above the mean is uncertain too."""
+    spread = 0.0 if clause.is_yearly_mean else PEAK_SPREAD.get(clause.pollutant, USUAL_PEAK_SPREAD)
+    return mean * use * factor(f"peak of {clause.pollutant}", spread)

@@ -4,22 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from outfall.expected import n2o
-from outfall.expected.compliance import keeps, peak_factor
+from outfall.expected.compliance import draw_use, modelled_use, sampled_use
+from outfall.expected.draws import COUNT
 from outfall.expected.response import draw_case
 from outfall.expected.today import Draws, draw_today
 from outfall.measured.level import Level
-from outfall.permits.terms import Condition
+from outfall.permits.breach import Breach, to_stored
+from outfall.permits.clause import Clause
+from outfall.permits.composites import unpack_record
+from outfall.permits.record import Record
+from outfall.permits.tally import KEPT
 from outfall.scores.cost import running_cost
 from outfall.scores.greenhouse import Reference, greenhouse_account
 from outfall.scores.settings import ScoreSettings
-from outfall.store.run_view import QUANTILES
+from outfall.store.run_view import HIGH, QUANTILES
 
 # No set point moves these much, and a fleet's level of them says more of its laboratories than of this plant.
 _TAKEN_AS_MET = ("cod", "bod5", "tss")
@@ -35,11 +40,20 @@ class Modelled(NamedTuple):
 
 @dataclass(frozen=True)
 class Expectation:
-    """`draws` are under the root's names and units. The probability is NaN for a permit with no condition."""
+    """`draws` are under the root's names and units. `margins` are each draw's least of the permit, in %.
+
+    `permit_binding` is the condition that comes nearest to its limit at the top of its band, as the root stores it.
+    """
 
     draws: Draws
-    permit_probability: float
+    margins: np.ndarray
+    permit_binding: str
     for_totals: Mapping[str, float]
+
+    @property
+    def permit_probability(self) -> float:
+        """NaN where no condition can be judged."""
+        return math.nan if np.isnan(self.margins).all() else float(np.mean(self.margins >= 0))
 
     def bands(self, baseline: Expectation | None = None) -> dict[str, np.ndarray]:
         """At `QUANTILES`. Each `_change` is from `baseline`, draw by draw."""
@@ -47,7 +61,7 @@ class Expectation:
             f"{name}_change": self.draws[name] - (baseline.draws[name] if baseline else math.nan)
             for name in ("cost", "co2e", "co2e_without_n2o")
         }
-        draws = self.draws | changes
+        draws = self.draws | changes | {"permit_margin": self.margins}
         return dict(zip(draws, np.quantile(list(draws.values()), QUANTILES, axis=1).T, strict=True))
 
 
@@ -62,6 +76,8 @@ class Anchor:
     measured: Mapping[str, Level]
     described: bool
     on_sewage: bool = True
+    samples: Record | None = None
+    _sampled_uses: dict[tuple[Clause, str | None], float] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
     def today(self) -> Draws:
@@ -90,7 +106,7 @@ class Anchor:
             middle["n2o_emission"] = n2o.move_mean(self._mean_n2o, self.present.values, case.values)
         for_totals = {"n2o_emission_for_totals": middle["n2o_emission"]}
         for_totals["co2e_for_totals"] = self._price(middle, case)["co2e"]
-        return Expectation(draws | self._price(draws, case), self._permit_probability(case), for_totals)
+        return Expectation(draws | self._price(draws, case), *self._draw_margins(case), for_totals)
 
     def _price(self, draws: Draws, case: Modelled) -> Draws:
         settings, model = case.settings, case.values
@@ -108,24 +124,32 @@ class Anchor:
             "co2e_without_n2o": account["co2e"] - account["co2e_n2o"],
         }
 
-    def _permit_probability(self, case: Modelled) -> float:
-        conditions = case.settings.permit.conditions
-        if not conditions or case.values["non_finite_samples"]:
-            return math.nan
+    def _draw_margins(self, case: Modelled) -> tuple[np.ndarray, str]:
+        permit = case.settings.permit
+        if not permit.clauses or case.values["non_finite_samples"]:
+            return np.full(COUNT, math.nan), ""
         draws = draw_case(self._as_sampled, self.present.values, case.values, self.described)
-        return float(np.all([self._keeps(*each, draws, case) for each in conditions.items()], axis=0).mean())
+        composites = unpack_record(case.distributions)
+        uses = np.array([self._draw_use(clause, draws, case, composites) for clause in permit.clauses])
+        highs = np.nan_to_num(np.sort(uses)[:, int(QUANTILES[HIGH] * COUNT)])
+        nearest = permit.clauses[highs.argmax()]
+        binding = [Breach(nearest.pollutant, nearest.describe())] if highs.any() else []
+        return 100 * (KEPT - np.fmax.reduce(uses)), to_stored(binding)
 
-    def _keeps(self, name: str, condition: Condition, draws: Draws, case: Modelled) -> np.ndarray:
-        """At a plant with measured effluent, a condition on COD, BOD5 or solids that has no measurement is taken to be
-        met today, if the model meets it. What counts then is whether this case would lose it."""
-        key = f"effluent_{name}"
+    def _draw_use(self, clause: Clause, draws: Draws, case: Modelled, composites: Record) -> np.ndarray:
+        """A peak stands as far above the mean as in the model, or as in the samples if that is further.
+
+        At a plant with measured effluent, a condition on COD, BOD5 or solids that has no measurement is taken to be
+        met today, if the model meets it. What counts then is whether this case would lose it.
+        """
+        key, below_limit = f"effluent_{clause.pollutant}", case.settings.permit.below_limit
         level = self.measured.get(key)
-        peak = peak_factor(name, condition, case.values, case.distributions[name], level)
-        kept = keeps(name, condition, draws[key], case.values, peak)
-        if level or name not in _TAKEN_AS_MET or not any(each.startswith("effluent_") for each in self.measured):
-            return kept
-        broken_today = ~keeps(name, condition, self._as_sampled[key], self.present.values, peak)
-        by_model = keeps(
-            name, condition, self.present.values[key] * draws[key] / self._as_sampled[key], case.values, peak
-        )
-        return np.where(broken_today, by_model, kept)
+        if (clause, below_limit) not in self._sampled_uses:
+            self._sampled_uses[clause, below_limit] = sampled_use(clause, self.samples, level, below_limit)
+        use = np.fmax(modelled_use(clause, composites, case.values[key]), self._sampled_uses[clause, below_limit])
+        drawn = draw_use(clause, draws[key], use)
+        is_anchored = any(each.startswith("effluent_") for each in self.measured)
+        if level or clause.pollutant not in _TAKEN_AS_MET or not is_anchored:
+            return drawn
+        by_model = draw_use(clause, self.present.values[key] * draws[key] / self._as_sampled[key], use)
+        return np.where(draw_use(clause, self._as_sampled[key], use) > KEPT, by_model, drawn)

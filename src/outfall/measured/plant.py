@@ -16,10 +16,12 @@ from outfall.intake.readings import Readings
 from outfall.intake.source import is_effluent_sample
 from outfall.measured import n2o
 from outfall.measured.days import WANTED, Days, Window, credible_range, daily_flows, sound_influent
+from outfall.measured.effluent import record_samples
 from outfall.measured.level import LEAST_DAYS, Level, level_of_mean, level_of_samples
 from outfall.measured.monitoring import flow_weighted_means, flow_weights, score_means
 from outfall.measured.reading import kind_and_tank, list_files, measure_of, read_measurements
 from outfall.measured.verdict import Sampled, judge_samples
+from outfall.permits.record import Record
 from outfall.permits.terms import Permit
 from outfall.study import InfluentRecord, Prepared, Site
 from outfall.study.calibration import Measurements
@@ -30,7 +32,7 @@ _TRACE = 1e-3  # stands for a mean of 0, which no ratio can move
 _NOTHING: Mapping[str, float | str] = {
     **dict.fromkeys((*MEASURED, "eqi", "delta_h"), math.nan),
     **{f"samples_{name}": 0 for name in MEASURED},
-    **judge_samples({}, (), Permit()),
+    **judge_samples(Sampled(), Permit()),
 }
 
 
@@ -43,6 +45,7 @@ class MeasuredPlant:
     notes: tuple[str, ...] = ()
     generated: bool = False
     own_files: Readings | None = None  # its files of measurements as they were read, for later stages
+    samples: Record | None = None  # of the pollutants that a permit may limit
 
 
 def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> MeasuredPlant:
@@ -53,12 +56,14 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
     typed = _list_typed(files, site, flow, unreadable, notes)
     if not (typed or files or unreadable):
         return MeasuredPlant(
-            values={**_NOTHING, **judge_samples({}, (), site.settings.permit)}, notes=tuple(notes), own_files=own
+            values={**_NOTHING, **judge_samples(Sampled(), site.settings.permit)}, notes=tuple(notes), own_files=own
         )
     influent = sound_influent(record, site)
-    samples, flows = _gather([each for each in files if each.clock != "none"], site, record, prepared, influent, notes)
+    timed = [each for each in files if each.clock != "none"]
+    gathered, flows = _gather(timed, site, record, prepared, influent, notes)
+    samples = gathered.samples if gathered else {}
 
-    levels, sampled, means = {}, {}, _influent_means(influent, site, record, prepared)
+    levels, given, means = {}, {}, _influent_means(influent, site, record, prepared)
     counts = dict.fromkeys(MEASURED, 0)
     for name, quantity in MEASURED.items():
         days = samples.get(quantity, _NO_DAYS)
@@ -74,22 +79,22 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
                 levels[name] = n2o.widen_for_season(levels[name], days["value"].dropna().index.to_numpy())
                 notes += n2o.note_short_campaign(levels[name])
             notes += [f"The typed mean of {name} is not used, as it has samples."] * (quantity in typed)
-        if (pollutant := name.removeprefix("effluent_")) in POLLUTANTS and (name in levels or len(days)):
-            mean = levels[name].mean if name in levels else math.nan
-            least, most = (mean if as_typed else np.average(days[key], weights=weights) for key in ("least", "most"))
-            sampled[pollutant] = Sampled(mean, least, most, days, as_typed, means.get(pollutant))
+        if as_typed and (pollutant := name.removeprefix("effluent_")) in POLLUTANTS:
+            given[pollutant] = typed[quantity]
 
     found = {name: level.mean for name, level in levels.items()}
-    if "tn" not in sampled and (parts := _nitrogen_in_parts(found)):  # enough to break a condition, not to keep it
-        sampled["tn"] = Sampled(parts, parts, parts, _NO_DAYS, False, means.get("tn"))
+    at_least = {"tn": parts} if "effluent_tn" not in found and (parts := _nitrogen_in_parts(found)) else {}
+    by_day = record_samples(gathered, timed, flows, influent, means) if gathered else None
+    sampled = Sampled(by_day, given, at_least, means, _list_pollutants(unreadable, found))
     scores = score_means(means | flow_weighted_means(flows.filter(["effluent_flow"])) | found, site.settings.esea)
-    verdict = judge_samples(sampled, _list_pollutants(unreadable, found), site.settings.permit)
+    verdict = judge_samples(sampled, site.settings.permit)
     return MeasuredPlant(
         {name: level._replace(mean=level.mean or _TRACE) for name, level in levels.items()},
         {**_NOTHING, **found, **scores, **verdict, **{f"samples_{name}": count for name, count in counts.items()}},
         tuple(dict.fromkeys(note for note in notes if note not in record.warnings)),
         options.generated and bool(levels),
         own_files=own,
+        samples=by_day,
     )
 
 
@@ -147,10 +152,10 @@ def _gather(
     prepared: Prepared,
     influent: pd.DataFrame,
     notes: list[str],
-) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+) -> tuple[Days | None, pd.DataFrame]:
     """The samples by quantity and day, and the flows on every day of their window."""
     if not files:
-        return {}, pd.DataFrame(index=[0])
+        return None, pd.DataFrame(index=[0])
     if files[0].clock != files[-1].clock:
         notes.append(f"The measurements in {files.pop().name} are not used, as the others count time differently.")
     window = Window.of(files[0], site, record, prepared.influent)
@@ -168,7 +173,7 @@ def _gather(
     for series in {(each.quantity, each.locate(0)): each for own in files for each in own.misdated}.values():
         days.add_misdated(series)
     days.add_sums()
-    return days.samples, pd.DataFrame(flows, index=range(window.days))
+    return days, pd.DataFrame(flows, index=range(window.days))
 
 
 def _level(quantity: str, values: pd.Series, weights: pd.Series, days: int) -> Level:

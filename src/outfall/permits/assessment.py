@@ -60,7 +60,7 @@ class Outcome(NamedTuple):
     def describe(self) -> str:
         """Without the pollutant, and with no semicolon: see `outfall.permits.breach`."""
         clause, found = self.clause, []
-        if clause.forgives:
+        if clause.forgives and self.samples:
             samples = LAST if clause.period is Period.LAST_5 else self.samples
             found.append(f"over on {self.failures} of {samples} days ({self.allowed} allowed)")
         elif clause.limit and math.isfinite(self.value):
@@ -79,11 +79,12 @@ class Periods:
     selected: Selected
     first: np.ndarray
     last: np.ndarray
+    until: np.ndarray
     covered: Array
     tally: Tally
     ranks: np.ndarray
 
-    def outcome(self, at: int) -> Outcome:
+    def _describe(self, at: int) -> Outcome:
         clause, record, found = self.clause, self.record, self.tally
         first, last, worst = int(self.first[at]), int(self.last[at]), int(found.worst[at])
         if clause.statistic.is_daily and found.samples[at] and (not clause.forgives or clause.period is Period.LAST_5):
@@ -96,13 +97,15 @@ class Periods:
             STANDINGS[self.ranks[at]],
             name_period(record, first, last),
             *(float(each[at]) for each in (found.use, found.value, found.removal)),
-            *(int(each[at]) for each in (found.samples, found.failures, found.allowed)),
+            *(0 if record.is_steady else int(each[at]) for each in (found.samples, found.failures, found.allowed)),
             float(self.covered[at]),
         )
 
-    def find_worst(self, among: np.ndarray) -> int:
-        """The gravest of these periods, and of those the one that uses most of the limit."""
-        return int(among[np.lexsort((-np.nan_to_num(self.tally.use[among]), self.ranks[among]))[0]])
+    def decide(self, among: np.ndarray) -> tuple[int, Outcome]:
+        """The gravest standing of these periods, with the one that uses most of the limit. Gives its place too."""
+        ranks = self.ranks[among]
+        at = int(among[np.lexsort((-np.nan_to_num(self.tally.use[among]), np.minimum(ranks, _UNKNOWN)))[0]])
+        return at, self._describe(at)._replace(standing=STANDINGS[ranks.min()])
 
 
 def assess(record: Record, permit: Permit) -> list[Outcome]:
@@ -125,7 +128,7 @@ def assess_clause(clause: Clause, record: Record, below_limit: str | None = None
     # A week need not be sampled, nor a period that is not over.
     idle = (periods.tally.samples == 0) & (clause.period is Period.WEEK) | (periods.covered < 1)
     counted = np.flatnonzero((periods.ranks != _UNKNOWN) | ~idle)
-    outcome = periods.outcome(periods.find_worst(counted if len(counted) else np.arange(len(idle))))
+    _, outcome = periods.decide(counted if len(counted) else np.arange(len(idle)))
     is_scarce = np.count_nonzero(~np.isnan(selected.amounts.value)) < LEAST_SAMPLES and not record.is_simulated
     return outcome._replace(standing=Standing.UNKNOWN) if is_scarce and outcome.standing is Standing.MET else outcome
 
@@ -161,14 +164,14 @@ def judge_periods(
 
     covered, enough = np.ones(len(first)), found.samples > 0
     if not record.is_simulated:
-        covered = _find_covered(clause, record, selected, first, last, until)
+        covered = find_covered(clause, record, selected, first, last, until)
         enough = _has_enough(clause, record, selected, found, covered, within, last - first + 1)
     ranks = np.where(enough & selected.can_show & (doubted.use <= KEPT), _MET, _UNKNOWN)
     ranks[(worst.use > KEPT) & (covered == 1)] = _UNPROVEN
     ranks[best.use > KEPT] = _AT_RISK
     ranks[_is_past_mending(clause, worst, covered)] = _UNPROVEN
     ranks[_is_past_mending(clause, best, covered)] = _BROKEN
-    return Periods(clause, record, selected, first, last, covered, found, ranks)
+    return Periods(clause, record, selected, first, last, until, covered, found, ranks)
 
 
 def project_samples(clause: Clause, samples: int, covered: float) -> int:
@@ -210,15 +213,22 @@ def _find_span(record: Record, selected: Selected) -> tuple[int, int]:
     return min(days[0] - reach, 0), max(days[-1] + reach, record.days - 1)
 
 
-def _find_covered(
-    clause: Clause, record: Record, selected: Selected, first: np.ndarray, last: np.ndarray, until: np.ndarray
+def find_covered(
+    clause: Clause,
+    record: Record,
+    selected: Selected,
+    first: np.ndarray,
+    last: np.ndarray,
+    until: np.ndarray,
+    *,
+    past: bool = False,
 ) -> Array:
-    """The share of each period's season that has gone by."""
+    """The share of each period's season that has gone by: within the record, or with the `past` before that too."""
     begins, ends = _find_span(record, selected)
     day = np.arange(first.min(), last.max() + 1)
     month = (record.start + day).astype("M8[M]").astype(int) % 12 + 1
     in_season = np.isin(month, clause.months) | (not (clause.months and record.has_seasons))
-    gone = sum_periods(in_season & (day >= begins) & (day <= ends), first - day[0], until - day[0])
+    gone = sum_periods(in_season & ((day >= begins) | past) & (day <= ends), first - day[0], until - day[0])
     covered = gone / sum_periods(in_season, first - day[0], last - day[0])
     if clause.period is Period.WEEK:  # a month's highest week is whole
         covered[sum_periods(selected.is_reported, np.maximum(first, 0), np.minimum(last, record.days - 1)) > 0] = 1

@@ -1,4 +1,4 @@
-"""A broken condition of a permit, and the one place that writes and reads the stored `permit_breaches`."""
+"""A condition in words, and the one place that writes and reads `permit_breaches` and `permit_binding`."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from outfall.catalogue.quantities import POLLUTANTS
 
 
 class Breach(NamedTuple):
-    """`grounds` is only for showing. Its figures are stored variables, such as `time_over_limit_nh4`."""
+    """`grounds` is only for showing. Its figures are stored variables, such as `margin_nh4`."""
 
     pollutant: str
     grounds: str
@@ -24,7 +24,7 @@ def from_stored(text: str) -> list[Breach]:
 
 def describe(breaches: Iterable[Breach]) -> str:
     """
-    >>> describe(from_stored("nh4 above 4 g/m3 for 9 % of the time; tn mean 19 g/m3"))
-    'ammonium above 4 g/m³ for 9 % of the time; total nitrogen mean 19 g/m³'
+    >>> describe(from_stored("nh4 daily maximum 4 g/m3: 9 g/m3, 2024-02-03; tn removal 80 %: removal 75 %, 2024"))
+    'ammonium daily maximum 4 g/m³: 9 g/m³, 2024-02-03; total nitrogen removal 80 %: removal 75 %, 2024'
     """
     return "; ".join(f"{POLLUTANTS[each.pollutant].label} {unit_words(each.grounds)}" for each in breaches)

@@ -8,7 +8,7 @@ import numpy as np
 from outfall.base.arrays import Array
 from outfall.catalogue.quantities import POLLUTANTS, REMOVED
 from outfall.permits import exceedance
-from outfall.permits.record import INORGANIC_N, NEW_YEAR, Record, Samples
+from outfall.permits.record import INORGANIC_N, NEW_YEAR, STEADY_DAYS, Record, Samples
 from outfall.plant.case import Case
 
 _COMPOSITES = "composites"
@@ -36,7 +36,7 @@ def unpack_record(packed: Mapping[str, bytes]) -> Record:
     text, _, body = packed[_COMPOSITES].partition(b"\n")
     head = json.loads(text)
     table = np.frombuffer(body, "<f4").reshape(len(_ROWS), -1).astype(float)
-    rows = dict(zip(_ROWS, np.repeat(table, 365, axis=1) if head["is_steady"] else table, strict=True))
+    rows = dict(zip(_ROWS, np.repeat(table, STEADY_DAYS, axis=1) if head["is_steady"] else table, strict=True))
     effluent = {name: rows[f"effluent_{name}"] for name in POLLUTANTS}
     effluent[INORGANIC_N] = effluent["nh4"] + effluent["nox"]
     return Record(

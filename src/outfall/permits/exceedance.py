@@ -44,17 +44,6 @@ def _unpack(packed: bytes) -> tuple[np.ndarray, int, int]:
     return np.cumsum(steps, dtype=np.int32), samples, peaks
 
 
-def exceeded_for(packed: bytes, percent: float) -> float:
-    """The lowest limit that at most `percent` of the samples are above.
-
-    >>> exceeded_for(pack(np.arange(1.0, 101.0)), 5)
-    95.0
-    """
-    levels, samples, _ = _unpack(packed)
-    level = levels[max(samples - 1 - int(samples * percent / 100), 0)]
-    return float(np.int32(level << _DROPPED_BITS).view(np.float32))
-
-
 def over(packed: bytes, limit: float) -> tuple[float, int]:
     """The share of samples strictly above `limit` in %, and the number of unbroken runs that they form."""
     levels, samples, peaks = _unpack(packed)

@@ -1,4 +1,4 @@
-"""Whether a case keeps its permit."""
+"""Whether a simulated case keeps its permit, as the variables that are stored of it."""
 
 import math
 from collections.abc import Mapping
@@ -6,39 +6,64 @@ from typing import Any
 
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.permits import exceedance
+from outfall.permits.assessment import Outcome, Standing, assess, find_binding
 from outfall.permits.breach import Breach, to_stored
-from outfall.permits.terms import Condition, Permit
+from outfall.permits.clause import Statistic
+from outfall.permits.composites import unpack_record
+from outfall.permits.terms import Permit
+
+
+def assess_case(distributions: Mapping[str, bytes], permit: Permit) -> list[Outcome]:
+    """Each clause's standing, period and margin, from a summary's `distributions`."""
+    return assess(unpack_record(distributions), permit) if permit.clauses else []
 
 
 def judge(values: Mapping[str, Any], distributions: Mapping[str, bytes], permit: Permit) -> dict[str, float | str]:
-    """Time over each limit, the verdict, and its grounds in words."""
+    """The verdict on the 24-hour composites, and beside it the benchmark's time over each limit."""
+    outcomes = [] if values["non_finite_samples"] else assess_case(distributions, permit)
     verdict: dict[str, float | str] = {}
-    breaches = []
-    conditions = permit.conditions
     for name in POLLUTANTS:
-        condition = conditions.get(name)
-        limit = condition.limit if condition else None
+        limit = daily_limit(permit, name)
         share, runs = _time_over(values[f"effluent_{name}_max"], distributions.get(name, b""), limit)
         verdict[f"time_over_limit_{name}"], verdict[f"violations_{name}"] = share, runs
         verdict[f"limit_{name}"] = limit or math.nan
-        verdict[f"mean_limit_{name}"] = (condition.annual_mean if condition else None) or math.nan
-        mean, removal = values[f"effluent_{name}"], values.get(f"removal_{name}")
-        if condition and (breach := find_breach(name, condition, share, mean, removal)):
-            breaches.append(breach)
-    judged = conditions and not values["non_finite_samples"]
-    return verdict | {
-        "permit_met": float(not breaches) if judged else math.nan,
-        "permit_breaches": to_stored(breaches),
+        verdict[f"mean_limit_{name}"] = permit.lowest(name, Statistic.ANNUAL_MEAN, Statistic.ROLLING_MEAN) or math.nan
+        margins = (each.margin for each in outcomes if each.clause.pollutant == name and math.isfinite(each.use))
+        verdict[f"margin_{name}"] = min(margins, default=math.nan)
+    unknown = [each for each in outcomes if each.standing is Standing.UNKNOWN]
+    is_known = len(unknown) < len(outcomes) and not any(each.margin < 0 for each in unknown)
+    stored = state_outcomes(outcomes)
+    return (verdict | stored) | {
+        "permit_met": 0.0 if stored["permit_breaches"] else 1.0 if is_known else math.nan,
+        "permit_unjudged": ", ".join(dict.fromkeys(each.clause.pollutant for each in unknown)),
         "permit_source": permit.source,
     }
 
 
+def state_outcomes(outcomes: list[Outcome]) -> dict[str, float | str]:
+    """What is stored alike of samples and of a simulation."""
+    binding = find_binding(outcomes)
+    return {
+        "permit_breaches": to_stored(_in_words(each) for each in outcomes if each.standing is Standing.BROKEN),
+        "permit_binding": to_stored([_in_words(binding)] if binding else []),
+        "permit_period": binding.period if binding else "",
+        "permit_margin": binding.margin if binding else math.nan,
+    }
+
+
+def daily_limit(permit: Permit, pollutant: str) -> float | None:
+    return permit.lowest(pollutant, Statistic.LIMIT, Statistic.DAILY_MAX)
+
+
 def permit_notes(permit: Permit) -> list[str]:
-    conditions = permit.conditions
-    if not conditions:
-        return ["permit_met, time_over_limit_*, violations_*: NaN, as the permit has no condition"]
-    free = ", ".join(name for name in POLLUTANTS if name not in conditions or not conditions[name].limit)
-    return [f"time_over_limit_*, violations_*: NaN for {free}, with no `limit` in the permit"] if free else []
+    if not permit.clauses:
+        return ["permit_*, margin_*, time_over_limit_*, violations_*: NaN, as there is no permit"]
+    free = ", ".join(name for name in POLLUTANTS if not daily_limit(permit, name))
+    return [f"time_over_limit_*, violations_*: NaN for {free}, with no daily limit all year"] if free else []
+
+
+def _in_words(outcome: Outcome) -> Breach:
+    return Breach(outcome.clause.pollutant, outcome.describe())
 
 
 def _time_over(highest: float, distribution: bytes, limit: float | None) -> tuple[float, float]:
@@ -46,24 +71,3 @@ def _time_over(highest: float, distribution: bytes, limit: float | None) -> tupl
         return math.nan, math.nan
     share, runs = exceedance.over(distribution, limit) if highest > limit else (0, 0)
     return float(share), float(runs)
-
-
-def find_breach(
-    name: str, asked: Condition, share: float, mean: float, removal: float | None, share_of: str = "the time"
-) -> Breach | None:
-    """`share` is over the limit, in %. Where it is not known, and so NaN, a mean over the limit breaks it."""
-    grounds = []
-    if asked.limit and share > asked.allowed_time_pct:
-        grounds.append(
-            f"above {asked.limit:g} g/m3 for {share:.3g} % of {share_of} ({asked.allowed_time_pct:g} % allowed)"
-        )
-    if asked.limit and math.isnan(share) and mean > asked.limit:
-        grounds.append(f"mean {mean:.4g} g/m3, above its limit of {asked.limit:g}")
-    if asked.annual_mean and mean > asked.annual_mean:
-        grounds.append(f"mean {mean:.4g} g/m3 ({asked.annual_mean:g} allowed)")
-    if asked.removal_pct and removal is not None:
-        if removal >= asked.removal_pct:
-            return None
-        if grounds or not (asked.limit or asked.annual_mean):
-            grounds.append(f"removal {removal:.4g} % ({asked.removal_pct:g} % asked)")
-    return Breach(name, " and ".join(grounds)) if grounds else None

@@ -13,7 +13,7 @@ from outfall.base.arrays import Array
 
 NEW_YEAR = np.datetime64("2001-01-01")  # day 0 of a record with no dates: a Monday, as a generated year's is
 INORGANIC_N = "tin"
-_YEAR = 365
+STEADY_DAYS = 365  # for which a steady state stands
 
 
 class Samples(NamedTuple):
@@ -63,18 +63,13 @@ class Record:
         return (self.start + np.arange(self.days)).astype("M8[M]").astype(int)
 
     @classmethod
-    def steady(cls, effluent: Mapping[str, float], influent: Mapping[str, float], **others: float) -> Record:
-        """A year of days that are all alike. `others` are the flows and the temperature, where they are known."""
-        flow, influent_flow, temperature = (
-            np.full(_YEAR, others.get(name, np.nan)) for name in ("effluent_flow", "influent_flow", "temperature")
-        )
+    def steady(cls, effluent: Mapping[str, float], influent: Mapping[str, float], flow: float) -> Record:
+        """A year of days that are all alike, at a temperature that is not known."""
         return cls(
             NEW_YEAR,
-            flow,
-            influent_flow,
-            temperature,
-            {name: Samples.exact(np.full(_YEAR, value)) for name, value in effluent.items()},
-            {name: np.full(_YEAR, value) for name, value in influent.items()},
+            *(np.full(STEADY_DAYS, each) for each in (flow, flow, np.nan)),
+            {name: Samples.exact(np.full(STEADY_DAYS, value)) for name, value in effluent.items()},
+            {name: np.full(STEADY_DAYS, value) for name, value in influent.items()},
             is_dated=False,
             is_simulated=True,
             is_steady=True,

@@ -46,7 +46,7 @@ def select(clause: Clause, record: Record, below_limit: str | None) -> Selected:
         is_reported = ~np.isnan(report.most)
         replaced = np.isin(record.month, record.month[is_reported])
         amounts = Samples(*(np.where(replaced, *pair) for pair in zip(report, amounts, strict=True)))
-    if below_limit and amounts.least is not amounts.most:
+    if below_limit and amounts.least is not amounts.most and not clause.inorganic:
         amounts = _count_below_limit(amounts, BELOW_LIMIT[below_limit])
 
     applies, may_apply = _find_days(clause, record)

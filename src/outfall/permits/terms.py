@@ -210,6 +210,7 @@ def _list_clauses(permit: Permit) -> tuple[Clause, ...]:
     return tuple(dict.fromkeys(clauses))
 
 
+NO_PERMIT = Permit(source="none is given")
 BSM2_PERMIT = Permit.model_validate(
     {"nh4": 4, "tn": 18, "cod": 100, "bod5": 10, "tss": 30, "source": "assumed: the BSM2 limits, on 95 % of the days"}
 )

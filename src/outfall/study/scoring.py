@@ -7,7 +7,7 @@ from typing import Any
 
 from outfall.base.model import FROM_STUDY
 from outfall.catalogue.quantities import POLLUTANTS
-from outfall.permits.terms import BSM2_PERMIT
+from outfall.permits.terms import BSM2_PERMIT, NO_PERMIT
 from outfall.scores.settings import ScoreSettings, Weights
 from outfall.scores.tariff import EURO, PRICES, currency_code
 from outfall.study.bundled import bundled
@@ -15,6 +15,7 @@ from outfall.study.faults import Faults, invalid, located, validated
 
 SECTIONS = tuple(ScoreSettings.model_fields)
 _PRESETS = {"permit": "permits", "tariff": "tariffs"}
+_BENCHMARKS = ("bsm1", "bsm2", "bsm2-open-loop")
 _CHANGED = " Changed in the study."
 
 
@@ -89,6 +90,11 @@ def _merge_esea(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, 
     if isinstance(under.get("weights"), str):
         under = {**under, "weights": validated(Weights, under["weights"]).model_dump()}
     return deep_merged(under, over)
+
+
+def with_permit(given: Mapping[str, Any], template: str) -> dict[str, Any]:
+    """BSM2's limits, which are the default of `ScoreSettings`, stand in for a permit only in the benchmarks."""
+    return dict(given) if template in _BENCHMARKS else {"permit": {"source": NO_PERMIT.source}, **given}
 
 
 def scenario_settings(plant: Mapping[str, Any], scenario: Mapping[str, Any]) -> ScoreSettings:

@@ -9,9 +9,10 @@ variables:
   permit_today:
     label: Permit today
     units: "1"
-    long_name: "By plant: met as measured, met where measured, broken as measured, not shown, met in the model, or broken in the model"
+    long_name: "By plant: whether it keeps its permit today, and on whose word; see docs/permits.md"
     comment: The model has the word only where no condition of the permit is measured. Empty where neither has one
   is_today: {units: "1", long_name: "1 if the case is the plant as it runs today, under its own permit, else 0"}
+  record_extent: {units: "1", long_name: "By plant, as JSON: what the next run sets its record against"}
   measurements_hash: {units: "1", long_name: "SHA-256 of the measurements in use, by plant", comment: Empty for a plant that has none}
   measurements_generated: {units: "1", long_name: "1 if the plant's measurements are synthetic, else 0, by plant"}
   permit_unproven: {units: "1", long_name: "Group measured: 1 if permit_met is 0 only because results cannot be read"}
