@@ -69,9 +69,11 @@ def split_flow(*, arriving: Fields, link: Fields, wastage: Fields, design: Field
     return {"flows": {"overflow": maximum(link_flows(arriving, link).Q - underflow, 0.0), "underflow": underflow}}
 
 
-def solids_balance(biology: Biology, *, state: Fields, feed: Fields, flows: Fields, design: Fields) -> Outputs:
+def solids_balance(
+    biology: Biology, *, state: Fields, feed: Fields, flows: Fields, design: Fields, p: Fields
+) -> Outputs:
     x = {j: state[f"X_{j}"] for j in LAYERS}
-    feed_solids = biology.tss(feed)
+    feed_solids = biology.tss(feed, p)
     bulk = _bulk_transport(x, feed_solids, flows, design)
     unsettleable = design.unsettleable_share * feed_solids
     settling = {0: 0.0, LAYERS[-1]: 0.0} | {j: _settling_flux(j, x, unsettleable, design) for j in LAYERS[:-1]}
@@ -93,22 +95,24 @@ def water_of_layer(biology: Biology, j: int, feed: Fields, dissolved: Fields | N
     return feed if dissolved is None else Fields(feed | {name: dissolved[f"{name}_{j}"] for name in solutes(biology)})
 
 
-def outlet(biology: Biology, j: int, flow: Value, layers: Fields, feed: Fields, dissolved: Fields | None) -> Fields:
-    thickening = layers[f"X_{j}"] / (biology.tss(feed) + 1e-30)
+def outlet(
+    biology: Biology, j: int, flow: Value, layers: Fields, feed: Fields, dissolved: Fields | None, p: Fields
+) -> Fields:
+    thickening = layers[f"X_{j}"] / (biology.tss(feed, p) + 1e-30)
     return stream(biology, water_of_layer(biology, j, feed, dissolved), flow, thickening)
 
 
 def underflow(
-    biology: Biology, *, layers: Fields, feed: Fields, wastage: Fields, dissolved: Fields | None = None
+    biology: Biology, *, layers: Fields, feed: Fields, wastage: Fields, p: Fields, dissolved: Fields | None = None
 ) -> Outputs:
     """Its flow is the WAS. The RAS is a pumped link of the same sludge."""
-    return {"underflow": outlet(biology, LAYERS[-1], wastage.value, layers, feed, dissolved)}
+    return {"underflow": outlet(biology, LAYERS[-1], wastage.value, layers, feed, dissolved, p)}
 
 
 def overflow(
-    biology: Biology, *, layers: Fields, feed: Fields, flows: Fields, dissolved: Fields | None = None
+    biology: Biology, *, layers: Fields, feed: Fields, flows: Fields, p: Fields, dissolved: Fields | None = None
 ) -> Outputs:
-    return {"overflow": outlet(biology, LAYERS[0], flows.overflow, layers, feed, dissolved)}
+    return {"overflow": outlet(biology, LAYERS[0], flows.overflow, layers, feed, dissolved, p)}
 
 
 def report(
@@ -125,19 +129,21 @@ def report(
     """What the settler holds in kg, and what leaves it a day."""
     to_kg = design.area * design.depth / len(LAYERS) / 1000
     solids = to_kg * total(layers.values())
-    content = biology.particulate_nitrogen(feed, p) / (biology.tss(feed) + 1e-30)
-    nitrogen = solids * content
+    feed_solids = biology.tss(feed, p) + 1e-30
+    content = biology.particulate_nitrogen(feed, p) / feed_solids
+    p_content = biology.content("phosphorus", feed, p, biology.particulates) / feed_solids
+    nitrogen, phosphorus = solids * content, solids * p_content
     if dissolved is not None:
-        waters = (water_of_layer(biology, j, feed, dissolved) for j in LAYERS)
+        waters = [water_of_layer(biology, j, feed, dissolved) for j in LAYERS]
         nitrogen += to_kg * total(biology.soluble_nitrogen(water, p) for water in waters)
+        phosphorus += to_kg * total(biology.content("phosphorus", water, p, biology.solubles) for water in waters)
     lost = (wastage.value * layers[BOTTOM] + flows.overflow * layers[TOP]) / 1000
     own = {"solids": solids, "nitrogen_content": content, "wastage_flow": wastage.value, "solids_lost": lost}
-    feed_solids = biology.tss(feed) + 1e-30
     filled = (clip((x / feed_solids - BLANKET[0]) / (BLANKET[1] - BLANKET[0]), 0.0, 1.0) for x in layers.values())
     own |= {"blanket": total(filled) / len(LAYERS), "feed_solids": feed_solids}
     own |= {"overflow": flows.overflow, "underflow": flows.underflow}
     shared = {"solids_held": solids, "nitrogen_held": nitrogen, "pumping_energy": WAS_PUMPING * wastage.value}
-    return {"report": own | shared}
+    return {"report": own | shared | {"phosphorus_content": p_content, "phosphorus_held": phosphorus}}
 
 
 @dataclass(frozen=True)
@@ -157,7 +163,7 @@ class Settler(Unit):
         solids = {f"X_{j}": (StateVariable(10.0, weight=1.0 if j in (1, 10) else 0.1), SEED[j - 1]) for j in LAYERS}
         # Solutes are only carried along, so errors are looked for where they leave.
         dissolved = {
-            f"{name}_{j}": (variable._replace(weight=float(j == 1)), start)
+            f"{name}_{j}": (variable._replace(weight=variable.weight * (j == 1)), start)
             for name, (variable, start) in water_states(w.biology, self.start).items()
             if name in solutes(w.biology)
             for j in LAYERS
@@ -170,7 +176,7 @@ class Settler(Unit):
 
     def _waters(self, w: Wiring) -> dict[str, Slot]:
         dissolved = {"dissolved": w.state("_solutes")} if self.layered_solutes else {}
-        return {"layers": w.state(), "feed": w.upstream(), **dissolved}
+        return {"layers": w.state(), "feed": w.upstream(), "p": w.p, **dissolved}
 
     def outlets(self, port: str, w: Wiring) -> Mapping[str, Slot]:
         if port == "underflow":
@@ -181,18 +187,21 @@ class Settler(Unit):
 
     def balance(self, w: Wiring) -> None:
         ports = {"flows": w.outlet("flows"), "design": self._design(w)}
-        w.add(solids_balance, w.biology, state=w.state(), feed=w.upstream(), **ports)
+        w.add(solids_balance, w.biology, state=w.state(), feed=w.upstream(), p=w.p, **ports)
         if self.layered_solutes:
             w.add(solute_balance, w.biology, state=w.state("_solutes"), feed=w.upstream(), **ports)
-        w.add(report, w.biology, wastage=w.actuator("wastage"), p=w.p, **ports, **self._waters(w))
+        w.add(report, w.biology, wastage=w.actuator("wastage"), **ports, **self._waters(w))
 
     def read(self, readings: Reports) -> Mapping[str, Any]:
         """The drift is what the model loses, or makes if negative, by giving all solids the present feed's make-up."""
-        drift = -np.trapezoid(readings["solids"], readings["nitrogen_content"]) / readings["days"]
+        drifts = {
+            f"{name}_settler_drift": -np.trapezoid(readings["solids"], readings[f"{name}_content"]) / readings["days"]
+            for name in ("nitrogen", "phosphorus")
+        }
         overflow, underflow = readings["overflow"] / self.area, readings["underflow"] / self.area
         return {
             **{name: readings[name] for name in ("wastage_flow", "solids_lost")},
-            "nitrogen_settler_drift": drift,
+            **drifts,
             "surface_loading": overflow,
             "solids_loading": (overflow + underflow) * readings["feed_solids"] / 24_000,
             "state_point": 100 * state_point_load(Settling.of(self.svi), overflow, underflow, readings["feed_solids"]),
