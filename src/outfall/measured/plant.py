@@ -78,6 +78,7 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
             if quantity == n2o.EMISSION:
                 levels[name] = n2o.widen_for_season(levels[name], days["value"].dropna().index.to_numpy())
                 notes += n2o.note_short_campaign(levels[name])
+                levels[name] = n2o.widen_for_probes(levels[name], files)
             notes += [f"The typed mean of {name} is not used, as it has samples."] * (quantity in typed)
         if as_typed and (pollutant := name.removeprefix("effluent_")) in POLLUTANTS:
             given[pollutant] = typed[quantity]
