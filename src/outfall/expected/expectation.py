@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outfall.expected import n2o
+from outfall.expected.air_floor import keep_floor
 from outfall.expected.compliance import draw_use, modelled_use, sampled_use
 from outfall.expected.draws import COUNT
 from outfall.expected.response import draw_case
@@ -76,6 +77,7 @@ class Anchor:
     measured: Mapping[str, Level]
     described: bool
     on_sewage: bool = True
+    air_at_floor: float = 0.0  # the share of its measured air that a lower DO would not cut
     samples: Record | None = None
     _sampled_uses: dict[tuple[Clause, str | None], float] = field(default_factory=dict, init=False, compare=False)
 
@@ -98,6 +100,7 @@ class Anchor:
     def expect(self, case: Modelled, unswept: Modelled | None = None) -> Expectation:
         """`unswept` is the case's scenario at the present setting, where that is not the case itself."""
         draws = draw_case(self.today, self.present.values, case.values, self.described)
+        draws = keep_floor(draws, self.today, self.present.values, case.values, self.air_at_floor)
         factor = case.settings.greenhouse.n2o_measured
         if factor and factor != self.present.settings.greenhouse.n2o_measured:
             draws["n2o_emission"] = n2o.draw_by_own_factor((unswept or case).values, case.values, self.described)

@@ -15,11 +15,12 @@ from outfall.influent.completion import has_states
 from outfall.intake.readings import Readings
 from outfall.intake.source import is_effluent_sample
 from outfall.measured import n2o
+from outfall.measured.air_floor import AIR_AT_FLOOR, measure_air_at_floor
 from outfall.measured.days import WANTED, Days, Window, credible_range, daily_flows, sound_influent
 from outfall.measured.effluent import record_samples
 from outfall.measured.level import LEAST_DAYS, Level, level_of_mean, level_of_samples
 from outfall.measured.monitoring import flow_weighted_means, flow_weights, score_means
-from outfall.measured.reading import kind_and_tank, list_files, measure_of, read_measurements
+from outfall.measured.reading import kind_and_tank, list_files, measure_of, read_measurements, to_dated
 from outfall.measured.verdict import Sampled, judge_samples
 from outfall.permits.record import Record
 from outfall.permits.terms import Permit
@@ -30,7 +31,7 @@ from outfall.study.keys import MEASURED
 _NO_DAYS = pd.DataFrame({"value": [], "least": [], "most": []})
 _TRACE = 1e-3  # stands for a mean of 0, which no ratio can move
 _NOTHING: Mapping[str, float | str] = {
-    **dict.fromkeys((*MEASURED, "eqi", "delta_h"), math.nan),
+    **dict.fromkeys((*MEASURED, "eqi", "delta_h", AIR_AT_FLOOR), math.nan),
     **{f"samples_{name}": 0 for name in MEASURED},
     **judge_samples(Sampled(), Permit()),
 }
@@ -54,9 +55,14 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
     flow = float(prepared.influent.samples.columns["flow"].mean())
     own, files, unreadable = _read(site, record, prepared, notes)
     typed = _list_typed(files, site, flow, unreadable, notes)
+    at_floor = math.nan  # fixed air is level too, and a DO loop would save some of it
+    if prepared.plant.aeration != "fixed":
+        at_floor = measure_air_at_floor(to_dated(list_files(site, record, own)))
     if not (typed or files or unreadable):
         return MeasuredPlant(
-            values={**_NOTHING, **judge_samples(Sampled(), site.settings.permit)}, notes=tuple(notes), own_files=own
+            values={**_NOTHING, AIR_AT_FLOOR: at_floor, **judge_samples(Sampled(), site.settings.permit)},
+            notes=tuple(notes),
+            own_files=own,
         )
     influent = sound_influent(record, site)
     timed = [each for each in files if each.clock != "none"]
@@ -91,7 +97,14 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
     verdict = judge_samples(sampled, site.settings.permit)
     return MeasuredPlant(
         {name: level._replace(mean=level.mean or _TRACE) for name, level in levels.items()},
-        {**_NOTHING, **found, **scores, **verdict, **{f"samples_{name}": count for name, count in counts.items()}},
+        {
+            **_NOTHING,
+            AIR_AT_FLOOR: at_floor,
+            **found,
+            **scores,
+            **verdict,
+            **{f"samples_{name}": count for name, count in counts.items()},
+        },
         tuple(dict.fromkeys(note for note in notes if note not in record.warnings)),
         options.generated and bool(levels),
         own_files=own,
