@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from outfall.expected import n2o
 from outfall.expected.air_floor import keep_floor
 from outfall.expected.compliance import draw_use, modelled_use, sampled_use
+from outfall.expected.days import price_over_days
 from outfall.expected.draws import COUNT
 from outfall.expected.response import draw_case
 from outfall.expected.today import Draws, draw_today
@@ -23,6 +24,7 @@ from outfall.permits.composites import unpack_record
 from outfall.permits.record import Record
 from outfall.permits.tally import KEPT
 from outfall.scores.cost import running_cost
+from outfall.scores.daily import Days
 from outfall.scores.greenhouse import Reference, greenhouse_account
 from outfall.scores.settings import ScoreSettings
 from outfall.store.run_view import HIGH, QUANTILES
@@ -32,11 +34,12 @@ _TAKEN_AS_MET = ("cod", "bod5", "tss")
 
 
 class Modelled(NamedTuple):
-    """A solved case: its stored values, its packed effluent series, and how it is scored."""
+    """A solved case: its stored values, its packed effluent series, how it is scored, and what is priced by day."""
 
     values: Mapping[str, Any]
     distributions: Mapping[str, bytes]
     settings: ScoreSettings
+    days: Days | None = None
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,9 @@ class Anchor:
         return Expectation(draws | self._price(draws, case), *self._draw_margins(case), for_totals)
 
     def _price(self, draws: Draws, case: Modelled) -> Draws:
-        settings, model = case.settings, case.values
+        return price_over_days(partial(self._price_means, case.values), draws, case.values, case.days, case.settings)
+
+    def _price_means(self, model: Mapping[str, Any], draws: Mapping[str, Any], settings: ScoreSettings) -> Draws:
         values = {**model, **draws, "nitrogen_effluent": model["effluent_flow"] * draws["effluent_tn"] / 1000}
         tariff = settings.tariff
         if math.isfinite(model["cost"]) and not tariff.has_price("electricity_export"):

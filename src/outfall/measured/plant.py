@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -39,13 +40,17 @@ _NOTHING: Mapping[str, float | str] = {
 
 @dataclass(frozen=True)
 class MeasuredPlant:
-    """`levels` go by the root's names. `values` are the variables of the group `measured`, always the same ones."""
+    """`levels` go by the root's names. `values` are the variables of the group `measured`, always the same ones.
+
+    `dated` has, by the root's names, the `value` and the `weight` of each date with a sample.
+    """
 
     levels: Mapping[str, Level] = field(default_factory=dict)
     values: Mapping[str, float | str] = field(default_factory=lambda: _NOTHING)
     notes: tuple[str, ...] = ()
     generated: bool = False
     own_files: Readings | None = None  # its files of measurements as they were read, for later stages
+    dated: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     samples: Record | None = None  # of the pollutants that a permit may limit
 
 
@@ -70,12 +75,15 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
     samples = gathered.samples if gathered else {}
 
     levels, given, means = {}, {}, _influent_means(influent, site, record, prepared)
-    counts = dict.fromkeys(MEASURED, 0)
+    counts, dated = dict.fromkeys(MEASURED, 0), {}
     for name, quantity in MEASURED.items():
         days = samples.get(quantity, _NO_DAYS)
         weights = flow_weights(flows, quantity) if is_effluent_sample(quantity) else pd.Series(1.0, flows.index)
         weights = weights.reindex(days.index, fill_value=weights.mean())
         counts[name] = int(days["value"].count())
+        if counts[name] and "date" in flows:
+            table = pd.DataFrame({"date": flows["date"], "value": days["value"], "weight": weights})
+            dated[name] = table.dropna().set_index("date")
         as_typed = quantity in typed and counts[name] < LEAST_DAYS
         if as_typed:
             levels[name] = level_of_mean(typed[quantity], measure_of(quantity).scatter)
@@ -108,6 +116,7 @@ def measure_plant(site: Site, record: InfluentRecord, prepared: Prepared) -> Mea
         tuple(dict.fromkeys(note for note in notes if note not in record.warnings)),
         options.generated and bool(levels),
         own_files=own,
+        dated=dated,
         samples=by_day,
     )
 
@@ -167,7 +176,7 @@ def _gather(
     influent: pd.DataFrame,
     notes: list[str],
 ) -> tuple[Days | None, pd.DataFrame]:
-    """The samples by quantity and day, and the flows on every day of their window."""
+    """The samples by quantity and day, and the flows and any date of every day of their window."""
     if not files:
         return None, pd.DataFrame(index=[0])
     if files[0].clock != files[-1].clock:
@@ -187,6 +196,8 @@ def _gather(
     for series in {(each.quantity, each.locate(0)): each for own in files for each in own.misdated}.values():
         days.add_misdated(series)
     days.add_sums()
+    if isinstance(window.origin, date):
+        flows["date"] = pd.Series(np.datetime64(window.origin) + window.first + np.arange(window.days))
     return days, pd.DataFrame(flows, index=range(window.days))
 
 
