@@ -152,6 +152,8 @@ class Anchor:
         """
         key, below_limit = f"effluent_{clause.pollutant}", case.settings.permit.below_limit
         level = self.measured.get(key)
+        if not level and clause.pollutant in composites.undosed:  # the real plant may well have a dose
+            return np.full(COUNT, math.nan)
         if (clause, below_limit) not in self._sampled_uses:
             self._sampled_uses[clause, below_limit] = sampled_use(clause, self.samples, level, below_limit)
         use = np.fmax(modelled_use(clause, composites, case.values[key]), self._sampled_uses[clause, below_limit])

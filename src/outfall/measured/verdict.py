@@ -47,7 +47,7 @@ def judge_samples(sampled: Sampled, permit: Permit) -> dict[str, float | str]:
         elif standings != {Standing.MET}:
             unmeasured.append(name)
     judged = len(unmeasured) < len(permit.pollutants)
-    stored = state_outcomes(outcomes)
+    stored = state_outcomes(outcomes, {})
     return stored | {
         **{f"time_over_limit_{name}": _share_over(sampled.record, name, permit) for name in POLLUTANTS},
         "permit_met": float(not (broken or unproven)) if judged else math.nan,

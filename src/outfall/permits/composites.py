@@ -6,10 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from outfall.base.arrays import Array
+from outfall.biology.library import BIOLOGIES
 from outfall.catalogue.quantities import POLLUTANTS, REMOVED
 from outfall.permits import exceedance
 from outfall.permits.record import INORGANIC_N, NEW_YEAR, STEADY_DAYS, Record, Samples
-from outfall.plant.case import Case
+from outfall.plant.case import ASSUMED_P, Case
 
 _COMPOSITES = "composites"
 _WATER = ("effluent_flow", "influent_flow", "temperature")
@@ -25,7 +26,8 @@ def pack_effluent(case: Case, steps: Mapping[str, Array], days: Array, daily: Ma
         "is_dated": "start" in influent,
         "has_seasons": "start" in influent or bool(influent.get("from_january")),
         "is_steady": len(steps["effluent_flow"]) == 1,
-        "unknown": [],
+        "assumed": ["tp"] if influent.get(ASSUMED_P) else [],
+        "undosed": [] if case.plant.doses_metal or BIOLOGIES[case.plant.model].of_kind("pao") else ["tp"],
     }
     table = np.array([daily.get(name, np.full(len(days), np.nan)) for name in _ROWS], "<f4")
     packed = {name: exceedance.pack(steps[f"effluent_{name}"]) for name in POLLUTANTS}
@@ -45,10 +47,11 @@ def unpack_record(packed: Mapping[str, bytes]) -> Record:
         rows["influent_flow"],
         rows["temperature"],
         {name: Samples.exact(values) for name, values in effluent.items()},
-        {name: rows[f"influent_{name}"] for name in REMOVED},
+        {name: rows[f"influent_{name}"] for name in REMOVED if name not in head["assumed"]},  # that shows no removal
         is_dated=head["is_dated"],
         has_seasons=head["has_seasons"] or head["is_steady"],
         is_simulated=True,
         is_steady=head["is_steady"],
-        unknown=tuple(head["unknown"]),
+        assumed=tuple(head["assumed"]),
+        undosed=tuple(head["undosed"]),
     )

@@ -36,7 +36,7 @@ class Record:
     influent_means: of the whole record, for a year's removal where the influent was not sampled.
     is_dated, has_seasons: without dates, the seasons are known only if day 0 is known to be 1 January.
     is_simulated: it then stands for any year, so no period is still open.
-    unknown: pollutants that are simulated from too little to be judged.
+    assumed, undosed: pollutants that are simulated from an assumed influent, or with nothing that removes them.
     """
 
     start: np.datetime64
@@ -51,7 +51,8 @@ class Record:
     has_seasons: bool = True
     is_simulated: bool = False
     is_steady: bool = False
-    unknown: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+    undosed: tuple[str, ...] = ()
 
     @property
     def days(self) -> int:

@@ -30,8 +30,7 @@ class Selected(NamedTuple):
 
 def select(clause: Clause, record: Record, below_limit: str | None) -> Selected:
     name = INORGANIC_N if clause.inorganic else clause.pollutant
-    amounts = None if clause.pollutant in record.unknown else record.effluent.get(name)
-    amounts = amounts or Samples.exact(np.full(record.days, np.nan))
+    amounts = record.effluent.get(name) or Samples.exact(np.full(record.days, np.nan))
     if clause.is_load:
         is_exact = amounts.least is amounts.most
         loads = [each * record.flow / 1000 for each in amounts]

@@ -38,7 +38,7 @@ variables:
     comment: Negative in a breach. At 20, every concentration could be a quarter higher
     source: *permit
   margin_<>: {each: pollutants, units: "%", long_name: Least margin of the conditions on <>, source: *permit}
-  permit_unjudged: {units: "1", long_name: "The permit's pollutants of which the model cannot tell, comma-separated", source: *permit}
+  permit_unjudged: {units: "1", long_name: "The permit's pollutants of which the model cannot tell, or only on an assumption, comma-separated", source: *permit}
   permit_source: {units: "1", long_name: Where the permit's conditions come from, source: *permit}
   limit_<>: {each: pollutants, units: g/m3, long_name: Lowest daily limit for <> that holds all year, source: *permit}
   mean_limit_<>: {each: pollutants, units: g/m3, long_name: Limit on the annual mean of <>, source: *permit}
