@@ -1,6 +1,6 @@
 based_on: eu-secondary
 source: >-
   Directive (EU) 2024/3019, Annex I, Tables 1 and 2, for plants of 10,000 to 150,000 p.e. in sensitive areas.
-  Its phosphorus limit and its exemption for cold days are not applied.
+  Nitrogen does not count below 5 degC. The exemption below 12 degC needs proof, and is not applied.
 values:
-  tn: {annual_mean: 10, removal_pct: 80}
+  tn: {annual_mean: 10, removal_pct: 80, period: year, flow_weighted: false, min_samples: 12, min_temperature: 5}

@@ -1,7 +1,7 @@
 source: >-
-  Directive (EU) 2024/3019, Annex I, Table 1, with the lowest removal that it allows for BOD5. Outfall asks for the
-  concentrations 95 % of the time, in place of the directive's count of failing samples.
+  Directives 91/271/EEC and (EU) 2024/3019, Annex I: Table 1 with the lowest removal that it allows for BOD5, the table
+  of failing samples, and 12 samples a year.
 values:
-  bod5: {limit: 25, removal_pct: 70}
-  cod: {limit: 125, removal_pct: 75}
-  tss: {limit: 35, removal_pct: 90}
+  bod5: {daily_max: 25, removal_pct: 70, allowed_failures: table, ceiling: 50, min_samples: 12}
+  cod: {daily_max: 125, removal_pct: 75, allowed_failures: table, ceiling: 250, min_samples: 12}
+  tss: {daily_max: 35, removal_pct: 90, allowed_failures: table, ceiling: 87.5, min_samples: 12}

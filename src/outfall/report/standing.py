@@ -2,11 +2,16 @@
 
 import math
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from outfall.base.evidence import PermitToday
 from outfall.base.status import State
-from outfall.base.wording import counted
+from outfall.base.wording import counted, unit_words
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.permits.clause import Statistic
+from outfall.permits.judging import daily_limit
+from outfall.permits.terms import Permit
+from outfall.recommend.binding import describe_binding
 from outfall.recommend.options import Options, value_at
 from outfall.recommend.words import breach_words
 from outfall.report.headings import heading_of
@@ -19,6 +24,7 @@ class Basis(Enum):
     SAMPLES = auto()
     EXPECTED = auto()  # from its measured level, where no sample can speak: in a what-if, or of another pollutant
     MODEL = auto()
+    EARLIER = auto()  # an earlier run, as its record has since lost days or changed its unit
 
 
 class Verdict(NamedTuple):
@@ -47,6 +53,8 @@ def is_today(options: Options) -> bool:
 def judge(options: Options) -> Verdict:
     """Samples that break the permit stand in every scenario, since no model may overrule them."""
     sampled = options.measured("permit_met")
+    if options.cases.by_plant("permit_today")[options.plant] == PermitToday.UNCLEARED:
+        return Verdict(0, Basis.EARLIER, "Not cleared", "bad", str(PermitToday.UNCLEARED))
     if sampled == 0:
         words, tone = ("Not shown", "warn") if options.measured("permit_unproven") == 1 else ("Not met", "bad")
         return Verdict(0, Basis.SAMPLES, words, tone, _describe_samples(options))
@@ -59,16 +67,37 @@ def judge(options: Options) -> Verdict:
         words, tone = ("Likely met", "") if chance >= LIKELY else ("Likely not met", "bad")
         return Verdict(float(chance >= LIKELY), Basis.EXPECTED, words, tone, f"{100 * chance:.0f} % chance")
     met = options.today("permit_met")
-    words, tone = {1.0: ("Model: met", ""), 0.0: ("Model: not met", "bad")}.get(met, ("No permit", "warn"))
-    return Verdict(met, Basis.MODEL, words, tone)
+    unjudged = options["permit_unjudged"][options.present] if "permit_unjudged" in options.cases else ""
+    otherwise = "Not known" if unjudged else "No permit"
+    words, tone = {1.0: ("Model: met", ""), 0.0: ("Model: not met", "bad")}.get(met, (otherwise, "warn"))
+    return Verdict(met, Basis.MODEL, words, tone, _list_unjudged(unjudged))
 
 
 def describe_breach(options: Options, verdict: Verdict) -> str:
+    if verdict.basis is Basis.EARLIER:
+        return "It broke its permit before its record changed, and that stands until the record is whole again."
     if verdict.basis is Basis.SAMPLES:
         return f"By its measurements: {breach_words(options.measured('permit_breaches'))}."
     if verdict.basis is Basis.EXPECTED:
-        return f"From its measured level, it has a {verdict.grounds} of keeping its permit."
+        binding = describe_binding(options, options.present)
+        in_the_way = f" In the way is {binding}." if binding else ""
+        return f"From its measured level, it has a {verdict.grounds} of keeping its permit.{in_the_way}"
     return f"In the model: {breach_words(options['permit_breaches'][options.present])}."
+
+
+def describe_permit(permit: Permit) -> dict[str, dict[str, Any]]:
+    """By pollutant, for the page: its conditions in `words`, and what a year's removal may excuse."""
+    described = {}
+    for name in permit.pollutants:
+        own = [each for each in permit.clauses if each.pollutant == name]
+        described[name] = {
+            "words": "; ".join(unit_words(each.describe()) for each in own),
+            "limit": daily_limit(permit, name),
+            "allowed_time_pct": max(each.allowed_pct for each in own),
+            "annual_mean": permit.lowest(name, Statistic.ANNUAL_MEAN),
+            "removal_pct": next((each.removal_pct for each in own if each.removal_pct), None),
+        }
+    return described
 
 
 def lead_figure(options: Options, name: str) -> Figure:
@@ -96,5 +125,11 @@ def _describe_samples(options: Options) -> str:
         text = f"{over[worst]:.3g} % of {counted(counts[worst], 'sample')} over the limit on {POLLUTANTS[worst].label}"
     else:
         text = f"{counted(counts[worst], 'sample')}, none over a limit"
-    lacking = [POLLUTANTS[name.strip()].label for name in options.measured("permit_unmeasured").split(",") if name]
-    return text + (f"; not judged: {', '.join(lacking)}" if lacking else "")
+    if options.measured("permit_met") == 1 and (margin := options.measured("permit_margin")) >= 0:
+        text += f"; nearest: {breach_words(options.measured('permit_binding'))}, a margin of {margin:.0f} %"
+    return "; ".join(filter(None, (text, _list_unjudged(options.measured("permit_unmeasured")))))
+
+
+def _list_unjudged(stored: str) -> str:
+    labels = [POLLUTANTS[name.strip()].label for name in stored.split(",") if name]
+    return f"not judged: {', '.join(labels)}" if labels else ""
