@@ -9,6 +9,7 @@ from outfall.engine.scoring import score
 from outfall.engine.summary import summarise
 from outfall.expected.expectation import Anchor, Modelled
 from outfall.measured.level import Level
+from outfall.permits.record import NEW_YEAR, Record, Samples
 from outfall.plant.case import Case
 from outfall.plant.runner import simulate
 from outfall.reproduce import official
@@ -95,7 +96,9 @@ def test_the_probability_follows_the_measured_level(model, condition, probabilit
 def test_a_peak_in_the_samples_counts_though_the_model_has_none(model):
     cases = with_permit(model, {"bod5": 25})
     peaky = Level(15.0, 0.03, (10.0,) * 40 + (40.0,) * 8)
-    assert Anchor(cases[0], {"effluent_bod5": peaky}, True).expect(cases[0]).permit_probability < 0.01
+    none = np.full(48, math.nan)
+    record = Record(NEW_YEAR, none, none, none, {"bod5": Samples.exact(np.array(peaky.samples))})
+    assert Anchor(cases[0], {"effluent_bod5": peaky}, True, samples=record).expect(cases[0]).permit_probability < 0.01
     assert anchored(cases, effluent_bod5=15).expect(cases[0]).permit_probability > 0.99
 
 

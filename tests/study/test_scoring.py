@@ -46,13 +46,14 @@ def test_a_registers_permit_replaces_or_inherits_the_studys(load):
 
 def test_an_own_limit_is_neither_excused_by_the_directive_nor_credited_to_it(one):
     permit = one("permit: {tn: 6}", "permit: eu-2024-n10").cases[0].settings.permit
-    assert (permit.tn.limit, permit.tn.removal_pct, permit.cod.limit) == (6, None, 125)
+    assert (permit.tn.limit, permit.tn.removal_pct, permit.cod.daily_max) == (6, None, 125)
     assert permit.source.startswith("Directive") and permit.source.endswith("For tn: given in the study")
 
 
-def test_a_scenario_adds_to_the_assumed_permit(one):
-    permit = one(rest="scenarios: {strict: {permit: {nh4: 1}}}").cases[0].settings.permit
-    assert (permit.nh4.limit, permit.tn.limit) == (1, 18)
+@pytest.mark.parametrize(("template", "assumed"), [("bsm2", {"nh4", "tn", "cod", "bod5", "tss"}), ("a2o", set())])
+def test_only_a_benchmark_has_an_assumed_permit_and_a_scenario_adds_to_it(one, template, assumed):
+    base, strict = one(f"template: {template}", "scenarios: {base: {}, strict: {permit: {nox: 1}}}").cases
+    assert (limited(base.settings.permit), limited(strict.settings.permit)) == (assumed, assumed | {"nox"})
 
 
 def test_a_short_form_is_added_to_like_its_long_form(load):
