@@ -30,13 +30,16 @@ def share_used(options: Options, name: str) -> np.ndarray:
 
 
 def _use_of_means(options: Options, clause: Clause) -> np.ndarray:
-    """For a run that was stored without margins. It was judged on 15-minute values, with no ceiling."""
+    """For a run that was stored without margins. It was judged on 15-minute values, with no ceiling,
+    and with 5 % of the time in place of the EU's table."""
     name = clause.pollutant
-    value = options[f"effluent_{name}"]
+    use = options[f"effluent_{name}"] / (clause.limit or np.nan)
     if clause.statistic.is_daily and clause.statistic is not Statistic.CEILING:
-        value = np.fmax(value, options[f"effluent_{name}_{'p95' if clause.forgives else 'max'}"])
+        use = np.fmax(use, options[f"effluent_{name}_{'p95' if clause.forgives else 'max'}"] / clause.limit)
+        too_long = options[f"time_over_limit_{name}"] - (clause.allowed_pct if not clause.allowed_failures else 5)
+        use = np.where(too_long > 0, np.fmax(use, 1 + too_long / 100), use)
     by_removal = (100 - options[f"removal_{name}"]) / max(100 - (clause.removal_pct or np.nan), 1e-9)
-    return np.fmin(value / (clause.limit or np.nan), by_removal)
+    return np.fmin(use, by_removal)
 
 
 def highest_mean(options: Options, name: str) -> np.ndarray:
