@@ -137,15 +137,16 @@ def test_cost_by_hand(made_up):
 @pytest.mark.parametrize(
     ("permit", "met", "words"),
     [
-        ({"nh4": 4}, 0, "nh4 above 4 g/m3 for 6.25 % of the time (5 % allowed)"),
+        ({"nh4": 4}, 1, ""),  # the peaks pass it, and the composites of 1.17 and 1.33 do not
+        ({"nh4": 1.25}, 0, "nh4 daily limit 1.25 g/m3: over on 1 of 2 days (0 allowed)"),
         ({"nh4": 5}, 1, ""),
-        ({"nh4": {"limit": 4, "allowed_time_pct": 10}}, 1, ""),
-        ({"nh4": {"limit": 4, "removal_pct": 90}}, 1, ""),
-        ({"nh4": {"limit": 4, "removal_pct": 99}}, 0, "and removal 94.79 %"),
+        ({"nh4": {"limit": 1.25, "allowed_time_pct": 50}}, 1, ""),
+        ({"nh4": {"limit": 1.25, "removal_pct": 90}}, 1, ""),
+        ({"nh4": {"limit": 1.25, "removal_pct": 99}}, 0, "and removal 94.79 %"),
         ({"nh4": {"limit": 5, "removal_pct": 99}}, 1, ""),
-        ({"tn": {"annual_mean": 10}}, 0, "tn mean 11.35 g/m3 (10 allowed)"),
+        ({"tn": {"annual_mean": 10}}, 0, "tn annual mean 10 g/m3: 11.35 g/m3"),
         ({"tn": {"annual_mean": 10, "removal_pct": 70}}, 1, ""),
-        ({"cod": {"removal_pct": 95}}, 0, "cod removal 91.67 % (95 % asked)"),
+        ({"cod": {"removal_pct": 95}}, 0, "cod removal 95 %: removal 91.67 %"),
     ],
 )
 def test_permit_is_judged_from_a_stored_summary(made_up, permit, met, words):

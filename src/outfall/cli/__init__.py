@@ -12,7 +12,7 @@ from outfall.cli import commands
 from outfall.cli.output import plain
 
 # The order of `--help`: a first visit, then the main job, then what reads its results. Any other command follows.
-_ORDER = ("demo", "init", "validate", "run", "serve", "report", "recommend", "export", "diff", "withdraw")
+_ORDER = ("demo", "init", "validate", "run", "serve", "report", "recommend", "compliance", "export", "diff", "withdraw")
 
 
 def build_app() -> typer.Typer:

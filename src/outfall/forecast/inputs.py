@@ -12,6 +12,7 @@ from outfall.forecast.aeration import sludge_wasted
 from outfall.forecast.scenarios import PlantAverages
 from outfall.influent.provenance import Origin
 from outfall.intake.readings import Readings
+from outfall.permits.clause import Statistic
 from outfall.permits.terms import Permit
 from outfall.study.forecast_settings import ForecastSettings
 
@@ -116,7 +117,7 @@ def baseline(
     choose("sludge_per_cod", own_yield, None, SLUDGE_PER_COD, f"the paper's mean, for want of {lacking}")
 
     choose("do", plant.get("do_setpoint") if settings.do is None else settings.do, history.get("tank_do"), 2.0)
-    limit = permit.cod and (permit.cod.annual_mean or permit.cod.limit)
+    limit = permit.lowest("cod", *Statistic)
     choose("effluent_cod", settings.effluent_cod, history.get("effluent_cod"), limit or _COD_LIMIT, "at its limit")
     nh4 = choose("effluent_nh4", settings.effluent_nh4, history.get("effluent_nh4"), _NITRIFYING_EFFLUENT[0])
     nitrate = history.get("effluent_no3", history.get("effluent_nox"))

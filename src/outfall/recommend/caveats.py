@@ -9,9 +9,10 @@ import numpy as np
 from outfall.base.wording import listed, number
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.permits.terms import BSM2_PERMIT
+from outfall.recommend.binding import OVERLOAD, describe_binding, dose_slack, highest_mean, list_pollutants, share_used
 from outfall.recommend.guards import Guard, Guards, furthest_value, start_of, step_of
 from outfall.recommend.options import Options
-from outfall.recommend.trial import find_binding, highest_mean
+from outfall.recommend.trial import find_binding
 from outfall.recommend.words import breach_words, risk_words, setting_of, setting_words
 from outfall.scores.cost import ASK_EXPORT_PRICE
 from outfall.store.run_view import HIGH, LOW, MEDIAN, UNKNOWN, position
@@ -44,6 +45,7 @@ class Tag(StrEnum):
     ADDS_N2O_RISK = "adds N2O risk"
     ADDS_BULKING_RISK = "adds bulking risk"
     AIR_AT_FLOOR = "air at floor"
+    OVERLOADS_CLARIFIER = "overloads clarifier"
     NOT_WORTH_IT = "not worth it"
     CO2E_UNSURE = "CO2e unsure"
     N2O_NOT_CLAIMED = "N2O not claimed"
@@ -91,7 +93,7 @@ def why_skipped(options: Options) -> Caveat | None:
     if not (judged := options.judged).any():
         return Caveat(Tag(options.status.state), f"{options.status.state.capitalize()}: {options.status.reason}")
     if np.isnan(options["permit_met"][judged]).all():
-        return Caveat(Tag.NO_PERMIT, "Its permit has no condition, so no setting can be shown to keep it.")
+        return Caveat(Tag.NO_PERMIT, "It has no `permit` that can be judged, so no setting can be shown to keep one.")
     if options.present == UNKNOWN or (options.is_anchored and np.isnan(options.probability[options.present])):
         return Caveat(Tag.SAVING_UNKNOWN, "The run has no result at the present setting, so no step can be judged.")
     if options.goal.max_risk is not None and np.isnan(options["n2o_risk_mean"][judged]).all():
@@ -107,10 +109,9 @@ def why_skipped(options: Options) -> Caveat | None:
 
 def find_help(options: Options) -> int | None:
     """For a plant in breach: the likeliest setting to keep it, or else the one that comes nearest."""
-    conditions = options.scoring("permit").permit.conditions
     shares = [
-        options.expected(f"effluent_{name}")[:, MEDIAN] / highest_mean(options, name, condition)
-        for name, condition in conditions.items()
+        options.expected(f"effluent_{name}")[:, MEDIAN] / highest_mean(options, name)
+        for name in list_pollutants(options)
         if np.isfinite(options.measured(f"effluent_{name}"))
     ]
     if options.present == UNKNOWN or not shares:
@@ -132,7 +133,7 @@ def on_breach(options: Options, helps: int | None) -> Caveat:
 def on_screening(options: Options, column: int | None) -> tuple[tuple[str, ...], Caveat]:
     """The measurements that would settle it, by their stored names and in words."""
     pollutants = find_binding(options, options.present if column is None else column)
-    pollutants = pollutants or list(options.scoring("permit").permit.conditions)
+    pollutants = pollutants or list_pollutants(options)
     wanted = {f"effluent_{name}": f"samples of effluent {POLLUTANTS[name].label}" for name in pollutants}
     wanted |= {} if np.isfinite(options.measured("energy")) else {"energy": "the site's energy meter"}
     text = f"No setting is advised on the model's word alone. To settle it, give {listed(list(wanted.values()))}."
@@ -193,9 +194,15 @@ def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
     permit = (Tag.NOT_SURE_ENOUGH, f"has a chance of only {np.floor(100 * chance + 1e-9):.0f} % to keep the permit")
     if not options.is_anchored and options["permit_met"][column] != 1:
         permit = (Tag.OVER_PERMIT, "breaks the permit in the model")
+    if dose_slack(options)[column] < 0:
+        permit = (Tag.OVER_PERMIT, "doses no metal, and so leaves too much phosphorus in the model")
+    elif binding := describe_binding(options, column):
+        permit = (permit[0], f"{permit[1]}. In the way is {binding}")
+    load = options["clarifier_load"][column]
     bulking = risk_words(options.today("bulking_risk")), risk_words(options["bulking_risk"][column])
     reasons = {
         Guard.PERMIT: permit,
+        Guard.CLARIFIER: (Tag.OVERLOADS_CLARIFIER, f"loads the clarifier to {load:.0f} % in wet weather"),
         Guard.RISK_CAP: (Tag.OVER_RISK_CAP, f"has an N2O risk of {risk}, which is not within the cap"),
         Guard.ADDED_RISK: (
             Tag.ADDS_N2O_RISK,
@@ -291,7 +298,13 @@ def on_plant(options: Options, assumed_pct: float) -> Iterator[Caveat]:
     if assumed_pct > MOSTLY_ASSUMED_PCT:
         text = f"{assumed_pct:.0f} % of the plant's main values are assumed. Give the real ones before acting on this."
         yield Caveat(Tag.MOSTLY_ASSUMED, text)
-    inherited = {name for name in POLLUTANTS if getattr(BSM2_PERMIT, name)} - options.given("permit").keys()
+    if (load := options.today("clarifier_load")) > OVERLOAD:
+        text = f"In the model its clarifier is loaded to {load:.0f} % in wet weather. Check `settler_area` and `svi`."
+        yield Caveat(Tag.OVERLOADS_CLARIFIER, text)
+    if "tp" in set(options.scoring("permit").permit.pollutants) - set(list_pollutants(options)):
+        text = "Its phosphorus limit does not guard this advice. Give its `metal_dose`, or samples of effluent total P."
+        yield Caveat(Tag.POLLUTANT_UNMEASURED, text)
+    inherited = set(BSM2_PERMIT.clauses) & set(options.scoring("permit").permit.clauses)
     if inherited and cases.assumed("permit")[options.plant]:
         text = "It is judged against the BSM2 benchmark's limits, as the study gives no permit."
         yield Caveat(Tag.PERMIT_ASSUMED, text)
@@ -320,11 +333,5 @@ def _edges(options: Options, column: int) -> Iterator[Caveat]:
 
 def _distance(options: Options, column: int) -> tuple[int, float]:
     """From the permit: the number of pollutants in breach, then the sum of the shares by which they are out."""
-    gaps, permit = [], options.scoring("permit").permit
-    for name in POLLUTANTS:
-        if condition := getattr(permit, name):
-            over = (options[f"time_over_limit_{name}"][column] - condition.allowed_time_pct) / 100
-            mean = options[f"effluent_{name}"][column] / (condition.annual_mean or np.nan) - 1
-            short = ((condition.removal_pct or np.nan) - options[f"removal_{name}"][column]) / 100
-            gaps.append(np.fmin(np.fmax(over, mean), short))  # the removal excuses the concentrations
+    gaps = [share_used(options, name)[column] - 1 for name in list_pollutants(options)]
     return sum(gap > 0 for gap in gaps), sum(gap for gap in gaps if gap > 0)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from outfall.recommend.air import find_bulking_slack, find_floor_slack, step_in_do
+from outfall.recommend.binding import clarifier_slack, dose_slack
 from outfall.recommend.options import Options, value_at
 from outfall.store.run_view import LOW, MEDIAN, UNKNOWN, position
 from outfall.study.keys import WASTING, strip_season
@@ -22,6 +23,7 @@ _ROUNDING = 1e-9
 
 class Guard(StrEnum):
     PERMIT = "permit"
+    CLARIFIER = "clarifier"
     RISK_CAP = "risk cap"
     ADDED_RISK = "added risk"
     BULKING = "bulking"
@@ -58,7 +60,8 @@ class Guards:
             cap = goal.max_risk - self._margin(Guard.RISK_CAP, goal.max_risk / 20) - risk
         most_added = goal.added_risk_allowed - self._margin(Guard.ADDED_RISK, goal.added_risk_allowed / 10)
         return {
-            Guard.PERMIT: permit,
+            Guard.PERMIT: np.minimum(permit, dose_slack(options)),
+            Guard.CLARIFIER: clarifier_slack(options) - self._margin(Guard.CLARIFIER, 0.02),
             Guard.RISK_CAP: cap,
             Guard.ADDED_RISK: most_added - np.nan_to_num(risk - options.today("n2o_risk_mean")),
             Guard.BULKING: find_bulking_slack(options) - self._margin(Guard.BULKING, 0.02),
@@ -82,6 +85,7 @@ class Guards:
         is_safe = (
             options.is_present & options.solved & (self.slack[Guard.PERMIT] >= 0) & (self.slack[Guard.RISK_CAP] >= 0)
         )
+        is_safe &= self.slack[Guard.CLARIFIER] >= 0
         return is_held and is_safe.any() and not options.breaks_permit
 
     @property

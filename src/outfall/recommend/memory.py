@@ -43,7 +43,7 @@ def guard(fleet: list[Options], depth: int = _RUNS_REPLAYED) -> list[Guards]:
     for options in fleet:
         then = memory.get("plants", {}).get(cases.plants[options.plant])
         if then and options.is_anchored and _is_same(then["present"], cases.present[options.plant]):
-            refused = {each: [columns[at] for at in then[each] if at in columns] for each in Guard}
+            refused = {each: [columns[at] for at in then.get(each, ()) if at in columns] for each in Guard}
             guards.append(Guards(options, columns.get(then["advised"]), refused))
         else:
             guards.append(Guards(options))

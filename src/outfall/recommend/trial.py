@@ -7,7 +7,8 @@ import numpy as np
 
 from outfall.base.wording import number, unit_words
 from outfall.catalogue.quantities import POLLUTANTS
-from outfall.permits.terms import Condition
+from outfall.permits.judging import daily_limit
+from outfall.recommend.binding import highest_mean, list_pollutants
 from outfall.recommend.options import Options
 from outfall.recommend.words import setting_of
 from outfall.store.run_view import HIGH, LOW, MEDIAN
@@ -60,8 +61,8 @@ def plan_trial(options: Options, column: int) -> Trial:
 def find_binding(options: Options, column: int) -> list[str]:
     """The permit's pollutant whose room the setting takes most of, if any, and the one that is nearest its limit."""
     taken, near = {}, {}
-    for name, condition in options.scoring("permit").permit.conditions.items():
-        key, most = f"effluent_{name}", highest_mean(options, name, condition)[column]
+    for name in list_pollutants(options):
+        key, most = f"effluent_{name}", highest_mean(options, name)[column]
         band = options.expected(key) if options.is_anchored else np.repeat(options[key][:, None], HIGH + 1, axis=1)
         today, after = band[options.present], band[column]
         if not math.isfinite(after[MEDIAN] + most):
@@ -75,19 +76,9 @@ def find_binding(options: Options, column: int) -> list[str]:
     return list(dict.fromkeys(ranks))
 
 
-def highest_mean(options: Options, name: str, condition: Condition) -> np.ndarray:
-    """By column, the mean concentration that just keeps a condition, with the model's peaks."""
-    mean = np.maximum(options[f"effluent_{name}"], 1e-9)
-    peak = options[f"effluent_{name}_{'p95' if condition.allowed_time_pct >= 5 else 'max'}"]
-    most = np.fmin(condition.annual_mean or np.nan, (condition.limit or np.nan) / np.fmax(peak / mean, 1))
-    left = np.maximum(100 - options[f"removal_{name}"], 1e-9)
-    return np.fmax(most, mean * (100 - (condition.removal_pct or np.nan)) / left)  # the removal excuses the others
-
-
 def _watch_pollutant(options: Options, name: str, column: int) -> Watch:
-    key, most, limit = f"effluent_{name}", math.nan, math.nan
-    if condition := options.scoring("permit").permit.conditions.get(name):
-        most, limit = highest_mean(options, name, condition)[column], condition.limit or math.nan
+    key, most = f"effluent_{name}", highest_mean(options, name)[column]
+    limit = daily_limit(options.scoring("permit").permit, name) or math.nan
     mean = float(np.fmin(_INSIDE_PERMIT * most, _FAR_ABOVE_BAND * options.expected(key)[column, HIGH]))
     sample = _INSIDE_PERMIT * limit if most <= limit else math.nan  # else its removal excuses the limit
     return _watch(options, key, POLLUTANTS[name].unit, column, mean, sample)

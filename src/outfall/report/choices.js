@@ -104,7 +104,7 @@ function settingsTable(plant) {
     kind: each === plant.advised ? "advised" : "",
     cells: [
       [plant.numbered && el("span.key", each.column < DATA.settings.length && each.column + 1), each.label, " ", each === plant.today && DATA.choosing && tag(plant.now.toLowerCase()), each === plant.advised && tag("advised", "good")],
-      [permitTag(each), el("small", each.solved ? [each.text("permit_breaches"), ...keptByRemoval(plant, each)].filter(Boolean).join("; ") : each.text("status").split("\n")[0])],
+      [permitTag(each), el("small", each.solved ? [each.text("permit_breaches") || (each.text("permit_binding") && `nearest: ${each.text("permit_binding")}`), ...keptByRemoval(plant, each)].filter(Boolean).join("; ") : each.text("status").split("\n")[0])],
       ...columns.map((name) => figure(each, name)),
     ],
   }));

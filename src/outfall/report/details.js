@@ -48,20 +48,19 @@ function effluentCard(plant, pair) {
   const names = shownPollutants(plant);
   const byRemoval = names.some((name) => plant.permit[name]?.removal_pct);
   const rows = names.map((name) => {
-    const { limit, allowed_time_pct, annual_mean, removal_pct } = plant.permit[name] ?? {};
-    const limits = [limit, annual_mean && `mean ${annual_mean}`].filter(Boolean).join(", ");
+    const { words, limit, removal_pct } = plant.permit[name] ?? {};
     return [
-      capital(DATA.pollutants[name]), both(pair, `effluent_${name}`), [limits || "none", limits && removal_pct && el("small", "or the removal")],
-      limit ? [both(pair, `time_over_limit_${name}`), el("small", `${allowed_time_pct} allowed`)] : "–",
+      capital(DATA.pollutants[name]), both(pair, `effluent_${name}`), words ?? "none", words && !lacks(pair, `margin_${name}`) ? both(pair, `margin_${name}`) : "–",
+      limit ? both(pair, `time_over_limit_${name}`) : "–",
       ...(byRemoval ? [removal_pct ? [both(pair, `removal_${name}`), el("small", `${removal_pct} asked`)] : "–"] : []),
     ];
   });
   const step = series?.stride > 1 ? `${series.stride}-day` : "daily";
-  return card("effluent", "The model's effluent against the limits", series && `Lines are ${step} means. Time over a limit is counted every 15 minutes, so a peak can pass a limit where the line does not.`,
+  return card("effluent", "The model's effluent against the limits", series && `Lines are ${step} means. The permit is judged on daily means. Time over a limit is counted every 15 minutes, and is no part of the verdict.`,
     series && pairLegend(pair, "━", pair.at(-1).at.series && ["▆", "rgba(0, 114, 178, 0.25)", `Its ${step} peaks, for ammonium and total N`]), whyNoSeries(pair),
     el("div.charts", names.map((name) => effluentChart(plant, pair, name)), el("div.whole",
-      table(["", ["Mean", "g/m³"], ["Limit", "g/m³"], ["Over the limit", "% of time"], ...(byRemoval ? [["Removal", "%"]] : [])], rows),
-      el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, Number.isFinite(first.value("permit_met")) && sentence(`The permit's source: ${first.text("permit_source")}`)))));
+      table(["", ["Mean", "g/m³"], "Conditions", ["Least margin", "%"], ["Over the daily limit", "% of time"], ...(byRemoval ? [["Removal", "%"]] : [])], rows),
+      el("p.aside.quiet", pair.length > 1 && `Pairs read: ${pair.map((each) => each.name).join(" → ")}. `, first.text("permit_binding") && sentence(`What binds: ${pair.at(-1).at.text("permit_binding")}`) + " ", Number.isFinite(first.value("permit_met")) && sentence(`The permit's source: ${first.text("permit_source")}`)))));
 }
 
 function riskCard(plant, pair) {

@@ -10,6 +10,7 @@ from outfall.base.wording import counted, given
 from outfall.recommend.options import Options
 from outfall.recommend.words import value_of
 from outfall.report.packing import Phrases
+from outfall.report.standing import describe_permit
 from outfall.scores.charges import Charge
 from outfall.scores.emission_factors import EmissionFactor, cite
 from outfall.scores.tariff import PRICES
@@ -94,7 +95,7 @@ def describe_scoring(options: Options, records_origins: bool) -> dict[str, Any]:
             if shown is not None:
                 origin = ["given" if name in part.model_fields_set else "assumed", source]
                 rows.append([f"{section}.{name}", given(shown), type(part).model_fields[name].description, *origin])
-    return {"permit": settings.permit.model_dump(exclude={"source"}), "factors": rows}
+    return {"permit": describe_permit(settings.permit), "factors": rows}
 
 
 def _describe_charge(row: Charge, currency: str) -> tuple[str, str]:

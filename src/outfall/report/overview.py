@@ -16,6 +16,7 @@ from outfall.recommend.words import change_words, is_condition, rule_words, valu
 from outfall.report.headings import heading_of
 from outfall.report.standing import LIKELY, Basis, describe_breach, judge, lead_figure
 from outfall.report.views import View
+from outfall.store.extent import FLOW_JUMPED
 from outfall.store.reading import read_findings
 from outfall.store.records import RECORD_SHRANK
 from outfall.store.run_view import UNKNOWN, RunView
@@ -23,7 +24,12 @@ from outfall.study.keys import meaning
 
 _SURE = 0.9  # a plant with a smaller chance of keeping its permit needs attention
 _FOLDERS = re.compile(r"(?<!\S)(?:/[^\s/]+)+/")
-_CHECKS = {RECORD_SHRANK: (0, "Record shrank"), "stale-data": (3, "Old data"), "drift": (3, "Drifting")}
+_CHECKS = {
+    RECORD_SHRANK: (0, "Record shrank"),
+    FLOW_JUMPED: (0, "Flow jumped"),
+    "stale-data": (3, "Old data"),
+    "drift": (3, "Drifting"),
+}
 _STAGES = {"influent": (3, "Check the data"), "calibration": (3, "Check the fit"), "trials": (3, "Check the setting")}
 _COLUMNS = (
     *("influent_flow", "effluent_nh4", "effluent_tn", "effluent_tp", "energy", "co2e", "cost"),

@@ -32,11 +32,16 @@ _SHOWN = (
     *("cost*", "co2e*", "nitrogen_*", "side_stream_*", "mitigation_*", "n2o_emission"),
     *(f"entropy_{part}" for part in ("raw", "water", "air", "sludge")),
     *(f"n2o_risk_{end}" for end in ("mean", "high_pct", "mean_by_tank", "rule_by_tank", "tank", "pathway", "advice")),
-    *(f"{start}_{name}" for name in POLLUTANTS for start in ("effluent", "limit", "mean_limit", "time_over_limit")),
+    *(
+        f"{start}_{name}"
+        for name in POLLUTANTS
+        for start in ("effluent", "limit", "mean_limit", "time_over_limit", "margin")
+    ),
     *("removal_*", "effluent_flow", "wastage_flow", *measured.COMPARED),
 )
 _REWORDED: dict[str, Callable[[str], str]] = {
     "permit_breaches": words.breach_words,
+    "permit_binding": words.breach_words,
     "n2o_risk_advice": unit_words,
     "n2o_risk_rule_by_tank": words.rule_words,
 }

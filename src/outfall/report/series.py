@@ -22,7 +22,10 @@ _Key = tuple[int, int, int]  # plant, scenario, column
 def series_data(views: list[View]) -> dict[str, Any]:
     """By "plant-scenario-column". If even today's and the advised cases do not fit, days are taken several at once."""
     cases = views[0].cases
-    limited = {name: np.isfinite(np.fmax(cases[f"limit_{name}"], cases[f"mean_limit_{name}"])) for name in POLLUTANTS}
+    limited = {
+        name: np.isfinite(np.fmax.reduce([cases[f"{each}_{name}"] for each in ("limit", "mean_limit", "margin")]))
+        for name in POLLUTANTS
+    }
     shown = [
         [name for name in POLLUTANTS if name in ("nh4", "tn") or limited[name][plant].any()]
         for plant in range(len(cases.plants))
