@@ -18,7 +18,7 @@ CO2_PER_COD_OXIDISED = 440 / 400  # sewage as C10H19O3N
 CO2_PER_COD_OF_BIOMASS = 220 / 160  # biomass as C5H7NO2
 
 BASIS_LABELS = {
-    "model": "model: unless calibrated to measured N2O, fit for comparing scenarios, not for an inventory",
+    "model": "model: its own, and not for an inventory, which takes the expected N2O",
     "ipcc": "ipcc: a default factor on influent N, which no set point changes",
     "measured": "measured: the plant's own factor at its present setting, and the model's response scaled to it",
 }

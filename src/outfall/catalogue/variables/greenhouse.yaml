@@ -7,7 +7,7 @@ variables:
     units: kg/d
     long_name: N2O-N stripped from the tanks, a side stream's included
     source: &asmg1 ASMG1 (Hiatt & Grady 2008; Guo & Vanrolleghem 2014)
-    comment: &uncalibrated Unless calibrated to measured N2O, fit for comparing scenarios, not for an inventory
+    comment: &uncalibrated The model's own, and not for an inventory, which takes the expected N2O
   n2o_emission_by_tank: {units: kg/d, dims: [tank], long_name: N2O-N stripped from the tank, source: *asmg1, comment: *uncalibrated}
   n2o_emission_factor: {units: "%", long_name: N2O-N stripped as a share of influent N, source: *asmg1, comment: *uncalibrated}
   n2o_emission_ipcc:
