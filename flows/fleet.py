@@ -17,6 +17,8 @@ from outfall.store.folder import Writer
 from outfall.store.guard import AUTO_FITS
 from outfall.study import Study, load_study
 from outfall.tasks.announce import announce_run, send_notification, summarise_run
+from outfall.tasks.compliance import judge_months
+from outfall.tasks.continuity import check_records
 from outfall.tasks.data_docs import publish_data_docs
 from outfall.tasks.drift import check_drift
 from outfall.tasks.evidence import state_evidence
@@ -25,7 +27,6 @@ from outfall.tasks.planning import answer_questions
 from outfall.tasks.prepare import prepare_cases
 from outfall.tasks.prune import prune_folder
 from outfall.tasks.publish import publish_run, report_run
-from outfall.tasks.records import check_records
 from outfall.tasks.refit import refit_plants
 from outfall.tasks.repeat import Inputs, leave_receipt, repeat_run
 from outfall.tasks.rounds import Rounds
@@ -121,8 +122,9 @@ def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]
     cases = journal.enter(check_simulations(study, cases))
     results = journal.enter(score_cases(study, plans, cases, cache))
     results = journal.enter(check_results(study, results))
-    journal.enter(check_records(study, plans, results, writer.folder))
-    additions = [journal.enter(state_evidence(study, plans, results)), answers.groups]
+    evidence = journal.enter(state_evidence(study, plans, results))
+    additions = [journal.enter(check_records(study, plans, results, evidence, writer.folder)), answers.groups]
+    additions.append(journal.enter(judge_months(plans)))
     additions.append(journal.enter(check_trials(study, plans, results.cases, cache)))
     if study.uncertainty:
         additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))

@@ -13,6 +13,7 @@ from prefect.blocks.core import Block
 from outfall.base.findings import Finding, pick_gravest
 from outfall.base.redaction import redact
 from outfall.runtime.record import is_recorded
+from outfall.store.extent import FLOW_JUMPED
 from outfall.store.overview import overview
 from outfall.store.records import RECORD_SHRANK
 from outfall.store.run_view import RunView
@@ -24,7 +25,7 @@ from outfall.tasks.stage import stage, warning
 
 _ARTIFACT_ROWS = 500
 _NOTIFIED_LINES = 20
-_URGENT = ("permit", RECORD_SHRANK, "stale-data", "drift")
+_URGENT = ("permit", RECORD_SHRANK, FLOW_JUMPED, "stale-data", "drift")
 
 
 @stage("announce")

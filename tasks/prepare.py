@@ -29,6 +29,7 @@ from outfall.measured.evidence import weigh_evidence
 from outfall.measured.level import Level
 from outfall.measured.out_of_scope import measure_out_of_scope
 from outfall.measured.plant import MeasuredPlant, measure_plant
+from outfall.permits.record import Record
 from outfall.runtime.progress import report_progress
 from outfall.study import CaseSpec, InfluentRecord, Site, Study
 from outfall.study.model import AS_IT_STANDS
@@ -64,6 +65,7 @@ class Plan:
     on_sewage: bool = True
     measured: Mapping[str, Any] = field(default_factory=lambda: MeasuredPlant().values)
     levels: Shelf[Mapping[str, Level]] | None = None
+    samples: Shelf[Record] | None = None
     own_files: Shelf[Readings | None] | None = None
     measurements_generated: bool = False
     measurements_hash: str = ""
@@ -154,6 +156,7 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool
     if kind := plant.site.out_of_scope:
         measured = measure_out_of_scope(study, plant.site, record, accepted)
         plan = Plan(plant.hold_back(str(kind)), measured=measured.values, measurements_generated=measured.generated)
+        plan = replace(plan, samples=_shelve_samples(plant, measured))
         return plan, [warning(plant.id, "influent", "plant", note) for note in (f"It is {kind}", *measured.notes)]
     fit = FitFolder(study.calibration).read(plant.site) if study.calibration else None
     adopted = adopt(study, plant.site, record, accepted, fit)
@@ -199,11 +202,18 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool
         on_sewage=prepared.plant.main_line,
         measured=measured.values,
         levels=Shelf[Mapping[str, Level]](plant.readings.path.with_suffix(".levels")).put(measured.levels),
+        samples=_shelve_samples(plant, measured),
         own_files=Shelf[Readings | None](plant.readings.path.with_suffix(".measured")).put(measured.own_files),
         measurements_generated=measured.generated,
         measurements_hash=_hash_levels(measured.levels),
     )
     return plan, found + [warning(plant.id, "influent", "plant", note) for note in prepared.notes]
+
+
+def _shelve_samples(plant: PlantInput, measured: MeasuredPlant) -> Shelf[Record] | None:
+    return (
+        Shelf[Record](plant.readings.path.with_suffix(".effluent")).put(measured.samples) if measured.samples else None
+    )
 
 
 def _list_anchors(

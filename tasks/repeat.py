@@ -22,6 +22,7 @@ from outfall.base.files import is_url, read_bytes
 from outfall.base.ledger import Ledger, keeping_ledger
 from outfall.base.redaction import redact
 from outfall.recommend import memory
+from outfall.store.extent import FLOW_JUMPED
 from outfall.store.folder import Writer
 from outfall.store.guard import RECEIPT
 from outfall.store.records import RECORD_SHRANK
@@ -31,7 +32,7 @@ from outfall.tasks.run_summary import RunSummary
 from outfall.tasks.stage import stage
 
 # The rules of findings that may not come up again, though no input has changed.
-_PASSING = ("cache", RECORD_SHRANK, "anchor", "trial", "present", "draws")
+_PASSING = ("cache", RECORD_SHRANK, FLOW_JUMPED, "anchor", "trial", "present", "draws")
 
 
 class Receipt(pydantic.BaseModel):
