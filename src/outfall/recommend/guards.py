@@ -13,7 +13,7 @@ import numpy as np
 from outfall.recommend.air import find_bulking_slack, find_floor_slack, step_in_do
 from outfall.recommend.binding import clarifier_slack, dose_slack
 from outfall.recommend.options import Options, value_at
-from outfall.store.run_view import LOW, MEDIAN, UNKNOWN, position
+from outfall.store.run_view import HIGH, LOW, MEDIAN, UNKNOWN, position
 from outfall.study.keys import WASTING, strip_season
 
 _Z = NormalDist().inv_cdf
@@ -51,10 +51,13 @@ class Guards:
         """By column, how far within each limit it is: negative beyond it, and NaN where that cannot be judged."""
         options, goal, risk = self.options, self.options.goal, self.options["n2o_risk_mean"]
         needed = goal.probability + self._margin(Guard.PERMIT, min((1 - goal.probability) / 3, 0.05))
-        permit = options.probability - needed
+        # Where every draw agrees, the margin still tells a search which way the permit lies.
+        chance, margin = options.probability, np.nan_to_num(options.expected("permit_margin")) / 100
+        permit = chance - needed + (chance == 0) * margin[:, HIGH].clip(max=0) + (chance == 1) * margin[:, LOW].clip(0)
         if not options.is_anchored:
             chance = options["permit_probability"] - needed if "permit_probability" in options.cases else 1.0
-            permit = np.minimum(options["permit_met"] - 0.5, chance)
+            room = np.nan_to_num(np.abs(options["permit_margin"]) / 100, nan=0.5).clip(_ROUNDING)
+            permit = np.minimum((2 * options["permit_met"] - 1) * room, chance)
         cap = np.where(options.solved, 1.0, math.nan)
         if goal.max_risk is not None:
             cap = goal.max_risk - self._margin(Guard.RISK_CAP, goal.max_risk / 20) - risk

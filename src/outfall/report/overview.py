@@ -41,6 +41,7 @@ _UNCHANGED = {Action.KEEP: "Keep as it is", Action.UNMET: "No setting is safe", 
 REFUSALS = {
     *(Tag.OVER_PERMIT, Tag.OVER_RISK_CAP, Tag.NOT_SURE_ENOUGH),
     *(Tag.ADDS_N2O_RISK, Tag.NOT_WORTH_IT, Tag.STEP_TOO_LARGE),
+    *(Tag.ADDS_BULKING_RISK, Tag.AIR_AT_FLOOR),
 }
 
 
