@@ -35,7 +35,7 @@ influent.swing:  # only where the sewage is sampled on fewer than half of the da
 influent.fractions.soluble_inert:
   {label: Soluble inert COD, unit: "1", spread: 0.4, given: 0.1, bounds: [0.01, 0.2], source: Assumed}
 influent.fractions.readily_degradable:
-  {label: Readily degradable COD, unit: "1", spread: 0.3, given: 0.1, bounds: [0.03, 0.45], source: Assumed}
+  {label: Readily degradable COD, unit: "1", spread: 0.3, given: 0.1, bounds: [0.03, 0.55], source: Assumed}
 influent.fractions.particulate_inert:
   {label: Particulate inert COD, unit: "1", spread: 0.35, given: 0.1, bounds: [0.03, 0.35], source: Assumed}
 
@@ -60,21 +60,21 @@ other_energy:  # inlet lift, dewatering and all else: in `energy`, and in no cos
 
 nitrifier_growth:
   label: Nitrifier growth rate
-  moves: {asm1: [mu_A], asmg1: [f_mu_AOB, f_mu_NOB]}
+  moves: {asm1: [mu_A], asmg1: [f_mu_AOB, f_mu_NOB], asm2d: [mu_A]}
   spread: 0.2
   given: 0.1
   ratio: [0.4, 2.2]
   source: "Sin: 5 % either way; widened by assumption, since it also stands for pH and inhibition"
 ammonium_half_saturation:
   label: Ammonium half-saturation
-  moves: {asm1: [K_NH], asmg1: [K_FA]}
+  moves: {asm1: [K_NH], asmg1: [K_FA], asm2d: [K_NH_A]}
   spread: 0.33
   given: 0.15
   ratio: [0.1, 5]
   source: "Sin: 0.5 to 1.5 g N/m3"
 nitrifier_oxygen_half_saturation:
   label: Oxygen half-saturation of ammonia oxidisers
-  moves: {asm1: [K_OA], asmg1: [K_O_AOB]}
+  moves: {asm1: [K_OA], asmg1: [K_O_AOB], asm2d: [K_O_A]}
   spread: 0.4
   given: 0.15
   ratio: [0.1, 4]
@@ -88,28 +88,28 @@ nitrite_oxidiser_oxygen_half_saturation:
   source: Assumed
 heterotroph_oxygen_half_saturation:
   label: Oxygen half-saturation of heterotrophs
-  moves: {asm1: [K_OH], asmg1: [K_OH, K_OH1, K_OH2, K_OH3, K_OH4, K_OH5]}
+  moves: {asm1: [K_OH], asmg1: [K_OH, K_OH1, K_OH2, K_OH3, K_OH4, K_OH5], asm2d: [K_O_H, K_O_L, K_O_PAO]}
   spread: 0.33
   given: 0.15
   ratio: [0.2, 5]
   source: "Sin: 0.1 to 0.3 g/m3"
 anoxic_growth:
   label: Anoxic growth factor
-  moves: {asm1: [eta_g], asmg1: [eta_2, eta_3, eta_4, eta_5]}
+  moves: {asm1: [eta_g], asmg1: [eta_2, eta_3, eta_4, eta_5], asm2d: [eta_H]}
   spread: 0.16
   given: 0.08
   ratio: [0.4, 1.25]
   source: "Sin: 0.6 to 1.0"
 heterotroph_decay:
   label: Heterotroph decay rate
-  moves: {asm1: [b_H], asmg1: [b_H]}
+  moves: {asm1: [b_H], asmg1: [b_H], asm2d: [b_H]}
   spread: 0.15
   given: 0.08
   ratio: [0.4, 2.5]
   source: "Sin: 5 % either way; widened by assumption"
 hydrolysis:
   label: Hydrolysis rate
-  moves: {asm1: [k_h], asmg1: [k_h]}
+  moves: {asm1: [k_h], asmg1: [k_h], asm2d: [k_h]}
   spread: 0.16
   given: 0.08
   ratio: [0.4, 2.5]
@@ -145,3 +145,30 @@ nitrifier_denitrification:
   given: 0.3
   bounds: [0.01, 1]
   source: Assumed; the bundled published sets have 0 and 0.5
+
+influent.tp: {spread: 0.3, given: 0.07, ratio: [0.4, 2.5], needs: &phosphorus [effluent_tp, effluent_po4], source: Assumed}
+metal_dose: {spread: 0.4, given: 0.1, ratio: [0.25, 4], needs: *phosphorus, source: Assumed}
+redissolution:
+  label: Redissolution of metal phosphate
+  moves: {asm1: [k_RED], asmg1: [k_RED], asm2d: [k_RED]}
+  needs: *phosphorus
+  spread: 0.6
+  given: 0.3
+  ratio: [0.1, 6]
+  source: Assumed; Henze's constant is 2.4 times the one that is fitted to a textbook's curve
+phosphate_fixed_in_digester:
+  label: Share of a digester's phosphate that turns mineral
+  moves: {asm1: [f_fix], asmg1: [f_fix], asm2d: [f_fix]}
+  needs: *phosphorus
+  spread: 0.35
+  given: 0.15
+  bounds: [0.1, 0.97]
+  source: Assumed, from 0.3 in simulated US plants to 0.9 in German ones
+polyphosphate_storage:
+  label: Storage rates of phosphate accumulating organisms
+  moves: {asm2d: [q_PHA, q_PP]}
+  needs: *phosphorus
+  spread: 0.35
+  given: 0.15
+  ratio: [0.3, 3]
+  source: Assumed

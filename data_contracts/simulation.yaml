@@ -30,6 +30,24 @@ expectations:
     kwargs: {column: nitrogen_balance_error, min_value: -1, max_value: 1}
     severity: critical
     meta: {rule: nitrogen-balance, cause: "the nitrogen balance is open by {value} % of the influent's nitrogen"}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: phosphorus_balance_error, min_value: -1, max_value: 1}
+    severity: critical
+    meta: {rule: phosphorus-balance, cause: "the phosphorus balance is open by {value} % of the influent's phosphorus"}
+  - type: expect_column_values_to_be_between
+    kwargs: {column: phosphorus_lacking_pct, max_value: 1}
+    severity: warning
+    meta:
+      rule: phosphorus-left
+      cause: the sludge takes up {value} % more phosphorus than the sewage brings
+      mend: The sewage has little phosphorus for its COD; check both. A real plant would have to dose it.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: tp_over_target_pct, max_value: 10}
+    severity: warning
+    meta:
+      rule: target-met
+      cause: total P is {value} % over `tp_target`, as the effluent's solids set a floor of {effluent_tp_floor} g/m3
+      mend: "No dose removes that, nor the phosphate of a bypass. Raise the target, or add `tertiary: filter`."
   # A side stream's flows are integrated, not sampled, so its balance is held closer.
   - type: expect_column_values_to_be_between
     kwargs: {column: side_stream_balance_error, min_value: -0.1, max_value: 0.1}

@@ -26,8 +26,6 @@ ORGANIC: tuple[Kind, ...] = ("inert", "substrate", "storage", *BIOMASS)
 OXIDISED: tuple[Kind, ...] = ("no3", "no2", "no", "n2o")
 Row = Callable[[Fields], Mapping[str, Value]]  # coefficients by component, from the parameters
 Content = float | str | Callable[[Mapping[str, Any]], Value]  # a number, a parameter's name, or a function of those
-_UNSTATED = {"i_TSS_X": 0.75, "i_TSS_BM": 0.75, "i_TSS_ISS": 0.0, "i_P_XS": 0.0056, "i_P_XI": 0.01, "i_P_BM": 0.02}
-_UNSTATED |= {"m_P": 4.87}
 
 
 def monod(s: Value, half_saturation: Value) -> Value:
@@ -74,7 +72,6 @@ class Component:
     passive: bool = False
 
     def content(self, element: Element | Literal["residue"], p: Mapping[str, Any]) -> Value:
-        p = {**_UNSTATED, **p}
         amount = getattr(self, element)
         return p[amount] if isinstance(amount, str) else amount(p) if callable(amount) else amount
 
@@ -205,8 +202,8 @@ class Biology:
         names = set(of)
         return total(each.content(element, p) * c[each.name] for each in self.table if each.name in names)
 
-    def tss(self, c: Mapping[str, Any], p: Mapping[str, Any] | None = None) -> Any:
-        return self.content("solids", c, p or {}, self.particulates)
+    def tss(self, c: Mapping[str, Any], p: Mapping[str, Any]) -> Any:
+        return self.content("solids", c, p, self.particulates)
 
     def vss(self, c: Mapping[str, Any]) -> Any:
         return self.content("cod", c, {}, self.particulates) / COD_PER_VSS

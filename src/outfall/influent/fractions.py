@@ -41,18 +41,21 @@ class Fractions(Frozen):
     heterotrophs: Share = 0.08
     ammonium: Share = Field(default=0.65, description="Share of TKN, where ammonium is not measured")
     soluble_organic_n: Share = Field(default=0.35, description="Soluble share of the degradable organic nitrogen")
-    mineral: float = Field(default=0.25, ge=0, le=0.8, description="Share of TSS that is grit and clay")
+    mineral: float = Field(default=0.28, ge=0, le=0.8, description="Share of TSS that is grit and clay")
     volatile_acids: Share = Field(default=lab_water.ACETATE_SHARE, description="Share of the readily degradable COD")
 
     @model_validator(mode="after")
     def _leave_slow_substrate(self) -> Self:
-        total = self.soluble_inert + self.readily_degradable + self.particulate_inert + self.heterotrophs
-        if total > 1 - LEAST_SHARE:
+        if (total := 1 - self.slowly_degradable) > 1 - LEAST_SHARE + 1e-12:
             raise ValueError(
                 f"the four shares of COD add up to {total:.2f}, defaults included; "
                 f"leave at least {LEAST_SHARE} for slowly degradable matter"
             )
         return self
+
+    @property
+    def slowly_degradable(self) -> float:
+        return 1 - self.soluble_inert - self.readily_degradable - self.particulate_inert - self.heterotrophs
 
     def degradable(self, f_P: float) -> float:
         """The share of COD that BOD5 sees."""
@@ -70,7 +73,8 @@ SETTLED = {
     "mineral": 0.15,
 }
 # Where part of the TSS is mineral, the same TSS holds less of the COD. By whether the sewage is settled.
-READILY_DEGRADABLE_WITH_MINERALS = {False: 0.30, True: 0.38}
+# Those of raw sewage, and `mineral`, were set on A 131: its loads of one inhabitant, and its sludge production.
+WITH_MINERALS = {False: {"readily_degradable": 0.33, "particulate_inert": 0.175}, True: {"readily_degradable": 0.38}}
 # As BSM2's reject water is at its steady state.
 REJECT_WATER = {"soluble_inert": 0.17, "readily_degradable": 0.31, "particulate_inert": 0.45, "heterotrophs": 0.0}
 

@@ -7,7 +7,7 @@ from pydantic import Field, create_model, field_validator, model_validator
 from outfall.base.model import Frozen, Positive
 from outfall.catalogue.quantities import AVERAGES
 from outfall.influent.filling import Rule
-from outfall.influent.fractions import LEAST_SHARE, READILY_DEGRADABLE_WITH_MINERALS, REJECT_WATER, SETTLED, Fractions
+from outfall.influent.fractions import LEAST_SHARE, REJECT_WATER, SETTLED, WITH_MINERALS, Fractions
 from outfall.influent.generator import MAX_DAYS, Generator
 
 _Averages: Any = create_model(
@@ -54,8 +54,9 @@ class InfluentOptions(_Averages):
         """The fractions in force: those given, over the defaults for this kind of water."""
         usual = REJECT_WATER if self.reject_water else SETTLED if self.settled else {}
         shares = Fractions(**usual | self.fractions.model_dump(exclude_unset=True))
-        if not with_minerals or self.reject_water or "readily_degradable" in self.fractions.model_fields_set:
-            return shares
-        room = 1 - LEAST_SHARE - shares.soluble_inert - shares.particulate_inert - shares.heterotrophs
-        readily = min(READILY_DEGRADABLE_WITH_MINERALS[self.settled], room)
-        return shares.model_copy(update={"readily_degradable": readily})
+        raised = WITH_MINERALS[self.settled] if with_minerals and not self.reject_water else {}
+        for name, share in raised.items():
+            if name not in self.fractions.model_fields_set:  # as far as those that are given leave room
+                most = getattr(shares, name) + shares.slowly_degradable - LEAST_SHARE
+                shares = shares.model_copy(update={name: min(share, most)})
+        return shares

@@ -27,6 +27,7 @@ class Scale(Frozen):
     cod: Multiplier = 1.0
     tkn: Multiplier = 1.0
     nh4: Multiplier = 1.0
+    tp: Multiplier = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +127,7 @@ class Influent:
         elif "S_PO4" not in states or "tp" in given:
             total = given["tp"] if "tp" in given else self.tp_per_cod * composites(states, c)["cod"]
             states = split.with_phosphate(states, total, c)
-        states = split.scale_states(states, c, cod=scale.cod, tkn=scale.tkn, nh4=scale.nh4)
+        states = split.scale_states(states, c, cod=scale.cod, tkn=scale.tkn, nh4=scale.nh4, tp=scale.tp)
         return states | {
             "flow": given["flow"] * scale.flow,
             "temperature": given["temperature"] + self.temperature_shift,
