@@ -101,9 +101,14 @@ class Vessel(Unit):
 
     def states(self, w: Wiring) -> Mapping[str, States]:
         if self.fill is None:
-            return {"": water_states(self.biology, self.start, slow_states(self.biology))}
-        masses = {name: self.fill * self.start[name] for name in carried(self.biology)}
-        return {"": {**water_states(self.biology, masses, ("T",)), "fill": (StateVariable(0.01, weight=10), self.fill)}}
+            states = dict(water_states(self.biology, self.start, slow_states(self.biology)))
+        else:
+            masses = {name: self.fill * self.start[name] for name in carried(self.biology)}
+            states = {**water_states(self.biology, masses, ("T",)), "fill": (StateVariable(0.01, weight=10), self.fill)}
+        for name in self.biology.of_kind("do", "no3"):
+            variable, start = states[name]
+            states[name] = (variable._replace(runs_out=True), start)
+        return {"": states}
 
     def hydraulics(self, w: Wiring) -> dict[str, float]:
         return {"volume": self.volume, "solids_escaping": self.solids_escaping, "dosed_flow": 0.0}

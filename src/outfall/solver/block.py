@@ -15,7 +15,7 @@ from typing import Any, Literal, NamedTuple
 from outfall.solver import method
 from outfall.solver.derivative import Derivatives
 from outfall.solver.elimination import Row, factorise, substitute
-from outfall.solver.expression import Fields, Node, Tape, Value, absolute, total
+from outfall.solver.expression import Fields, Node, Tape, Value, absolute, minimum, total
 
 Outputs = Mapping[str, Mapping[str, Value]]
 Kind = Literal["constant", "signal", "state", "report"]
@@ -29,6 +29,7 @@ class StateVariable(NamedTuple):
     weight: float = 1.0
     slow: bool = False  # too slow to upset other states within a step, so only its own row of the Jacobian has it
     signed: bool = False  # may be negative
+    runs_out: bool = False  # used at an even rate until none is left, so that a step can pass zero and seem exact
 
 
 class Slot(NamedTuple):
@@ -188,6 +189,8 @@ def _advance(graph: Tape, variables: tuple[StateVariable, ...], increments: list
         if stage == method.STAGES - 1 and variable.weight:
             error = total(variable.weight * e * u for e, u in zip(method.ERROR, own, strict=True))
             errors.append(error / (variable.floor + absolute(start)))
+            if variable.runs_out:
+                errors.append(minimum(stores["state", i] - minimum(start, 0.0), 0.0) / variable.floor)
     if errors:
         stores["control", 1] = graph.load("control", 1) + total(error * error for error in errors)
     return stores

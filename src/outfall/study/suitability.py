@@ -19,6 +19,7 @@ _CREDIBLE_CAPACITY = (0.5, 5.0)  # times the load
 _TEMPLATE_FITS = (0.6, 1.6)  # times the template's flow
 _DESIGN_MLSS_HOLDS = (0.75, 1.25)  # times the template's
 _RETENTION_HOURS = (2.0, 120.0)
+_SURFACE_LOAD = (0.5, 100.0)  # m/d; beyond these a size or a flow is in doubt
 _USUAL_LOADING = (0.05, 1.0)  # of a side stream with suspended sludge, kg N/(m3 d)
 _SIZES = [key for key, each in PLANT_KEYS.items() if each.unit in ("m3", "m2", "m3/d")]
 
@@ -87,6 +88,16 @@ def list_doubts(site: Site, resolved: Resolved, plant: Plant, influent: Influent
         )
     elif not _RETENTION_HOURS[0] <= hours <= _RETENTION_HOURS[1]:
         notes.append(f"The tanks hold {hours:.3g} hours of flow, which is unusual. Check the units of both.")
+    low, high = _SURFACE_LOAD
+    if (
+        "settler_area" in site.given
+        and not is_idle("settler_area", plant)
+        and not low <= flow / plant.settler_area <= high
+    ):
+        notes.append(
+            f"The settlers take {flow / plant.settler_area:.3g} m3/d a m2, where 5 to 40 is usual. "
+            "Check the units of `settler_area` and the flow."
+        )
     found = flow * influent.means()["bod5"] / BOD5_PER_PE if site.influent.load_pe else 0.0
     if site.influent.load_pe and not 0.9 < found / site.influent.load_pe < 1.1:
         notes.append(
