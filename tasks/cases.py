@@ -24,6 +24,7 @@ class Role(Enum):
 
     SWEPT = auto()  # by scenario, then by each sweep key, as in the store
     PRESENT = auto()  # with a sweep, each scenario with nothing swept: what a saving is measured against
+    AS_RUN = auto()  # the same through the plant's dated changes, if the study `keeps_as_run`
     DRAW = auto()  # by draw, the swept and the present cases
     REFERENCE = auto()  # the plant as a measured N2O factor found it, as it is and under each draw
     ANCHOR = auto()  # the plant as it runs and was measured: under its own model, then under others of its cases

@@ -32,7 +32,7 @@ from outfall.measured.plant import MeasuredPlant, measure_plant
 from outfall.permits.record import Record
 from outfall.runtime.progress import report_progress
 from outfall.study import CaseSpec, InfluentRecord, Site, Study
-from outfall.study.model import AS_IT_STANDS
+from outfall.study.basis import Basis
 from outfall.study.values import PlantValues
 from outfall.study.variation import Change
 from outfall.tasks.cases import CaseRow, CaseTable, Role, Shelf
@@ -69,6 +69,8 @@ class Plan:
     own_files: Shelf[Readings | None] | None = None
     measurements_generated: bool = False
     measurements_hash: str = ""
+    dated: Shelf[Mapping[str, pd.DataFrame]] | None = None  # as in `MeasuredPlant`
+    basis: Basis | None = None
 
 
 @stage("prepare")
@@ -91,7 +93,7 @@ def prepare_cases(
             own.shelve()
             rows += own.rows
         else:
-            rows += [CaseRow(plant.id, role, label, Outcome(plan.plant.status)) for role, label in own.compared]
+            rows += [CaseRow(plant.id, role, label, Outcome(plan.plant.status)) for role, label in own.stored]
         plans.append(plan)
         report_progress("prepare", len(plans), len(plants))
     return Staged((tuple(plans), CaseTable(tuple(rows))), found)
@@ -105,6 +107,8 @@ class _PlantRows:
         self.compared = [(Role.SWEPT, _label(study, name, at)) for name in study.scenarios for at in study.points()]
         if study.sweep:
             self.compared += [(Role.PRESENT, f"scenario {name} at the present setting") for name in study.scenarios]
+        self._as_run = [f"scenario {name} as the plant ran" for name in study.scenarios if study.keeps_as_run]
+        self.stored = [*self.compared, *((Role.AS_RUN, label) for label in self._as_run)]
         self.rows: list[CaseRow] = []
         self._jobs: list[Job] = []
         self._shelf = Shelf[list[Job]](plant.readings.path.with_suffix(".jobs"))
@@ -145,6 +149,12 @@ class _PlantRows:
             links = {"reference": references.get(measured, ""), "anchor": self._anchors.get(measured.point, "")}
             self.add(role or own_role, label, Job(spec, fine), **links)
 
+    def add_as_run(self, specs: Sequence[CaseSpec], *, fine: bool) -> None:
+        """Each has the anchor and the reference of its scenario at the present setting."""
+        present = [row for row in self.rows if row.role is Role.PRESENT]
+        for label, spec, row in zip(self._as_run, specs, present, strict=False):
+            self.add(Role.AS_RUN, label, Job(spec, fine), reference=row.reference, anchor=row.anchor)
+
 
 def _label(study: Study, scenario: str, point: Mapping[str, object]) -> str:
     named = [f"scenario {scenario}"] if len(study.scenarios) > 1 or not point else []
@@ -174,6 +184,7 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool
     if measure:
         rows.add_anchors(_list_anchors(study, plant.site, record, accepted, adopted), fine=fine)
     rows.add_compared(specs, fine=fine)
+    rows.add_as_run(prepared.as_run, fine=fine)
     draws = Draws.of(adopted, study.uncertainty) if study.uncertainty and prepared.plant.main_line else None
     drawn = iter(draws.cases(study, adopted, specs) if draws else ())
     while one_draw := list(itertools.islice(drawn, len(specs))):
@@ -206,6 +217,8 @@ def _plan_plant(study: Study, plant: PlantInput, rows: _PlantRows, measure: bool
         own_files=Shelf[Readings | None](plant.readings.path.with_suffix(".measured")).put(measured.own_files),
         measurements_generated=measured.generated,
         measurements_hash=_hash_levels(measured.levels),
+        dated=Shelf[Mapping[str, pd.DataFrame]](plant.readings.path.with_suffix(".dated")).put(measured.dated),
+        basis=prepared.basis,
     )
     return plan, found + [warning(plant.id, "influent", "plant", note) for note in prepared.notes]
 
@@ -220,11 +233,11 @@ def _list_anchors(
     study: Study, site: Site, record: InfluentRecord, accepted: pd.DataFrame, adopted: Adopted
 ) -> dict[tuple, CaseSpec]:
     """A case under another model is set against today's plant under that model, or their gap would pass for a gain."""
-    own, settings = adopted.prepared, adopted.site.settings
-    anchors = {(): CaseSpec(site.id, AS_IT_STANDS, {}, own.plant, own.influent, site.evaluate_days, settings)}
+    anchors: dict[tuple, CaseSpec] = {(): adopted.prepared.today}
     if others := [model for model in dict.fromkeys(each.point for each in study.as_measured()) if model]:
         changes = {str(model): Change(PlantValues.check(dict(model))) for model in others}
-        specs = adopt(replace(study, changes=changes, sweep={}), site, record, accepted, adopted.fit).prepared.cases
+        unvaried = replace(study, changes=changes, sweep={}, search={})
+        specs = adopt(unvaried, site, record, accepted, adopted.fit).prepared.cases
         return anchors | dict(zip(others, specs, strict=True))
     return anchors
 

@@ -1,9 +1,10 @@
-"""The stage that clears out what is old."""
+"""The stage that clears out what is old, and adds the new run to the index of scores."""
 
 from collections.abc import Collection
 
 from outfall.base.errors import OutfallError
 from outfall.store.folder import Writer
+from outfall.store.indexing import index_runs
 from outfall.study import Study
 from outfall.tasks.stage import Staged, stage, warning
 
@@ -15,6 +16,7 @@ def prune_folder(study: Study, in_use: Collection[str], writer: Writer) -> Stage
     try:
         writer.prune_runs(days=keep.days, newest=keep.runs)
         writer.cache.prune(in_use, keep.cache_days)
+        index_runs(writer.folder)
     except OutfallError as error:
         return Staged(None, [warning("", "publish", "prune", str(error))])
     return Staged(None)

@@ -44,7 +44,7 @@ def simulate_cases(cases: CaseTable, cache: CaseCache, cluster: Cluster) -> Stag
 def check_simulations(study: Study, cases: CaseTable) -> Staged[CaseTable]:
     """Only the swept cases give findings here. Later stages say what the failure of another means."""
     found = []
-    for role in (Role.SWEPT, Role.PRESENT, Role.ANCHOR, Role.DRAW):
+    for role in (Role.SWEPT, Role.PRESENT, Role.AS_RUN, Role.ANCHOR, Role.DRAW):
         rows = {
             index: {"plant": row.plant_id, "case": row.label, "status": row.status.reason or str(row.status)}
             | dict(row.outcome.health)

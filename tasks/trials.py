@@ -16,6 +16,7 @@ from outfall.measured.changes import LEAST_DAYS, Effect
 from outfall.measured.days import Window
 from outfall.measured.reading import kind_and_tank, list_files, to_dated
 from outfall.plant.design import Plant
+from outfall.plant.periods import list_earlier
 from outfall.store.cache import CaseCache
 from outfall.study import Site, Study
 from outfall.tasks.cases import CaseRow, CaseTable, Role, group_by_plant
@@ -34,7 +35,10 @@ Dated = tuple[str, Trial]
 def check_trials(
     study: Study, plans: Sequence[Plan], cases: CaseTable, cache: CaseCache
 ) -> Staged[Mapping[str, xr.Dataset]]:
-    rows, scorer = group_by_plant([*cases.of(Role.ANCHOR), *cases.of(Role.SWEPT)]), Scorer(cases, cache)
+    rows, scorer = (
+        group_by_plant([*cases.of(Role.ANCHOR), *cases.of(Role.PRESENT), *cases.of(Role.SWEPT)]),
+        Scorer(cases, cache),
+    )
     trials, found = {}, []
     for plan in (plan for plan in plans if plan.plant.status.ok):
         plant = plan.plant.id
@@ -72,7 +76,9 @@ def _draw_response(study: Study, plan: Plan, plant: Plant, rows: Sequence[CaseRo
     unchanged = [name for name, change in study.changes.items() if not dict(change.values)]
     along = {}
     if all(value == plan.present[key] for key, value in others.items()):
-        along[plant.do_setpoint] = rows[0]
+        latest = (row for row in rows if row.role is Role.PRESENT and row.status.ok and row.scenario in unchanged[:1])
+        if row := next(latest, None) if list_earlier(plant) else rows[0]:
+            along[plant.do_setpoint] = row
     for row in (row for row in rows if row.role is Role.SWEPT and row.status.ok and row.scenario in unchanged[:1]):
         point = row.load().spec.point
         if "do_setpoint" in point and all(point[key] == value for key, value in others.items()):
@@ -108,7 +114,9 @@ def _remark_on_setting(
             f"so advice starts from the wrong place. If that DO is what it holds, give it `do_setpoint: {level:.1f}`."
         )
         yield "setpoint", message
-    if inside := [(day, trial) for day, trial in trials if start + LEAST_DAYS <= trial.change.first < end]:
+    entered = [origin + until for until, _ in list_earlier(plant)]
+    inside = [(day, trial) for day, trial in trials if start + LEAST_DAYS <= trial.change.first < end]
+    if inside := [each for each in inside if all(abs(each[1].change.first - day) > LEAST_DAYS for day in entered)]:
         day, trial = inside[-1]
         message = (
             f"Its DO went from {trial.before:.1f} to {trial.after:.1f} g/m3 by {day}, so its measured means mix two "
@@ -118,6 +126,9 @@ def _remark_on_setting(
             mend = f"give it `evaluate_days: [{trial.change.first - origin}, {end - origin}]`."
         else:
             mend = f"give its influent `window_days: {end - trial.change.first}`."
+        if isinstance(window.origin, date) and window.simulated:
+            both = f"`do_setpoint: {trial.before:.1f}` and `changes: [{{from: {day}, do_setpoint: {trial.after:.1f}}}]`"
+            mend += f" To keep both, give it {both}."
         yield "mixed-settings", message + mend
 
 

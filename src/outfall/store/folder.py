@@ -21,7 +21,7 @@ import xarray as xr
 from outfall.base.errors import OutfallError
 from outfall.base.redaction import redact
 from outfall.base.storage import Storage, storage_error, sync
-from outfall.store.arrays import TEXT_ATTRIBUTES as TEXT_ATTRIBUTES
+from outfall.store.archive import archive_run, list_archived
 from outfall.store.arrays import Metadata, describe_group, list_members, write_dataset, write_group
 from outfall.store.cache import CaseCache
 from outfall.store.guard import VALIDATIONS, refuse_inputs_in_the_way, refuse_inside_results
@@ -89,11 +89,11 @@ class ResultsFolder:
         """For the holder of the lock: undo `withdraw`."""
         if run not in (withdrawn := self.withdrawn()):
             raise OutfallError(f"The run {run} is not withdrawn.\n  Withdrawn are: {', '.join(withdrawn) or 'none'}.")
-        if not self.is_whole(run):
+        if not self.is_whole(run) and run not in list_archived(self.storage):
             raise OutfallError(f"{redact(self.run_url(run))} has been deleted, and cannot be put back.")
         self.mark_withdrawn()
         self.storage.remove([f"withdrawn/{run}"])
-        if run > (self.latest() or ""):
+        if run > (self.latest() or "") and self.is_whole(run):
             self.storage.write("LATEST", run.encode(), durable=True)
 
     def attributes(self, run: str) -> dict[str, Any]:
@@ -233,13 +233,17 @@ class Writer:
         storage.write(f"{target}/{_ROOT}", files[_ROOT])
 
     def prune_runs(self, *, days: float, newest: int) -> list[str]:
-        """Remove the runs that are both older than `days` and before the `newest`. The latest and withdrawn stay."""
+        """Remove the runs that are both older than `days` and before the `newest`. The latest and withdrawn stay.
+
+        The scores of each are kept, as one file.
+        """
         self._confirm_lock()
         cutoff = datetime.now(UTC) - timedelta(days=min(days, 365_000))
         first_kept = min(self.folder.runs()[-max(newest, 1) :], default="")
         kept = {self.folder.latest(), *self.folder.withdrawn()}
         old = [run for run in self.folder.begun() if run < first_kept and run_time(run) <= cutoff and run not in kept]
         for run in old:
+            archive_run(self._storage, run)
             self._storage.remove_folder(f"{VALIDATIONS}/{run}")
             # The root goes first: a store that lacks only chunks would open, and read as NaN.
             self._storage.remove([f"runs/{run}.zarr/{_ROOT}"])
