@@ -73,6 +73,8 @@ def test_a_scale_that_is_not_understood_is_asked_for_even_once_the_column_is_nam
         (days("Kind,BOD", "B,8", "A,250"), {"bod5": 250, "effluent_bod5": 8}),
         (days("Point,Parameter,Value", "S1,COD,500", "S2,COD,40"), {"cod": 500, "effluent_cod": 40}),
         (days("Plant,COD", "Alder Raw,500", "Alder Final,40"), {"cod": 500, "effluent_cod": 40}),
+        (days("Site,BOD", "Alder,250", "Alder Effluent,5"), {"bod5": 250, "effluent_bod5": 5}),
+        (days("RS BOD,PE BOD", "250,150"), {"bod5": 250}),
         (days("Type,Flow (m3/d)", "Max,900", "Avg,500"), {"flow": 500}),
         (days("COD 1,COD 2", "0,400"), {"cod": 400}),
         (days("NH4 out online,NH4 out lab", "2,1"), {"effluent_nh4": 1}),
@@ -103,6 +105,11 @@ def test_the_first_line_that_is_offered_leads_to_the_right_stream(source, text, 
         read(source(text), needs="*")
     line = yaml.safe_load(re.search(r"[Aa]dd `([^`]+)`", str(error.value))[1])
     assert means(read(source(text, **line), needs="*")) == expected
+
+
+def test_two_streams_with_nothing_to_tell_them_apart_are_not_averaged(source):
+    with pytest.raises(OutfallError, match="sampling point"):
+        read(source(days("COD", "500", "40")))
 
 
 @pytest.mark.parametrize("last", ["Jun-25,{total},", "2025-06-01,{total},", "2025-06-01,{mean},", "2025-06-30,7,Total"])

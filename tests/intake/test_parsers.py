@@ -124,7 +124,7 @@ def test_headers_are_recognised_in_any_order_case_and_language(data, quantity, p
     "header",
     ["RD-DQO-G", "COD/TKN", "BOD7", "COD removal", "Flow max", "Air temperature", "DO setpoint", "DO (%)",
      "Conductivity", "Digester temperature", "Sludge COD", "Organic nitrogen", "Bypass flow", "Tin",
-     "RAS TSS", "N2O off-gas (ppm)"],
+     "RAS TSS", "CO2 off-gas flow (m3/h)"],
 )  # fmt: skip
 def test_lookalike_headers_are_left_alone(header):
     assert guess(split_unit(header), Context()).quantity is None

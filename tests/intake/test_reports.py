@@ -109,6 +109,15 @@ def test_a_fleet_table_alone_drafts_plants_with_their_yearly_means(source):
     assert alder.measurements.means == pytest.approx({"effluent_cod": 30, "effluent_nh4": 1, "energy": 8000})
 
 
+def test_a_first_column_of_words_names_the_plants(source):
+    plants = drafted(source("Community,Flow (MGD),BOD / Alder,1,200 / Reed,2,210 / Moss,3,220")).plants
+    assert [(site.id, round(site.influent.flow / MGD, 9)) for site in plants] == [
+        ("Alder", 1),
+        ("Reed", 2),
+        ("Moss", 3),
+    ]
+
+
 def test_numbered_samples_are_no_fleet(source):
     (site,) = drafted(source("Sample ID,Date,Flow (m3/d),COD / 1,2025-01-13,900,400 / 2,2025-01-14,950,420")).plants
     assert site.sources

@@ -13,13 +13,13 @@ from outfall.base.units import conversion
 from outfall.catalogue.quantities import read_bundled
 from outfall.intake.grid import Grid
 from outfall.intake.headers import BARE, NAMED, Context, guess
-from outfall.intake.labels import Label
+from outfall.intake.labels import Label, place_of
 from outfall.intake.layout import lay_out
 from outfall.intake.opened import open_file
 from outfall.intake.register import Register, register_of
 from outfall.intake.source import Source, substance_of
 from outfall.intake.streams import look_of
-from outfall.intake.vocabulary import fold
+from outfall.intake.vocabulary import fold, squeeze, vocabulary
 
 _SIZES = frozenset(("flow", "load_pe", "design_flow", "capacity_pe", "influent"))
 _MOSTLY_ITS_OWN = 0.7  # a plant that was built in stages may have a row for each
@@ -82,9 +82,23 @@ def recognise(register: Register, taken: Collection[str] = ()) -> dict[str, str]
             if fitting:
                 found[key] = max(fitting, key=lambda title: register.text[title].nunique())
                 break
+    if not found.keys() & {"id", "name"} and (first := next(iter(labels), None)) and _holds_names(first, register):
+        found["name"] = first
     return found | _quantities(
         register, {title: label for title, label in labels.items() if title not in found.values()}
     )
+
+
+def _holds_names(title: str, register: Register) -> bool:
+    """Whatever its header, a first column of different words names the plants."""
+    text = register.text[title].dropna()
+    says_more = register.labels[title].shapes("time", "day", "month", "year", "tag", "statistic")
+    other = text.map(
+        lambda cell: bool(
+            re.search(r"\d", cell) or squeeze(cell) in vocabulary().months or Label(cell).measures or place_of(cell)
+        )
+    )
+    return len(text) > 2 and text.is_unique and not says_more and other.mean() < 0.3
 
 
 def _spell(title: str, label: Label, key: str) -> str:

@@ -125,9 +125,9 @@ def head_of(column: Callable[[int], Cells], width: int, height: int) -> list[lis
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def transpose(grid: Grid, top: int) -> Grid:
-    """The rows from `top` down, as columns."""
-    old = [grid.column(j) for j in range(grid.width)]
+def transpose(grid: Grid, top: int, order: list[int]) -> Grid:
+    """The rows from `top` down, as columns; and the columns, in that order, as rows."""
+    old = [grid.column(j) for j in order]
     text = [cells.text.to_pylist() for cells in old]
     numbers = np.array([np.full(grid.height, np.nan) if cells.number is None else cells.number for cells in old])
     new = [Cells(pa.array([t[i] for t in text], pa.large_string()), numbers[:, i]) for i in range(top, grid.height)]

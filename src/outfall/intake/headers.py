@@ -81,6 +81,9 @@ def guess(label: Label, context: Context) -> Guess:
         places = {next(word.meaning for word in words if word.role == "weak_places")}
     if not places and len(words) > 1 and words[-1].meaning in context.suffixes:
         places = context.suffixes[words.pop().meaning]
+    raw_codes = [word for word in words if word.meaning in vocabulary().raw_sewage_codes]
+    if not places and raw_codes and _substance(label) in ("cod", "bod5", "nh4", "tkn", "tn"):
+        places, words = {"influent"}, [word for word in words if word not in raw_codes]
     if "aeration" in modifiers:
         places = places | {"tank"} if label.meanings("places") else {"tank"}
     place, substance = place_among(places), _substance(label) or _from_unit(kind, modifiers, bool(places))

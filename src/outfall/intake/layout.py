@@ -71,9 +71,12 @@ def _turn_upright(grid: Grid) -> Grid:
     top = next((i for i, row in enumerate(dated) if sum(row) >= max(2, len(row) / 2)), None)
     if top is None or grid.height > len(grid.head) or sum(map(any, dated[top:])) > 3:
         return grid
-    names = [cell for row in grid.head[top + 1 :] for cell in row[:2] if cell and _kind(cell) == "text"]
+    order = list(range(grid.width))
+    if cell_kind(grid.head[top][0]) == "date":  # the names stand on the right
+        order.sort(key=lambda j: cell_kind(grid.head[top][j]) == "date")
+    names = [row[j] for row in grid.head[top + 1 :] for j in order[:2] if _kind(row[j]) == "text"]
     series_of_dates = sum(dated[top]) >= 4 and sum(map(any, dated[top:])) == 1 and names
-    return transpose(grid, top) if series_of_dates or any(Label(name).measures for name in names) else grid
+    return transpose(grid, top, order) if series_of_dates or any(Label(name).measures for name in names) else grid
 
 
 def _align_words(grid: Grid, position: int, row: list[str], first: int) -> list[str]:
@@ -140,9 +143,9 @@ def _find_header(grid: Grid, register: bool) -> tuple[list[int], int]:
     if not below:
         raise NoTableError(f"{grid.name}: there is a header, and no rows of data below it.")
     first = next((i for i in below if is_data(i) or any(cell_kind(cell) for cell in head[i])), below[0])
-    rows = [anchor]
+    rows, label = [anchor], kinds.index("text") if "text" in kinds else 0  # the column that names a register's plants
     for i in (i for i in below if i < first):
-        unlabelled = not register or not head[i][0] or _places_in(head[i]) > 1
+        unlabelled = not register or not head[i][label] or _places_in(head[i]) > 1
         if _is_unit_row(head[i]) or (unlabelled and _continues_header(head[i], valued)):
             rows.append(i)
         elif register:
@@ -150,7 +153,7 @@ def _find_header(grid: Grid, register: bool) -> tuple[list[int], int]:
     left = min(next(j for j, cell in enumerate(head[i]) if cell) for i in (anchor, first))
     for i in reversed([i for i in filled if i < anchor]):
         # The name of the first column may stand on top, as in a cell that is merged downwards.
-        on_top = register and not any(head[row][left] for row in rows) and head[i][left] and sum(map(bool, head[i])) > 1
+        on_top = register and head[i][label] and not any(head[row][label] for row in rows)
         if not (on_top or _heads_groups(head[i], left, grid.width)) or (rows[0] - i > 1 and not _places_in(head[i])):
             break
         rows.insert(0, i)

@@ -1,6 +1,7 @@
 """A market's export of electricity prices, by the hour or the quarter of an hour."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from outfall.intake.zones import standard_offset
 
 _END_OF_PERIOD = r"(\d:\d\d)(?: \(?[A-Z]{3,4}\)?)? ?[-–] \d.*$"  # 01.01.2025 00:00 - 01.01.2025 01:00
 _CLOCKS = {"CET": "Europe/Brussels", "EET": "Europe/Helsinki", "WET": "Europe/Lisbon", "UTC": "UTC"}
-_PER_ENERGY = re.compile(r"[^\s\[(_]+ ?/ ?[kM]Wh", re.IGNORECASE)
+_PER_ENERGY = re.compile(r"([^\s\[(_]+) ?/ ?([kM])Wh", re.IGNORECASE)
 
 
 class Prices(NamedTuple):
@@ -45,8 +46,8 @@ def read_prices(source: Source) -> Prices:
             "`where`; if the clock went back there, name the `timezone`."
         )
     prices = prices.groupby(level=0).mean()
-    spec, written = source.columns.get("value"), _PER_ENERGY.search(f"{column.written} {column.label.unit or ''}")
-    return Prices(prices.index.to_numpy(), prices.to_numpy(), (spec and spec.unit) or (written[0] if written else ""))
+    spec, written = source.columns.get("value"), _unit_of(column)
+    return Prices(prices.index.to_numpy(), prices.to_numpy(), (spec and spec.unit) or written)
 
 
 def _without_ends(grid: Grid) -> Grid:
@@ -74,11 +75,16 @@ def _timeline(table: Table) -> Timeline:
     return line
 
 
+def _unit_of(column: Column) -> str:
+    found = _PER_ENERGY.search(unicodedata.normalize("NFKC", f"{column.written} {column.label.unit}"))
+    return f"{found[1]}/{'kWh' if found[2] in 'kK' else 'MWh'}" if found else ""
+
+
 def _price_column(table: Table, line: Timeline) -> Column:
     if named := table.named_for("value"):
         return named[0]
     numeric = [column for column in table.columns if column.kind == "number" and column not in line.columns]
-    priced = [column for column in numeric if _PER_ENERGY.search(f"{column.written} {column.label.unit}")] or numeric
+    priced = [column for column in numeric if _unit_of(column)] or numeric
     if len(priced) != 1:
         titles = [column.title for column in priced or table.columns]
         raise OutfallError(

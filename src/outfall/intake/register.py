@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from outfall.base.errors import OutfallError
 from outfall.intake.grid import flags, quote, quote_list
@@ -35,8 +36,9 @@ class Register:
     labels: dict[str, Label]
 
     def numbers(self, title: str) -> np.ndarray:
-        """NaN for each cell that is no plain number."""
-        return pd.to_numeric(self.table[title], errors="coerce").to_numpy(float)
+        """For recognising a column: NaN for each cell that is no plain number, and any mark in doubt as decimal."""
+        cells = self.text[title].str.replace(",", ".") if title in self.questions else self.table[title]
+        return pd.to_numeric(cells, errors="coerce").to_numpy(float)
 
     def find(self, name: str) -> str | None:
         """The header that a study means by that name."""
@@ -51,7 +53,8 @@ def read_register(source: Source | str | os.PathLike[str]) -> Register:
 
 
 def register_of(table: Table) -> Register:
-    table.drop(~np.any([table.cells(column).filled() for column in table.columns], axis=0))
+    texts_of = (table.cells(column).as_text() for column in table.columns)
+    table.drop(~np.any([flags(pc.match_substring_regex(text, r"[^`~=_*-]")) for text in texts_of], axis=0))
     typed, texts, questions, labels = {}, {}, {}, {}
     for column in table.columns:
         cells, title = table.cells(column), column.title

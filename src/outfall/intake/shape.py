@@ -11,6 +11,7 @@ from outfall.intake.grid import Cells, quote, quote_list
 from outfall.intake.labels import EXTREMES, Label, place_among, place_of
 from outfall.intake.numbers import parse_number
 from outfall.intake.table import Column, NoTableError, Table
+from outfall.intake.vocabulary import squeeze, vocabulary
 
 _STREAMS = ("influent", "effluent", "settled")
 
@@ -111,12 +112,13 @@ def split_stream(name: str) -> tuple[str, str | None]:
 
 
 def _streams_in(names: list[str]) -> dict[str, str]:
-    """The place that each name ends or begins with, if all do."""
-    places = {name: split_stream(name)[1] for name in names[:20]}
-    if not all(places.values()):
+    """The place that each name ends or begins with, if all do. `Alder` beside `Alder Effluent` is the influent."""
+    if not any(Label(name).meanings("places", "weak_places") for name in names[:20]):
         return {}
-    places |= {name: split_stream(name)[1] for name in names}
-    return {name: place for name, place in places.items() if place} if all(places.values()) else {}
+    split = {name: split_stream(name) for name in names}
+    treated = {normalise(plant) for plant, place in split.values() if place == "effluent"}
+    places = {name: place or "influent" * (normalise(name) in treated) for name, (_, place) in split.items()}
+    return places if all(places.values()) else {}
 
 
 def fill_down(cells: Cells) -> tuple[list[str], np.ndarray]:
@@ -138,7 +140,11 @@ def plants_of(table: Table, shape: Shape) -> dict[str, str | tuple[str, ...]]:
     names, which = table.cells(shape.plant).distinct()
     plants: dict[str, tuple[str, dict[str, str]]] = {}
     for name in (names[i] for i in np.unique(which)):
-        if name and name not in shape.plant.written.split(" | "):
+        if (
+            squeeze(name)
+            and squeeze(name) not in vocabulary().summaries
+            and name not in shape.plant.written.split(" | ")
+        ):
             plant = split_stream(name)[0] if shape.plant is shape.point else name
             plants.setdefault(normalise(plant), (plant, {}))[1].setdefault(normalise(name), name)
     cells = {plant: tuple(spellings.values()) for plant, spellings in plants.values()}

@@ -80,7 +80,7 @@ def signals_of(table: Table, shape: Shape, lines: list[Timeline]) -> list[Signal
     values = [c for c in values if c not in taken and c not in quality and c.kind not in ("date", "clock")]
     unit_columns = [c for c in values if c.kind == "text" and "unit" in c.label.meanings("structure")]
     values = [column for column in values if column not in unit_columns]
-    groups = list(_groups(table, [column for column in (shape.point, shape.tag, shape.statistic) if column]))
+    groups = list(_groups(table, shape))
     signals = []
     for column in values:
         if not column.written and column.kind == "empty":
@@ -106,9 +106,9 @@ def signals_of(table: Table, shape: Shape, lines: list[Timeline]) -> list[Signal
     return signals
 
 
-def _groups(table: Table, keys: list[Column]) -> Iterator[tuple[list[str], np.ndarray | None]]:
+def _groups(table: Table, shape: Shape) -> Iterator[tuple[list[str], np.ndarray | None]]:
     """Each different combination of the key columns, with its rows."""
-    if not keys:
+    if not (keys := [column for column in (shape.point, shape.tag, shape.statistic) if column]):
         yield [], None
         return
     code, spelt = np.zeros(len(table.body), np.int64), []
@@ -116,7 +116,8 @@ def _groups(table: Table, keys: list[Column]) -> Iterator[tuple[list[str], np.nd
         names, which = fill_down(table.cells(column))
         names = [to_one_line(name) for name in names]
         same: dict[str, int] = {}
-        which = np.array([same.setdefault(normalise(name), i) for i, name in enumerate(names)], np.int64)[which]
+        alike = normalise if column is shape.tag else lambda name: normalise(name).strip(".,;:")
+        which = np.array([same.setdefault(alike(name), i) for i, name in enumerate(names)], np.int64)[which]
         code = code * len(names) + which
         spelt.append((names, which))
     order = np.argsort(code, kind="stable")

@@ -184,6 +184,11 @@ def question_streams(
             f"{series[weak[0]].place}: about {medians[weak[0]]:.3g} g/m3 is too low for raw sewage, and may be the "
             "effluent. Add `location: effluent` to the study if it is; or `location: influent` if it is sewage."
         )
+    for name in [name for name in ORGANICS if name in medians and name in series and _is_mixed(series[name])]:
+        found.questions[name] = (
+            f"{series.pop(name).place}: some of its values are like raw sewage and some like effluent, with none "
+            "between. Add a column that names each row's sampling point."
+        )
     for name in medians.keys() & series.keys():
         out = series.get(f"effluent_{name}")
         if name in ORGANICS and out and out.unit == "g/m3" and np.median(out.values) > 2 * medians[name]:
@@ -191,6 +196,13 @@ def question_streams(
                 f"{series.pop(name).place}: it is far below the effluent's, in column "
                 f"{series.pop(out.quantity).column}. Correct the headers or their units."
             )
+
+
+def _is_mixed(series: Series) -> bool:
+    """Two streams in one column take turns; a probe that fails, or a storm, stays low for a while."""
+    bounds, values = _strengths()[series.quantity], series.values[series.values > 0]
+    low, high = values < bounds["treated"], values > 2 * bounds["raw"]
+    return len(values) >= 2 * _LEAST_READINGS and (low | high).mean() > 0.9 and (low[1:] != low[:-1]).mean() > 0.5
 
 
 def swings_like_air(series: Series) -> bool:

@@ -10,6 +10,7 @@ from outfall.catalogue.quantities import QUANTITIES, read_bundled
 
 _LONGEST_PHRASE = 6
 _CHINESE = "\u3400-\u9fff"
+_LISTS = ("date_fillers", "tank_codes", "point_headers", "summaries", "monthly", "raw_sewage_codes")
 _SHORTEST_MISSPELT = 7  # letters: shorter words are too often one letter from another
 _SHORT_PHRASES = ("nkj", "kjn", "tn", "tp", "cod", "bod")  # as T-N and C.O.D.
 # Run-together words such as "Qin" are cut only at longer words and at these, or "tin" would be a temperature.
@@ -34,6 +35,7 @@ class Vocabulary:
     point_headers: frozenset[str]
     summaries: frozenset[str]
     monthly: frozenset[str]
+    raw_sewage_codes: frozenset[str]
 
 
 def fold(text: str) -> str:
@@ -75,10 +77,7 @@ def vocabulary() -> Vocabulary:
         {entry: state for state, line in data["states"].items() for entry in entries(line)},
         {entry: key == "good_flags" for key in ("good_flags", "bad_flags") for entry in entries(data[key])},
         {entry: month for month, line in enumerate(data["months"], 1) for entry in entries(line)},
-        *(
-            frozenset(entries(data[key]))
-            for key in ("date_fillers", "tank_codes", "point_headers", "summaries", "monthly")
-        ),
+        **{key: frozenset(entries(data[key])) for key in _LISTS},
     )
 
 

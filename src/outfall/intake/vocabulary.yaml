@@ -52,6 +52,9 @@ places:
     belebung, belebungsbecken, bb, biologie, bassin, reacteur, tanque, balsa, reator, beluchtingstank, aeratietank,
     好氧池, 缺氧池, 厌氧池, 曝气池, 生化池, 生物池, 反应池, 氧化沟, 好氧区, 缺氧区
 
+# Beside COD, BOD or nitrogen these are raw sewage. Beside a flow or solids they may be return sludge.
+raw_sewage_codes: rs, rww, ri
+
 # In an instrument's tag, these before one or two digits name a tank or a zone: AB2, Z5.
 tank_codes: ab, at, z, zn
 

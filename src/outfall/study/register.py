@@ -93,6 +93,8 @@ def _is_text(key: str) -> bool:
 
 
 def _cell(key: str, cell: Any, unit: str | None, flow: Any) -> Any:
+    if key == "id" and re.fullmatch(r"\d+\.0", cell):  # as a program writes a whole number
+        return cell.removesuffix(".0")
     if _is_text(key):
         return cell.strip() if key == "influent" else " ".join(cell.split())[:MAX_ID_LENGTH]
     if key in MEASURED:  # a `<` counts as its limit, and 0 is how registers write "not known"

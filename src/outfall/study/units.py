@@ -8,6 +8,8 @@ from outfall.study.faults import invalid, shown
 from outfall.study.keys import meaning
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+# For keys whose type sets no such bounds: wide enough for any plant, and too narrow for a slip of a thousand.
+_PLAUSIBLE = {"aeration_efficiency": (0.05, 20.0)}
 
 
 class RelativeFlow(float):
@@ -21,6 +23,10 @@ def convert(key: str, given: Any) -> Any:
     unit = meaning(key).unit
     if isinstance(given, bool) and unit:
         raise invalid(f"expected a number, not {shown(given)}.")
+    if key in _PLAUSIBLE and isinstance(given, int | float) and not _PLAUSIBLE[key][0] <= given <= _PLAUSIBLE[key][1]:
+        raise invalid(
+            f"{given:g} {unit} is implausible: it is {_PLAUSIBLE[key][0]:g} to {_PLAUSIBLE[key][1]:g}. Check its unit."
+        )
     if not isinstance(given, str) or unit in ("", "1") or not (match := _QUANTITY.fullmatch(given.strip())):
         return given
     number, written = float(match[1]), match[2]
