@@ -149,3 +149,14 @@ def test_the_command_keeps_users_text_as_text_and_replaces_only_its_own_file(out
 def test_potentials_that_cannot_be_meant_are_refused(gwp):
     with pytest.raises(ValueError, match="gwp"):
         Greenhouse(gwp=gwp)
+
+
+@pytest.mark.parametrize("given", [0.4, "400 g/kWh", "400 gCO2e/kWh", {"value": "0.4 t/MWh"}, "881.85 lb/MWh"])
+def test_a_grids_factor_takes_its_unit(given):
+    assert Greenhouse(electricity=given).electricity.value == pytest.approx(0.4, rel=1e-5)
+
+
+@pytest.mark.parametrize("given", [0.0004, 400, "400 g/MJ", "1,200 lb/MWh"])
+def test_a_grids_factor_in_another_unit_is_refused(given):
+    with pytest.raises(ValueError, match="electricity"):
+        Greenhouse(electricity=given)

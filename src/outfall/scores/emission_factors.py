@@ -1,8 +1,9 @@
 """A study's factors for the CO2e account, each with its source."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from outfall.base.model import FROM_STUDY, Frozen, HasShortForm, NotNegative
 from outfall.scores.charges import GridCarbon
@@ -46,6 +47,8 @@ def _named_or_given(given: Any) -> Any:
 
 
 _IPCC_WASTEWATER = "IPCC, Refinement to the 2006 Guidelines, vol. 5, Table 6.8A"
+_PER_KWH = {"kg/kwh": 1.0, "g/kwh": 1e-3, "kg/mwh": 1e-3, "t/mwh": 1.0, "t/kwh": 1e3, "lb/mwh": 0.45359237e-3}
+_CLEANEST_GRID = 0.002  # kg CO2e/kWh, unless it is 0
 _METHANOL = "Flores-Alsina et al., BSM2G: 1.54 per kg methanol of 1.5 kg COD"
 
 
@@ -87,6 +90,18 @@ class Greenhouse(Frozen):
         default=None, description="kg CO2e per tonne of dry solids hauled and disposed of"
     )
 
+    @field_validator("electricity", "heat", mode="before")
+    @classmethod
+    def _read_unit(cls, given: Any) -> Any:
+        """As in `400 g/kWh` or `850 lb CO2e/MWh`."""
+        if isinstance(given, dict) and "value" in given:
+            return given | {"value": cls._read_unit(given["value"])}
+        if not (isinstance(given, str) and (parts := re.fullmatch(r"\s*(\d*\.?\d+)\s*(\D.*/.+)", given))):
+            return given
+        if (unit := re.sub(r"\s|co[2₂](-?eq?)?", "", parts[2].lower())) not in _PER_KWH:
+            raise ValueError(f"{given!r} cannot be read; give it in kg/kWh, g/kWh, kg/MWh, t/MWh or lb/MWh")
+        return float(parts[1]) * _PER_KWH[unit]
+
     @model_validator(mode="after")
     def _factors_are_usable(self) -> Self:
         if self.n2o_basis == "measured" and self.n2o_measured is None:
@@ -98,6 +113,8 @@ class Greenhouse(Frozen):
             if (factor := getattr(self, key)) is not None and factor.value > ceiling:
                 unit = "a share, so write 0.01 for 1 %" if key in ceilings else "in kg CO2e/kWh, not in grams"
                 raise ValueError(f"`{key}` is {factor.value:g}, above {ceiling:g}; it is {unit}")
+        if 0 < self.electricity.value < _CLEANEST_GRID:
+            raise ValueError(f"`electricity` is {self.electricity.value:g}; it is in kg CO2e/kWh, not in tonnes")
         return self
 
     @property
