@@ -14,6 +14,7 @@ from outfall.calibration.factors import OTHER_ENERGY, keys_of, shift_case
 from outfall.calibration.fitfile import Fit
 from outfall.influent.provenance import Value
 from outfall.plant.design import Plant
+from outfall.plant.periods import list_decided
 from outfall.scores.settings import ScoreSettings
 from outfall.scores.site_energy import FittedSiteEnergy, rest_of_site
 from outfall.study import CaseSpec, InfluentRecord, Prepared, Site, Study, prepare
@@ -130,6 +131,8 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
         influent=base.influent,
         cases=Lazy(len(sized.cases), lambda at: fitted(sized.cases[at])),
         unswept=[fitted(case) for case in sized.unswept],
+        today=replace(base, evaluate_days=site.evaluate_days, settings=metered(sized.today.settings)),
+        as_run=[fitted(case) for case in sized.as_run],
         values=_provenance(plain, base, fit, changed),
         present={key: _present(key, value, own, base.plant) for key, value in sized.present.items()},
     )
@@ -156,7 +159,8 @@ def _present(key: str, value: Any, before: Plant, after: Plant) -> Any:
 def _provenance(plain: Prepared, base: CaseSpec, fit: Fit, changed: Collection[str]) -> list[Value]:
     assert base.plant is not None
     values, means = {value.key: value for value in plain.values}, base.influent.means()
-    for key in fit.values.keys() & values.keys() - set(changed):
+    changed = {*changed, *list_decided(base.plant)}
+    for key in fit.values.keys() & values.keys() - changed:
         values[key] = Value(key, getattr(base.plant, key), "assumed", "sized at the fit")
         if key == "do_setpoint":
             values[key] = values[key]._replace(origin="fitted", note="the mean of the measured DO")

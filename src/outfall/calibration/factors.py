@@ -18,6 +18,7 @@ from outfall.influent.filling import diluted
 from outfall.influent.fractions import LEAST_SHARE
 from outfall.influent.recipe import Influent, Samples
 from outfall.plant.design import Plant
+from outfall.plant.periods import list_decided, map_periods
 from outfall.scores.site_energy import rest_of_site
 from outfall.study import CaseSpec, Prepared
 from outfall.study.calibration import priors
@@ -121,7 +122,7 @@ def shift_case(case: Spec, shifts: Shifts, own: Plant, held: Collection[str] = (
     if case.plant is None:
         return case
     moved = {name: shift for name, shift in shifts.items() if shift}
-    plant = _shift_plant(case.plant, moved, own, held)
+    plant = map_periods(case.plant, lambda each: _shift_plant(each, moved, own, {*held, *list_decided(each)}))
     return replace(case, plant=plant, influent=_shift_influent(case.influent, moved))
 
 
@@ -146,21 +147,24 @@ def _shift_influent(influent: Influent, shifts: Shifts) -> Influent:
     def ratios(prefix: str, *names: str) -> dict[str, float]:
         return {name: math.exp(shifts[prefix + name]) for name in names if prefix + name in shifts}
 
-    scale, fractions, samples = influent.scale, influent.fractions, influent.samples
+    def shift_samples(samples: Samples) -> Samples:
+        if SWING in shifts and samples.per_day == 1:
+            samples = _damp(samples, math.exp(shifts[SWING]))
+        lab = ratios("influent.", *(name for name in ("bod5", "tss") if name in samples.columns))
+        return _rescale(samples, tuple(lab.items())) if lab else samples
+
+    scale, fractions = influent.scale, influent.fractions
     loads = {
         name: getattr(scale, name) * ratio for name, ratio in ratios("influent.", "flow", "cod", "tkn", "tp").items()
     }
-    if SWING in shifts and samples.per_day == 1:
-        samples = _damp(samples, math.exp(shifts[SWING]))
-    if lab := ratios("influent.", *(name for name in ("bod5", "tss") if name in samples.columns)):
-        samples = _rescale(samples, tuple(lab.items()))
     if moved := ratios("influent.fractions.", *_FRACTIONS):
         shares = {name: getattr(fractions, name) * moved.get(name, 1.0) for name in _FRACTIONS}
         excess = max(sum(shares.values()) / (1 - LEAST_SHARE - fractions.heterotrophs), 1.0)
         fractions = fractions.model_copy(update={name: share / excess for name, share in shares.items()})
     return replace(
         influent,
-        samples=samples,
+        samples=shift_samples(influent.samples),
+        lead_in=influent.lead_in and shift_samples(influent.lead_in),
         fractions=fractions,
         scale=scale.model_copy(update=loads),
         temperature_shift=influent.temperature_shift + shifts.get(TEMPERATURE, 0.0),

@@ -15,6 +15,7 @@ from outfall.equipment.digester import SOUR_PH
 from outfall.measured.reading import kind_and_tank
 from outfall.plant.case import SAMPLES_PER_DAY, Case, Simulation
 from outfall.plant.forcing import SETTLING_DAYS
+from outfall.plant.periods import count_from
 from outfall.study import CaseSpec, Prepared, Site
 
 _LEAD_DAYS = 90  # of a long influent record, this much is run before the first sample: some sludge ages
@@ -35,7 +36,8 @@ class Replay(CaseSpec):
 
     @classmethod
     def of(cls, site: Site, prepared: Prepared, evidence: Observations) -> Replay:
-        return cls(site.id, "", {}, prepared.plant, prepared.influent, None, site.settings, evidence=evidence)
+        influent = replace(prepared.influent, lead_in=None)
+        return cls(site.id, "", {}, prepared.plant, influent, None, site.settings, evidence=evidence)
 
     def digest(self) -> str:
         return hashlib.sha256(f"{super().digest()} {self.evidence.digest()}".encode()).hexdigest()
@@ -57,7 +59,8 @@ class Replay(CaseSpec):
             columns["do_setpoint"] = self.evidence.oxygen
         kept = {name: ("time", values[start : end + 1]) for name, values in columns.items() if name != "time"}
         time = np.arange(len(kept["flow"][1])) / SAMPLES_PER_DAY
-        return replace(case, influent=xr.Dataset(kept, {"time": time}, case.influent.attrs))
+        plant = count_from(case.plant, start / SAMPLES_PER_DAY)
+        return replace(case, plant=plant, influent=xr.Dataset(kept, {"time": time}, case.influent.attrs))
 
     def counterparts(self, simulation: Simulation) -> Replayed:
         if (series := simulation.series) is None:
