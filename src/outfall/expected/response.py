@@ -26,6 +26,7 @@ RESPONSE_SPREAD = {
     "effluent_cod": (0.3, 0.1),
     "effluent_bod5": (0.3, 0.25),
     "effluent_tss": (0.3, 0.25),
+    "effluent_tp": (0.3, 0.15),  # assumed
     "aeration_energy": (0.2, 0.07),
     "mlss_mean": (0.1, 0.03),
     "sludge_disposal": (0.2, 0.04),

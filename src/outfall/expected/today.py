@@ -29,6 +29,7 @@ FLEET = {
     "effluent_tss": (0.58, 0.58),
     "effluent_nox": (0.52, 0.85),
     "energy": (1.0, 0.45),
+    "effluent_tp": (1.0, 0.5),  # assumed, for a plant that removes phosphorus as it is described
     "mlss_mean": (1.0, 0.3),  # assumed
     "sludge_disposal": (1.15, 0.4),  # assumed
 }
