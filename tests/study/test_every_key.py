@@ -33,6 +33,11 @@ PLANTS = [
     ("evaluate_days: [0, 3], template: bsm1", SEWAGE, MAIN),
     (f"evaluate_days: [0, 3], {WORKS}", SEWAGE, MAIN),
     ("evaluate_days: [0, 3], metal_dose: 3000", SEWAGE, OF_METAL),
+    (
+        "evaluate_days: [0, 3], aerator: turbine, unaerated_minutes: 30",
+        SEWAGE,
+        ["standard_efficiency", "aerated_minutes"],
+    ),
     ("template: side-stream-sbr, size: auto", REJECT_WATER, SIDE),
     ("template: side-stream-two-stage, side_stream: {feed_hours: 12}", REJECT_WATER, SIDE),
     (f"template: side-stream-nitritation-denitritation, side_stream: {{volume: 250, {EXTRAS}}}", REJECT_WATER, SIDE),
@@ -42,6 +47,7 @@ PLANTS = [
 SEEDS = {
     **{"kla": (0, 0, 200, 100, 50), "do_offsets": (0, 0, 0.5, 0, 0), "kla_unaerated": 10, "bypass_above": 20_000},
     **{"metal_dose": 2000, "metal_tank": 3},
+    **{"kla_min": 100, "least_air": 400_000, "unaerated_minutes": 30},
     **{"wastage": 300, "sludge_age": 12, "mlss": 3000, "primary_volume": 900, "side_stream.volume": 200},
 }
 
@@ -57,7 +63,7 @@ def other_values(key, plant):
         return [not now]
     if key == "aerated":
         return [[now[0], not now[1], *now[2:]]]
-    now = SEEDS.get(key, 1.0) if now is None else now
+    now = SEEDS.get(key, 1.0) if now is None or (key in SEEDS and not now) else now
     if isinstance(now, tuple):  # unevenly, as only the ratios may count
         slope = np.linspace(1.1, 1.3, np.size(now)).reshape(np.shape(now))
         return [(np.array(now) * slope).tolist(), (np.array(now) + 0.01).tolist()]

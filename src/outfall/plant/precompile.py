@@ -42,7 +42,9 @@ def _graphs_with_every_unit(model: str, sewage: dict[str, float], side_stream: b
     reactor = {"reactor": "sbr", "loading": 1, "ph": 7, "sludge_age": 10, "do_setpoint": 1, "anoxic_stage": 1}
     reactor |= {"parameters": dict.fromkeys(BEIER.parameters, 1.0), **dict.fromkeys(CURVES, ((0, 0),))}
     last = {"mlss": 3000, "settler_solutes": "through", "side_stream": reactor if side_stream else None}
-    for variant in ({"wastage": 1, "metal_dose": 1}, {"sludge_age": 10, "tp_target": 1}, last):
+    loops = {"ammonium_control": {}, "nitrate_control": {}, "carbon_control": {"tank": 3}}
+    switched = {"sludge_age": 10, "ammonium_switch": {}}
+    for variant in ({"wastage": 1, "metal_dose": 1} | loops, {"sludge_age": 10, "tp_target": 1}, switched, last):
         yield (graph := in_series(Plant.model_validate(common | variant), sewage))
         if graph.subplant:
             yield graph.subplant[1].layout(sewage)
