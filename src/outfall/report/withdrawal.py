@@ -7,7 +7,7 @@ from outfall.report import companions
 from outfall.report.page import remove_report, write_report
 from outfall.store.folder import ResultsFolder
 from outfall.store.lock import write_lock
-from outfall.store.reading import find_run, open_results
+from outfall.store.reading import find_run, name_run, open_results
 
 
 def withdraw_run(folder: str | os.PathLike[str], run: str | int, *, undo: bool = False) -> str:
@@ -18,7 +18,7 @@ def withdraw_run(folder: str | os.PathLike[str], run: str | int, *, undo: bool =
     results = ResultsFolder(folder)
     storage, run_id = results.storage, str(run).removesuffix(".zarr")
     if run_id not in results.withdrawn():
-        run_id = find_run(folder, run).rpartition("/")[2].removesuffix(".zarr")
+        run_id = name_run(find_run(folder, run))
     with write_lock(storage):
         if undo:
             results.restore(run_id)
