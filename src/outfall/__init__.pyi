@@ -1,4 +1,5 @@
 from .base.errors import OutfallError as OutfallError
+from .one_plant import simulate as simulate
 from .recommend import recommend_settings as recommend_settings
 from .report import write_report as write_report
 from .report.withdrawal import withdraw_run as withdraw_run

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from outfall.engine.series import Arrays
-from outfall.scores.daily import Days, average_days, drop_earlier, relative, split_by_prices
 from outfall.scores.billing import UNDATED_START
+from outfall.scores.daily import Days, average_days, drop_earlier, relative, split_by_prices
 from outfall.scores.meter import Meter, count_carbon, price_meter
 from outfall.scores.settings import ScoreSettings
 

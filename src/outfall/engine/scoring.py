@@ -21,6 +21,8 @@ from outfall.scores.greenhouse import Reference, greenhouse_account, greenhouse_
 from outfall.scores.settings import ScoreSettings
 from outfall.scores.site_energy import site_energy
 
+_PRICED = ("energy", "electricity_", "cost", "co2e")  # how the names of the priced series start
+
 
 @dataclass(frozen=True)
 class Scores:
@@ -55,6 +57,12 @@ def score(summary: Summary, settings: ScoreSettings, reference: Reference | None
         summary.days | rates,
         priced,
     )
+
+
+def list_days(summary: Summary, scores: Scores) -> Days:
+    """A case's stored series by day."""
+    priced = {name: each for name, each in scores.priced.items() if name.startswith(_PRICED)}
+    return summary.daily | priced | {"sludge_disposal": scores.days["sludge_disposal"]}
 
 
 def score_simulation(case: Case, series: xr.Dataset, settings: ScoreSettings | None = None) -> dict[str, Any]:

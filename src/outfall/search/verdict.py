@@ -8,6 +8,7 @@ import numpy as np
 
 from outfall.catalogue.quantities import POLLUTANTS
 from outfall.recommend.caveats import HELD_PCT
+from outfall.recommend.words import breach_words
 from outfall.store.run_view import MEDIAN, RunView
 
 
@@ -48,7 +49,7 @@ def judge_case(cases: RunView, plant: int, scenario: int) -> Verdict:
         cases["permit_met"][at],
         probability,
         margin,
-        binding,
+        breach_words(binding),
         bottleneck,
         cases["clarifier_load"][at],
     )

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import json
+import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 from typing import Any
 
+import numpy as np
 import yaml
 
 from outfall.base.errors import OutfallError
 from outfall.base.files import public_address, read_bytes
 from outfall.base.text import decode
-from outfall.study.faults import Fault, Keys, dotted
+from outfall.study.faults import Fault, Invalid, Keys, dotted
 
 # 10,000 plants written out in full take about 4 MB and 500,000 values, 6 levels deep.
 MAX_BYTES = 16 * 1024**2
@@ -56,6 +60,9 @@ class Document:
                 break
             node, line = node[key], lines[key]
         return line
+
+    def place(self, keys: Keys) -> str:
+        return f"{self.name}, line {self.line(keys)}"
 
     def describe(self, faults: Iterable[Fault]) -> str:
         located = sorted({(self.line(fault.keys), dotted(fault.keys), fault.message) for fault in faults})
@@ -153,6 +160,33 @@ class Document:
         else:
             mend = "Check the indentation and the space after each colon, and put text that holds `: ` in quotes."
         return OutfallError(f"{self.name}, line {mark.line + 1}: this is not valid YAML ({problem}). {mend}")
+
+
+class PlantInPython(Document):
+    """A study of one plant that has no file, and so no lines."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        try:
+            super().__init__(json.dumps(data, default=_as_written, ensure_ascii=False), "the plant")
+        except (TypeError, ValueError) as error:
+            raise OutfallError(f"The plant's keys are not such as a study holds: {error}.") from None
+
+    def place(self, keys: Keys) -> str:
+        return self.name
+
+    def describe(self, faults: Iterable[Fault]) -> str:
+        own = (fault._replace(keys=fault.keys[2:]) if fault.keys[:1] == ("plants",) else fault for fault in faults)
+        return str(Invalid(*own))
+
+
+def _as_written(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, os.PathLike | date):
+        return str(value)
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise TypeError(f"a {type(value).__name__} is no number, text, list or mapping; save a table as a file")
 
 
 def _line(event: Any) -> int:

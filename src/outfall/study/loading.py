@@ -3,7 +3,7 @@
 import math
 import os
 import posixpath
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, product
 from typing import Any
@@ -12,7 +12,7 @@ from outfall.base.errors import OutfallError
 from outfall.base.files import is_url, public_address, resolve
 from outfall.study import planning, prices, scoring, search, side_stream
 from outfall.study.calibration import AUTO, folder_of_fits, uncertainty_of
-from outfall.study.document import Document
+from outfall.study.document import Document, PlantInPython
 from outfall.study.faults import Fault, Faults, Invalid, invalid, mapping, shown, validated
 from outfall.study.keys import MEASURES, REACTOR, is_idle
 from outfall.study.model import Study
@@ -40,6 +40,18 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     document = Document.read(os.fspath(path) if os.path.exists(path) else location)
     try:
         return _study(document, location)
+    except Invalid as error:
+        raise OutfallError(document.describe(error.faults)) from None
+
+
+def study_of_one(plant: Mapping[str, Any], sections: Mapping[str, Any]) -> Study:
+    """For a plant that is given in Python. Paths are taken from the working folder."""
+    if not isinstance(plant, Mapping):
+        raise OutfallError("Give the plant as a mapping of its keys, such as {'influent': 'north.csv'}.")
+    document = PlantInPython({"plants": [{"id": "plant", **plant}], **sections})
+    try:
+        mapping(dict(sections), (*scoring.SECTIONS, *_FOR_EVERY_INFLUENT), _ELSEWHERE)
+        return _study(document, os.path.join(os.getcwd(), "plant"))
     except Invalid as error:
         raise OutfallError(document.describe(error.faults)) from None
 
@@ -156,7 +168,7 @@ def _plants(document: Document, defaults: Entry, folder: str, settings: int, not
         raise invalid("there are none. List each after `- id:`, or give the path of a table with one plant a row.")
     listed = isinstance(given, list)
     if listed:
-        entries = [(f"{document.name}, line {document.line(('plants', n))}", entry) for n, entry in enumerate(given)]
+        entries = [(document.place(("plants", n)), entry) for n, entry in enumerate(given)]
     else:
         entries = read_plants(given, folder, notes)
     if len(entries) * settings > MAX_CASES:
