@@ -9,3 +9,4 @@ values:
   internal_recycle: 0
   sludge_age: 22
   kla_ratios: [1, 1, 1, 1]
+  kla_min: 20  # it has mixers, so its air need not keep it mixed

@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from outfall.equipment.tank import MIXING_KLA
+from outfall.plant.chemistry import DOSING
 from outfall.plant.design import Plant
 from outfall.plant.layouts.sizing import Design, Load, size_plant
 from outfall.plant.measures import with_measures
 from outfall.plant.side_stream import SideStream
 from outfall.study.bundled import bundled
+from outfall.study.chemistry import adapt_parameters, name_parameter_set
 from outfall.study.control import build_controllers
 from outfall.study.faults import Fault, Faults, invalid, located, shown, suggestion, validated
 from outfall.study.keys import AERATING, MEASURES, WASTING, Role, is_idle, meaning
@@ -46,7 +48,7 @@ class Resolved:
         mean_flow = mean_flow or load.flow
         changes = drop_habits(template, given, auto) | given
         if auto and standard.get("main_line", True):  # a benchmark of another size is a real plant
-            changes = PlantValues({"oxygen_saturation": "depth"}) | changes
+            changes = PlantValues({"oxygen_saturation": "depth", "solids": "mineral"}) | changes
             standard = standard.without(["nitrate_control.flow_max"])
         tanks = next((len(changes[key]) for key in AERATING if key in changes), None)
         if auto and tanks not in (None, len(standard["volumes"])):
@@ -114,8 +116,9 @@ def drop_habits(template: str, given: PlantValues, auto: bool) -> PlantValues:
 def _overlay(values: PlantValues, changes: PlantValues, mean_flow: float) -> PlantValues:
     changes |= {key: absolute_flows(value, mean_flow) for key, value in changes.items()}
     result = values | changes
-    if any(changes.get(key) is not None for key in WASTING):
-        result |= {key: changes.get(key) for key in WASTING}
+    for rivals in (WASTING, DOSING):
+        if any(changes.get(key) is not None for key in rivals):
+            result |= {key: changes.get(key) for key in rivals}
     if model := changes.named_model():
         keeps_set = "parameter_set" in changes or model == values.get("model", "asmg1")
         result = result.without(() if keeps_set else ["parameter_set"]) | {"model": model}
@@ -207,7 +210,7 @@ def _build_reactor(members: PlantValues) -> SideStream | None:
 def _list_parameters(values: PlantValues) -> dict[str, float]:
     """The whole parameter set that `values` names, with its own `parameters` in place."""
     model = values.get("model", "asmg1")
-    name = values.get("parameter_set") or model
+    name = name_parameter_set(values)
     known, own, faults = bundled("parameters", name), values.group("parameters"), Faults()
     if known["model"] != model:
         raise invalid(f"{shown(name)} is for the model {known['model']}, not {model}.", "parameter_set")
@@ -218,15 +221,21 @@ def _list_parameters(values: PlantValues) -> dict[str, float]:
             if rule := _find_broken_rule(symbol, value):
                 raise invalid(f"{value:g} cannot be used: it should be {rule}.")
     faults.raise_any()
-    return {**known["values"], **own}
+    return {**adapt_parameters(known, values), **own}
 
 
 def _find_broken_rule(parameter: str, value: float) -> str | None:
     if parameter == "pH":
         return None if 5 <= value <= 10 else "from 5 to 10"
-    if parameter in ("Y_H", "f_P", "i_XB", "i_XP") and value >= 1:
+    if parameter in ("Y_H", "Y_PAO", "f_P", "f_XI", "f_SI", "i_XB", "i_XP") and value >= 1:
         return "below 1"
-    return "above 0" if not value and parameter.startswith(("Y_", "K_", "eta_Y", "q5_")) else None
+    if parameter.startswith(("i_N_", "i_P_", "f_fix", "w_")) and value > 1:
+        return "at most 1"
+    return (
+        "above 0"
+        if not value and parameter.startswith(("Y_", "K_", "eta_Y", "q5_", "m_", "i_TSS_X", "i_TSS_BM", "i_N_XI"))
+        else None
+    )
 
 
 def read_value(plant: Plant, key: str) -> Any:

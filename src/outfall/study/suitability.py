@@ -37,6 +37,9 @@ def measure_load(influent: Influent) -> Load:
         dissolved_degradable=float(np.average(s["S_S"], weights=flow)),
         inert_solids=float(np.average(s["X_I"] + s["X_P"], weights=flow)),
         tkn=float(np.average(composites(s, influent.composition)["tkn"], weights=flow)),
+        minerals=float(np.average(s["X_ISS"], weights=flow)) * influent.composition.i_TSS_ISS if "X_ISS" in s else 0.0,
+        tss_per_cod=influent.composition.i_TSS_X,
+        tss_per_biomass=influent.composition.i_TSS_BM,
     )
 
 

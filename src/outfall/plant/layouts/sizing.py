@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from scipy.optimize import brentq
 
-from outfall.biology.model import TSS_PER_COD
+from outfall.biology.minerals import ORGANIC_SOLIDS
 from outfall.equipment.flux import Settling
 from outfall.equipment.oxygen import RATED_DO
 from outfall.equipment.primary import otterpohl_freund
@@ -68,7 +68,7 @@ class Load:
     """What a plant is designed for: mean flow (m3/d), flow-weighted means (g/m3), and the hard days.
 
     The wet flow is exceeded on 1 % of days, and the water is colder than `cold` [degC] on 5 %.
-    `growth` is this load over the present one.
+    `growth` is this load over the present one. `minerals` are g TSS/m3, and the two last are g TSS/g COD.
     """
 
     flow: float
@@ -80,11 +80,14 @@ class Load:
     inert_solids: float
     tkn: float
     growth: float = 1.0
+    minerals: float = 0.0
+    tss_per_cod: float = ORGANIC_SOLIDS["i_TSS_X"]
+    tss_per_biomass: float = ORGANIC_SOLIDS["i_TSS_BM"]
 
     @classmethod
     def usual(cls, flow: float) -> Load:
         """Sewage of the usual kind, to check a plant's values before its influent is read."""
-        return cls(flow, flow, 15.0, 15.0, 465.0, 105.0, 87.0, 55.0)
+        return cls(flow, flow, 15.0, 15.0, 465.0, 200.0, 105.0, 55.0, minerals=100.0)
 
 
 def nitrifying_sludge_age(temperature: float) -> float:
@@ -123,8 +126,11 @@ class _Biology:
         settleable = self.load.degradable - self.load.dissolved_degradable
         return self.load.degradable - self.primary_removal * settleable + self.carbon
 
+    def _decayed(self, age: float) -> float:
+        return _DECAY * _DECAY_THETA ** (self.load.temperature - 15) * self.reacting * age
+
     def _biomass(self, age: float) -> float:
-        decayed = _DECAY * _DECAY_THETA ** (self.load.temperature - 15) * self.reacting * age
+        decayed = self._decayed(age)
         return _YIELD * self._substrate * (1 + _RESIDUE * decayed) / (1 + decayed)
 
     def _nitrified(self, age: float) -> float:
@@ -132,8 +138,11 @@ class _Biology:
 
     def sludge(self, age: float) -> float:
         """Solids formed, g/m3."""
-        inert = (1 - self.primary_removal) * self.load.inert_solids
-        return TSS_PER_COD * (inert + self._biomass(age) + 0.7 * _NITRIFIER_YIELD * self._nitrified(age))
+        load = self.load
+        passed = (1 - self.primary_removal) * (load.tss_per_cod * load.inert_solids + load.minerals)
+        grown = load.tss_per_cod * (self._biomass(age) + 0.7 * _NITRIFIER_YIELD * self._nitrified(age))
+        ash = (load.tss_per_biomass - load.tss_per_cod) * _YIELD * self._substrate / (1 + self._decayed(age))
+        return passed + grown + ash
 
     def oxygen(self, age: float) -> float:
         """Oxygen used, g/m3. Denitrification saves at most half of that for carbon."""
@@ -203,7 +212,7 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     size("kla", tuple(max(share * per_share, MIXING_KLA) if share else 0.0 for share in shape))
     size("kla_max", max(plant.kla_max, _PEAK_OVER_MEAN_AIR * per_share * max(shape)))
 
-    settleable = TSS_PER_COD * (load.degradable - load.dissolved_degradable + load.inert_solids)
+    settleable = load.tss_per_cod * (load.degradable - load.dissolved_degradable + load.inert_solids) + load.minerals
     primary_sludge = _settle(_PRIMARY_DAYS) * settleable / _PRIMARY_SLUDGE_TSS
     size("primary_sludge_share", min(primary_sludge, 0.05))
     feed = waste / plant.thickened_tss + (plant.primary_sludge_share * load.flow if plant.primary else 0.0)
