@@ -5,3 +5,4 @@ values:
   tss: {daily_max: 10}
   nh4: [{daily_max: 5, above_temperature: 12}, {daily_max: 8}]
   tn: {daily_max: 15}
+  tp: {daily_max: 0.5}

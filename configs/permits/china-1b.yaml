@@ -5,3 +5,4 @@ values:
   tss: {daily_max: 20}
   nh4: [{daily_max: 8, above_temperature: 12}, {daily_max: 15}]
   tn: {daily_max: 20}
+  tp: {daily_max: 1}

@@ -4,3 +4,4 @@ source: >-
   It has the lowest removal that is allowed for nitrogen.
 values:
   tn: {annual_mean: 15, removal_pct: 70, period: year, flow_weighted: false, min_samples: 12}
+  tp: {annual_mean: 2, removal_pct: 80, period: year, flow_weighted: false, min_samples: 12}

@@ -4,3 +4,4 @@ source: >-
   Nitrogen does not count below 5 degC. The exemption below 12 degC needs proof, and is not applied.
 values:
   tn: {annual_mean: 10, removal_pct: 80, period: year, flow_weighted: false, min_samples: 12, min_temperature: 5}
+  tp: {annual_mean: 0.7, removal_pct: 87.5, period: year, flow_weighted: false, min_samples: 12}

@@ -6,3 +6,4 @@ values:
   bod5: {daily_max: 20, allowed_failures: 1, period: last 5, ceiling: 40}
   nh4: {daily_max: 10, allowed_failures: 1, period: last 5, ceiling: 20, min_temperature: 12}
   tn: {daily_max: 18, allowed_failures: 1, period: last 5, ceiling: 36, min_temperature: 12, inorganic: true}
+  tp: {daily_max: 2, allowed_failures: 1, period: last 5, ceiling: 4}

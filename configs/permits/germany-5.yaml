@@ -6,3 +6,4 @@ values:
   bod5: {daily_max: 15, allowed_failures: 1, period: last 5, ceiling: 30}
   nh4: {daily_max: 10, allowed_failures: 1, period: last 5, ceiling: 20, min_temperature: 12}
   tn: {daily_max: 13, allowed_failures: 1, period: last 5, ceiling: 26, min_temperature: 12, inorganic: true}
+  tp: {daily_max: 1, allowed_failures: 1, period: last 5, ceiling: 2}

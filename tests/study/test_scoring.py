@@ -7,7 +7,7 @@ import pytest
 from outfall.base.errors import OutfallError
 from outfall.catalogue.quantities import POLLUTANTS
 
-EU = {"bod5", "cod", "tss", "tn"}
+EU = {"bod5", "cod", "tss", "tn", "tp"}
 
 
 def limited(permit):
@@ -20,8 +20,8 @@ def limited(permit):
         ("{nh4: 2}", EU | {"nh4"}),
         ("{}", EU),
         ("{nh4: 2, tn: null}", EU - {"tn"} | {"nh4"}),
-        ("eu-secondary", EU - {"tn"}),
-        ("{preset: eu-secondary, nox: 9}", EU - {"tn"} | {"nox"}),
+        ("eu-secondary", EU - {"tn", "tp"}),
+        ("{preset: eu-secondary, nox: 9}", EU - {"tn", "tp"} | {"nox"}),
         ("none", set()),
     ],
 )
@@ -41,7 +41,7 @@ def test_a_permit_adds_to_the_one_under_it(load, prepared, layer, own, expected)
 def test_a_registers_permit_replaces_or_inherits_the_studys(load):
     register = "id,load_pe,permit\na,500,eu-secondary\nb,500,\nc,500,none\n"
     study = load("permit: eu-2024-n10\ndefaults: {permit: {nh4: 2}}\nplants: register.csv", register=register)
-    assert [limited(site.settings.permit) for site in study.plants] == [EU - {"tn"}, EU | {"nh4"}, set()]
+    assert [limited(site.settings.permit) for site in study.plants] == [EU - {"tn", "tp"}, EU | {"nh4"}, set()]
 
 
 def test_an_own_limit_is_neither_excused_by_the_directive_nor_credited_to_it(one):

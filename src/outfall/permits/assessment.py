@@ -243,6 +243,8 @@ def _has_enough(
     least = LAST if clause.period is Period.LAST_5 else 1 if is_short else LEAST_SAMPLES
     sampled = ~np.isnan(selected.amounts.value) & selected.may_apply
     samples = np.cumsum(sampled)[within[1]] if clause.period is Period.LAST_5 else found.samples
+    if clause.min_samples and clause.is_yearly_mean:  # a sample that is exempt was taken all the same
+        samples = sum_periods(~np.isnan(selected.amounts.value), *within)
     asked = clause.min_samples or least
     enough = (found.samples > 0) & (samples >= np.maximum(np.floor(asked * covered), min(least, asked)))
     if clause.statistic is Statistic.ROLLING_MEAN:

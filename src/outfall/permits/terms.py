@@ -32,6 +32,7 @@ _MEANS = {
     Statistic.ANNUAL_MEAN: Period.YEAR_OR_WINDOW,
     Statistic.ROLLING_MEAN: Period.ROLLING_YEAR,
 }
+_HIGHEST, _HIGHEST_NUTRIENT = 10_000, 1000  # g/m3: a higher limit is in another unit
 _SCOPE = ("months", "min_temperature", "above_temperature", "max_temperature", "inorganic", "removal_pct")
 
 
@@ -195,6 +196,12 @@ class Permit(_Conditions):
         for clause in self.clauses:
             if clause.removal_pct and not POLLUTANTS[clause.pollutant].removable:
                 raise ValueError(f"a plant makes `{clause.pollutant}`, so it has no `removal_pct`; set that on `tn`")
+            highest = _HIGHEST_NUTRIENT if POLLUTANTS[clause.pollutant].counted_as in ("N", "P") else _HIGHEST
+            if not clause.is_load and (clause.limit or 0) > highest:
+                raise ValueError(
+                    f"`{clause.pollutant}` is limited to {clause.limit:g} g/m3, which no sewage reaches. "
+                    f"Give the unit, as in `{clause.limit:g} ug/L` or `{clause.limit:g} lb/d`"
+                )
             if clause.inorganic and clause.pollutant != "tn":
                 raise ValueError(f"`inorganic` is for `tn`, and not for `{clause.pollutant}`")
         return self
