@@ -112,7 +112,8 @@ class Network:
             )
             if "rate" in call.code.outputs or not read.isdisjoint(written):
                 needed.append(call)
-                read.update(slot.offset for slot in call.slots.values() if slot.kind == "signal")
+                signals = (slot for slot in call.slots.values() if slot.kind == "signal")
+                read.update(slot.offset + i for slot in signals for i in range(len(slot.fields)))
         return needed[::-1]
 
     def variables(self) -> list[StateVariable]:
