@@ -1,7 +1,7 @@
 """One plant's accepted readings to its cases: every scenario at every point of the sweep."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -19,6 +19,7 @@ from outfall.influent.lead_in import add_lead_in, prepend_lead_in
 from outfall.influent.monthly import spread_months
 from outfall.influent.provenance import Span, Value
 from outfall.influent.recipe import Influent, Scale
+from outfall.permits.terms import NO_PERMIT
 from outfall.plant.case import Case
 from outfall.plant.controllers import CONTROLLERS
 from outfall.plant.design import Plant
@@ -31,14 +32,16 @@ from outfall.study.bundled import bundled
 from outfall.study.changes import Timeline, remark_on_changes
 from outfall.study.chemistry import name_parameter_set
 from outfall.study.control import ENABLED, flatten_controllers
+from outfall.study.events import add_winters
 from outfall.study.faults import Invalid, invalid
-from outfall.study.keys import AERATING, MEASURES, REACTOR, is_idle, meaning
+from outfall.study.keys import AERATING, MEASURES, REACTOR, is_idle, meaning, strip_season
 from outfall.study.model import AS_IT_STANDS, Study
 from outfall.study.record import InfluentRecord
 from outfall.study.resolving import Resolved, drop_habits, read_value
 from outfall.study.site import Site
 from outfall.study.units import RelativeFlow
-from outfall.study.values import NONE, PlantValues
+from outfall.study.values import NONE
+from outfall.study.variation import Change
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,7 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
         basis, load, flow = _find_basis(site, influent, account.notes)
         start = influent.start.date() if influent.start else None
         timeline = Timeline.of(site.resolve(load, flow), site.scoring, site.changes, start)
-        resolved, plant = timeline.latest.resolved, timeline.vary(PlantValues(), {}, as_run=True)
+        resolved, plant = timeline.latest.resolved, _vary(timeline, Change(), {}, influent, as_run=True)
         account.notes += suitability.list_doubts(site, resolved, plant, influent)
         account.notes += remark_on_changes(site.changes, start, date.today())
     except Invalid as error:
@@ -117,7 +120,7 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
 
     def make_case(position: int) -> CaseSpec:
         scenario, point = divmod(position, len(points))
-        return case_of(study.scenarios[scenario], points[point], as_run=not study.varied)
+        return case_of(study.scenarios[scenario], points[point], as_run=not (study.varied or study.found))
 
     cases = Lazy(len(study.changes) * len(points), make_case)  # a sweep may have a million, of 10 kB each
     examples = [_find_applicable(cases, range(at, at + len(points))) for at in range(0, len(cases), len(points))]
@@ -202,17 +205,25 @@ def _case(
     values = change.values | point
     case = CaseSpec(site.id, name, point, None, base, site.evaluate_days, site.settings)
     try:
-        plant = timeline.vary(change.values, point, as_run=as_run)
+        plant = _vary(timeline, change, point, base, as_run=as_run)
         settings = timeline.price(change.scoring, as_run=as_run) if change.scoring or site.changes else site.settings
     except Invalid as error:
         return replace(case, fault=f"not applicable to this plant: {error}")
     influent = replace(
-        base,
+        change.event.disturb_influent(base) if change.event else base,
         composition=Composition.of(plant.parameters),
         scale=Scale(**values.group("influent_scale")),
         temperature_shift=values.get("temperature_shift", 0.0),
     )
     return replace(case, plant=plant, influent=influent, settings=settings)
+
+
+def _vary(timeline: Timeline, change: Change, point: dict[str, Any], influent: Influent, *, as_run: bool) -> Plant:
+    def vary(more: Mapping[str, Any]) -> Plant:
+        return timeline.vary(change.values, {**point, **more}, as_run=as_run)
+
+    plant = add_winters(vary({}), timeline.latest.resolved.values | change.values | point, vary, influent)
+    return change.event.disturb_plant(plant) if change.event else plant
 
 
 def _find_applicable(cases: Sequence[CaseSpec], positions: range) -> CaseSpec:
@@ -263,11 +274,16 @@ def _list_origins(site: Site, resolved: Resolved, plant: Plant) -> list[Value]:
         for key, value in values.items()
         if not is_idle(key, plant)
     ]
-    return [*origins, Value("permit", site.settings.permit.source, "given" if "permit" in site.scoring else "assumed")]
+    is_given = "permit" in site.scoring and site.settings.permit != NO_PERMIT
+    return [*origins, Value("permit", site.settings.permit.source, "given" if is_given else "assumed")]
 
 
 def _find_present(key: str, example: Any, resolved: Resolved, plant: Plant) -> Any:
     """The plant's own value of a swept key, in the terms of the swept `example`."""
+    if (all_year := strip_season(key)) != key:
+        if (own := resolved.values.get(key)) is None:
+            return _find_present(all_year, example, resolved, plant)
+        return round(100 * own / resolved.mean_flow, 6) if isinstance(example, RelativeFlow) else own
     if key.startswith("influent_scale."):
         return 1.0
     if key in ENABLED:

@@ -196,6 +196,9 @@ def identity(given: Any) -> tuple[str, str]:
 def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) -> Site:
     entry = Entry.of(given)
     whole = entry.over(defaults)
+    process = whole.own.get("template", Process())
+    template = process.template or DEFAULT_TEMPLATE
+    whole = replace(whole, scoring=scoring.with_permit(whole.scoring, template))
     parts, own = whole.sections(folder), whole.own
     options: InfluentOptions = parts["influent"]
     if not (parts["sources"] or options.flow or options.load_pe):
@@ -206,8 +209,6 @@ def site_of(given: Mapping[str, Any], defaults: Entry, folder: str, place: str) 
         whole = replace(whole, values=whole.values.without(["primary"]))
     if options.settled and whole.values.get("primary"):
         raise invalid("the influent is `settled`, so it would be settled twice. Remove one of the two.", "primary")
-    process = own.get("template", Process())
-    template = process.template or DEFAULT_TEMPLATE
     if not bundled("templates", template)["values"].get("main_line", True):
         if options.load_pe or options.settled:
             raise invalid("a side stream's influent is reject water: give its `flow`, `nh4` and `cod`.", "influent")

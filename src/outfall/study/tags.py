@@ -14,7 +14,7 @@ _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no folde
 _DIMENSIONS = ("run", "created", "variable", "units", "tank", "rule", "compound", "quantile", "draw", "output", "day")
 _GROUPS = (
     *("present", "latest", "expected", "measured", "daily", "monthly", "findings", "contracts", "filled", "inputs"),
-    *("trials", "uncertainty", "draws", "sensitivity", "calibration", "measurements", "readings"),
+    *("trials", "uncertainty", "draws", "sensitivity", "calibration", "compliance", "measurements", "readings"),
 )
 _PREFIXES = ("present_", "latest_", "measured_", "cost_", "co2e_", "influent_", "effluent_")
 
