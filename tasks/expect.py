@@ -11,6 +11,7 @@ from outfall.base.findings import Finding
 from outfall.catalogue import registry
 from outfall.engine.worker import describe_fault
 from outfall.expected.expectation import Anchor, Expectation, Modelled
+from outfall.measured.air_floor import AIR_AT_FLOOR
 from outfall.store.run_view import QUANTILES
 from outfall.study import Study
 from outfall.tasks.cases import CaseRow, Role
@@ -28,11 +29,12 @@ class Expected(NamedTuple):
 
 def anchor_plant(plan: Plan, present: Modelled) -> Anchor:
     """`present` is the plant's row of the role ANCHOR."""
-    return Anchor(present, plan.levels.fetch() if plan.levels else {}, plan.described, plan.on_sewage)
+    at_floor = float(np.nan_to_num(plan.measured[AIR_AT_FLOOR])) / 100
+    return Anchor(present, plan.levels.fetch() if plan.levels else {}, plan.described, plan.on_sewage, at_floor)
 
 
 class Expecter:
-    """Takes one plant's solved cases: its anchors, then its present settings, then its sweep."""
+    """Takes one plant's solved cases: its anchors, then as it ran, then its present settings, then its sweep."""
 
     def __init__(self, plan: Plan, study: Study) -> None:
         self._plan, self._study = plan, study
@@ -47,11 +49,11 @@ class Expecter:
             self._anchors[row.key] = anchor_plant(self._plan, case)
         if row.anchor not in self._anchors:
             return None
-        if row.role is Role.PRESENT:
+        if row.role in (Role.AS_RUN, Role.PRESENT):
             self._unswept[row.scenario] = case
         try:
             expectation = self._anchors[row.anchor].expect(case, self._unswept.get(row.scenario))
-            if row.role is Role.PRESENT or not self._study.sweep:
+            if row.role in (Role.AS_RUN, Role.PRESENT) or not self._study.sweep:
                 self._baselines[row.scenario] = expectation
             bands = expectation.bands(self._baselines.get(self._study.baseline(row.plant_id, row.scenario)))
         except Exception as error:  # noqa: BLE001  (not even a fault of ours may cost the fleet its night)

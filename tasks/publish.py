@@ -7,23 +7,23 @@ from dataclasses import replace
 import xarray as xr
 
 from outfall.base.findings import Finding
-from outfall.engine.evaluation import read_kept
-from outfall.engine.summary import Summary
 from outfall.engine.worker import describe_fault
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.recommend import memory
 from outfall.report import write_report
 from outfall.report.page import remove_report
 from outfall.runtime.progress import report_progress
-from outfall.store.cache import CaseCache
 from outfall.store.folder import Writer
 from outfall.store.series import CaseSeries, write_series
 from outfall.study import Study
 from outfall.tasks import tables
 from outfall.tasks.cases import CaseRow, Role, group_by_plant
 from outfall.tasks.prepare import Plan
-from outfall.tasks.score import Results
+from outfall.tasks.readings import tabulate_readings
+from outfall.tasks.score import Results, Scorer
 from outfall.tasks.stage import Staged, stage, warning
+
+_PRICED = ("energy", "electricity_", "cost", "co2e")  # how the names of the priced series start
 
 
 @stage("publish")
@@ -41,7 +41,7 @@ def publish_run(
     """
     if not results.scores[Role.SWEPT].sizes["case"]:
         return None
-    studies = {Role.SWEPT: study, Role.PRESENT: replace(study, sweep={})}
+    unswept, scorer = replace(study, sweep={}), Scorer(results.cases, writer.cache)
     series = [("daily", Role.SWEPT, 1)] + [("15min", Role.SWEPT, SAMPLES_PER_DAY)] * (study.operation.series != "daily")
     root = tables.results(study, results.cases.of(Role.SWEPT), results.scores[Role.SWEPT])
     provenance = tables.provenance(study, plans, findings)
@@ -53,17 +53,23 @@ def publish_run(
         "filled": tables.filled(plans),
         "inputs": tables.inputs({plan.plant.id: plan.values for plan in plans}),
     }
-    if (present := results.scores[Role.PRESENT]).sizes["case"]:
-        groups["present"] = tables.results(studies[Role.PRESENT], results.cases.of(Role.PRESENT), present)
-        series.append(("present_daily", Role.PRESENT, 1))
-    for name, addition in (item for each in additions for item in each.items()):
+    for name, role in (("present", Role.PRESENT), ("as_run", Role.AS_RUN)):
+        if results.scores[role].sizes["case"]:
+            groups[name] = tables.results(unswept, results.cases.of(role), results.scores[role])
+    for name, addition in (item for each in (*additions, tabulate_readings(study, plans)) for item in each.items()):
         if name in groups:
             groups[name] = groups[name].assign(addition)
-        elif name != "present":
+        elif name not in ("present", "as_run"):
             groups[name] = addition
+    if "present" in groups or "as_run" in groups:
+        series.append(("present_daily", Role.AS_RUN if "as_run" in groups else Role.PRESENT, 1))
+    groups = _name_as_run(groups)
 
     tags = tables.tags(study)
-    groups = {name: each.assign_coords(tags) if "plant" in each.dims else each for name, each in groups.items()}
+    for name, group in groups.items():
+        taken = {*group.variables, *group.dims, *groups}
+        own = {tag: each for tag, each in tags.items() if tag not in taken and "plant" in group.dims}
+        groups[name] = group.assign_coords(own)
 
     with writer.new_run() as run:
         run.write(groups.pop(""))
@@ -71,16 +77,31 @@ def publish_run(
             run.write(group, name)
         for name, role, per_day in series:
             rows = results.cases.of(role)
+            grid = tables.case_coordinates(study if role is Role.SWEPT else unswept)
             write_series(
                 run,
                 name,
-                grid=tables.case_coordinates(studies[role]).assign_coords(tank=results.scores[role]["tank"]),
+                grid=grid.assign_coords(tank=results.scores[role]["tank"]).assign_coords(tags),
                 per_day=per_day,
                 spans=[_span(own) for own in group_by_plant(rows).values()],
                 starts=[plan.start for plan in plans],
-                fetch=functools.partial(_read_series, writer.cache, rows, per_day > 1),
+                fetch=functools.partial(_read_series, scorer, rows, per_day > 1),
+                currency=study.currency,
             )
     return run.url
+
+
+def _name_as_run(groups: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    """In a store `present` is how the plants ran, and adds up to their months. What advice starts from is `latest`."""
+    if "as_run" not in groups:
+        return {name: each for name, each in groups.items() if name != "as_run_expected"}
+    if latest := groups.get("present"):  # an ensemble is of the latest setting, so it holds where nothing has changed
+        is_same = latest["case_key"] == groups["as_run"]["case_key"]
+        drawn = {name: each.where(is_same) for name, each in latest.items() if name not in groups["as_run"]}
+        groups = groups | {"as_run": groups["as_run"].assign(drawn)}
+    names = {"present": "latest", "as_run": "present"}
+    names |= {f"{own}_expected": f"{stored}_expected" for own, stored in names.items()}
+    return {names.get(name, name): each for name, each in groups.items()}
 
 
 def _span(rows: Sequence[CaseRow]) -> tuple[float, float] | None:
@@ -89,12 +110,16 @@ def _span(rows: Sequence[CaseRow]) -> tuple[float, float] | None:
 
 
 def _read_series(
-    cache: CaseCache, rows: Sequence[CaseRow], fine: bool, indices: Sequence[int]
+    scorer: Scorer, rows: Sequence[CaseRow], fine: bool, indices: Sequence[int]
 ) -> Iterator[CaseSeries | None]:
-    kept = read_kept(cache, [rows[index].key for index in indices if rows[index].status.ok])
+    opened = scorer.open([rows[index] for index in indices if rows[index].status.ok])
     for index in indices:
-        summary = Summary.from_bytes(next(kept)) if rows[index].status.ok else None
-        yield None if summary is None else summary.fine if fine else summary.daily
+        if not rows[index].status.ok:
+            yield None
+            continue
+        summary, scores = next(opened)
+        priced = {name: each for name, each in scores.priced.items() if name.startswith(_PRICED)}
+        yield summary.fine if fine else summary.daily | priced | {"sludge_disposal": scores.days["sludge_disposal"]}
     report_progress("publish", indices[-1] + 1, len(rows))
 
 

@@ -23,6 +23,7 @@ from outfall.tasks.expect import Expected, Expecter, list_for_contract, stack_ex
 from outfall.tasks.prepare import Plan
 from outfall.tasks.stage import Staged, stage, warning
 
+_STORED = (Role.AS_RUN, Role.PRESENT, Role.SWEPT)
 _CASES_TOGETHER = 2000  # a case's scores take 30 kB on their own, and 3 kB once stacked
 
 
@@ -50,11 +51,15 @@ class Scorer:
         return (scores for scores, _ in self.read(rows))
 
     def read(self, rows: Sequence[CaseRow]) -> Iterator[tuple[Scores, Modelled]]:
+        for row, (summary, scores) in zip(rows, self.open(rows), strict=True):
+            assert row.settings is not None
+            yield scores, Modelled(scores.values, summary.distributions, row.settings, scores.days)
+
+    def open(self, rows: Sequence[CaseRow]) -> Iterator[tuple[Summary, Scores]]:
         for row, kept in zip(rows, read_kept(self._cache, [row.key for row in rows]), strict=True):
             assert row.settings is not None
             summary = Summary.from_bytes(kept)
-            scores = score(summary, row.settings, self._references.get(row.reference, Reference()))
-            yield scores, Modelled(scores.values, summary.distributions, row.settings)
+            yield summary, score(summary, row.settings, self._references.get(row.reference, Reference()))
 
 
 class _Stack:
@@ -68,7 +73,7 @@ class _Stack:
     def add(self, index: int, scores: Scores, expected: Expected | None) -> None:
         if len(self._waiting) == _CASES_TOGETHER:
             self._pack()
-        self._waiting[index] = scores
+        self._waiting[index] = replace(scores, days={}, priced={})
         if expected:
             self.expected[index] = expected
 
@@ -87,11 +92,11 @@ class _Stack:
 def score_cases(study: Study, plans: Sequence[Plan], cases: CaseTable, cache: CaseCache) -> Staged[Results]:
     """Plant by plant, so that only one plant's draws are in memory."""
     queues: dict[str, list[tuple[int, CaseRow]]] = {plan.plant.id: [] for plan in plans}
-    for role in (Role.ANCHOR, Role.PRESENT, Role.SWEPT):
+    for role in (Role.ANCHOR, *_STORED):
         for index, row in enumerate(cases.of(role)):
             queues[row.plant_id] += [(index, row)] * row.status.ok
     solved = [row for queue in queues.values() for _, row in queue]
-    opened, stacks = Scorer(cases, cache).read(solved), {Role.SWEPT: _Stack(), Role.PRESENT: _Stack()}
+    opened, stacks = Scorer(cases, cache).read(solved), {role: _Stack() for role in _STORED}
     own_anchors = {plant: rows[0].key for plant, rows in group_by_plant(cases.of(Role.ANCHOR)).items()}
     met_today, found = {}, []
     for done, plan in enumerate(plans, 1):

@@ -20,7 +20,7 @@ from outfall.data_contracts.runner import load_contract
 from outfall.influent.provenance import Value
 from outfall.scores.mitigation import ranked
 from outfall.study import Study
-from outfall.study.keys import meaning
+from outfall.study.keys import Role, meaning
 from outfall.study.side_stream import baselines
 from outfall.study.tags import tabulate_tags
 from outfall.tasks.cases import CaseRow
@@ -85,6 +85,8 @@ def provenance(study: Study, plans: Sequence[Plan], found: Iterable[Finding]) ->
         "influent_generated": np.array([plan.influent_generated for plan in plans], float),
         "record_start": _text(plan.start.isoformat() if plan.start else "" for plan in plans),
         "assumed_pct": np.array([100 * plan.assumed_share for plan in plans]),
+        "present_setting": _text(_word_setting(plan.values) for plan in plans),
+        "sized_for": _text(basis.to_text() if (basis := plan.basis or plan.plant.site.basis) else "" for plan in plans),
         "warning_count": np.array([warnings[plan.plant.id] for plan in plans]),
     }
     dataset = registry.annotate(xr.Dataset({name: ("plant", values) for name, values in by_plant.items()}))
@@ -103,6 +105,12 @@ def provenance(study: Study, plans: Sequence[Plan], found: Iterable[Finding]) ->
         versions=list_versions(),
         **({"draws": study.uncertainty.draws} if study.uncertainty else {}),
     )
+
+
+def _word_setting(values: Sequence[Value]) -> str:
+    """The numbers that an operator sets, and that matter most."""
+    main = (each for each in values if meaning(each.key).main and meaning(each.key).role is Role.OPERATING)
+    return ", ".join(f"{each.key} {each.value:.6g}" for each in main if isinstance(each.value, int | float))
 
 
 def study_attributes(study: Study) -> dict[str, str]:
