@@ -81,14 +81,15 @@ def test_units_travel_with_parquet_workbooks_and_long_tables(folder, tmp_path):
     described = read_excel(export_results(folder, tmp_path / "a.xlsx"), "variables", index_col="variable")
     assert described.loc["cost", "units"] == "EUR/d"
     long = pd.read_csv(export_results(folder, tmp_path / "a.csv", variables=["cost", "co2e"], long=True))
-    assert list(long.columns) == ["plant", "scenario", "do_setpoint", "status", "variable", "value", "units"]
+    labels = ["run", "plant_name", "present_do_setpoint"]
+    assert list(long.columns) == ["plant", "scenario", "do_setpoint", *labels, "status", "variable", "value", "units"]
     assert long.groupby(["variable", "units"]).size().to_dict() == {("co2e", "kg/d"): 36, ("cost", "EUR/d"): 36}
 
 
 def test_filters_keep_plants_scenarios_and_variables(folder, tmp_path):
     chosen = {"plants": ["=1+1"], "scenarios": "-2+3", "variables": ["co*", "permit_met"]}
     table = pd.read_parquet(export_results(folder, tmp_path / "a.parquet", **chosen))
-    assert set(table.columns[3:]) == {"status", "cost", "co2e", "permit_met"}
+    assert set(table.columns[6:]) == {"status", "cost", "co2e", "permit_met"}
     assert table["cost"].tolist() == COST[1, 1].tolist()
     said = pd.read_parquet(export_results(folder, tmp_path / "b.parquet", group="findings", plants=["=1+1"]))
     assert said["message"].tolist() == ["=b"]
