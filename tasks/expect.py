@@ -24,13 +24,14 @@ class Expected(NamedTuple):
 
     names: tuple[str, ...]
     bands: np.ndarray
-    scalars: Mapping[str, float]
+    scalars: Mapping[str, float | str]
 
 
 def anchor_plant(plan: Plan, present: Modelled) -> Anchor:
     """`present` is the plant's row of the role ANCHOR."""
     at_floor = float(np.nan_to_num(plan.measured[AIR_AT_FLOOR])) / 100
-    return Anchor(present, plan.levels.fetch() if plan.levels else {}, plan.described, plan.on_sewage, at_floor)
+    levels, samples = plan.levels.fetch() if plan.levels else {}, plan.samples.fetch() if plan.samples else None
+    return Anchor(present, levels, plan.described, plan.on_sewage, air_at_floor=at_floor, samples=samples)
 
 
 class Expecter:
@@ -59,7 +60,11 @@ class Expecter:
         except Exception as error:  # noqa: BLE001  (not even a fault of ours may cost the fleet its night)
             self.findings.append(ask_for_anchor(row.plant_id, describe_fault(error)))
             return None
-        scalars = {"permit_probability": expectation.permit_probability, **expectation.for_totals}
+        scalars: dict[str, float | str] = {
+            "permit_probability": expectation.permit_probability,
+            **expectation.for_totals,
+        }
+        scalars["permit_binding"] = expectation.permit_binding
         return Expected(tuple(bands), np.array([*bands.values()]), scalars)
 
 
@@ -73,7 +78,10 @@ def stack_expected(cases: Mapping[int, Expected], currency: str) -> xr.Dataset:
     bands = np.array([each.bands for each in cases.values()])
     variables = {name: (("case", "quantile"), bands[:, n]) for n, name in enumerate(names)}
     scalars = {
-        name: ("case", np.array([each.scalars[name] for each in cases.values()], float))
+        name: (
+            "case",
+            np.array([each.scalars[name] for each in cases.values()], object if name == "permit_binding" else float),
+        )
         for name in next((each.scalars for each in cases.values()), ("permit_probability",))
     }
     dataset = xr.Dataset(variables | scalars, {"case": np.array([*cases], int)})

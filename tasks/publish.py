@@ -7,6 +7,7 @@ from dataclasses import replace
 import xarray as xr
 
 from outfall.base.findings import Finding
+from outfall.engine.scoring import list_days
 from outfall.engine.worker import describe_fault
 from outfall.plant.case import SAMPLES_PER_DAY
 from outfall.recommend import memory
@@ -22,8 +23,6 @@ from outfall.tasks.prepare import Plan
 from outfall.tasks.readings import tabulate_readings
 from outfall.tasks.score import Results, Scorer
 from outfall.tasks.stage import Staged, stage, warning
-
-_PRICED = ("energy", "electricity_", "cost", "co2e")  # how the names of the priced series start
 
 
 @stage("publish")
@@ -118,8 +117,7 @@ def _read_series(
             yield None
             continue
         summary, scores = next(opened)
-        priced = {name: each for name, each in scores.priced.items() if name.startswith(_PRICED)}
-        yield summary.fine if fine else summary.daily | priced | {"sludge_disposal": scores.days["sludge_disposal"]}
+        yield summary.fine if fine else list_days(summary, scores)
     report_progress("publish", indices[-1] + 1, len(rows))
 
 
