@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from outfall.catalogue import registry
+from outfall.recommend.binding import OVERLOAD
 from outfall.scores.billing import UNDATED_START
 from outfall.search.recovery import count_recovery
 from outfall.search.verdict import Verdict, judge_case
@@ -92,7 +93,8 @@ def _measure(
 
 
 def _find_safest(found: Mapping[str, np.ndarray]) -> np.ndarray:
-    """The largest margin, to a whole per cent. Among equals, the lowest peaks of ammonium and solids together."""
+    """A month that overloads no clarifier, then the largest margin to a whole per cent, then the lowest peaks."""
     peaks = found["outage_effluent_nh4_max"] + found["outage_effluent_tss_max"]
-    first = np.lexsort((peaks, -np.nan_to_num(found["outage_margin"]).round(), np.isnan(peaks)))[..., 0]
+    is_overloaded, margin = found["outage_clarifier_load"] > OVERLOAD, np.nan_to_num(found["outage_margin"]).round()
+    first = np.lexsort((peaks, -margin, is_overloaded, np.isnan(peaks)))[..., 0]
     return np.where(np.isnan(peaks).all(axis=-1), math.nan, MONTHS[first])

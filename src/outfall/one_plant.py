@@ -39,7 +39,8 @@ def simulate(plant: Mapping[str, Any], **sections: Any) -> xr.DataTree:
     if site.fault:
         raise OutfallError(site.fault)
     record = read_influent(site)
-    (verdict,) = check_influent([(site, record)])
+    with warnings.catch_warnings():  # Great Expectations, on import, would send every later warning to a silent log
+        (verdict,) = check_influent([(site, record)])
     _heed(verdict.findings)
     prepared = prepare(study, site, record, verdict.table)
     job = Job(prepared.today, fine=True)

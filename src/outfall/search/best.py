@@ -9,6 +9,7 @@ from outfall.recommend.guards import Guard, Guards, step_ends
 from outfall.recommend.options import Options
 from outfall.search.optimiser import Optimiser, Point, Range
 from outfall.store.run_view import MEDIAN, UNKNOWN
+from outfall.study.keys import WINTER
 
 Values = dict[str, float]  # of the searched keys that a plant has
 _ROOM_FOR_NONE = 0.8  # a range that goes on to 0 is searched down to this share of the step's end, which stands for 0
@@ -53,7 +54,13 @@ def search_plant(
         return Found(tries=tries)
 
     best = finalists[first]
-    options = yield [dict(list(best.items())[: number + 1]) for number in range(len(best))]
+    # A winter value that is not given would move with the year's.
+    held = {
+        key: value
+        for key, value in today.setting(today.present).items()
+        if key in best and key.startswith(WINTER) and value
+    }
+    options = yield [held | dict(list(best.items())[: number + 1]) for number in range(len(best))]
     savings = {name: options.savings[name][: len(best), MEDIAN] for name in ("cost", "co2e")}
     parts = {name: dict(zip(best, np.diff(each, prepend=0).tolist(), strict=True)) for name, each in savings.items()}
     return Found(best, parts, tries + len(best) - 1)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outfall.catalogue.quantities import POLLUTANTS
+from outfall.recommend.binding import OVERLOAD
 from outfall.recommend.caveats import HELD_PCT
 from outfall.recommend.words import breach_words
 from outfall.store.run_view import MEDIAN, RunView
@@ -39,9 +40,9 @@ def judge_case(cases: RunView, plant: int, scenario: int) -> Verdict:
     if not cases.solved[at]:
         return Verdict(cases["status"][at], math.nan, math.nan, math.nan, "", "", math.nan)
     probability, margin, binding = math.nan, cases["permit_margin"][at], cases["permit_binding"][at]
-    if evidence and evidence.is_measured and (expected := cases.within("expected", "permit_binding")) is not None:
-        probability, margin = cases.expected("permit_probability")[at], cases.expected("permit_margin")[at][MEDIAN]
-        binding = expected[at]
+    if evidence and evidence.is_measured:
+        probability, binding = (cases.expected(f"permit_{name}")[at] for name in ("probability", "binding"))
+        margin = cases.expected("permit_margin")[at][MEDIAN]
     limited = _find_pollutant(cases, at, math.isfinite(probability))
     bottleneck = _find_bottleneck(cases, at, limited) if limited else ""
     return Verdict(
@@ -68,7 +69,7 @@ def _find_pollutant(cases: RunView, at: tuple[int, int, int], is_anchored: bool)
 
 def _find_bottleneck(cases: RunView, at: tuple[int, int, int], pollutant: str) -> Bottleneck:
     """A clarifier that washes solids out takes the nitrifiers with them, so it comes first."""
-    if pollutant in ("cod", "bod5", "tss") or cases["clarifier_load"][at] > 100:
+    if pollutant in ("cod", "bod5", "tss") or cases["clarifier_load"][at] > OVERLOAD:
         return Bottleneck.CLARIFIER
     if pollutant == "tp":
         return Bottleneck.PHOSPHORUS

@@ -26,4 +26,4 @@ variables:
     units: g/m3
     long_name: "Group outages: the model's highest daily <>, from the outage until recovery"
   recovery_days: {units: d, long_name: "Group outages: from its end until ammonium, total N and solids stay within a tenth of the usual; NaN if the record ends first"}
-  safest_month: {units: "1", long_name: "Group outages: the start_month with the largest margin, and among equals the lowest peaks"}
+  safest_month: {units: "1", long_name: "Group outages: the start_month that overloads no clarifier, with the largest margin, and among equals the lowest peaks"}
