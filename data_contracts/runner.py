@@ -227,7 +227,7 @@ def using_context(context: Any = None) -> Iterator[None]:
     """Great Expectations has one current context a process. That of a program which calls us is put back afterwards."""
     manager = great_expectations().data_context.data_context.context_factory.project_manager
     try:
-        theirs = manager.get_current_project()
+        theirs = manager._project
     except great_expectations().exceptions.DataContextRequiredError:
         theirs = None
     manager.set_project(context)

@@ -18,7 +18,7 @@ def test_a_run_leaves_a_project_that_great_expectations_opens(tmp_path):
     with using_context(theirs := object()):
         summary = run(study, tmp_path / "out")
         assert (
-            great_expectations().data_context.data_context.context_factory.project_manager.get_current_project()
+            great_expectations().data_context.data_context.context_factory.project_manager._project
             is theirs
         )
 
