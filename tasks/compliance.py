@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from outfall.catalogue import registry
+from outfall.permits.assessment import Standing
 from outfall.permits.month_end import list_month_ends
 from outfall.tasks.prepare import Plan
 from outfall.tasks.stage import Staged, stage
@@ -35,9 +36,10 @@ def _list_rows(plan: Plan) -> Iterator[tuple[Any, ...]]:
         return
     for end in sorted(list_month_ends(samples, plan.plant.site.settings.permit), key=lambda each: each.month):
         found, clause = end.outcome, end.outcome.clause
+        is_early = found.standing is Standing.MET and found.covered < 1
         yield (
             *(plan.plant.id, end.month, clause.pollutant, str(clause.statistic), clause.describe()),
-            *(found.period, str(found.standing), clause.unit),
+            *(found.period, str(found.standing) + " so far" * is_early, clause.unit),
             *((found.value, clause.limit) if clause.limit else (found.removal, clause.removal_pct)),
             *(found.removal, found.margin, found.samples, found.failures if clause.statistic.is_daily else math.nan),
             *(end.failures_left, end.chance, end.rest_mean),

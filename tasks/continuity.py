@@ -119,7 +119,8 @@ def _uphold(plant: str, was: Extent, at: int, root: xr.Dataset, measured: xr.Dat
     root["permit_today"].values[at] = str(PermitToday.UNCLEARED)
     if was.samples:  # as for any breach in the samples, no setting is advised
         measured["permit_met"].values[at], measured["permit_unproven"].values[at] = 0.0, 1.0
-        measured["permit_breaches"].values[at] = was.breach
+        measured["permit_breaches"].values[at] = measured["permit_binding"].values[at] = was.breach
+        measured["permit_period"].values[at], measured["permit_margin"].values[at] = "", math.nan
     message = (
         f"Its breach stands until its record is whole again: {breach.describe(breach.from_stored(was.breach))}. "
         "If the record is right as it is, say so in the study, with its `window_days` or the unit of its flow."

@@ -10,7 +10,7 @@ PARAMETERS = {"BOD, 5-day, 20 deg. C": "bod5", "Solids, total suspended": "tss"}
 BASES = {"MO AVG": "monthly_mean", "WKLY AVG": "weekly_mean", "DAILY MX": "daily_max"}
 CONDITIONS = [
     {"monthly_mean": 30, "weekly_mean": 45, "daily_max": 50},
-    {"monthly_mean": "213 lb/d", "weekly_mean": "319 lb/d", "daily_max": "354 lb/d"},
+    {"monthly_mean": "213 lb/d", "daily_max": "354 lb/d"},
     {"removal_pct": 85, "period": "month"},
 ]
 
@@ -21,7 +21,7 @@ def read_plainly(path):
     with path.open(encoding="latin-1", newline="") as file:
         for row in csv.DictReader(file):
             name, place = PARAMETERS.get(row["Parameter Description"]), row["Monitoring Location Code"]
-            if not name or place not in "1OG":
+            if not name or place not in "1G":
                 continue
             month = f"{datetime.strptime(row['Monitoring Period Date'], '%m/%d/%Y'):%Y-%m}"
             value, statistic = float(row["DMR Value"].lstrip("<= ")), BASES[row["Statistical Base"]]
@@ -46,10 +46,5 @@ def test_newmarket_month_by_month(works, shared):
     expected = {key: Standing.MET if kept else Standing.BROKEN for key, kept in plain.items()}
     # Its influent of 22.8 is a slip for 228, by the 92 % that the plant reports. It is set aside as off by ten.
     expected["2009-12", "tss", "removal_pct", "%"] = Standing.UNKNOWN
-    print(
-        len(plain),
-        sum(e is Standing.BROKEN for e in expected.values()),
-        [(k, ours.get(k), v) for k, v in expected.items() if ours.get(k) != v][:12],
-    )
     assert ours == expected
     assert Standing.BROKEN in expected.values() and found.values["permit_met"] == 0

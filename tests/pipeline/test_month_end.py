@@ -80,12 +80,13 @@ def test_a_cut_file_clears_no_breach_and_a_jump_in_flow_is_named(nights):
     found = {(each.plant_id, each.rule) for each in second.findings}
     assert {("=sampled", "record-shrank"), ("=sampled", "permit"), ("free", "flow-jumped")} <= found
     assert "=sampled" in recommend_settings(folder / "out").unmet
+    assert {row["standing"] for row in take_return(RunView(second.store)).conditions} == {"not known"}
 
 
 def test_the_return_as_json_text_and_workbook(nights):
     first, _, folder = nights
     taken = json.loads(command(first.store, "--json", "--by", "region", "--out", folder / "return.xlsx"))
-    rows = [(row["month"], row["statistic"], row["standing"], row["value"]) for row in taken["conditions"]]
+    rows = [(row["month"], row["statistic"], row["standing"], round(row["value"], 9)) for row in taken["conditions"]]
     assert rows == [
         ("2024-03", "daily_max", "met", 3),
         ("2024-04", "monthly_mean", "broken", 3),

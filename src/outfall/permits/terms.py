@@ -181,10 +181,6 @@ class Permit(_Conditions):
     def pollutants(self) -> list[str]:
         return list(dict.fromkeys(clause.pollutant for clause in self.clauses))
 
-    @property
-    def conditions(self) -> dict[str, Condition]:
-        return {name: own for name in POLLUTANTS if isinstance(own := getattr(self, name), Condition)}
-
     def lowest(self, pollutant: str, *statistics: Statistic) -> float | None:
         """The lowest concentration that these statistics of a pollutant must keep all year."""
         own = (each for each in self.clauses if each.pollutant == pollutant and each.statistic in statistics)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from outfall.base.errors import OutfallError
+from outfall.base.evidence import PermitToday
+from outfall.permits.assessment import Standing
 from outfall.recommend.words import breach_words
 from outfall.report.ranking import rank_plants
 from outfall.store.run_view import RunView
@@ -48,12 +50,15 @@ class MonthEndReturn:
 def take_return(run: RunView, month: str | None = None, by: Sequence[str] = ()) -> MonthEndReturn:
     table = run.group("compliance")
     rows = [] if table is None else table.to_dataframe().rename(columns=_shorten).to_dict("records")
+    verdicts = [_state_verdict(run, plant) for plant in range(len(run.plants))]
+    uncleared = {each["plant"] for each in verdicts if each["verdict"] == PermitToday.UNCLEARED}
+    for row in (row for row in rows if row["plant"] in uncleared and row["margin"] >= 0):
+        row["standing"] = str(Standing.UNKNOWN)  # what is left of a record shows nothing kept
     if month is not None:
         months = sorted({row["month"] for row in rows})
         if not (rows := [row for row in rows if row["month"] == month]):
             has = f"It has {months[0]} to {months[-1]}, written so." if months else "No plant has samples and a permit."
             raise OutfallError(f"This run has no samples to judge in the month {month!r}.\n  {has}")
-    verdicts = [_state_verdict(run, plant) for plant in range(len(run.plants))]
     return MonthEndReturn(run.root.attrs["run_id"], verdicts, rows, *rank_plants(run, by))  # type: ignore[arg-type]
 
 

@@ -6,7 +6,7 @@ variables:
   statistic: {units: "1", long_name: "Group compliance: the condition's key, such as monthly_mean"}
   condition: {units: "1", long_name: "Group compliance: the condition in words"}
   judged_period: {units: "1", long_name: "Group compliance: the day, week, month or year that decides"}
-  standing: {units: "1", long_name: "Group compliance: met, not known, over so far, not shown or broken"}
+  standing: {units: "1", long_name: "Group compliance: met, met so far, not known, over so far, not shown or broken"}
   judged_unit: {units: "1", long_name: "Group compliance: the unit of judged_value, judged_limit and rest_mean"}
   judged_value: {units: "1", long_name: "Group compliance: the period's mean, highest day or removal, so far"}
   judged_limit: {units: "1", long_name: "Group compliance: the condition's limit"}
