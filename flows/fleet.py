@@ -23,6 +23,7 @@ from outfall.tasks.data_docs import publish_data_docs
 from outfall.tasks.drift import check_drift
 from outfall.tasks.evidence import state_evidence
 from outfall.tasks.influent import check_plants, read_plants
+from outfall.tasks.monthly import lay_out_months
 from outfall.tasks.planning import answer_questions
 from outfall.tasks.prepare import prepare_cases
 from outfall.tasks.prune import prune_folder
@@ -33,6 +34,7 @@ from outfall.tasks.rounds import Rounds
 from outfall.tasks.run_summary import NothingPublishedError, RunSummary
 from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
+from outfall.tasks.sizes import recall_sizes
 from outfall.tasks.stage import Journal
 from outfall.tasks.standalone import workspace
 from outfall.tasks.trials import check_trials
@@ -89,7 +91,7 @@ def _run_or_repeat(study: Study, inputs: Inputs, writer: Writer, new_cluster: Ca
         summary, keys = receipt.summary, set(receipt.keys)
     else:
         with keeping_ledger() as used:
-            summary, keys, searched = _run_stages(study, writer, new_cluster)
+            summary, keys, searched = run_stages(study, writer, new_cluster)
         leave_receipt(inputs, used, summary, keys, writer)
         summary = replace(summary, computed=summary.computed + searched)
     if not summary.store:
@@ -106,9 +108,10 @@ class _Worked(NamedTuple):
     searched: int  # the cases that were computed on the way to those that are stored
 
 
-def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]) -> _Worked:
+def run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]) -> _Worked:
     """Up to the published store."""
     journal, cache = Journal(), writer.cache
+    study = recall_sizes(study, writer.folder.storage.url)
     plants = journal.enter(read_plants(study, writer.scratch))
     plants = journal.enter(check_plants(study, plants))
     if study.auto_calibration:
@@ -126,6 +129,7 @@ def _run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster]
     additions = [journal.enter(check_records(study, plans, results, evidence, writer.folder)), answers.groups]
     additions.append(journal.enter(judge_months(plans)))
     additions.append(journal.enter(check_trials(study, plans, results.cases, cache)))
+    additions.append(journal.enter(lay_out_months(study, plans, results.cases, cache)))
     if study.uncertainty:
         additions.append(journal.enter(summarise_draws(study, plans, results.cases, cache)))
     if study.calibration:

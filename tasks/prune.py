@@ -16,7 +16,7 @@ def prune_folder(study: Study, in_use: Collection[str], writer: Writer) -> Stage
     try:
         writer.prune_runs(days=keep.days, newest=keep.runs)
         writer.cache.prune(in_use, keep.cache_days)
-        index_runs(writer.folder)
+        index_runs(writer.folder, writer.folder.latest())
     except OutfallError as error:
         return Staged(None, [warning("", "publish", "prune", str(error))])
     return Staged(None)

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from outfall.base.findings import Finding
-from outfall.cli.running import _print_findings
+from outfall.cli.running import print_findings
 from outfall.flows import RunSummary
 from outfall.tasks.announce import _rows
 
@@ -13,7 +13,7 @@ def test_the_gravest_come_first_and_no_rule_is_cut_off(capsys):
         return [Finding(f"p{n}", "influent", rule, severity, rule) for n in range(count)]
 
     findings = [*many("reading", 30), *many("gaps", 30), *many("plant", 2), *many("stale-data", 1)]
-    _print_findings(RunSummary("s", None, None, 0, 0, 0, {}, (*findings, *many("readable", 1, "error"))))
+    print_findings(RunSummary("s", None, None, 0, 0, 0, {}, (*findings, *many("readable", 1, "error"))))
     *lines, last = capsys.readouterr().err.splitlines()
     assert [line.split()[-1] for line in lines] == ["readable", "stale-data", *["plant"] * 2, *["gaps"] * 17, "reading"]
     assert "42 more warnings" in last

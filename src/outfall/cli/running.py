@@ -66,7 +66,7 @@ def run_and_tell(as_json: bool, **arguments: object) -> None:
         print_json(summary)
     else:
         _print_table(summary.store)
-    _print_findings(summary)
+    print_findings(summary)
     if not as_json:
         say(f"{summary.computed} cases computed, {summary.reused} reused, {summary.failed} failed.")
         say(f"Results: {summary.store}" + (f"\nReport:  {summary.report}" if summary.report else ""))
@@ -138,7 +138,7 @@ def _print_table(store: str) -> None:
     show("", headers, cells, notes)
 
 
-def _print_findings(summary: RunSummary) -> None:
+def print_findings(summary: RunSummary) -> None:
     from outfall.base.findings import pick_gravest
 
     for severity, style in (("error", "red"), ("warning", "yellow")):
