@@ -31,6 +31,9 @@ def state_evidence(study: Study, plans: Sequence[Plan], results: Results) -> Sta
         "expected": _tabulate_expected(study, results, Role.SWEPT, present),
         "present_expected": _tabulate_expected(unswept, results, present, present),
     }
+    if results.cases.of(Role.AS_RUN):
+        groups["as_run"] = _mark_today(unswept, results.cases.of(Role.AS_RUN))
+        groups["as_run_expected"] = _tabulate_expected(unswept, results, Role.AS_RUN, Role.AS_RUN)
     return Staged(groups, [*_find_breaches(plans), *_find_lost_anchors(results)])
 
 
