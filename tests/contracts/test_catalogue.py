@@ -22,7 +22,7 @@ from outfall.influent.options import InfluentOptions
 from outfall.scores.settings import Permit, Tariff
 
 charges = Tariff(discharge={"vss": 2}).discharge
-print(InfluentOptions(vss=8).averages, list(Permit(vss=1).conditions), charges, "vss" in LAB)
+print(InfluentOptions(vss=8).averages, Permit(vss=1).pollutants, charges, "vss" in LAB)
 print([rule.kwargs for rule in range_rules(Rule("", "error", "", {}, {}, "")) if rule.name == "vss-range"])
 print(variables()["time_over_limit_vss"].long_name)
 """
