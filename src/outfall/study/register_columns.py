@@ -9,6 +9,7 @@ from outfall.catalogue.quantities import AVERAGES, POLLUTANTS
 from outfall.intake.fleets import recognise
 from outfall.intake.register import Register
 from outfall.intake.source import ColumnSpec, substance_of
+from outfall.study.chemistry import read_dose
 from outfall.study.faults import Faults, Invalid, invalid, mapping, nearest, shown, suggestion, validated
 from outfall.study.keys import MEASURED, PLANT_KEYS, meaning
 from outfall.study.site import OWN_KEYS
@@ -197,7 +198,9 @@ def _find_unit(key: str, spec: ColumnSpec, register: Register) -> str | None:
     if label.scaled and not spec.unit:
         raise invalid(f"{shown(spec.name)} holds a multiplier, so give its `unit`, as in `unit: 1000 m3/d`.")
     unit = spec.unit or label.unit or _read_header(str(spec.name))[1]
-    if unit and not measure_of(key, unit):
+    if key == "metal_dose":
+        read_dose(f"1 {unit or ''}")
+    elif unit and not measure_of(key, unit):
         convert(_in_full(key), f"1 {unit}")
     return unit
 
