@@ -48,28 +48,37 @@ def compute_phosphorus(means: Mapping[str, Any], attrs: Mapping[Any, Any], plant
     }
 
 
-def note_phosphorus(case: Case, values: Mapping[str, Any], aerated: list[bool], temperature: np.ndarray) -> list[str]:
-    plant, notes = case.plant, []
+def list_caveats(case: Case, values: Mapping[str, Any], aerated: list[bool], temperature: np.ndarray) -> list[str]:
+    """What the results on phosphorus rest on, or leave out, a sentence each."""
+    plant, caveats = case.plant, []
     if case.influent.attrs.get(ASSUMED_P):
-        notes.append("effluent_tp, effluent_po4, eqi_p, delta_h_p, metal_used: they rest on an assumed influent P")
+        caveats.append("The influent's phosphorus is assumed, and so is all that follows from it.")
     if BIOLOGIES[plant.model].of_kind("pao"):
         if not MADE_FOR[0] <= temperature.min() <= temperature.max() <= MADE_FOR[1]:
-            notes.append("temperature: it leaves {:g} to {:g} degC, for which asm2d was made".format(*MADE_FOR))
-    else:
-        notes.append(f"tank_po4: NaN, as {plant.model} only carries phosphorus along")
-        if plant.main_line and np.any(~np.array(aerated) & (values["tank_no3"] < _ANAEROBIC_NITRATE)):
-            notes.append(
-                f"effluent_tp, metal_used: a tank is anaerobic, and {plant.model} has no biological P removal, so they "
-                "may be too high. `model: asm2d` has it"
-            )
-    if not plant.tp_target:
-        notes.append("tp_over_target_pct: NaN, as there is no tp_target")
-    elif values["effluent_tp"] > _MISSED * plant.tp_target:
-        notes.append(
-            f"effluent_tp: tp_target {plant.tp_target:g} is missed. The effluent's solids set a floor of "
-            f"{values['effluent_tp_floor']:.2f} g/m3, which no dose removes; nor is metal dosed to a bypass, or for "
-            f"phosphate under {LEAST_PHOSPHATE:g} g/m3. A filter lowers the floor"
+            caveats.append("The water leaves {:g} to {:g} degC, for which ASM2d was made.".format(*MADE_FOR))
+    elif plant.main_line and np.any(~np.array(aerated) & (values["tank_no3"] < _ANAEROBIC_NITRATE)):
+        caveats.append(
+            f"A tank is anaerobic, and {plant.model} has no biological P removal, so it may overstate effluent P and "
+            "the dose. The model asm2d has it."
+        )
+    if plant.tp_target and values["effluent_tp"] > _MISSED * plant.tp_target:
+        caveats.append(
+            f"The target of {plant.tp_target:g} g/m3 is missed. The effluent's solids set a floor of "
+            f"{values['effluent_tp_floor']:.2f}, which no dose removes; a filter lowers it. No metal is dosed to a "
+            f"bypass, or for phosphate under {LEAST_PHOSPHATE:g} g/m3."
         )
     if plant.metal_dose and values["effluent_po4"] < LEAST_PHOSPHATE:
-        notes.append(f"effluent_po4: under {LEAST_PHOSPHATE:g} g/m3 the model overstates the metal that it takes")
+        caveats.append(f"Under {LEAST_PHOSPHATE:g} g/m3 of phosphate, the model overstates the metal that it takes.")
+    return caveats
+
+
+def note_phosphorus(case: Case, values: dict[str, Any], aerated: list[bool], temperature: np.ndarray) -> list[str]:
+    """Put the caveats among the `values`, and return them as notes, with the reason for each NaN."""
+    caveats = list_caveats(case, values, aerated, temperature)
+    values["phosphorus_caveats"] = " ".join(caveats)
+    notes = [f"effluent_tp, effluent_po4, eqi_p, delta_h_p, metal_used: {caveat}" for caveat in caveats]
+    if np.isnan(values["tank_po4"]).all():
+        notes.append(f"tank_po4: NaN, as {case.plant.model} only carries phosphorus along")
+    if not case.plant.tp_target:
+        notes.append("tp_over_target_pct: NaN, as there is no tp_target")
     return notes

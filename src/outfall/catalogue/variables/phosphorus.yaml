@@ -16,6 +16,7 @@ variables:
   delta_h_p: {label: Entropy reduction of P, units: "%", long_name: Reduction of the statistical entropy of phosphorus against direct discharge}
   entropy_raw_p: {units: bit, long_name: Statistical entropy of phosphorus if the influent were discharged untreated}
   entropy_treated_p: {units: bit, long_name: "Statistical entropy of phosphorus after treatment: water and sludge"}
+  phosphorus_caveats: {units: "1", long_name: "What the results on phosphorus rest on or leave out, in words"}
   phosphorus_influent: {counted_as: P, units: kg/d, long_name: Phosphorus in the raw influent}
   phosphorus_effluent: {label: In the effluent, counted_as: P, units: kg/d, long_name: Phosphorus in the effluent}
   phosphorus_sludge: {label: In sludge, counted_as: P, units: kg/d, long_name: Phosphorus in the sludge that leaves}
