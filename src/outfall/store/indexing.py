@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from outfall.store.arrays import Metadata, list_members
+from outfall.store.bundling import unbundle_scores
 from outfall.store.folder import ResultsFolder
 from outfall.store.reading import UnreadableRunError, list_history, read_entry
 from outfall.store.trend import GROUPS, Entry, Trend, list_indexed
@@ -47,6 +48,7 @@ def _read_fresh(folder: ResultsFolder, run: str, group: str | None) -> Entry | N
     )
     labels = {label for each in arrays.values() for label in each["attributes"].get("coordinates", "").split()}
     results = xr.Dataset(dict(zip(arrays, map(_decode, arrays.values(), chunks), strict=True))).set_coords(labels)
+    results = unbundle_scores(results)
     return Entry.of(results, list_indexed(results))
 
 

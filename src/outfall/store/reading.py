@@ -20,6 +20,7 @@ from outfall.base.shell import quote
 from outfall.base.storage import Storage, StorageError
 from outfall.store.archive import SERIES, archive_url, list_archived, read_archive, split_archive
 from outfall.store.arrays import TEXT_ATTRIBUTES
+from outfall.store.bundling import unbundle_scores
 from outfall.store.calendar import lay_on_calendar
 from outfall.store.folder import ResultsFolder, check_format
 from outfall.store.history import stack_runs
@@ -120,7 +121,7 @@ def open_group(url: str, group: str | None) -> xr.Dataset:
         for variable in stored.variables.values():
             if variable.dtype.kind == "T":
                 variable.attrs.update(TEXT_ATTRIBUTES)  # not every store has them
-        results = xr.decode_cf(stored, decode_timedelta=False)
+        results = unbundle_scores(xr.decode_cf(stored, decode_timedelta=False))
         for variable in results.variables.values():
             if variable.dtype == object:
                 variable.encoding = {}
