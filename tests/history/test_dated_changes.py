@@ -17,10 +17,10 @@ AUTO = {"size": "auto", "do_setpoint": 2.0}
 @pytest.mark.parametrize(
     ("own", "change"),
     [
-        ({}, {"do_setpoint": 0.8}),
+        ({}, {"do_setpoint": 0.8, "digester_volume": 2500}),
         ({"wastage": 300}, {"sludge_age": 8}),
         ({"side_stream": "sbr"}, {"do_setpoint": 0.8}),
-        ({"evaluate_days": [14, 20]}, {"do_setpoint": 0.8}),
+        ({"evaluate_days": [14, 20]}, {"do_setpoint": 0.8, "metal_dose": 1000}),
     ],
 )
 def test_a_change_leaves_the_earlier_days_and_moves_the_later(prepared, solve, own, change):

@@ -100,6 +100,8 @@ def keep_solids(state: State, old: Graph, new: Graph) -> State:
                 before, after = (_weigh(state, graph, group, solid) for graph in (old, new))
                 for name in group if after else ():
                     state[name][solid] *= before / after
+            carried = state.get(f"{group[0]}_carried", {})  # a digester's minerals
+            carried |= {name: value * was.volume / unit.volume for name, value in carried.items()}
     return state
 
 

@@ -23,12 +23,19 @@ class Period(NamedTuple):
 class DatedPlant(Plant):
     """Its own keys are the latest ones. It goes wherever a `Plant` does, and is simulated period by period.
 
-    earlier: the periods before those keys, oldest first. Each is any plant of the same `layout`.
+    earlier: the periods before those keys, oldest first. Each is any plant with the same `list_vessels`.
     decided: the keys that dated changes have set so far. They are decisions, which no fit or draw moves.
     """
 
     earlier: tuple[Period, ...] = Field(default=(), exclude=True)
     decided: frozenset[str] = Field(default=frozenset(), exclude=True)
+
+
+def list_vessels(plant: Plant) -> tuple:
+    """What holds a plant's state. From period to period its sizes, pipes, controllers and doses may differ."""
+    side = plant.side_stream
+    reactor = side and (side.reactor, bool(side.anoxic_stage))
+    return (plant.model, plant.main_line, len(plant.volumes), plant.primary, plant.digester, plant.separation, reactor)
 
 
 def with_periods(plant: Plant, earlier: tuple[Period, ...], decided: frozenset[str] = frozenset()) -> DatedPlant:

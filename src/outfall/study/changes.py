@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from outfall.plant.design import Plant
-from outfall.plant.periods import Period, with_periods
+from outfall.plant.periods import Period, list_vessels, with_periods
 from outfall.scores.daily import DatedSettings
 from outfall.scores.settings import ScoreSettings
 from outfall.study import scoring
@@ -127,7 +127,7 @@ class Timeline:
 
 def _follow(stage: Stage, change: DatedChange, since: float) -> Stage:
     resolved = stage.resolved.after(change.values)
-    if build_plant(resolved.values, change.values).layout != build_plant(stage.resolved.values).layout:
+    if list_vessels(build_plant(resolved.values, change.values)) != list_vessels(build_plant(stage.resolved.values)):
         raise invalid(
             "this makes it another plant, with other tanks or units. Describe the plant as it is today, "
             "and score only the days since then, with the influent's `window_days`."
