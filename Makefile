@@ -7,7 +7,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 install = ($(PIP) uv && $(BIN)/uv pip install --quiet --python .venv --compile-bytecode -c constraints.txt -e $(1)) \
 	|| $(PIP) -c constraints.txt -e $(1)
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint site benchmark
 
 demo: .venv/product
 	$(BIN)/outfall demo --out demo-results
@@ -24,6 +24,10 @@ lint: .venv/development
 	cp -R src/outfall build/lint/ && cp -R configs data_contracts deployments flows tasks build/lint/outfall/
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache outfall
 	cd build/lint && PYTHONPATH=. ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
+
+# -W makes a broken link an error.
+site: .venv/development
+	$(BIN)/python -m sphinx -q -W -E docs build/site
 
 benchmark: .venv/development
 	$(BIN)/python benchmarks/speed.py

@@ -1,32 +1,51 @@
-"""The tutorial, done as it is written."""
+"""The tutorial and the guide, done as they are written."""
 
 import re
 import shlex
 from pathlib import Path
 
-from fleets import _threads
+import yaml
 from typer.testing import CliRunner
 
 from outfall.cli import build_app
 from outfall.recommend import recommend_settings
 
+PAGES = {name: (Path(__file__).parents[2] / f"docs/{name}.md").read_text("utf-8") for name in ("tutorial", "guide")}
 
-def test_the_tutorial_leads_from_a_csv_to_the_recommendation_that_it_states(tmp_path, monkeypatch):
-    text = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    printed = {}
-    for kind, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
-        if kind != "sh":
-            Path({"csv": "north.csv", "yaml": "study.yaml"}[kind]).write_text(block, encoding="utf-8")
+
+def follow(page):
+    """What each command printed. The tutorial has a whole study, and the guide some keys of it."""
+    printed, study = {}, Path("study.yaml")
+    for kind, block in re.findall(r"```(\w+)\n(.*?)```", PAGES[page], re.DOTALL):
+        if kind == "csv":
+            Path("north.csv").write_text(block, encoding="utf-8")
+        elif kind == "yaml":
+            kept = yaml.safe_load(study.read_text("utf-8")) if page == "guide" else {}
+            study.write_text(yaml.safe_dump(kept | yaml.safe_load(block)), encoding="utf-8")
         for line in block.splitlines() if kind == "sh" else ():
-            cluster = ["--scheduler", _threads().scheduler_address] if line.startswith("outfall run") else []
-            done = CliRunner().invoke(build_app(), shlex.split(line)[1:] + cluster, catch_exceptions=False)
+            done = CliRunner().invoke(build_app(), shlex.split(line)[1:], catch_exceptions=False)
             assert done.exit_code == 0, done.output
             printed[line] = done.stdout
-    stated = re.search(r"For the record above that is (\S+ g/m³)", text)[1]
+    return printed
+
+
+def test_the_tutorial_leads_to_the_advice_that_it_states_and_the_guide_goes_on_from_there(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed = follow("tutorial")
+    stated = re.search(r"For the record above that is (\S+ g/m³)", PAGES["tutorial"])[1]
     (advice,) = recommend_settings("results").plants
     assert (advice.evidence, advice.action) == ("anchored", "change") and advice.cost_saving > 0
     assert f"{advice.setting['do_setpoint']:g} g/m³" == stated
     assert re.search(rf"north .*2.5 g/m³ +{stated}", printed["outfall recommend results"])
     assert "Go back if" in printed["outfall recommend results"]
+
+    printed = follow("guide")
+    assert "monthly mean" in printed["outfall compliance results"]
+    assert "cost" in printed["outfall run study.yaml --out results --preview"]
+    assert "(safest)" in printed["outfall plan results"]
+    assert {each.name for each in tmp_path.glob("*.xlsx")} == {"compliance.xlsx", "board.xlsx", "inventory.xlsx"}
     assert Path("results/report.html").is_file()
+
+
+def test_the_guide_is_short():
+    assert sum(len(text.split()) for text in PAGES.values()) <= 8000

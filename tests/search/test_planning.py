@@ -29,7 +29,7 @@ MEASURED = {"effluent_nh4": 0.6, "effluent_tn": 11}
 def study(tmp_path_factory):
     plants = {
         "anchored": (SEWAGE, OWN | {"measurements": MEASURED}),
-        "template": (SEWAGE, OWN | {"settler_area": 6000}),
+        "template": (SEWAGE, OWN | {"settler_area": 6000, "sludge_age": None, "mlss": 3000}),
         "hopeless": (SEWAGE, OWN | {"permit": {"tn": {"annual_mean": 1}}}),
         "faulty": (SEWAGE.assign(flow=-1), OWN),
     }
