@@ -10,7 +10,8 @@ from outfall.plant.runner import simulate_each
 from outfall.study import load_study, prepare, read_influent
 
 PLANTS, DAYS = 500, 7
-TEMPLATES = ("bsm2", "bsm1", "pre-denitrification", "extended-aeration")
+CONTINUOUS = ("bsm2", "bsm1", "pre-denitrification", "extended-aeration", "a2o", "uct", "bardenpho", "step-feed")
+TEMPLATES = (*(*CONTINUOUS, "ditch", "mbr") * 2, "intermittent", "sbr", "ditch")  # a switched plant costs five others
 
 
 def random_plant(number, random):
@@ -32,6 +33,7 @@ def random_plant(number, random):
         "model": "asm1" if number % 5 == 0 else "asmg1",
         "aeration": "per-tank" if number % 3 == 0 else "ratio",
         "do_setpoint": random.uniform(0.3, 4),
+        "tertiary": "filter" if number % 7 == 0 else "none",
         "influent": influent,
     }
 
@@ -60,7 +62,7 @@ def test_at_least_99_percent_solve_from_a_cold_start(tmp_path):
     unsolved = {}
     for index, simulation in simulate_each(cases):
         if simulation.series is None:
-            unsolved[index] = simulation.failure
+            unsolved[index] = (study.plants[index].template, simulation.failure)
             continue
         scores = score_simulation(cases[index], simulation.series)
         # Solved means fit to publish: balanced, not negative, and with a live digester.
@@ -71,6 +73,6 @@ def test_at_least_99_percent_solve_from_a_cold_start(tmp_path):
             "not finite": scores["non_finite_samples"] > 0,
         }
         if any(faults.values()):
-            unsolved[index] = [name for name, found in faults.items() if found]
+            unsolved[index] = (study.plants[index].template, [name for name, found in faults.items() if found])
     print(f"{PLANTS - len(unsolved)} of {PLANTS} solved")
     assert len(unsolved) <= PLANTS // 100, unsolved

@@ -166,7 +166,7 @@ def test_the_demo_is_six_unlike_plants_at_four_set_points_for_a_year(prepared):
             ("asmg1", do) for do in (0.5, 1.0, 1.5, 2.0)
         ]
         assert (plant.influent.days, plant.influent.generated) == (365, True)
-        assert len(pickle.dumps(plant.cases)) < 50_000  # one built influent takes 4 MB
+        assert len(pickle.dumps(list(plant.cases))) < 50_000  # one built influent takes 4 MB
 
 
 @pytest.mark.parametrize(

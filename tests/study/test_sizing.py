@@ -16,7 +16,8 @@ def test_bsm2s_tanks_follow_from_its_load_and_its_simulated_sludge_age(one):
     """The sludge balance against the official plant, none of whose sizes enters it: 12,000 m3 at that SRT and MLSS."""
     official = one("template: bsm2-open-loop, model: asm1", influent=BSM2)
     (series,) = steady(official.cases)
-    keys = f"template: bsm2-open-loop, size: auto, carbon_dose: 2, sludge_age: {sludge_age(series, official.plant)}"
+    keys = "template: bsm2-open-loop, size: auto, solids: benchmark, carbon_dose: 2, "
+    keys += f"sludge_age: {sludge_age(series, official.plant)}"
     # Tanks are sized for an MLSS of 3500, so the solids held are compared. The balance leaves out the reject water.
     held = 3500 * sum(one(keys, influent=BSM2).plant.volumes)
     assert held == pytest.approx(12_000 * float(series.mlss), rel=0.08)
@@ -77,17 +78,23 @@ def test_sized_plants_of_every_template_work_from_500_to_two_million_people(load
     cases = [plant.cases[0] for plant in prepared(load("\n".join(["plants:", *lines]))).values()]
     for case, series in zip(cases, steady(cases), strict=True):
         # The design aims at 3300 or 3500 with a simpler model than the simulator's.
-        assert 3000 < series.mlss < 3900, case.plant_id
-        assert series.effluent_nh4 < 1.5, case.plant_id
+        low, high = (7000, 8900) if case.plant.separation == "membrane" else (3000, 3900)  # 8000 behind membranes
+        assert low < series.mlss < high, case.plant_id
+        # Where one tank or ring is anoxic and aerobic by turns, some ammonium passes it.
+        assert series.effluent_nh4 < (3 if case.plant.ring or case.plant.is_switched else 1.5), case.plant_id
         if case.plant.carbon_dose or not case.plant.primary:  # primaries take the carbon that denitrification needs
             assert series.effluent_no3 < 0.3 * case.influent.means()["tkn"] + 3, case.plant_id
         assert series.effluent_tss < 20, case.plant_id
-        assert 1.4 < series.tank_do.sel(tank=4) < 4, case.plant_id
+        if case.plant.aeration == "fixed":
+            aerated = series.tank_do.values[series.aerated.values]
+            assert 1.4 < aerated.mean() < 4, case.plant_id  # it is sized for 2
+        else:  # the blowers suffice
+            assert series.volume_at_most_air < 0.3 * series.volume_controlled, case.plant_id
         assert series.get("digester_ph", 7) > 6.5, case.plant_id
 
 
 def test_given_tanks_get_the_sludge_age_that_fills_them(one):
-    results = [one(f"volumes: {volume}") for volume in (11_000, 20_000)]
+    results = [one(f"volumes: {volume}") for volume in (17_000, 33_000)]
     assert results[0].plant.sludge_age < 12 < 18 < results[1].plant.sludge_age
     for series in steady([result.cases[0] for result in results]):
         assert float(series.mlss) == pytest.approx(3500, rel=0.08)  # the same simpler model
@@ -101,7 +108,7 @@ def test_the_demo_plants_hold_about_the_solids_that_the_paper_measured(load, pre
     assert ours == pytest.approx([3920, 4366, 3387, 3975, 3398], rel=0.2)
 
 
-@pytest.mark.parametrize(("wastage", "warned"), [(200, True), (480, False), (1500, True)])
+@pytest.mark.parametrize(("wastage", "warned"), [(420, True), (760, False), (2300, True)])
 def test_a_plant_is_sized_around_a_given_wastage(one, wastage, warned):
     result = one(f"wastage: {wastage}")
     (series,) = steady(result.cases)

@@ -1,10 +1,11 @@
 """Whether a plant fits its influent: the load to size it for, and the signs of a value in the wrong unit."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from outfall.influent.completion import BOD5_PER_PE
+from outfall.influent.completion import BOD5_PER_PE, has_states
 from outfall.influent.fractions import composites
 from outfall.influent.recipe import Influent
 from outfall.plant.design import Plant
@@ -41,6 +42,14 @@ def measure_load(influent: Influent) -> Load:
         tss_per_cod=influent.composition.i_TSS_X,
         tss_per_biomass=influent.composition.i_TSS_BM,
     )
+
+
+def match_solids(site: Site, columns: Collection[str]) -> Site:
+    """A model's states without minerals, under the benchmark's oxygen, are a benchmark study: it has those solids."""
+    is_benchmark = site.given.get("oxygen_saturation") == "benchmark" and has_states(dict.fromkeys(columns))
+    if not is_benchmark or "X_ISS" in columns or "solids" in site.given:
+        return site
+    return replace(site, given=site.given | {"solids": "benchmark"}, inherited=site.inherited | {"solids"})
 
 
 def design_load(site: Site, influent: Influent, notes: list[str]) -> Load | None:

@@ -41,7 +41,7 @@ _OLDEST_SLUDGE = 4.0  # times the design sludge age, where little is wasted
 # Assumed, within the usual ranges.
 _AEROBIC_IN_RING = 0.6  # of a ditch's volume
 _USED_IN_RING = 3.0  # g O2/m3 from one aerator to the next, so that the water turns anoxic before it
-_RING_FLOWS = (50.0, 300.0)  # times the mean flow
+_RING_FLOWS = (20.0, 300.0)  # times the mean flow
 _BATCH_EXCHANGE = 0.4  # of a batch reactor's volume in a cycle, at the most
 _LEAST_RETENTION = 4 / 24  # d, of an MBR: weak sewage would leave no room for its membranes
 
