@@ -44,7 +44,11 @@ def _graphs_with_every_unit(model: str, sewage: dict[str, float], side_stream: b
     last = {"mlss": 3000, "settler_solutes": "through", "side_stream": reactor if side_stream else None}
     loops = {"ammonium_control": {}, "nitrate_control": {}, "carbon_control": {"tank": 3}}
     switched = {"sludge_age": 10, "ammonium_switch": {}}
-    for variant in ({"wastage": 1, "metal_dose": 1} | loops, {"sludge_age": 10, "tp_target": 1}, switched, last):
+    membrane = {"separation": "membrane", "scouring_air": 1, "mlss": 3000, "tertiary": "filter"}
+    batches = {"separation": "decanter", "sludge_age": 10, "kla_ratios": (1, 1, 1), "kla": (100, 100, 100)}
+    unsettled = (membrane, batches | {"aeration": "fixed"}, batches | {"aeration": "per-tank"})
+    dosed = ({"wastage": 1, "metal_dose": 1} | loops, {"sludge_age": 10, "tp_target": 1})
+    for variant in (*dosed, switched, *unsettled, last):
         yield (graph := in_series(Plant.model_validate(common | variant), sewage))
         if graph.subplant:
             yield graph.subplant[1].layout(sewage)
