@@ -35,7 +35,7 @@ def decide(last: Fields, nh4: Value, settings: Fields) -> Fields:
 
 def _switch(*, state: Fields, settings: Fields, probe: Fields, scan: Fields) -> Outputs:
     registers = [Fields((name, state[f"{name}_{i}"]) for name in _REGISTER) for i in range(2)]
-    rates = {}
+    rates: dict[str, Value] = {}
     for i, follows in enumerate((scan.value, 1 - scan.value)):
         decided = decide(registers[1 - i], probe.value, settings)
         rates |= {f"{name}_{i}": follows * _FOLLOWING * (decided[name] - registers[i][name]) for name in _REGISTER}

@@ -30,11 +30,12 @@ class Controlled(Routing, Aeration):
 
     @property
     def nitrate_probe(self) -> int | None:
-        route = self.nitrate_route
-        return route and self.nitrate_control and (self.nitrate_control.tank or self.find_zone_end(route.target))
+        if not (self.nitrate_control and (route := self.nitrate_route)):
+            return None
+        return self.nitrate_control.tank or self.find_zone_end(route.target)
 
     def find_carbon_probe(self, dosed: int) -> int | None:
-        return self.carbon_control and (self.carbon_control.tank or self.find_zone_end(dosed))
+        return (self.carbon_control.tank or self.find_zone_end(dosed)) if self.carbon_control else None
 
     def _control_faults(self, carbon_tank: int) -> list[str]:
         tanks = len(self.volumes)
