@@ -32,6 +32,24 @@ function measuredCard(plant) {
     table(["At the present setting", [plant.generated ? "Measured (generated)" : "Measured", "mean"], ["Expected", "with its 90 % band"], ["Plain model", "mean"]], rows));
 }
 
+function sampleChart(plant, name, { days, values }) {
+  const [title, units] = heading(name), y = pick(values), band = plant.isToday && plant.today?.expected(name);
+  const limits = plant.today ? limitLines(plant.today, name.replace("effluent_", "")) : [];
+  const across = { xref: "paper", x0: 0, x1: 1, layer: "below" };
+  const expected = band ? [{ ...across, type: "rect", y0: band[0], y1: band[2], fillcolor: BAND, line: { width: 0 } }, { ...across, type: "line", y0: band[1], y1: band[1], line: { color: COLOUR.other, width: 1.5 } }] : [];
+  const trace = { name: "samples", mode: "markers", x: pick(days).map((day) => dayOf("1970-01-01", Math.round(day))), y, cliponaxis: false, marker: { size: y.length > 150 ? 3.5 : 6, color: COLOUR.ink }, hovertemplate: "%{x}: %{y:.3r}<extra></extra>" };
+  const top = y.reduce((a, b) => Math.max(a, b), Math.max(...limits.map((each) => 1.1 * each.y0), band ? band[2] : 0));
+  return chart(title, 190, [trace], { xaxis: timeAxis(true), yaxis: axis(units, { range: [0, 1.05 * top] }), shapes: [...expected, ...limits] });
+}
+
+function samplesCard(plant) {
+  const own = Object.entries(DATA.measured?.samples[plant.number] ?? {}).filter(([name]) => DATA.measured.names.includes(name));
+  const every = own[0]?.[1].every;
+  return own.length > 0 && card("samples", plant.generated ? "Its samples (generated)" : "Its samples", every > 1 && `To keep this file small, it shows the highest of every ${every}.`,
+    legend(["●", COLOUR.ink, "Sample"], plant.isToday && ["▮", BAND, "The expected mean, with its 90 % band"], ["╍", COLOUR.bad, "Limit that holds all year"]),
+    el("div.charts.three", own.map(([name, series]) => sampleChart(plant, name, series))));
+}
+
 /** Along the swept value where there is just one, and else setting by setting. */
 function responseChart(plant, name) {
   const cases = plant.comparable.filter((each) => each.expected(name)), bands = cases.map((each) => each.expected(name));

@@ -1,5 +1,6 @@
 """What was measured at each plant, what is expected of it, and the changes of setting found in its record."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ EVIDENCE = {
     Evidence.CALIBRATED: "Its level comes from its measured effluent, and its response from a model fitted to it.",
 }
 _COUNTS = (*(f"samples_{name}" for name in COMPARED), *(f"time_over_limit_{name}" for name in POLLUTANTS))
+_MOST_SAMPLES = 100_000  # 1 MB of the page
 _CHANGES = (
     *("measured_change_pct", "scatter_low_pct", "scatter_high_pct"),
     *("expected_change_pct", "expected_low_pct", "expected_high_pct"),
@@ -57,10 +59,26 @@ def measured_data(views: list[View]) -> dict[str, Any] | None:
         "names": COMPARED,
         "evidence": [EVIDENCE[each] if each else "" for each in cases.evidence],
         "trials": _list_trials(cases),
+        "samples": _list_samples(cases),
     } | {
         kind: {name: packed(values) for name, values in own.items() if np.isfinite(values).any()}
         for kind, own in arrays.items()
     }
+
+
+def _list_samples(cases: RunView) -> dict[int, dict[str, Any]]:
+    """By the plant's place and the quantity. If they are too many for the page, it has the highest of every few."""
+    found: dict[int, dict[str, Any]] = {}
+    if (group := cases.group("samples")) is None:
+        return found
+    table = group.to_dataframe()
+    every, places = math.ceil(len(table) / _MOST_SAMPLES), {plant: at for at, plant in enumerate(cases.plants)}
+    for (plant, name), own in table.groupby(["plant_id", "sample_of"]):
+        own = own.loc[own["sample_value"].groupby(np.arange(len(own)) // every).idxmax()] if every > 1 else own
+        days = np.array(own["sample_date"].tolist(), "M8[D]").astype(float)
+        series = {"days": packed(days), "values": packed(own["sample_value"].to_numpy()), "every": every}
+        found.setdefault(places[str(plant)], {})[str(name)] = series
+    return found
 
 
 def _list_trials(cases: RunView) -> dict[int, list[dict[str, Any]]]:

@@ -37,7 +37,7 @@ function showPlant(setting) {
     history.replaceState(null, "", addressOf(textOf(choice)));
   });
   const compare = others.length > 0 && el("label.compare.screen", plant.today ? "Compare the present setting with" : "Show the setting", choice);
-  fill(body, adviceCard(plant), measuredCard(plant), trialsCard(plant), responseCard(plant), settingsCard(plant), modelNote(plant), tradeOffCard(plant), compare, details, layoutCard(plant), calibrationCard(plant), factorsCard(plant), dataCard(plant));
+  fill(body, adviceCard(plant), measuredCard(plant), samplesCard(plant), trialsCard(plant), responseCard(plant), settingsCard(plant), modelNote(plant), tradeOffCard(plant), compare, details, layoutCard(plant), calibrationCard(plant), factorsCard(plant), dataCard(plant));
   showDetails();
 }
 
