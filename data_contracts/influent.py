@@ -80,7 +80,7 @@ class _Plant:
 
 
 def _judge_in_batches(contract: Contract, plants: Iterable[_Plant]) -> Iterator[Verdict]:
-    waiting, rows = [], 0
+    waiting, rows = list[_Plant](), 0
     for plant in plants:
         if waiting and len(plant.record.table) > _ROWS_IN_A_PIECE:  # a long record is judged alone
             yield from _judge(contract, waiting)
