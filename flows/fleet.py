@@ -32,6 +32,7 @@ from outfall.tasks.refit import refit_plants
 from outfall.tasks.repeat import Inputs, leave_receipt, repeat_run
 from outfall.tasks.rounds import Rounds
 from outfall.tasks.run_summary import NothingPublishedError, RunSummary
+from outfall.tasks.samples import list_samples
 from outfall.tasks.score import check_results, score_cases
 from outfall.tasks.simulate import check_simulations, simulate_cases
 from outfall.tasks.sizes import recall_sizes
@@ -127,7 +128,7 @@ def run_stages(study: Study, writer: Writer, new_cluster: Callable[[], Cluster])
     results = journal.enter(check_results(study, results))
     evidence = journal.enter(state_evidence(study, plans, results))
     additions = [journal.enter(check_records(study, plans, results, evidence, writer.folder)), answers.groups]
-    additions.append(journal.enter(judge_months(plans)))
+    additions += [journal.enter(judge_months(plans)), list_samples(plans)]
     additions.append(journal.enter(check_trials(study, plans, results.cases, cache)))
     additions.append(journal.enter(lay_out_months(study, plans, results.cases, cache)))
     if study.uncertainty:
