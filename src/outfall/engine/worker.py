@@ -25,7 +25,8 @@ from outfall.study import CaseSpec
 HEALTH = (
     *("side_stream_balance_error", "side_stream_nitrogen_removal", "nitrogen_limited_pct"),
     *("non_finite_samples", "lowest_concentration", "lowest_concentration_of", "nitrogen_balance_error"),
-    *("digester_ph_min", "effluent_alkalinity_min", "do_setpoint_held_pct", "mlss_mean", "sludge_age_mean"),
+    *("digester_ph_min", "effluent_alkalinity_min", "at_most_air_pct", "mlss_mean", "sludge_age_mean"),
+    "do_setpoint_held_pct",  # which a user's own suite may judge
     *("phosphorus_balance_error", "phosphorus_lacking_pct", "tp_over_target_pct", "effluent_tp_floor"),
 )
 

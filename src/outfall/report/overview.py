@@ -212,7 +212,8 @@ def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
         tank = int(np.nanargmax(options["n2o_risk_mean_by_tank"][present]))
         cause = f"most in tank {tank + 1}, from {rule_words(options['n2o_risk_rule_by_tank'][present][tank])}"
         alerts.append(Alert(4, "N2O risk", f"High for {high:.0f} % of the time: {cause}."))
-    if (held := options["do_setpoint_held_pct"][present]) < HELD_PCT:
+    is_floor = options["at_least_air_pct"][present] > 0 and options["at_most_air_pct"][present] < 1
+    if (held := options["do_setpoint_held_pct"][present]) < HELD_PCT and not is_floor:
         alerts.append(Alert(4, "Short of air", f"The DO set point is held for {held:.0f} % of the time."))
     return alerts
 

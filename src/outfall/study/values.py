@@ -85,7 +85,7 @@ class PlantValues(Mapping[str, Any]):
         """These win, also against keys of `under` that say the same in another way, or that say the opposite."""
         lost = {other for key in self for other in meaning(key).displaces}
         fixed_air = under.get("aeration") == "fixed"
-        if "kla" in self:
+        if "kla" in self and under.get("aeration") != "one-tank":
             lost |= {"do_setpoint"} if fixed_air else {"do_setpoint", "aeration"}
         if fixed_air and any(FIXED_AIR in meaning(key).idle for key in self):
             lost.add("aeration")
