@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 from outfall.store.folder import ResultsFolder
+from outfall.store.reading import open_results
 
 ROW = {"plant": ["Évora", "", "c"], "month": pd.date_range("2024-01-01", periods=2, freq="MS")}
 VARIED = {
@@ -40,3 +41,16 @@ def test_every_kind_of_variable_reads_back_as_from_zarrs_own_writer(tmp_path):
     folders = {path.parent.name for path in tmp_path.glob("runs/*/part/*/c.*")}
     assert folders == {*VARIED, *ROW, "region", "transposed"}
     assert len(list(tmp_path.glob("runs/*/part/**/*"))) == 1 + 2 * len(folders)
+
+
+def test_the_lesser_scores_of_the_present_setting_are_one_array_and_come_back_whole(tmp_path):
+    scores = {"cost": [1.0, 2.0], "methane": [3.0, np.nan], "iqi": [5.0, 6.0], "bypass_flow": [0.0, 0.0]}
+    variables = {name: (("plant", "scenario"), np.c_[each], {"units": name}) for name, each in scores.items()}
+    present = xr.Dataset(variables, {"plant": np.array(["a", "b"], object), "scenario": np.array(["base"], object)})
+    with ResultsFolder(tmp_path).writer() as writer, writer.new_run() as run:
+        run.write(present)
+        run.write(present, "present")
+    xr.testing.assert_identical(open_results(tmp_path, group="present"), present)
+    plain = xr.open_zarr(run.url, group="present")
+    assert set(plain) == {"cost", "bypass_flow", "other_scores"}
+    np.testing.assert_equal(plain["other_scores"].to_dataset("other_score")["methane"].values.ravel(), [3, np.nan])

@@ -23,6 +23,7 @@ from outfall.base.redaction import redact
 from outfall.base.storage import Storage, storage_error, sync
 from outfall.store.archive import archive_run, list_archived
 from outfall.store.arrays import Metadata, describe_group, list_members, write_dataset, write_group
+from outfall.store.bundling import BUNDLED_GROUPS, bundle_scores
 from outfall.store.cache import CaseCache
 from outfall.store.guard import VALIDATIONS, refuse_inputs_in_the_way, refuse_inside_results
 from outfall.store.lock import write_lock
@@ -267,6 +268,8 @@ class NewRun:
         """
         if group is None:
             dataset = dataset.assign_attrs(self._stamp | dataset.attrs | self._origin)
+        elif group in BUNDLED_GROUPS:
+            dataset = bundle_scores(dataset)
         self._groups[group or ""] = write_dataset(self.path / (group or ""), dataset)
         list_members(self._groups[group or ""]).update(more or {})
 
