@@ -1,7 +1,7 @@
 """The default advice, judged on plants whose truth it does not see: `python benchmarks/advice.py FOLDER`.
 
 Each plant gets a tight permit, weekly samples and a meter. The study is run as a user would run it. FOLDER keeps the
-truth, the study, its results and the advice. Seeds under 200 set the method, and those from 2000 report it.
+truth, the study, its results and the advice. Seeds under 200 set the method, and those from 3000 report it.
 """
 
 import argparse
@@ -28,7 +28,7 @@ from outfall.study.goal import Goal
 
 SWEEP = [0.5, 1.0, 1.5, 2.0, 2.5]  # with every present set point
 PROBABILITIES = (0.9, 0.85, 0.8)
-STATISTIC = {"limit": "effluent_{}_p95", "annual_mean": "effluent_{}"}  # what each kind of condition judges
+KINDS = ("limit", "annual_mean")
 ROOM = {"nh4": (1.1, 4.0), "tn": (1.05, 1.5)}  # a sound plant's limit over its truth, log-uniform
 SHORTFALL = (0.7, 0.95)  # the same for the one condition that every fifth plant breaks
 NOISE = {"nh4": 0.15, "tn": 0.08, "cod": 0.1}  # of a sample, in the logarithm
@@ -54,9 +54,10 @@ def write_plant(seed: int, plant: HiddenPlant, truth: Truth, folder: Path) -> di
     broken = random.choice(list(ROOM)) if seed % 5 == 0 else None
     permit = {}
     for name, room in ROOM.items():
-        kind = list(STATISTIC)[random.integers(2)]
+        kind = KINDS[random.integers(2)]
         factor = np.exp(random.uniform(*np.log(SHORTFALL if name == broken else room)))
-        permit[name] = {kind: float(f"{factor * values[STATISTIC[kind].format(name)]:.3g}")}
+        judged = np.percentile(today.daily[f"effluent_{name}"], 95) if kind == "limit" else values[f"effluent_{name}"]
+        permit[name] = {kind: float(f"{factor * judged:.3g}")}
 
     def measure(daily: np.ndarray, noise: float) -> pd.Series:
         return pd.Series(daily * np.exp(noise * random.standard_normal(len(daily)) - noise**2 / 2), plant.dates)
@@ -69,14 +70,10 @@ def write_plant(seed: int, plant: HiddenPlant, truth: Truth, folder: Path) -> di
     return plant.keys | {"permit": permit, "measurements": f"{seed}-measured.csv"}
 
 
-def is_safely_there(case: Mapping[str, Any], today: Mapping[str, Any], permit: dict[str, dict[str, float]]) -> bool:
+def is_safely_there(case: Mapping[str, Any], today: Mapping[str, Any]) -> bool:
     """Whether the truth has room to spare in its permit, and passes the guards on the saving and on N2O risk."""
     return (
-        all(
-            case[STATISTIC[kind].format(name)] <= (1 - SPARE) * most
-            for name, condition in permit.items()
-            for kind, most in condition.items()
-        )
+        case["permit_margin"] >= 100 * SPARE
         and today["cost"] - case["cost"] >= Goal().min_saving_pct / 100 * abs(today["cost"])
         and not case["n2o_risk_mean"] - today["n2o_risk_mean"] > Goal().added_risk_allowed
     )
@@ -89,7 +86,7 @@ def judge(entry: dict[str, Any], truth: Truth, choice: Any) -> dict[str, Any]:
     saving = {setpoint: (true[present]["cost"] - each["cost"]) * DAYS_A_YEAR for setpoint, each in true.items()}
     safe = [setpoint for setpoint, each in true.items() if each["permit_met"] == 1]
     near = [setpoint for setpoint in safe if max(setpoint / present, present / setpoint) <= Goal().max_step]
-    guarded = [setpoint for setpoint in near if is_safely_there(true[setpoint], true[present], entry["permit"])]
+    guarded = [setpoint for setpoint in near if is_safely_there(true[setpoint], true[present])]
     advised = choice.setting["do_setpoint"] if choice.setting else present
     row = {"plant": entry["id"], "action": str(choice.action), "present": present, "advised": advised}
     row |= {"chance": choice.permit_probability, "sound": present in safe, "safe": advised in safe}
@@ -147,7 +144,7 @@ def report(table: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    for name, default in (("first-seed", 2000), ("plants", 60), ("days", 365)):
+    for name, default in (("first-seed", 3000), ("plants", 60), ("days", 365)):
         parser.add_argument(f"--{name}", type=int, default=default)
     asked = parser.parse_args()
     seeds = range(asked.first_seed, asked.first_seed + asked.plants)

@@ -96,7 +96,8 @@ def draw_plant(seed: int, folder: Path, days: int = 365) -> HiddenPlant:
     ]
     built = {"volumes": volumes, "internal_recycle": round(plant.internal_recycle * factor(0.35))}
     built["settler_area"] = round(plant.settler_area * 1.2 * factor(0.1))
-    unseen = {"unsettleable_share": plant.unsettleable_share * factor(0.5), "aeration_efficiency": 1.6 * factor(0.25)}
+    spreads = {"unsettleable_share": 0.5, "aeration_efficiency": 0.25}
+    unseen = {key: getattr(plant, key) * factor(spread) for key, spread in spreads.items()}
     plant = plant.model_copy(update=built | unseen | {"volumes": tuple(volumes), "parameters": parameters})
     if random.random() < 0.5:
         keys |= built | {"sludge_age": round(age * factor(0.12), 1)}
