@@ -106,7 +106,7 @@ def prepare(study: Study, site: Site, record: InfluentRecord, table: pd.DataFram
     if site.fault or site.out_of_scope:
         raise OutfallError(site.fault or str(site.out_of_scope))
     try:
-        site = _as_sampled(site, record)
+        site = suitability.match_solids(_as_sampled(site, record), record.columns)
         influent, account = _influent(site, record, record.table if table is None else table)
         basis, load, flow = _find_basis(site, influent, account.notes)
         start = influent.start.date() if influent.start else None
