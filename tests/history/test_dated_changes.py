@@ -18,7 +18,7 @@ AUTO = {"size": "auto", "do_setpoint": 2.0}
     ("own", "change"),
     [
         ({}, {"do_setpoint": 0.8, "digester_volume": 2500}),
-        ({"wastage": 300}, {"sludge_age": 8}),
+        ({"mlss": 3500}, {"sludge_age": 8, "do_setpoint": 0.8}),
         ({"side_stream": "sbr"}, {"do_setpoint": 0.8}),
         ({"evaluate_days": [14, 20]}, {"do_setpoint": 0.8, "metal_dose": 1000}),
     ],

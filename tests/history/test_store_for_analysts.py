@@ -110,7 +110,9 @@ def test_each_exported_row_says_whose_it_is(out, tmp_path):
     for group, variable in (("present", "cost"), ("monthly", "cost"), ("filled", "first_day")):
         for _ in range(2):  # an export is known for one, and so is replaced
             table = pd.read_csv(export_results(out, tmp_path / "a.csv", group=group, variables=[variable]))
-        labels = table[["run", "plant_name", "region", "present_do_setpoint"]].fillna("").drop_duplicates()
+        labels = (
+            table[["run", "plant_name", "region", "present_do_setpoint"]].astype(object).fillna("").drop_duplicates()
+        )
         assert labels.to_numpy().tolist()[-1] == [run, "west", "", 2], group
         assert table["present_setting"].iloc[-1].startswith("do_setpoint 2")
     history = pd.read_csv(export_results(out, tmp_path / "b.csv", group="present", history=True, variables=["cost"]))

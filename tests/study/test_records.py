@@ -131,7 +131,7 @@ def test_rows_of_a_register_are_chosen(load, where, ids):
     ("plants", "table", "message"),
     [
         ("fleet.csv", "id,load_pe,setler_area\na,100,5", "meant as `settler_area`?"),
-        ("fleet.csv", "code,load_pe\na,100", "no column `id` or `name`"),
+        ("fleet.csv", "remark,load_pe\na,100", "no column `id` or `name`"),
         ("fleet.csv", "id,load_pe,volumes [kg]\na,100,5", "is not a unit of this"),
         ("{path: fleet.csv, columns: {load_pe: lood}}", "id,load\na,100", "has no column 'lood'"),
         ("{path: fleet.csv, where: {load_pe: {min: 500}}}", "id,load_pe\na,100", "no row of"),

@@ -11,7 +11,7 @@ from outfall.base.redaction import redact
 from outfall.base.storage import Storage
 
 SCORES = "scores"
-SERIES = ("daily", "present_daily", "15min", "draws", "measurements", "readings")  # the groups that pruning drops
+SERIES = ("daily", "present_daily", "15min", "draws", "measurements", "samples", "readings")  # pruning drops these
 
 _ARCHIVE = re.compile(rf"(?P<folder>.*)/{SCORES}/(?P<run>\d{{8}}T\d{{6}}Z)\.zip")
 _ROOT = "zarr.json"

@@ -107,6 +107,8 @@ def _list_scores(run: RunView) -> dict[str, tuple[np.ndarray, str]]:
     """Each variable that is one number a case, with its unit."""
     scores = {name: (run[name], run.root[name].attrs["units"]) for name in run.list_scores()}
     for name, each in (run.group("expected") or xr.Dataset()).items():
+        if each.dtype.kind != "f":
+            continue
         values = run.expected(str(name))
         scores[f"expected.{name}"] = values[..., MEDIAN] if "quantile" in each.dims else values, each.attrs["units"]
     return scores

@@ -15,6 +15,7 @@ _DIMENSIONS = ("run", "created", "variable", "units", "tank", "rule", "compound"
 _GROUPS = (
     *("present", "latest", "expected", "measured", "daily", "monthly", "findings", "contracts", "filled", "inputs"),
     *("trials", "uncertainty", "draws", "sensitivity", "calibration", "compliance", "measurements", "readings"),
+    *("samples", "search", "capacity", "outages"),
 )
 _PREFIXES = ("present_", "latest_", "measured_", "cost_", "co2e_", "influent_", "effluent_")
 
