@@ -50,7 +50,8 @@ def test_what_a_sized_plant_uses_and_what_a_do_of_1_saves(prepare_plant, solve, 
     sized = {"influent": {"temperature": 15}, "load_pe": 50_000}
     high, low = (solve(case.build()) for case in prepare_plant(sized | keys, sweep={"do_setpoint": [2, 1]}).cases)
     assert 10 < high["aeration_energy"] * 365 / 50_000 < 30  # kWh per p.e. and year, as surveys find
-    assert 23 < high["energy"] * 365 / 50_000 < 48
+    assert 0.3 < high["aeration_energy"] / high["energy"] < 0.7
+    assert keys or 23 < high["energy"] * 365 / 50_000 < 48  # the surveys' plants of this size have diffusers
     saved = 100 * (1 - low["aeration_energy"] / high["aeration_energy"])
     assert at_same_uptake < saved < at_same_uptake + 2  # a little more is denitrified, which takes less oxygen
     assert np.isnan(high["air_flow"]) == bool(keys)

@@ -18,7 +18,7 @@ WEEK = {"influent": {"flow": 10_000, "cod": 600, "tkn": 55, "generate": {"days":
 TIMED = {"volumes": [12_000], "internal_recycle": 0, "unaerated_minutes": 60}
 # Each in a plant in which every one of its members matters.
 IN_USE = {
-    "ammonium_control": {"setpoint": 0.7, "do_min": 0.8, "do_max": 1.5, "tank": 5},
+    "ammonium_control": {"setpoint": 0.35, "do_min": 0.8, "do_max": 1.5, "tank": 5},
     "nitrate_control": {"setpoint": 0.2, "tank": 2, "flow_max": 150_000.0},
     "carbon_control": {"setpoint": 5.0, "tank": 5, "dose_max": 500.0},
     "ammonium_switch": {"on_above": 3.0, "off_below": 1.5, "tank": 5, "least_minutes": 60.0, "longest_pause": 90.0},
