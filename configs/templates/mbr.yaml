@@ -2,7 +2,7 @@ based_on: pre-denitrification
 source: >-
   Outfall's own design of a membrane bioreactor, with the zones and recycles of BSM-MBR: two anoxic tanks, two aerated
   ones, and one that holds the membranes. The figures are for 50,000 p.e.
-design: {flow: 10000, sludge_age: 25, mlss: 8000}
+design: {flow: 10000, sludge_age: 25, mlss: 7500}
 values:
   separation: membrane
   volumes: [1400, 1400, 1700, 1700, 900]

@@ -78,7 +78,7 @@ def test_sized_plants_of_every_template_work_from_500_to_two_million_people(load
     cases = [plant.cases[0] for plant in prepared(load("\n".join(["plants:", *lines]))).values()]
     for case, series in zip(cases, steady(cases), strict=True):
         # The design aims at 3300 or 3500 with a simpler model than the simulator's.
-        low, high = (7000, 8900) if case.plant.separation == "membrane" else (3000, 3900)  # 8000 behind membranes
+        low, high = (6500, 8300) if case.plant.separation == "membrane" else (3000, 3900)  # 7500 behind membranes
         assert low < series.mlss < high, case.plant_id
         # Where one tank or ring is anoxic and aerobic by turns, some ammonium passes it.
         assert series.effluent_nh4 < (3 if case.plant.ring or case.plant.is_switched else 1.5), case.plant_id

@@ -79,8 +79,10 @@ def read_over_cycles(runs: Sequence[Integration], tolerance: float) -> None:
     for run, days in zip(runs, windows, strict=True):
         if not run.failure:
             run.take_readings(days / _SAMPLES, _SAMPLES)
-            for own in run.readings.values():
-                own |= {name: values.mean(keepdims=True) for name, values in own.items() if np.ndim(values)}
+            run.readings = {
+                unit: {name: values.mean(keepdims=True) if np.ndim(values) else values for name, values in own.items()}
+                for unit, own in run.readings.items()
+            }
 
 
 def read_at_rest(runs: Sequence[Integration]) -> None:

@@ -159,7 +159,7 @@ def _arrange_air(values: PlantValues, changes: PlantValues, count: int) -> Plant
         ratios = changes["kla_ratios"]
     elif "kla" in changes:
         ratios = tuple(kla / max(changes["kla"]) if kla >= MIXING_KLA else 0.0 for kla in changes["kla"])
-        result |= {} if "do_setpoint" in changes else {"aeration": "fixed"}
+        result |= {} if "do_setpoint" in changes or values["aeration"] == "one-tank" else {"aeration": "fixed"}
     else:
         ratios = tuple(float(has_air) for has_air in changes.get("aerated", (True,)))
         result |= {"aeration": "per-tank"} if values["aeration"] == "fixed" else {}

@@ -24,6 +24,7 @@ _YIELD, _NITRIFIER_YIELD = 0.67, 0.24
 _DECAY, _DECAY_THETA, _RESIDUE = 0.115, 1.1, 0.21
 _NITROGEN_IN_SLUDGE = 0.07  # g N/g COD
 _NITRIFICATION_O2, _DENITRIFICATION_O2, _DENITRIFIED = 4.33, 2.86, 0.7
+_LEAST_OVER_MEAN_AIR = 0.6  # assumed: new tanks are laid out to stay mixed when their air is turned down so far
 _PEAK_OVER_MEAN_AIR = 3.0  # as BSM2's highest KLa is to its open-loop one
 
 # Ratios of BSM2.
@@ -184,7 +185,7 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     usual_age = max(design.sludge_age, nitrifying_sludge_age(load.cold) / max(aerobic, 0.3))
     age, mlss = _balance_sludge(plant, given, biology, usual_age, design.mlss)
     waste = load.flow * biology.sludge(age)
-    total = waste * age / (mlss if "mlss" in given else min(mlss, max(_THICKEST_MLSS, design.mlss)))
+    total = waste * age / (mlss if "mlss" in given else min(mlss, _THICKEST_MLSS))
     if plant.separation == "decanter":
         total = max(total, hydraulic * plant.batch_hours / 24 / _BATCH_EXCHANGE)
     total = max(total, load.flow * _LEAST_RETENTION * (plant.separation == "membrane"))
@@ -210,6 +211,9 @@ def size_plant(plant: Plant, given: Collection[str], design: Design, load: Load)
     air = load.flow * biology.oxygen(age) / driving_force / _time_with_air(plant)  # the sum of volume times KLa
     per_share = air / (sum(volume * share for volume, share in zip(plant.volumes, shape, strict=True)) or math.inf)
     size("kla", tuple(max(share * per_share, MIXING_KLA) if share else 0.0 for share in shape))
+    if "volumes" in sizes and any(shape) and plant.kla_min is None and not (plant.is_benchmark or plant.ring):
+        weakest = per_share * min(share for share in shape if share)
+        size("kla_min", min(max(_LEAST_OVER_MEAN_AIR * weakest, MIXING_KLA), plant.mixing_kla))
     size("kla_max", max(plant.kla_max, _PEAK_OVER_MEAN_AIR * per_share * max(shape)))
 
     settleable = load.tss_per_cod * (load.degradable - load.dissolved_degradable + load.inert_solids) + load.minerals
