@@ -14,15 +14,17 @@ from outfall.biology.water import load, total_nitrogen
 from outfall.influent.outliers import TENFOLD, outlier_factors
 from outfall.intake.readings import Readings, SetAside
 from outfall.intake.source import is_effluent_sample
+from outfall.measured.phosphorus import score_measured_phosphorus
 from outfall.scores.emission_factors import Greenhouse
 from outfall.scores.entropy import FITTED_SLUDGE_FRACTION, FITTED_SLUDGE_SHARE, esea
 from outfall.scores.quality import quality_index_n, quality_index_rest
 from outfall.scores.settings import Esea
 
 _REST = ("tss", "cod", "bod5")
-_LAB = ("flow", *_REST, "tkn", "tn", "nh4", "no3", "no2", "nox")
+_PHOSPHORUS = ("tp", "po4")
+_LAB = ("flow", *_REST, *_PHOSPHORUS, "tkn", "tn", "nh4", "no3", "no2", "nox")
 QUANTITIES = (*_LAB, *(f"effluent_{name}" for name in _LAB))
-NEEDED = tuple(name for name in QUANTITIES if not name.endswith(("flow", *_REST)))
+NEEDED = tuple(name for name in QUANTITIES if not name.endswith(("flow", *_REST, *_PHOSPHORUS)))
 
 # Wastewater I of the paper, and its effluents. The two organic fractions share a default background, so their split
 # moves ΔH by a fraction of a point.
@@ -226,7 +228,8 @@ def _scores(
             sludge_fraction=FITTED_SLUDGE_FRACTION,
             settings=settings,
         )
+        scores |= score_measured_phosphorus(means, effluent["flow"], scores["eqi"], settings, notes)
     if not means.keys() & {"flow", "effluent_flow"}:
         notes.append("There is no flow, so the means are plain means, and the indices in kg/d are not given.")
-        scores |= dict.fromkeys(("iqi", "eqi", "eqi_n", "eqi_rest"), math.nan)
+        scores |= dict.fromkeys(("iqi", "eqi", "eqi_n", "eqi_rest", "eqi_p"), math.nan)
     return scores
