@@ -35,6 +35,7 @@ plants:
         fractions:
           soluble_inert: 0.1
           particulate_inert: 0.15 # the table's non-biodegradable VSS, at 1.42 g COD/g; this overrules BOD5
+          mineral: 0.1            # of TSS; the table has none
       flow: 25439
       cod: 910
       bod5: 328

@@ -33,7 +33,7 @@ FIFTY = str([1 + n / 100 for n in range(50)])
         (PLANT + "    cod: 3", "this belongs under `influent:`"),
         (PLANT + "template: bsm2", "or under `defaults:`"),
         (PLANT + "    permit:\n      tn: {anual_mean: 8}", "line 5, plants[1].permit.tn.anual_mean: unknown key. Did"),
-        (PLANT + "permit: {tp: 1}", "no phosphorus"),
+        (PLANT + "permit: {phosphorus: 1}", "is `tp`"),
         (PLANT + "permit: eu-2042-n8", "Did you mean `eu-2024-n8`?"),
         (PLANT + "defaults: {influent: {generate: {sed: 1}}}", "Did you mean `seed`?"),
         (PLANT + "    id: b", "line 4: `id` is already given on line 2"),

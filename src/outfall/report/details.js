@@ -87,6 +87,16 @@ function split(title, parts, pair, ...below) {
   return parts.length > 0 && bars(title, heading(parts[0])[1], parts.map((name) => heading(name)[0]), sets, el("p.quiet", below));
 }
 
+function phosphorusCard(pair) {
+  if (lacks(pair, "phosphorus_influent")) return null;
+  const isStored = pair.some(({ at }) => Math.abs(at.value("phosphorus_stored")) > 0.001 * at.value("phosphorus_influent"));
+  const rows = ["effluent_tp", "effluent_po4", "metal_used", "eqi_p", "delta_h_p", "mlss_mean", "mlvss_mean"].map((name) => [heading(name).join(", "), both(pair, name)]);
+  const caveats = [...new Set(pair.map(({ at }) => at.text("phosphorus_caveats")))].filter(Boolean);
+  return card("phosphorus", "Phosphorus and solids", null, caveats.map((text) => el("p.note", text)), pairLegend(pair, "■"), el("div.charts",
+    split("Phosphorus balance", ["phosphorus_effluent", "phosphorus_sludge"].concat(isStored ? "phosphorus_stored" : []), pair, `${both(pair, "phosphorus_influent")} kg P/d come in.`),
+    el("div", table(["", ["In the model", ""]], rows), el("p.aside.quiet", `In that index, total P weighs ${amount(pair[0].at.value("eqi_p_weight"))}.`))));
+}
+
 function sourceCards(pair) {
   const co2e = `In all ${both(pair, "co2e")} t/year. ` + (lacks(pair, "co2e")
     ? `The total is not known where the model gives no N2O. With the IPCC's default for N2O it would be ${both(pair, "co2e_with_ipcc_n2o")} t/year.`
@@ -95,13 +105,14 @@ function sourceCards(pair) {
   return [
     card("nitrogen", "Where the nitrogen goes", null, pairLegend(pair, "■"), el("div.charts",
       split("Nitrogen balance", NITROGEN_LEAVING.concat(isStored ? "nitrogen_stored" : []), pair, `${both(pair, "nitrogen_influent")} kg N/d come in.`,
-        lacks(pair, "n2o_emission") && " The model ASM1 gives no N2O."),
+        lacks(pair, "n2o_emission") && " This plant's model gives no N2O."),
       split("Its spread: statistical entropy", family("entropy_"), pair, "Less is better. ",
         pair.some(({ at }) => Number.isFinite(at.value("delta_h"))) && `Treatment lowers it by ${both(pair, "delta_h")} %.`))),
+    phosphorusCard(pair),
     card("sources", "Cost and CO2e by source", null, pairLegend(pair, "■"), el("div.charts",
       split("Running cost", family("cost_"), pair, `In all ${both(pair, "cost")} ${DATA.currency}/year. `, lacks(pair, "cost") && NO_COST),
       split("Greenhouse gases", family("co2e_").filter((name) => name !== "co2e_with_ipcc_n2o"), pair, co2e))),
-  ].map((made) => (made.classList.add("whole"), made));
+  ].filter(Boolean).map((made) => (made.classList.add("whole"), made));
 }
 
 function sideStreamCard(plant, pair) {

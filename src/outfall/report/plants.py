@@ -30,6 +30,7 @@ _SHOWN = (
     *("status", "eqi", "delta_h", "influent_flow", "evaluated_days", "do_setpoint_held_pct", "tank_do", "n2o_basis"),
     *(f"permit_{end}" for end in ("met", "breaches", "source", "probability")),
     *("cost*", "co2e*", "nitrogen_*", "side_stream_*", "mitigation_*", "n2o_emission"),
+    *("phosphorus_*", "effluent_po4", "metal_used", "eqi_p", "eqi_p_weight", "delta_h_p", "mlvss_mean"),
     *(f"entropy_{part}" for part in ("raw", "water", "air", "sludge")),
     *(f"n2o_risk_{end}" for end in ("mean", "high_pct", "mean_by_tank", "rule_by_tank", "tank", "pathway", "advice")),
     *(

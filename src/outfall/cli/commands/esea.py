@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -85,4 +86,11 @@ def _show(name: str, scored: Monitored) -> None:
     split = (
         f"Entropy in bits: {raw} untreated, {treated} treated: water {in_water} ({water}), air {air}, sludge {sludge}."
     )
-    show(name, ("\nperiod", *(f">{key}\n%" for key in _SHOWN), ">eqi\nkg/d"), rows, [split])
+    below = [split]
+    if math.isfinite(scores["delta_h_p"]):
+        below.append(f"Phosphorus: delta_h_p {number(scores['delta_h_p'])} %.")
+    if math.isfinite(scores["eqi_p"]):
+        below.append(
+            f"With total P at a weight of {scores['eqi_p_weight']:g}, eqi_p is {number(scores['eqi_p'])} kg/d."
+        )
+    show(name, ("\nperiod", *(f">{key}\n%" for key in _SHOWN), ">eqi\nkg/d"), rows, below)
