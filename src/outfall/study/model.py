@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from outfall.base.files import public_address
@@ -57,7 +56,7 @@ class Study:
         """The scenario that is advised on, and from which a plant's own scenarios start."""
         return self.operation.recommend.choose_scenario(self.changes)
 
-    @cached_property
+    @property
     def keeps_as_run(self) -> bool:
         """Whether the plants as they ran are further cases, since a sweep starts from their latest settings."""
         return bool(self.sweep) and any(site.changes for site in self.plants)
