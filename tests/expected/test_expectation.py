@@ -10,7 +10,7 @@ from outfall.engine.summary import summarise
 from outfall.expected.expectation import Anchor, Modelled
 from outfall.measured.level import Level
 from outfall.permits.record import NEW_YEAR, Record, Samples
-from outfall.plant.case import Case
+from outfall.plant.case import ASSUMED_P, Case
 from outfall.plant.runner import simulate
 from outfall.reproduce import official
 from outfall.scores.settings import ScoreSettings
@@ -142,3 +142,18 @@ def test_measurements_that_contradict_each_other_still_give_a_band(model):
         assert 0 <= expectation.permit_probability <= 1
         for name, (low, median, high) in expectation.bands(expectation).items():
             assert 0 <= low <= median <= high < math.inf, (name, means)
+
+
+def test_the_condition_that_binds_is_that_of_the_real_plant_and_not_the_models(model):
+    cases = with_permit(model, {"nh4": [{"monthly_mean": 2, "months": [6]}, {"daily_max": 8}], "tn": 40})
+    expectation = anchored(cases, effluent_nh4=1.8, effluent_tn=10).expect(cases[0])
+    assert expectation.permit_binding == "nh4 monthly mean 2 g/m3 (Jun)"
+    assert expectation.bands()["permit_margin"][1] == pytest.approx(10, abs=1)  # the median of 401 draws
+
+
+@pytest.mark.parametrize(("dose", "assumed", "met"), [(0, 1, 1), (0, 0, 0), (50, 1, 0)])
+def test_phosphorus_is_never_known_from_assumptions_alone(dose, assumed, met):
+    settings = ScoreSettings.model_validate({"permit": {"nh4": 4, "tp": {"annual_mean": 0.01}}})
+    case = Case(plant_from_template("pre-denitrification", metal_dose=dose), SEWAGE.assign_attrs({ASSUMED_P: assumed}))
+    values = score(summarise(case, next(iter(simulate([case]))).series, settings), settings).values
+    assert (values["permit_met"], values["permit_unjudged"]) == (met, "tp")

@@ -17,12 +17,13 @@ PEAK_SPREAD, USUAL_PEAK_SPREAD = {"nh4": 0.17}, 0.04  # of the model's peak over
 LEAST_SAMPLES = 8  # for their own peak to count
 
 
-def modelled_use(clause: Clause, composites: Record, mean: float) -> float:
+def modelled_use(clause: Clause, composites: Record, mean: float, below_limit: str | None) -> float:
     """The share of the limit that each g/m3 of `mean` effluent uses. NaN where the model cannot tell.
 
     A setting is kept all year, so a season that the simulation lacks is judged on the days that it has.
     """
-    outcome = assess_clause(clause, composites) or assess_clause(replace(clause, months=()), composites)
+    outcome = assess_clause(clause, composites, below_limit)
+    outcome = outcome or assess_clause(replace(clause, months=()), composites, below_limit)
     return outcome.use / max(mean, 1e-9) if outcome else math.nan
 
 

@@ -156,7 +156,9 @@ class Anchor:
             return np.full(COUNT, math.nan)
         if (clause, below_limit) not in self._sampled_uses:
             self._sampled_uses[clause, below_limit] = sampled_use(clause, self.samples, level, below_limit)
-        use = np.fmax(modelled_use(clause, composites, case.values[key]), self._sampled_uses[clause, below_limit])
+        use = np.fmax(
+            modelled_use(clause, composites, case.values[key], below_limit), self._sampled_uses[clause, below_limit]
+        )
         drawn = draw_use(clause, draws[key], use)
         is_anchored = any(each.startswith("effluent_") for each in self.measured)
         if level or clause.pollutant not in _TAKEN_AS_MET or not is_anchored:

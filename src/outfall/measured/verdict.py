@@ -65,7 +65,7 @@ def _assess(clause: Clause, sampled: Sampled, below_limit: str | None) -> Outcom
         return by_samples
     mean, flow = {**sampled.at_least, **sampled.typed}[name], sampled.influent.get("flow", math.nan)
     year = Record.steady({name: mean}, sampled.influent, flow)
-    if (by_mean := assess_clause(clause, replace(year, has_seasons=False))) is None:
+    if (by_mean := assess_clause(clause, replace(year, has_seasons=False), below_limit)) is None:
         return by_samples
     # A year's mean can break any limit, but does not show how high a day or a month was.
     is_excused = clause.statistic is Statistic.LIMIT and by_mean.removal >= (clause.removal_pct or math.inf)

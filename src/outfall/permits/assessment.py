@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -120,7 +121,8 @@ def find_binding(outcomes: list[Outcome]) -> Outcome | None:
     return max(judged, key=lambda each: (each.standing is Standing.BROKEN, each.use), default=None)
 
 
-def assess_clause(clause: Clause, record: Record, below_limit: str | None = None) -> Outcome | None:
+@lru_cache(maxsize=32)  # a case is judged, and at once asked again for its draws
+def assess_clause(clause: Clause, record: Record, below_limit: str | None) -> Outcome | None:
     selected = select(clause, record, below_limit)
     periods = judge_periods(clause, record, selected, *_choose_periods(clause, record, selected))
     if periods is None:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,7 +36,12 @@ def pack_effluent(case: Case, steps: Mapping[str, Array], days: Array, daily: Ma
 
 
 def unpack_record(packed: Mapping[str, bytes]) -> Record:
-    text, _, body = packed[_COMPOSITES].partition(b"\n")
+    return _unpack(packed[_COMPOSITES])
+
+
+@lru_cache(maxsize=2)
+def _unpack(packed: bytes) -> Record:
+    text, _, body = packed.partition(b"\n")
     head = json.loads(text)
     table = np.frombuffer(body, "<f4").reshape(len(_ROWS), -1).astype(float)
     rows = dict(zip(_ROWS, np.repeat(table, STEADY_DAYS, axis=1) if head["is_steady"] else table, strict=True))

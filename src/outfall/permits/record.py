@@ -28,7 +28,7 @@ class Samples(NamedTuple):
         return cls(value, value, value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Record:
     """Each array has a value for every day from `start`, or NaN: in m3/d, degC and g/m3.
 
