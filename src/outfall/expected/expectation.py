@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outfall.expected import n2o
+from outfall.expected import n2o, weekdays
 from outfall.expected.air_floor import keep_floor
 from outfall.expected.compliance import draw_use, modelled_use, sampled_use
 from outfall.expected.days import price_over_days
@@ -85,8 +85,12 @@ class Anchor:
     _sampled_uses: dict[tuple[Clause, str | None], float] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
+    def _shortfalls(self) -> dict[str, float]:
+        return weekdays.find_shortfalls(self.samples, unpack_record(self.present.distributions)) if self.samples else {}
+
+    @cached_property
     def today(self) -> Draws:
-        values, measured = self.present.values, dict(self.measured)
+        values, measured = self.present.values, weekdays.widen(self.measured, self._shortfalls)
         if factor := self.present.settings.greenhouse.n2o_measured:
             measured["n2o_emission"] = Level(factor.value * values["nitrogen_influent"], n2o.FACTOR_ERROR)
         return draw_today(values, measured, self.on_sewage)
@@ -94,7 +98,8 @@ class Anchor:
     @cached_property
     def _as_sampled(self) -> Draws:
         """A permit is judged on the same laboratory's samples, so their bias cancels."""
-        return draw_today(self.present.values, self.measured, self.on_sewage, lasting=False)
+        levels = weekdays.widen(self.measured, self._shortfalls, raised=True)
+        return draw_today(self.present.values, levels, self.on_sewage, lasting=False)
 
     @cached_property
     def _mean_n2o(self) -> float:
