@@ -18,7 +18,8 @@ from outfall.study.scoring import sections, settings_of
 
 BROKEN, UNPROVEN, AT_RISK, UNKNOWN, MET = Standing
 # Directive 91/271/EEC, Annex I, Table 3: the samples a year from which one more may fail.
-EU_STEPS = [4, 8, 17, 29, 41, 54, 68, 82, 96, 111, 126, 141, 156, 172, 188, 204, 220, 236, 252, 269, 285, 301, 318, 335, 351]  # fmt: skip
+EU_STEPS = [4, 8, 17, 29, 41, 54, 68, 82, 96, 111, 126, 141, 156, 172]
+EU_STEPS += [188, 204, 220, 236, 252, 269, 285, 301, 318, 335, 351]
 
 
 def record_of(table, **keys):
