@@ -25,6 +25,7 @@ MAIN += ["parameters.b_H", *(f"influent_scale.{name}" for name in Scale.model_fi
 SIDE = [f"side_stream.{key}" for key in (*SIDE_KEYS, "parameters.mu_AOB") if key != "parameters"]
 
 SEWAGE = "{flow: 20648, cod: 590, tkn: 55, generate: {days: 7}}"
+STEADY_SEWAGE = "{flow: 20648, cod: 590, tkn: 55}"
 REJECT_WATER = "{flow: 55, cod: 700, nh4: 1000}"
 WORKS = "template: bsm2, bypass_above: 22000, storage_pump: 200, wastage_timer: [1, 1.5], wastage_period: 1.5"
 EXTRAS = "cover: true, anoxic_stage: 0.2, feed_hours: 12"
@@ -38,6 +39,9 @@ PLANTS = [
         SEWAGE,
         ["standard_efficiency", "aerated_minutes"],
     ),
+    ("template: ditch", STEADY_SEWAGE, ["propeller_power"]),
+    ("template: mbr", STEADY_SEWAGE, ["scouring_air"]),
+    ("template: sbr", STEADY_SEWAGE, [key for key in MAIN if key.startswith("batch_")]),
     ("template: side-stream-sbr, size: auto", REJECT_WATER, SIDE),
     ("template: side-stream-two-stage, side_stream: {feed_hours: 12}", REJECT_WATER, SIDE),
     (f"template: side-stream-nitritation-denitritation, side_stream: {{volume: 250, {EXTRAS}}}", REJECT_WATER, SIDE),
@@ -50,6 +54,7 @@ SEEDS = {
     **{"kla_min": 100, "least_air": 400_000, "unaerated_minutes": 30},
     **{"wastage": 300, "sludge_age": 12, "mlss": 3000, "primary_volume": 900, "side_stream.volume": 200},
 }
+ROUTINGS = {"feed_shares": [0.7, 0.3, 0, 0, 0], "return_to": 2, "recycles": [{"from": 4, "to": 1, "flow": "200 %"}]}
 
 
 def other_values(key, plant):
@@ -61,6 +66,8 @@ def other_values(key, plant):
         return [name for name in get_args(kind) if name != now]
     if kind is bool:
         return [not now]
+    if key in ROUTINGS:
+        return [ROUTINGS[key]]
     if key == "aerated":
         return [[now[0], not now[1], *now[2:]]]
     now = SEEDS.get(key, 1.0) if now is None or (key in SEEDS and not now) else now
