@@ -115,7 +115,8 @@ def test_a_permit_that_is_kept_by_removal_says_so_and_by_how_much(fleet, visit):
     open_plant(page := visit(fleet), "own")
     assert "total nitrogen is kept by its removal, 81.7 % (80 % asked)" in cells(page, "#settings tbody")[1][1]
     row = next(row for row in cells(page, "#effluent tbody") if row[0] == "Total nitrogen")
-    assert row[2] == "mean 10\nor the removal" and row[4] == "81.7 → 81.7\n80 asked"
+    assert row[2] == "annual mean 10 g/m³ or 80 % removal (from 5 °C)"
+    assert row[5] == "81.7 → 81.7\n80 asked"
 
 
 def test_each_price_and_factor_has_its_value_unit_origin_and_source(fleet, visit):
