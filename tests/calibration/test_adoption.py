@@ -84,7 +84,7 @@ def test_new_operation_is_taken_as_written_but_a_rebuilt_plant_loses_its_fit(wor
     rebuilt = adopt(*works.load(volumes=[5000] * 5), None, fit)
     assert rebuilt.fit is None
     assert "`volumes` changed" in rebuilt.status
-    assert rebuilt.prepared.plant.aeration_efficiency == 1.8
+    assert rebuilt.prepared.plant.aeration_efficiency == pytest.approx(2.17, abs=0.005)  # of the usual diffusers
 
 
 @pytest.mark.parametrize("template", ["bsm2-open-loop", "extended-aeration"])
