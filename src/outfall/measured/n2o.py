@@ -106,7 +106,7 @@ def _emission(lead: Series, series: Mapping[str, Series], plant: Plant, usual: f
             raise _UnusableError("no probe is in an aerated tank. Name its tank under `columns`, as `tank_n2o_3`.")
         return np.zeros(len(lead))
 
-    emission = sum(emit(tank) for tank in volumes) / 1000
+    emission = np.sum([emit(tank) for tank in volumes], axis=0) / 1000
     if error := UNPROBED * math.sqrt(_share_unprobed(shares, {*dissolved, *off_gas})):
         notes.append(
             f"{lead.place}: aerated tanks with no N2O probe are taken to read as the others. N2O varies along a lane, "

@@ -117,7 +117,9 @@ def _oxygen_supplied(case: Case, run: Simulation) -> float:
     leaking_in = design.cover_leak * design.headspace / design.depth * OXYGEN_PER_AIR  # g/(m3 d)
     temperature = _mean(run, "temperature")
     deficit = oxygen_saturation(temperature) - design.do_setpoint
-    return 100 * leaking_in / (kla_at(temperature, _mean(run, "kla")) * deficit)
+    supplied = 100 * leaking_in / (kla_at(temperature, _mean(run, "kla")) * deficit)
+    assert isinstance(supplied, float)
+    return supplied
 
 
 def _cut(before: list[Simulation], after: list[Simulation]) -> float:
@@ -173,8 +175,8 @@ def _plant_b(cases: dict[str, Case], runs: dict[str, Simulation]) -> list[Row]:
         rows.append(Row(quantity, f"B{kind}", published, ours, unit="g N/m3", note=note))
     for label in ("", ", least air", ", vented"):
         covered, is_papers = [runs[f"{season} covered{label}"] for season in SEASONS], not label
-        published, note = (72.5, "both seasons; paper: up to 70 to 75") if is_papers else (None, "")
-        rows.append(Row("cover_reduction", f"B{label}", published, _cut(open_air, covered), is_papers, "%", note))
+        paper, note = (72.5, "both seasons; paper: up to 70 to 75") if is_papers else (None, "")
+        rows.append(Row("cover_reduction", f"B{label}", paper, _cut(open_air, covered), is_papers, "%", note))
         rows += [
             Row("cover_reduction", f"{season}{label}", None, _cut([before], [after]), is_papers, "%")
             for season, before, after in zip(SEASONS, open_air, covered, strict=True)
