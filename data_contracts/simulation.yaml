@@ -76,12 +76,12 @@ expectations:
       cause: alkalinity runs out, to {value} mol/m3
       mend: A real plant would turn acid and nitrify less than is shown, unless it doses alkali.
   - type: expect_column_values_to_be_between
-    kwargs: {column: do_setpoint_held_pct, min_value: 50}
+    kwargs: {column: at_most_air_pct, max_value: 25}
     severity: warning
     meta:
       rule: set-point-held
-      cause: the DO set point is held for only {value} % of the time
-      mend: The results show what the aeration can reach between `kla_min` and `kla_max`, not that set point.
+      cause: the air is at its most for {value} % of the time, as a mean of the tanks
+      mend: The results show what the aeration can reach (`kla_max`), not its DO set point.
   - type: expect_column_values_to_be_between
     kwargs: {column: mlss_mean, min_value: 500, max_value: 8000}
     severity: warning
