@@ -61,4 +61,5 @@ def preview_flow(
         if not summary.store:
             raise NothingPublishedError(summary)
         difference = replace(compare_runs(latest, summary.store), after="")
-    return Preview(**vars(summary) | {"store": None, "computed": summary.computed + searched}, difference=difference)
+    summary = replace(summary, store=None, computed=summary.computed + searched)
+    return Preview(**vars(summary), difference=difference)

@@ -57,7 +57,7 @@ def running_cost(values: Mapping[str, Any], tariff: Tariff, biogas: Biogas) -> d
     return {"cost": sum(costs.values())} | costs | energy
 
 
-def cost_notes(costs: Mapping[str, float]) -> list[str]:
+def cost_notes(costs: Mapping[str, Any]) -> list[str]:
     if math.isnan(costs["cost_biogas_credit"]):
         return ["cost, cost_biogas_credit: NaN, as there is surplus power and tariff.electricity_export is not given"]
     return []

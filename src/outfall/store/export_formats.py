@@ -72,8 +72,8 @@ class Selection:
 
 def _table(results: xr.Dataset, dims: list[str], main: list[str]) -> pa.Table:
     sizes = {dim: results.sizes[dim] for dim in dims}
-    beside = [name for name in results.coords if name not in dims]
-    labels = [*(dim for dim in dims if dim in results.coords), *sorted(beside, key=lambda name: (name != "date", name != "run"))]
+    beside = sorted((name for name in results.coords if name not in dims), key=lambda x: (x != "date", x != "run"))
+    labels = [*(dim for dim in dims if dim in results.coords), *beside]
     names = [*labels, *sorted(results.data_vars, key=lambda name: name not in ("plant_name", "plant_id", "status"))]
     flat = {str(name): results.variables[name].set_dims(sizes).values.ravel() for name in names}
     # Arrays are padded to the longest record and the most tanks. Padding is no observation.

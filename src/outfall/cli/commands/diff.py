@@ -113,8 +113,8 @@ def _breakdown_lines(change: PlantChange) -> Iterator[str]:
         label = registry.variables()[total].label
         yield f"{label} a day, by part: " + ", ".join(f"{name} {_signed(x)}" for name, x in [*moves.items()][:_PARTS])
     for month in change.months[:_MONTHS]:
-        moves = [f"{name} {number(before)} -> {number(after)}" for name, (before, after) in month.moved.items()]
-        yield f"{month.month}: {', '.join(moves)}"
+        pairs = [f"{name} {number(before)} -> {number(after)}" for name, (before, after) in month.moved.items()]
+        yield f"{month.month}: {', '.join(pairs)}"
     if len(change.months) > _MONTHS:
         yield f"... and {counted(len(change.months) - _MONTHS, 'month')} that moved less"
 
