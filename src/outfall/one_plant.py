@@ -17,6 +17,7 @@ from outfall.engine.scoring import list_days, score, stack
 from outfall.engine.summary import Summary
 from outfall.engine.worker import Job, run_batch
 from outfall.expected.expectation import Anchor, Modelled
+from outfall.measured.air_floor import AIR_AT_FLOOR
 from outfall.measured.evidence import weigh_evidence
 from outfall.measured.plant import measure_plant
 from outfall.store.run_view import QUANTILES
@@ -54,7 +55,9 @@ def simulate(plant: Mapping[str, Any], **sections: Any) -> xr.DataTree:
     measured = measure_plant(site, record, prepared)
     evidence, described = weigh_evidence(site, measured, fitted=False)
     model = Modelled(scores.values, summary.distributions, job.spec.settings, scores.days)
-    expected = Anchor(model, measured.levels, described, prepared.plant.main_line, measured.samples).expect(model)
+    at_floor = float(np.nan_to_num(measured.values[AIR_AT_FLOOR])) / 100
+    anchor = Anchor(model, measured.levels, described, prepared.plant.main_line, at_floor, measured.samples)
+    expected = anchor.expect(model)
     bands = {name: ("quantile", band) for name, band in expected.bands().items() if not name.endswith("_change")}
 
     root = stack([scores]).isel(case=0).assign(evidence=str(evidence))
