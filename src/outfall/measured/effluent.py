@@ -23,7 +23,7 @@ def record_samples(
     days: Days, files: list[Readings], flows: pd.DataFrame, influent: pd.DataFrame, means: Mapping[str, float]
 ) -> Record | None:
     """None without a sample of any pollutant. `influent` is by day of its own record, and `means` are its means."""
-    window, sampled, reported = days.window, {}, {}
+    window, sampled, reported = days.window, {}, dict[tuple[str, str], pd.DataFrame]()
     for name in POLLUTANTS:
         reports = days.reported.get(f"effluent_{name}", {})
         reported |= {(name, statistic): table for statistic, table in reports.items()}

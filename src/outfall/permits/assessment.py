@@ -93,14 +93,13 @@ class Periods:
         if last - first < 7 and self.selected.is_reported[max(first, 0) : last + 1].any():
             months = list_periods(Period.MONTH, record.start, record.days)
             first, last = (int(each[record.month[min(last, record.days - 1)] - record.month[0]]) for each in months)
-        return Outcome(
-            clause,
-            STANDINGS[self.ranks[at]],
-            name_period(record, first, last),
-            *(float(each[at]) for each in (found.use, found.value, found.removal)),
-            *(0 if record.is_steady else int(each[at]) for each in (found.samples, found.failures, found.allowed)),
-            float(self.covered[at]),
+        use, value, removal, covered = (
+            float(each[at]) for each in (found.use, found.value, found.removal, self.covered)
         )
+        counts = (found.samples, found.failures, found.allowed)
+        samples, failures, allowed = (0 if record.is_steady else int(each[at]) for each in counts)
+        standing, period = STANDINGS[self.ranks[at]], name_period(record, first, last)
+        return Outcome(clause, standing, period, use, value, removal, samples, failures, allowed, covered)
 
     def decide(self, among: np.ndarray) -> tuple[int, Outcome]:
         """The gravest standing of these periods, with the one that uses most of the limit. Gives its place too."""

@@ -54,7 +54,7 @@ def list_month_ends(record: Record, permit: Permit) -> Iterator[MonthEnd]:
             own = np.flatnonzero(ending_in == month)
             at, outcome = periods.decide(own if is_idle[own].all() else own[~is_idle[own]])
             name = str(np.datetime64(int(month), "M")) if record.is_dated else f"month {month - months[0] + 1:02}"
-            yield _look_ahead(name, outcome, periods.selected.is_reported.any(), float(gone[at]))
+            yield _look_ahead(name, outcome, bool(periods.selected.is_reported.any()), float(gone[at]))
 
 
 def _list_periods(clause: Clause, record: Record) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -68,7 +68,9 @@ class Record:
         """A year of days that are all alike, at a temperature that is not known."""
         return cls(
             NEW_YEAR,
-            *(np.full(STEADY_DAYS, each) for each in (flow, flow, np.nan)),
+            np.full(STEADY_DAYS, flow),
+            np.full(STEADY_DAYS, flow),
+            np.full(STEADY_DAYS, np.nan),
             {name: Samples.exact(np.full(STEADY_DAYS, value)) for name, value in effluent.items()},
             {name: np.full(STEADY_DAYS, value) for name, value in influent.items()},
             is_dated=False,

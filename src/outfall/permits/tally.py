@@ -86,11 +86,11 @@ def _tally_means(clause: Clause, record: Record, amounts: Array, first: np.ndarr
 
 
 def _tally_days(clause: Clause, record: Record, amounts: Array, first: np.ndarray, last: np.ndarray) -> Tally:
-    uses = amounts / clause.limit
+    uses = amounts / (clause.limit or np.nan)
     if clause.removal_pct and clause.statistic is not Statistic.LIMIT:
         uses = np.fmin(uses, _use_of_removal(clause, 100 * (1 - amounts / _influent(clause, record))))
     sampled = np.flatnonzero(~np.isnan(uses))
-    uses, rows = uses[sampled], []
+    uses, rows = uses[sampled], list[tuple]()
     for begin, end in zip(np.searchsorted(sampled, first), np.searchsorted(sampled, last, "right"), strict=True):
         if begin == end:
             rows.append((np.nan, np.nan, np.nan, 0, 0, clause.count_allowed(0), 0))

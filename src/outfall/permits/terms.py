@@ -143,7 +143,9 @@ class Condition(HasShortForm):
             own["min_samples"] = None if statistic is Statistic.CEILING else self.min_samples
             yearly = period in (Period.YEAR, Period.YEAR_OR_WINDOW) or statistic is Statistic.LIMIT
             own["flow_weighted"] = self.flow_weighted and yearly and not is_load
-            return Clause(pollutant, statistic, period, amount.kg_d if is_load else amount, is_load, **own)
+            return Clause(
+                pollutant, statistic, period, amount.kg_d if isinstance(amount, Load) else amount, is_load, **own
+            )
 
         if self.limit:
             yield clause(Statistic.LIMIT, Period.WINDOW, allowed_pct=self.allowed_time_pct)

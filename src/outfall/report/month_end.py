@@ -59,7 +59,7 @@ def take_return(run: RunView, month: str | None = None, by: Sequence[str] = ()) 
         if not (rows := [row for row in rows if row["month"] == month]):
             has = f"It has {months[0]} to {months[-1]}, written so." if months else "No plant has samples and a permit."
             raise OutfallError(f"This run has no samples to judge in the month {month!r}.\n  {has}")
-    return MonthEndReturn(run.root.attrs["run_id"], verdicts, rows, *rank_plants(run, by))  # type: ignore[arg-type]
+    return MonthEndReturn(run.root.attrs["run_id"], verdicts, rows, *rank_plants(run, by))
 
 
 def _shorten(name: str) -> str:

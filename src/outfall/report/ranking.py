@@ -64,7 +64,7 @@ def rank_plants(run: RunView, by: Sequence[str] = ()) -> Ranking:
         table[name], totals[name] = (ratio.factor * each[ratio.amount] / each[ratio.per] for each in (both, sums))
         table[f"{name}_rank"] = table[name].groupby(groups).rank(method="min", ascending=not ratio.more_is_better)
     table = table.sort_values(["group", f"{next(iter(RATIOS))}_rank"], kind="stable")
-    return Ranking(table.to_dict("records"), totals.reset_index(names="group").to_dict("records"))  # type: ignore[arg-type]
+    return Ranking(table.to_dict("records"), totals.reset_index(names="group").to_dict("records"))
 
 
 def _read_amounts(run: RunView, plant: int) -> dict[str, Any]:
