@@ -63,7 +63,7 @@ def basis_of(site: Site, prepared: Prepared) -> dict[str, Any]:
     """What a fit takes for granted, as plain data."""
     measured = [v.key for v in prepared.values if v.key.count(".") == 1 and v.origin == "given" and "influent" in v.key]
     basis = {
-        **{"template": site.template, "size": "auto" if site.auto else "template"},
+        **{"template": site.template, "size": "auto" if site.auto else "template", "solids": prepared.plant.solids},
         **({"carbon_dose": 0.0} if "carbon_dose" in drop_habits(site.template, site.given, site.auto) else {}),
         **site.given.document(),
         **({"design_flow": site.given_design_flow, "capacity_pe": site.capacity_pe} if site.auto else {}),
@@ -92,11 +92,20 @@ def _beyond_the_fit(study: Study, case: CaseSpec, site: Site, own: Plant) -> set
     return list_decisions(study, case) | {f"parameters.{symbol}" for symbol in case.plant.parameters}
 
 
+def _migrate_format_1(fit: Fit) -> Fit:
+    """It was made on the benchmark's solids and air, and its sizes and N2O factors hold for no others."""
+    note = "Its fit knows no mineral solids and no true oxygen saturation. Calibrate it again to have them."
+    values = fit.values | {"solids": "benchmark", "oxygen_saturation": "benchmark"}
+    return fit.model_copy(update={"values": values, "notes": [*fit.notes, note]})
+
+
 def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame | None, fit: Fit | None) -> Adopted:
     """`prepare`, with the fit if there is one that was adopted and still holds."""
     if fit is None or not fit.adopted:
         why = fit.verdict if fit else "it has no fit"
         return Adopted(prepare(study, site, record, table), site, why)
+    if "solids" not in fit.basis:
+        fit = _migrate_format_1(fit)
     plain = prepare(as_it_stands(study), site, record, table)
     changed = _list_changes(fit, site, plain)
     operated = {key for key in changed & site.given.keys() if _is_set_point(key, site)}
@@ -142,6 +151,10 @@ def adopt(study: Study, site: Site, record: InfluentRecord, table: pd.DataFrame 
 def _list_changes(fit: Fit, site: Site, plain: Prepared) -> set[str]:
     """The keys in which the study differs from the fit's basis. A capacity is compared where the fit records one."""
     basis = basis_of(site, plain)
+    if "solids" not in fit.basis:  # nor did it read phosphorus
+        basis["influent"] = [name for name in basis["influent"] if name not in ("tp", "po4")]
+        if site.given.get("solids") != "mineral":
+            del basis["solids"]
     keys = (basis.keys() - {"design_flow", "capacity_pe"}) | {key for key, was in fit.basis.items() if was != {}}
     return {key for key in keys if basis.get(key) != fit.basis.get(key) and not is_idle(key, plain.plant)}
 
