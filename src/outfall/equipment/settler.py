@@ -31,7 +31,8 @@ WAS_PUMPING = 0.05  # kWh/m3
 
 
 def solutes(biology: Biology) -> tuple[str, ...]:
-    return (*biology.solubles, "T")
+    """Those that pass the layers. Dissolved N2 is in no result and no rate, so it goes straight through."""
+    return (*(name for name in biology.solubles if name not in biology.of_kind("n2")), "T")
 
 
 def _gravity_flux(x: Value, unsettleable: Value, design: Fields) -> tuple[Value, Value]:
