@@ -14,7 +14,7 @@ ROUNDING = 1e-9  # a smaller relative change is the order of a sum, not a moveme
 _SOURCES = {"influent": "influent_checksum", "measurements": "samples_checksum"}
 _TOTALS = ("cost", "co2e")
 _NO_PARTS = ("co2e_with_ipcc_n2o",)
-_BY_MONTH = (*_TOTALS, "energy", "sludge_disposal", "effluent_tn", "effluent_nh4")
+_BY_MONTH = ("days", *_TOTALS, "energy", "sludge_disposal", "effluent_tn", "effluent_nh4")
 _NOTABLE = 1e-3  # of a month's own value: less is what a day more or less does to the filling of gaps
 
 
@@ -29,7 +29,7 @@ class DayChanges:
 
 @dataclass(frozen=True)
 class Month:
-    """`moved` has the means of the group `monthly`, before and after."""
+    """`moved` has the days and the means of the group `monthly`, before and after."""
 
     month: str
     moved: Pairs
@@ -71,7 +71,8 @@ class Breakdown:
         old, new = old.align(new, join="inner")
         shifts = ((new - old).abs() / np.maximum(old.abs(), new.abs())).fillna(0)
         notable = shifts > _NOTABLE
-        months = shifts[notable.any(axis=1)].mean(axis=1).sort_values(ascending=False, kind="stable").index
+        sizes = shifts[notable.any(axis=1)].drop(columns="days", errors="ignore").mean(axis=1)
+        months = sizes.sort_values(ascending=False, kind="stable").index
         return [
             Month(month, {name: (old[name][month], new[name][month]) for name in old if notable[name][month]})
             for month in months
