@@ -101,7 +101,7 @@ def test_only_asm2d_removes_phosphorus_in_an_anaerobic_tank(run):
     carried, biological, no_anaerobic = run(
         {"template": "a2o", "model": "asmg1", "influent": SEWAGE},
         {"template": "a2o", "model": "asm2d", "influent": SEWAGE},
-        {"template": "extended-aeration", "model": "asm2d", "influent": SEWAGE},
+        {"aerated": [True] * 5, "model": "asm2d", "influent": SEWAGE},
     )
     assert biological["effluent_tp"] < 1 and min(carried["effluent_tp"], no_anaerobic["effluent_tp"]) > 4
     assert biological["tank_po4"][0] > SEWAGE["tp"]  # it is released first

@@ -22,8 +22,8 @@ def _contents(biology: Biology, p: Fields) -> Fields:
 
 
 def inlet(biology: Biology, *, sludge: Fields, digester: Fields, design: Fields, p: Fields) -> Outputs:
-    if biology.bridge:
-        biology, sludge, p = ASM1, Fields(biology.bridge.to_asm1(sludge, p)), biology.bridge.contents(p)
+    if bridge := biology.bridge:
+        biology, sludge, p = ASM1, Fields(bridge.to_asm1(sludge, p)), bridge.contents(p)
     return interfaces.to_digester(biology, sludge=sludge, digester=digester, design=design, p=p)
 
 

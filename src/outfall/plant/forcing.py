@@ -39,7 +39,7 @@ class Forcing:
 
 def influent_stream(case: Case, biology: Biology) -> Inputs:
     given = case.influent.variables
-    columns = {name: np.asarray(given[name].values, float) for name in given if name != "time"}
+    columns = {str(name): np.asarray(given[name].values, float) for name in given if name != "time"}
     for name in (*ASM1_STATES, "flow", "temperature", *({"do_setpoint", *FURTHER_STATES} & columns.keys())):
         if name not in columns:
             raise OutfallError(f"the influent has no {name}")
