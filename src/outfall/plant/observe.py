@@ -29,7 +29,7 @@ from outfall.plant.builder import PLANT
 from outfall.plant.graph import Graph
 
 _ENERGIES = ("aeration_energy", "pumping_energy", "mixing_energy")
-_ATTRIBUTES = ("solids_stored", "nitrogen_stored", "nitrogen_settler_drift")
+_ATTRIBUTES: tuple[str, ...] = ("solids_stored", "nitrogen_stored", "nitrogen_settler_drift")
 _ATTRIBUTES += ("phosphorus_stored", "phosphorus_settler_drift")
 # What a side stream adds to its plant. Its surplus sludge is dewatered with the rest.
 _SHARED = (
