@@ -17,10 +17,7 @@ def test_a_run_leaves_a_project_that_great_expectations_opens(tmp_path):
     study = write_study(tmp_path, plants, data_docs=True, contracts={"results": "mine.yaml"})
     with using_context(theirs := object()):
         summary = run(study, tmp_path / "out")
-        assert (
-            great_expectations().data_context.data_context.context_factory.project_manager._project
-            is theirs
-        )
+        assert great_expectations().data_context.data_context.context_factory.project_manager._project is theirs
 
     project = tmp_path / "out/validations" / Path(summary.store).stem
     assert "influent-readings" in Path(summary.data_docs).read_text(encoding="utf-8")

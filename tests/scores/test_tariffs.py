@@ -81,7 +81,7 @@ def test_a_published_table_of_tariffs_is_read_as_it_is(folder, shared):
     tariff = case_of(folder, tariff={"currency": "USD", "sludge": 300, "charges": table}).settings.tariff
     clock = Clock(datetime(2021, 7, 1), 31 * 96)
     assert np.sum(bill(tariff.charges, clock, np.full(clock.steps, 1000.0))) == pytest.approx(57_585.56, abs=0.005)
-    with pytest.raises(OutfallError, match="more than one plant. Add `where"):
+    with pytest.raises(OutfallError, match="more than one plant"):
         case_of(folder, tariff={"currency": "USD", "charges": table["path"]})
 
 

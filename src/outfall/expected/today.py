@@ -24,11 +24,11 @@ LASTING_ERROR = {"effluent_nh4": 0.2, "energy": 0.06, "mlss_mean": 0.1, "n2o_emi
 USUAL_LASTING_ERROR = 0.05
 # Measured over modelled in plants with nothing measured: the median, and the standard deviation of the logarithm.
 FLEET = {
-    "effluent_cod": (0.64, 0.48),
-    "effluent_bod5": (3.3, 0.62),
+    "effluent_cod": (0.84, 0.48),
+    "effluent_bod5": (5.1, 0.62),
     "effluent_tss": (0.58, 0.58),
-    "effluent_nox": (0.52, 0.85),
-    "energy": (1.0, 0.45),
+    "effluent_nox": (0.58, 0.8),
+    "energy": (1.04, 0.45),
     "effluent_tp": (1.0, 0.5),  # assumed, for a plant that removes phosphorus as it is described
     "mlss_mean": (1.0, 0.3),  # assumed
     "sludge_disposal": (1.15, 0.4),  # assumed

@@ -10,7 +10,7 @@ _PAGE = """# Validation
 Outfall's figures beside published ones. `outfall reproduce all --page FILE` writes this page. A row marked *fitted*
 was used to set a parameter, and so is no test. The tests on real plants stand with their methods:
 [expected values](expected.md), [measurements](measured.md), [fits](calibration.md), [N2O](n2o.md),
-[solids](solids.md) and [phosphorus](phosphorus.md)."""
+and [phosphorus and solids](phosphorus.md)."""
 
 
 def _difference(row: Row) -> str:
