@@ -1,7 +1,7 @@
 """The figures of docs/layouts.md: each template's speed, and how much of two real registers is described.
 
 python benchmarks/layouts.py speed
-python benchmarks/layouts.py registers ../shared/plant-data [--sample 300]
+python benchmarks/layouts.py registers ../shared/plant-data [--sample 200]
 """
 
 from __future__ import annotations
@@ -104,7 +104,8 @@ def china(folder: Path, size: int) -> None:
     named = process.map(any)
     shares("Zhou et al., of those named", capacity[named], process[named].map(lambda each: bool(each.template)))
     columns = {"id": "Plant ID", "flow": {"name": "Average flow (MGD)", "unit": "MGD"}, "cod": "CODinf", "tn": "TNinf"}
-    run_sample(table, columns | {"nh4": "NH3-Ninf", "template": "Treatment process"}, size)
+    columns |= {"bod5": "BODinf", "tss": "SSinf", "nh4": "NH3-Ninf", "template": "Treatment process"}
+    run_sample(table, columns, size)
 
 
 def europe(folder: Path, size: int) -> None:
@@ -112,15 +113,17 @@ def europe(folder: Path, size: int) -> None:
     table = table[(table["uwwState"] == 1) & (table["uwwLoadEnteringUWWTP"] > 0)].drop_duplicates("uwwCode")
     biological = table["uwwSecondaryTreatment"] == 1
     shares("EEA, with secondary treatment", table["uwwLoadEnteringUWWTP"], biological)
-    columns = {"id": "uwwCode", "load_pe": "uwwLoadEnteringUWWTP", "tertiary": "uwwSandFiltration"}
-    run_sample(table[biological], columns, size)
+    table["tertiary"] = table[["uwwSandFiltration", "uwwMicroFiltration"]].max(axis=1)
+    table["tp_target"] = np.where(table["uwwPRemoval"] == 1, 1.0, np.nan)  # assumed: the register has only the flag
+    columns = {"id": "uwwCode", "load_pe": "uwwLoadEnteringUWWTP", "tertiary": "tertiary", "tp_target": "tp_target"}
+    run_sample(table.loc[biological, list(columns.values())], columns, size)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=("speed", "registers"))
     parser.add_argument("folder", type=Path, nargs="?", default="../shared/plant-data")
-    parser.add_argument("--sample", type=int, default=300, help="plants of each register that are simulated")
+    parser.add_argument("--sample", type=int, default=200, help="plants of each register that are simulated")
     arguments = parser.parse_args()
     if arguments.part == "speed":
         speed()
