@@ -105,7 +105,7 @@ JUST_OUTSIDE = pytest.param(2, 3387, marks=pytest.mark.xfail(reason="the model's
 
 @pytest.mark.parametrize(("column", "mlvss"), [(0, 3920), (1, 4366), JUST_OUTSIDE, (3, 3975), (4, 3398)])
 def test_the_demo_plants_hold_about_the_solids_that_the_paper_measured(load, prepared, column, mlvss):
-    """Silva & Rosa (2021), Table 2, X as MLVSS. Temperature and soluble inert COD are assumed, and nothing is fitted."""
+    """Silva & Rosa (2021), Table 2, X as MLVSS. Temperature and soluble inert COD are assumed; nothing is fitted."""
     with open(demo_study(), encoding="utf-8") as file:
         plants = list(prepared(load(file.read().replace("generate: true", "generate: false"))).values())[1:]
     (series,) = steady([plants[column].cases[1]])

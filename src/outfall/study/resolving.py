@@ -177,7 +177,7 @@ def _circulates(values: PlantValues, mean_flow: float) -> bool:
 
 def _draft(values: PlantValues) -> Plant:
     """The main line, unchecked: its sizes may be missing."""
-    return Plant.model_construct(**values, **build_controllers(values))
+    return Plant.model_construct(None, **values, **build_controllers(values))
 
 
 def build_plant(values: PlantValues, meant: Collection[str] = ()) -> Plant:

@@ -72,7 +72,13 @@ def batch_capacity(plant: Plant) -> float:
 def steady_twin(plant: Plant) -> Plant:
     """A continuous plant that grows much the same sludge as the batch reactors, which react for part of the time."""
     reacting = plant.reacting_share
-    twin = {"separation": "membrane", "scouring_air": None, "recycles": None, "feed_shares": None, "ring": False}
+    twin: dict[str, object] = {
+        "separation": "membrane",
+        "scouring_air": None,
+        "recycles": None,
+        "feed_shares": None,
+        "ring": False,
+    }
     twin |= {
         "volumes": tuple(reacting * volume for volume in plant.volumes),
         "internal_recycle": sum(plant.volumes) * 10,
@@ -85,7 +91,7 @@ def batch_cycle(plant: Plant) -> Timer:
     count, period = len(plant.volumes), round(HOUR * plant.batch_hours)
     starts = [period * index // count for index in range(count + 1)]
     reacting = round(60 * plant.batch_reacting_minutes)
-    spans = {}
+    spans: dict[str, tuple[int, int]] = {}
     for number, start in enumerate(starts[:-1], 1):
         own = {
             "filling": (0, starts[number] - start),
