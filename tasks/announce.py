@@ -70,7 +70,7 @@ def summarise_run(
 ) -> RunSummary:
     """`root` has the root's variables of evidence."""
     rows, ids = cases.of(Role.SWEPT), [site.id for site in study.plants]
-    by_plant = [dict(zip(ids, root[name].values.tolist(), strict=True)) for name in ("evidence", "permit_today")]
+    evidence, today = [dict(zip(ids, root[name].values.tolist(), strict=True)) for name in ("evidence", "permit_today")]
     computed = sum(row.status.ok and row.computed for row in rows)
     never_simulated = {site.id for site in study.plants if site.out_of_scope}
     reused = sum(row.status.ok for row in rows) - computed
@@ -80,7 +80,7 @@ def summarise_run(
         for plant, own in group_by_plant(rows).items()
         if not any(row.status.ok for row in own)
     }
-    return RunSummary(study.name, store, None, computed, reused, failed, held_back, (*findings,), *by_plant)
+    return RunSummary(study.name, store, None, computed, reused, failed, held_back, (*findings,), evidence, today)
 
 
 def _leave_artifacts(study: Study, summary: RunSummary) -> None:

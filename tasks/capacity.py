@@ -23,7 +23,7 @@ Tried = Mapping[float, Verdict]  # by load
 
 
 def find_capacities(rounds: Rounds, asked: Capacity) -> xr.Dataset:
-    needed, rows = rounds.study.operation.recommend.probability, {}
+    needed, rows = rounds.study.operation.recommend.probability, dict[str, dict[str, object]]()
     scale = rounds.change({}).values.get(_FLOW, 1.0)
     for group in rounds.groups():
         tried, facts = {plant: dict[float, Verdict]() for plant in group}, {}

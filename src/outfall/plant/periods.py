@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
@@ -39,7 +39,8 @@ def list_vessels(plant: Plant) -> tuple:
 
 
 def with_periods(plant: Plant, earlier: tuple[Period, ...], decided: frozenset[str] = frozenset()) -> DatedPlant:
-    return DatedPlant.model_construct(**dict(plant) | {"earlier": earlier, "decided": decided})
+    fields: dict[str, Any] = {**dict(plant), "earlier": earlier, "decided": decided}
+    return DatedPlant.model_construct(**fields)
 
 
 def list_earlier(plant: Plant) -> tuple[Period, ...]:

@@ -55,9 +55,9 @@ class Guards:
         chance, margin = options.probability, np.nan_to_num(options.expected("permit_margin")) / 100
         permit = chance - needed + (chance == 0) * margin[:, HIGH].clip(max=0) + (chance == 1) * margin[:, LOW].clip(0)
         if not options.is_anchored:
-            chance = options["permit_probability"] - needed if "permit_probability" in options.cases else 1.0
+            by_ensemble = options["permit_probability"] - needed if "permit_probability" in options.cases else 1.0
             room = np.nan_to_num(np.abs(options["permit_margin"]) / 100, nan=0.5).clip(_ROUNDING)
-            permit = np.minimum((2 * options["permit_met"] - 1) * room, chance)
+            permit = np.minimum((2 * options["permit_met"] - 1) * room, by_ensemble)
         cap = np.where(options.solved, 1.0, math.nan)
         if goal.max_risk is not None:
             cap = goal.max_risk - self._margin(Guard.RISK_CAP, goal.max_risk / 20) - risk

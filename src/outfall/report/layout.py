@@ -21,7 +21,8 @@ def list_layouts(cases: RunView) -> list[dict[str, Any] | None]:
 def _describe(values: dict[str, Any]) -> dict[str, Any] | None:
     if not {"volumes", "aerated"} <= values.keys():
         return None
-    plant = Plant.model_construct(**{"internal_recycle": 0.0, "return_sludge": 0.0} | values)
+    values = {"internal_recycle": 0.0, "return_sludge": 0.0} | values
+    plant = Plant.model_construct(**values)
     return {key: getattr(plant, key, False) for key in _UNITS} | {
         "tanks": list(zip(plant.volumes, values["aerated"], plant.feeds, strict=True)),
         "routes": [route for route in plant.routes if route.flow],

@@ -40,7 +40,8 @@ def search_plant(
     tries = 0
     while points := optimiser.ask():
         guards = Guards((yield [values_at(point) for point in points]))
-        optimiser.tell(points, *(each[: len(points)] for each in _judge(guards)))
+        objective, slacks = _judge(guards)
+        optimiser.tell(points, objective[: len(points)], slacks[: len(points)])
         tries += len(points)
     if optimiser.best is None:
         return Found(tries=tries)

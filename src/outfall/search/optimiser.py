@@ -55,7 +55,7 @@ class Optimiser:
         self._stalled = 0
         self.most_tries = ROUND * (2 * len(ranges))
 
-    def tell(self, points: Sequence[Point], objective: Sequence[float], slacks: np.ndarray) -> None:
+    def tell(self, points: Sequence[Point], objective: np.ndarray, slacks: np.ndarray) -> None:
         before = self.best
         self._told |= dict(zip(points, np.column_stack([objective, slacks]), strict=True))
         if before is not None and (after := self.best) is not None:

@@ -78,7 +78,7 @@ def compiled(function: Callable[..., Any]) -> Any:
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+        dispatcher: Any = numba.njit(function, nogil=True, error_model="numpy")
         dispatcher._cache = _HealingCache(function)  # what `cache=True` does, with numba's own class
         return dispatcher
     finally:

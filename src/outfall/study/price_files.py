@@ -39,8 +39,8 @@ def _find(data: Any, keys: Keys) -> Iterator[tuple[Keys, dict[str, Any], str, Ca
             if isinstance(data.get(key), str) or (isinstance(data.get(key), dict) and "digest" not in data[key]):
                 yield keys, data, key, read
     members = data.items() if isinstance(data, dict) else enumerate(data) if isinstance(data, list) else ()
-    for key, member in members:
-        yield from _find(member, (*keys, key)) if isinstance(member, dict | list) else ()
+    for place, member in members:
+        yield from _find(member, (*keys, place)) if isinstance(member, dict | list) else ()
 
 
 def _note_prices(source: Source) -> dict[str, Any]:
