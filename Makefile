@@ -7,14 +7,17 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 install = ($(PIP) uv && $(BIN)/uv pip install --quiet --python .venv --compile-bytecode -c constraints.txt -e $(1)) \
 	|| $(PIP) -c constraints.txt -e $(1)
 
-.PHONY: demo test lint site benchmark
+.PHONY: demo test test-all lint site benchmark
 
 demo: .venv/product
 	$(BIN)/outfall demo --out demo-results
 
 # Three at a time suit two cores, as many tests wait for other processes. tests/conftest.py starts the long ones first.
 test: .venv/development
-	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder -m 'not slow'
+
+test-all: test
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m slow
 
 # mypy and import-linter cannot follow the package's folder mapping, so they get it laid out as it installs.
 lint: .venv/development

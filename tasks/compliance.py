@@ -9,15 +9,9 @@ import xarray as xr
 
 from outfall.catalogue import registry
 from outfall.permits.assessment import Standing
-from outfall.permits.month_end import list_month_ends
+from outfall.permits.month_end import NUMBERS, TEXT, list_month_ends
 from outfall.tasks.prepare import Plan
 from outfall.tasks.stage import Staged, stage
-
-_TEXT = ("plant_id", "judged_month", "pollutant", "statistic", "condition", "judged_period", "standing", "judged_unit")
-_NUMBERS = (
-    *("judged_value", "judged_limit", "judged_removal", "judged_margin", "judged_samples"),
-    *("failures", "failures_left", "chance_to_pass", "rest_mean"),
-)
 
 
 @stage("judge months")
@@ -25,8 +19,8 @@ def judge_months(plans: Sequence[Plan]) -> Staged[Mapping[str, xr.Dataset]]:
     """The group `compliance`, if a plant has both samples and a permit."""
     rows = [row for plan in plans for row in _list_rows(plan)]
     columns = {
-        name: ("judgement", np.array(values, object if name in _TEXT else float))
-        for name, values in zip((*_TEXT, *_NUMBERS), zip(*rows, strict=True), strict=False)
+        name: ("judgement", np.array(values, object if name in TEXT else float))
+        for name, values in zip((*TEXT, *NUMBERS), zip(*rows, strict=True), strict=False)
     }
     return Staged({"compliance": registry.annotate(xr.Dataset(columns))} if rows else {})
 

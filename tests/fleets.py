@@ -34,7 +34,7 @@ def sewage(days=30, seed=0, start="2024-03-01"):
 
 
 def write_sewage(path, table):
-    units = {"flow": "m3/d", "temperature": "degC"}
+    units = {"flow": "m3/d", "temperature": "degC", "alkalinity": "mol/m3"}
     headers = {name: f"{name} ({units.get(name, 'mg/L')})" for name in table if name != "date"}
     table.rename(columns=headers).to_csv(path, index=False)
 

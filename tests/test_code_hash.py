@@ -15,7 +15,8 @@ from outfall.biology.asm1 import ASM1
 from outfall.equipment.streams import empty
 from outfall.solver.network import Network
 net = Network(empty(ASM1), 1)
-net.add(separate, ASM1, feed=net.inputs, design=net.constant({"tss": 1, "sludge_pumping": 0, "liquor_pumping": 0}))
+design = net.constant({"tss": 1, "sludge_pumping": 0, "liquor_pumping": 0})
+net.add(separate, ASM1, feed=net.inputs, design=design, p=net.constant(dict.fromkeys(ASM1.parameters, 1)))
 """
 
 

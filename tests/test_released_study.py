@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
+import yaml
 from fleets import run
 
 import outfall
@@ -28,7 +29,13 @@ def folder(tmp_path_factory):
 
 
 def test_the_study_gives_its_old_numbers_with_its_fit_and_its_contract(folder):
-    results = outfall.open_results(folder / "out").sel(scenario="base", do_setpoint=1.5)
+    """North's fit keeps the solids and air on which it was made. South needs the changelog's step."""
+    study = yaml.safe_load((folder / "study.yaml").read_text(encoding="utf-8"))
+    study["plants"][1] |= {"oxygen_saturation": "benchmark", "solids": "benchmark"}
+    del study["uncertainty"]
+    (folder / "upgraded.yaml").write_text(yaml.safe_dump(study), encoding="utf-8")
+    results = outfall.open_results(run(folder / "upgraded.yaml", folder / "upgraded").store)
+    results = results.sel(scenario="base", do_setpoint=1.5)
     for name, released in AS_RELEASED.items():
         assert results[name].values == pytest.approx(released, rel=1e-5), name  # they are given to seven digits
     assert results["calibration_status"].sel(plant="north") == "calibrated"
@@ -58,7 +65,7 @@ def test_advice_export_and_report_of_a_store(folder, tmp_path, old):
     if old:
         shutil.unpack_archive(TESTS / "results/format-1.zip", tmp_path / "old")
     out = tmp_path / "old" if old else folder / "out"
-    advice = outfall.recommend_settings(out, carbon_price=100, max_risk=0.9)
+    advice = outfall.recommend_settings(out, carbon_price=100 if old else None, max_risk=0.9)
     assert not advice.fault
     assert (list(advice.choices), list(advice.screening)) == (([], ["north"]) if old else (["north"], ["south"]))
     assert advice.totals["screening_saving" if old else "cost_saving"] > 0

@@ -53,7 +53,7 @@ plants:
     do_setpoint: 1.9
     permit: *carbon-only
     influent: {<<: *textile-sewage, flow: 12014, cod: 910, bod5: 328, tn: 63}
-    measurements: {effluent_nh4: 0.12, effluent_tn: 22.9, effluent_cod: 109, energy: 9670, generated: true}
+    measurements: {effluent_nh4: 0.11, effluent_tn: 22.8, effluent_cod: 109, energy: 8530, generated: true}
 
   # These three remove nitrogen.
   - id: riverside
@@ -63,6 +63,7 @@ plants:
     internal_recycle: 200 %
     sludge_age: 18
     do_setpoint: 1.0
+    kla_min: 0                    # mixers keep it stirred
     aeration_efficiency: 1.0
     permit: &with-nitrogen {cod: 150, bod5: 25, tss: 35, nh4: 4, tn: {annual_mean: 15}}
     influent: {<<: *textile-sewage, flow: 11434, cod: 907, bod5: 317, tn: 56}

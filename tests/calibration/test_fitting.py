@@ -81,7 +81,7 @@ def test_an_influent_of_averages_is_fitted_as_a_steady_state_past_failures_and_a
 
     held = dict.fromkeys(priors().keys() - {"aeration_efficiency"}, 0)
     keys = {"influent": {"flow": 20_000, "cod": 550, "tkn": 50}, "sludge_age": 9, "internal_recycle": 30_000}
-    fit = calibrate(*works.load(spreads=held, **keys), run=failing)
+    fit = calibrate(*works.load(spreads=held, aeration_efficiency=1.8, **keys), run=failing)
     # The true plant has a daily cycle, and less degradable COD. A plain mean would be 45 % off.
     assert fit.factors["aeration_efficiency"].fitted == pytest.approx(1.2, rel=0.1)
 
@@ -113,7 +113,7 @@ def test_the_file_is_small_and_reads_back(fit, works):
     [
         ("format: 1", "format: 2", "line 2, format"),
         ("  sludge_age: {status", "  sludge: {status", "`sludge` is not known"),
-        ("study: 1.8, fitted: 1.", "study: 1.8, fitted: 91.", "physical bounds"),
+        (", fitted: 1.", ", fitted: 91.", "physical bounds"),
         ("adopted: true", "adopted: [", "line"),
     ],
 )

@@ -115,6 +115,7 @@ def test_an_ensemble_is_stored_compared_in_pairs_and_reused(works):
     assert (open_results(out).permit_probability == 1).all()
 
 
+@pytest.mark.slow
 def test_auto_fits_once_again_on_drift_and_on_a_rebuild_and_reaches_the_site_energy(works):
     """The influent is steady, and only the rest of the site is free: the meter is all that the fit can explain."""
     keys = {"influent": {"flow": 20_000, "cod": 550, "tkn": 50}, "spreads": dict.fromkeys(priors(), 0)}

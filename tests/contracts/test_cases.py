@@ -13,6 +13,8 @@ SOUND = {
         **{"status": "ok", "non_finite_samples": 0.0, "lowest_concentration": 0.0, "nitrogen_balance_error": 0.01},
         **{"lowest_concentration_of": "tank_nh4", "digester_ph_min": 7.2, "effluent_alkalinity_min": 3.0},
         **{"at_most_air_pct": 1.0, "mlss_mean": 3300.0, "nitrogen_limited_pct": 0.0},
+        **{"phosphorus_balance_error": 0.01, "phosphorus_lacking_pct": 0.0},
+        **{"tp_over_target_pct": 0.0, "effluent_tp_floor": 0.4},
         **{"side_stream_balance_error": np.nan, "side_stream_nitrogen_removal": np.nan},
     },
     "results": {
@@ -28,6 +30,9 @@ FAULTS = {
         "not-negative": ("lowest_concentration", -5, "error"),
         "nitrogen-left": ("nitrogen_limited_pct", 5, "warning"),
         "nitrogen-balance": ("nitrogen_balance_error", -2, "error"),
+        "phosphorus-balance": ("phosphorus_balance_error", 2, "error"),
+        "phosphorus-left": ("phosphorus_lacking_pct", 5, "warning"),
+        "target-met": ("tp_over_target_pct", 50, "warning"),
         "side-stream-balance": ("side_stream_balance_error", 0.2, "error"),
         "side-stream-works": ("side_stream_nitrogen_removal", 10, "warning"),
         "digester-alive": ("digester_ph_min", 5.1, "error"),

@@ -33,5 +33,5 @@ def test_a_new_pollutant_reaches_the_study_the_contract_and_the_store():
     assert done.stdout.splitlines() == [
         "{'vss': 8.0} ['vss'] {'vss': 2.0} True",
         "[{'column': 'vss', 'min_value': 0, 'max_value': 300}]",
-        "Time with VSS strictly above its limit",
+        "Time with VSS strictly above its daily limit",
     ], done.stderr

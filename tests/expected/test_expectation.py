@@ -141,7 +141,7 @@ def test_measurements_that_contradict_each_other_still_give_a_band(model):
             expectation = anchored(model, **means).expect(case)
         assert 0 <= expectation.permit_probability <= 1
         for name, (low, median, high) in expectation.bands(expectation).items():
-            assert 0 <= low <= median <= high < math.inf, (name, means)
+            assert (-math.inf if name == "permit_margin" else 0) <= low <= median <= high < math.inf, (name, means)
 
 
 def test_the_condition_that_binds_is_that_of_the_real_plant_and_not_the_models(model):

@@ -131,8 +131,9 @@ def test_a_registers_columns_are_means(works):
     ]
     (works.folder / "register.csv").write_text("\n".join(rows), encoding="utf-8")
     first, second = works.load(plants="register.csv").plants
-    assert first.measurements.means == pytest.approx({"effluent_tn": 7.8, "effluent_nh4": 0.4, "energy": 2000})
-    assert second.measurements is None
+    means = {"effluent_tn": 7.8, "effluent_nh4": 0.4, "effluent_tp": 0.5, "energy": 2000}
+    assert first.measurements.means == pytest.approx(means)
+    assert second.measurements.means == {"effluent_tp": 0.5}
 
 
 @pytest.mark.parametrize(("given", "auto", "folder"), [("auto", True, "study-fits"), ("./auto", False, "auto")])

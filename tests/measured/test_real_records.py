@@ -26,7 +26,7 @@ def test_manresa_breaks_a_limit_of_25_on_bod5(works, data):
 def test_tilburg_is_weighted_by_its_effluents_flow(works, data):
     path = data / "tilburg_lab.xlsx"
     sheet = pd.read_excel(path, "effluent", skiprows=[1], engine="calamine").dropna(subset="Ntot")
-    values = works.measure(influent=str(path)).values
+    values = works.measure(influent=str(path), permit={"tn": {"annual_mean": 18}}).values
     assert values["effluent_tn"] == pytest.approx(np.average(sheet["Ntot"], weights=sheet["Q"]))
     assert (values["samples_effluent_tn"], values["samples_effluent_nh4"], values["permit_met"]) == (45, 44, 1)
 

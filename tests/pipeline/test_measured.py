@@ -128,7 +128,10 @@ def test_a_history_has_each_nights_verdict(fleet, tmp_path):
 
 def test_the_contract_refuses_a_band_out_of_order_and_an_impossible_probability():
     bands = {0: ([1, 2, 3], 1.0), 1: ([1, 3, 2], 1.0), 2: ([-1, 2, 3], 1.0), 3: ([1, 2, 3], 1.01)}
-    cases = {n: Expected(("effluent_nh4",), np.array([band], float), chance) for n, (band, chance) in bands.items()}
+    cases = {
+        n: Expected(("effluent_nh4",), np.array([band], float), {"permit_probability": chance})
+        for n, (band, chance) in bands.items()
+    }
     scores = dict.fromkeys(("eqi", "oci", "iqi", "aeration_energy", "methane", "n2o_emission_factor"), 1.0)
     scores |= {"plant": "a", "case": "", "n2o_risk_mean": 0.0, "n2o_risk_high_pct": 0.0, "delta_eq": 90.0}
     table = pd.DataFrame(list_for_contract(stack_expected(cases, "EUR"), range(5)) | scores)

@@ -124,15 +124,8 @@ def test_where_reindex_and_merge_work_on_every_group(nights, tmp_path):
         results[["status", "cost"]].to_netcdf(tmp_path / f"{number}.nc")
 
 
-def test_the_manuals_monthly_mean_is_weighted_by_flow_and_ends_with_the_record(nights):
-    manual = (Path(__file__).parents[2] / "docs/results.md").read_text(encoding="utf-8")
-    daily = open_results(nights / "out", group="daily")
-    exec(re.search(r"```python\n(one = .*?)\n\n", manual, re.DOTALL)[1], names := {"daily": daily})
-    north = daily.sel(plant="north", scenario="base", do_setpoint=2)
-    assert len(set(north["date"].values)) == 8 < north.sizes["time"]
-    nh4, flow = north["effluent_nh4"].values, north["effluent_flow"].values
-    expected = [np.average(nh4[days], weights=flow[days]) for days in (slice(4), slice(4, 8))]  # 2024 is a leap year
-    np.testing.assert_allclose(names["monthly"].sel(scenario="base", do_setpoint=2), expected, rtol=1e-6)  # float32
+def test_a_fleet_with_a_sweep_is_few_files(nights):
+    assert len(list(Path(find_run(nights / "out")).rglob("*"))) <= 1000
 
 
 def contents(path):

@@ -163,8 +163,8 @@ def test_a_new_fit_recomputes_its_plant_alone_and_diff_names_it(fleet):
     assert (fleet.summary.computed, fleet.summary.reused) == (6, 18)
     assert [len(each) for each in fleet.before.fit_hash.values] == [0] * 4
     assert [len(each) for each in fleet.after.fit_hash.values] == [0, 0, 0, 64]
-    (changed,) = command("diff", fleet.out)["changed"]
-    assert (changed["plant"], changed["causes"]) == ("fitted", ["measurements", "fit"])
+    (changed,) = (each for each in command("diff", fleet.out)["changed"] if each["cases_moved"])
+    assert (changed["plant"], changed["causes"]) == ("fitted", ["measurements", "settings", "fit"])  # draws are new
     assert "aeration_energy" in changed["moved"]
 
 

@@ -141,4 +141,4 @@ def test_only_known_modules_ask_for_the_date():
         for path in sources
         if re.search(r"(date|datetime|Timestamp)\.(today|now)\(", path.read_text(encoding="utf-8"))
     }
-    assert asking <= {"reader", "strays", "record", "repeat", "folder"}
+    assert asking <= {"reader", "strays", "record", "repeat", "folder", "cases", "capacity"}

@@ -85,7 +85,7 @@ def test_what_is_not_known_is_a_dash_and_sorts_last(out, visit):
     page = visit(out / "report.html", fresh=True)
     page.select_option("#scenario", label=FACTORY)
     column = [text.split("\n")[0] for text in page.locator("#fleet thead th:visible").all_inner_texts()].index("CO2e")
-    co2e = open_results(out, group="present_expected")["co2e"].sel(scenario=FACTORY, quantile=0.5).values * 0.36525
+    co2e = open_results(out, group="present_expected")["co2e_for_totals"].sel(scenario=FACTORY).values * 0.36525
     co2e[open_results(out, group="present")["co2e"].sel(scenario=FACTORY).isnull().values] = np.nan  # no model of N2O
     assert all(shown(row[column], each) for row, each in zip(cells(page, "#fleet tbody"), co2e, strict=True))
     for _ in ("falling", "rising"):
@@ -98,7 +98,7 @@ def test_what_is_not_known_is_a_dash_and_sorts_last(out, visit):
 def test_gaps_set_aside_rows_and_assumptions_are_on_the_plants_page(out, visit):
     page = visit(out / "report.html")
     page.select_option("#plant-choice", "0")
-    assert cells(page, "#quality tbody")[0][:3] == ["COD", "2024-03-11", "2024-03-16"]
+    assert cells(page, "#quality tbody")[0][:3] == ["COD", "2024-03-11", "2024-03-15"]
     assert "row 22" in page.locator("#quality").inner_text()
     page.get_by_text("Values given").click()
     assert ["do_setpoint", "1.3 g/m³", ""] in cells(page, "#quality details[open] tbody")

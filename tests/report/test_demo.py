@@ -66,14 +66,12 @@ def test_the_first_screen_has_the_answer_and_no_plant_is_drawn_yet(demo, visit):
     steps = sorted(advice.abatement, key=lambda step: step.screening)
     assert plotted(page, "#curve")[0][0]["width"] == pytest.approx([step.co2e_saving for step in steps])
 
-    page.get_by_role("button", name="Lowest cost with CO2e").click()
     names, results = stored(demo)["plant_name"].values.tolist(), stored(demo)
-    priced = recommend_settings(demo, carbon_price=100)
     rows = [row for row in cells(page, "#changes tbody") if len(row) == 6]
-    assert len(rows) == sum(each.action == "change" for each in priced.plants) > 0
+    assert len(rows) == sum(each.action == "change" for each in advice.plants) > 0
     for name, change, chance, saves, avoids, _ in rows:
         plant = results.isel(plant=names.index(name))
-        setting = priced.choices[plant["plant"].item()]
+        setting = advice.choices[plant["plant"].item()]
         best = stored(demo, "expected").sel(plant=plant["plant"], quantile=0.5, **setting)
         assert change == f"{float(plant['present_do_setpoint']):g} → {setting['do_setpoint']:g} g/m³"
         assert shown(chance, 100 * best["permit_probability"]) and shown(saves, -best["cost_change"] * YEAR)

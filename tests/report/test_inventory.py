@@ -97,10 +97,9 @@ def test_a_bypass_never_lowers_the_total(out, inventory):
     assert totals["bypass"].co2e_t_with_ipcc_n2o > totals["plain"].co2e_t_with_ipcc_n2o
     modelled = open_results(out, group="present").co2e.sel(scenario="base")
     assert modelled.sel(plant="bypass") > modelled.sel(plant="plain")
-    treated = sum(entry(inventory, "metered-bypass", name).co2e_t for name in (PROCESS_N2O, "Electricity"))
-    assert (
-        entry(inventory, "metered-bypass", "Bypassed sewage").co2e_t > 0.9 * treated / 4
-    )  # less the site's other uses
+    n2o, power = (entry(inventory, "metered-bypass", name).co2e_t for name in (PROCESS_N2O, "Electricity"))
+    # A quarter as much is bypassed as treated. Of the power, the site's other uses do not count.
+    assert n2o / 4 < entry(inventory, "metered-bypass", "Bypassed sewage").co2e_t < (n2o + power) / 4
 
 
 def test_a_scenarios_own_factor_reaches_its_expected_values(out):

@@ -1,9 +1,11 @@
 """The tutorial and the guide, done as they are written."""
 
+import contextlib
 import re
 import shlex
 from pathlib import Path
 
+import pytest
 import yaml
 from typer.testing import CliRunner
 
@@ -29,9 +31,13 @@ def follow(page):
     return printed
 
 
-def test_the_tutorial_leads_to_the_advice_that_it_states_and_the_guide_goes_on_from_there(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    printed = follow("tutorial")
+@pytest.fixture(scope="module")
+def printed(tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("tutorial")):
+        yield follow("tutorial")
+
+
+def test_the_tutorial_leads_to_the_advice_that_it_states(printed):
     stated = re.search(r"For the record above that is (\S+ g/m³)", PAGES["tutorial"])[1]
     (advice,) = recommend_settings("results").plants
     assert (advice.evidence, advice.action) == ("anchored", "change") and advice.cost_saving > 0
@@ -39,11 +45,14 @@ def test_the_tutorial_leads_to_the_advice_that_it_states_and_the_guide_goes_on_f
     assert re.search(rf"north .*2.5 g/m³ +{stated}", printed["outfall recommend results"])
     assert "Go back if" in printed["outfall recommend results"]
 
+
+@pytest.mark.slow
+def test_the_guide_goes_on_from_there(printed):
     printed = follow("guide")
-    assert "monthly mean" in printed["outfall compliance results"]
+    assert "annual mean" in printed["outfall compliance results"]
     assert "cost" in printed["outfall run study.yaml --out results --preview"]
     assert "(safest)" in printed["outfall plan results"]
-    assert {each.name for each in tmp_path.glob("*.xlsx")} == {"compliance.xlsx", "board.xlsx", "inventory.xlsx"}
+    assert {each.name for each in Path().glob("*.xlsx")} == {"compliance.xlsx", "board.xlsx", "inventory.xlsx"}
     assert Path("results/report.html").is_file()
 
 

@@ -75,7 +75,7 @@ def read_runs(out):
     return {each: open_results(out, each)["x"].values[0] for each in list_runs(out)}
 
 
-@pytest.mark.parametrize("place", ["disk", "url"])
+@pytest.mark.parametrize("place", ["disk", pytest.param("url", marks=pytest.mark.slow)])
 def test_a_fault_in_each_call_in_turn(tmp_path, place):
     seed = tmp_path / "seed"
     for value in (1, 2):

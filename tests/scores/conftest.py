@@ -21,6 +21,7 @@ LEVELS = {
     **{"influent_tp": 9, "influent_po4": 5.5, "effluent_tp": 5, "effluent_po4": 4.7, "mlvss": 3150},
     **{"sludge_phosphorus": 80, "phosphorus_lacking": 0},
     "n2o_emission": 5,
+    "active_biomass": 25000,
     "do_setpoint_held": 1,
     "tank_do": [0, 0, 0.95, 2.0, 0.4],
     "tank_kla": [0, 0, 120, 120, 60],

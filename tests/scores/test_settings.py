@@ -38,7 +38,7 @@ def test_a_mistake_is_refused_in_words(given, words):
 
 def test_every_default_factor_has_a_source_and_a_year():
     factors = [value for _, value in Greenhouse() if isinstance(value, EmissionFactor)]
-    assert len(factors) == 7
+    assert len(factors) == 8
     assert all(factor.year and "study" not in factor.source for factor in factors)
 
 

@@ -55,11 +55,12 @@ class Replay(CaseSpec):
             return case
         start, end = (day * SAMPLES_PER_DAY for day in self._days())
         columns = {name: each.values for name, each in case.influent.variables.items()}
+        plant = count_from(case.plant, start / SAMPLES_PER_DAY)
         if self.evidence.driven and self.evidence.oxygen is not None:
             columns["do_setpoint"] = self.evidence.oxygen
+            plant = plant.model_copy(update={"kla_min": 0.0, "least_air": 0.0})  # a real floor is in the measured DO
         kept = {name: ("time", values[start : end + 1]) for name, values in columns.items() if name != "time"}
         time = np.arange(len(kept["flow"][1])) / SAMPLES_PER_DAY
-        plant = count_from(case.plant, start / SAMPLES_PER_DAY)
         return replace(case, plant=plant, influent=xr.Dataset(kept, {"time": time}, case.influent.attrs))
 
     def counterparts(self, simulation: Simulation) -> Replayed:

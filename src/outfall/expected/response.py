@@ -42,6 +42,17 @@ def aerobic_srt(model: Model) -> float:
     return model["sludge_age_mean"] * float(np.mean(oxygen / (K_O + oxygen)))
 
 
+def _stress(present: Model, case: Model) -> float:
+    """The fall in the logarithm of the aerobic SRT.
+
+    Where the model's DO floats at its least air, the real plant may need more air, and so follow the set point down.
+    """
+    before, after = (each["sludge_age_mean"] * each["do_asked"] / (K_O + each["do_asked"]) for each in (present, case))
+    if_held = _log_ratio(before, after) * np.nan_to_num(case["at_least_air_pct"]) / 100
+    modelled = _log_ratio(aerobic_srt(present), aerobic_srt(case))
+    return max(modelled, if_held) if if_held > 0 else modelled
+
+
 def _log_ratio(after: float, before: float) -> float:
     return math.log(after / before) if after > 0 and before > 0 else 0.0
 
@@ -94,14 +105,13 @@ def draw_n2o(today: np.ndarray, present: Model, case: Model, described: bool) ->
 def draw_case(today: Draws, present: Model, case: Model, described: bool) -> Draws:
     """At the present setting it gives `today` back. The spread grows with the distance from there."""
     wider, distance = 1.0 if described else UNDESCRIBED, _distance(present, case)
-    stress = _log_ratio(aerobic_srt(present), aerobic_srt(case))
     draws = {
         name: today[name] * _draw_ratio(name, _log_ratio(case[name], present[name]), spreads, distance, wider)
         for name, spreads in RESPONSE_SPREAD.items()
     }
     draws["n2o_emission"] = draw_n2o(today["n2o_emission"], present, case, described)
 
-    draws["effluent_nh4"] = _ammonium(today["effluent_nh4"], present, case, stress, wider)
+    draws["effluent_nh4"] = _ammonium(today["effluent_nh4"], present, case, _stress(present, case), wider)
     organic_before, organic_after = (model["effluent_tkn"] - model["effluent_nh4"] for model in (present, case))
     more_tkn = draws["effluent_nh4"] - today["effluent_nh4"] + organic_after - organic_before
     draws["effluent_tkn"] = np.maximum(today["effluent_tkn"] + more_tkn, 0.0)

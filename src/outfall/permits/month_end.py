@@ -14,6 +14,13 @@ from outfall.permits.record import Record
 from outfall.permits.selection import select
 from outfall.permits.terms import Permit
 
+# The columns of the group `compliance`, in the order of a return.
+TEXT = ("plant_id", "judged_month", "pollutant", "statistic", "condition", "judged_period", "standing", "judged_unit")
+NUMBERS = (
+    *("judged_value", "judged_limit", "judged_removal", "judged_margin", "judged_samples"),
+    *("failures", "failures_left", "chance_to_pass", "rest_mean"),
+)
+
 
 class MonthEnd(NamedTuple):
     """A year is judged up to the end of the `month`, and weeks by the worst that ends in it. NaN: it does not apply.

@@ -9,6 +9,7 @@ from typing import Any
 from outfall.base.errors import OutfallError
 from outfall.base.evidence import PermitToday
 from outfall.permits.assessment import Standing
+from outfall.permits.month_end import NUMBERS, TEXT
 from outfall.recommend.words import breach_words
 from outfall.report.ranking import rank_plants
 from outfall.store.run_view import RunView
@@ -49,7 +50,7 @@ class MonthEndReturn:
 
 def take_return(run: RunView, month: str | None = None, by: Sequence[str] = ()) -> MonthEndReturn:
     table = run.group("compliance")
-    rows = [] if table is None else table.to_dataframe().rename(columns=_shorten).to_dict("records")
+    rows = [] if table is None else table.to_dataframe()[[*TEXT, *NUMBERS]].rename(columns=_shorten).to_dict("records")
     verdicts = [_state_verdict(run, plant) for plant in range(len(run.plants))]
     uncleared = {each["plant"] for each in verdicts if each["verdict"] == PermitToday.UNCLEARED}
     for row in (row for row in rows if row["plant"] in uncleared and row["margin"] >= 0):

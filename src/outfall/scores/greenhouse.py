@@ -43,7 +43,7 @@ def scale_n2o(values: Mapping[str, Any], measured: float, reference: Reference) 
 
     The measurement says nothing of a side stream that the plant did not have, so that is added as modelled.
     """
-    if not reference.emission_factor > measured / _MOST_SCALING or math.isnan(values["n2o_emission"]):
+    if not reference.emission_factor > measured / _MOST_SCALING or not values["n2o_emission"] > 0:
         return math.nan
     is_new = values["side_stream_reactor"] and not reference.has_side_stream
     added = values["side_stream_n2o_emitted"] if is_new else 0.0

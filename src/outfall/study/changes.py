@@ -9,6 +9,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from outfall.base.ledger import note_calendar
 from outfall.plant.design import Plant
 from outfall.plant.periods import Period, list_vessels, with_periods
 from outfall.scores.daily import DatedSettings
@@ -143,6 +144,7 @@ def remark_on_changes(changes: Sequence[DatedChange], start: date | None, today:
     if changes and start is None:
         yield "Its influent has no dates, so it is simulated and priced with all of its `changes` on every day."
     for change in (change for change in changes if change.since > today):
+        note_calendar()
         yield f"Its change from {change.since} is yet to come, but advice starts from it already. Check the date."
 
 

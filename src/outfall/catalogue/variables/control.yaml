@@ -10,6 +10,7 @@ variables:
   at_most_air_pct: {label: At most air, units: "%", long_name: "Time in which tanks under DO control are at kla_max, mean by volume"}
   air_on_pct: {label: Air on, units: "%", long_name: "Time with air in the first aerated tank, where any air is switched"}
   swing_zone_on_pct: {label: Swing zone aerated, units: "%", long_name: Time with air in the swing zone}
+  do_asked: {label: DO asked for, units: g/m3, long_name: "Mean DO set point, which the tanks may not hold"}
   cascade_do: {label: Cascade's DO, units: g/m3, long_name: Mean DO set point that the ammonium cascade gives}
   recycle_flow: {label: Recycle, units: m3/d, long_name: Mean recycle that nitrate control gives}
   <>_pct:
