@@ -2,7 +2,7 @@
 
 Each plant has its own file with a year of daily values. Every row is one `outfall run` in a new process, timed from
 outside, with the CPU time of all its processes and the peak memory of the largest. `--beside-release` gives a
-one-case run and the unchanged rerun in this version and in the last release, by turns.
+one-case run, the first run and the unchanged rerun in this version and in the last release, by turns.
 """
 
 from __future__ import annotations
@@ -97,19 +97,22 @@ def nights(folder: Path, study: dict, days: int) -> None:
 
 
 def beside_the_release(folder: Path, study: dict) -> None:
-    """The first turn compiles and simulates, and does not count. Of the others the fastest does."""
+    """The first turn of one case compiles, and does not count. Of repeated runs the fastest does."""
     unpack_release(folder / "release")
     versions = {"release": {"PYTHONPATH": str(folder / "release")}, "now": {}}
     one_case = draft_study(folder / "one", 1, 0, 365)
-    runs = {
-        "One case of a year": lambda name, turn: measure(folder / "one", one_case, f"{name}-{turn}", **versions[name]),
-        "Unchanged rerun": lambda name, turn: measure(folder, study, f"out-{name}", **versions[name]),
-    }
-    print("| Run | Release, CPU s | Now, CPU s | Ratio |\n" + "| --- " * 4 + "|")
-    for what, run in runs.items():
-        turns = [[run(name, turn).cpu_s for name in versions] for turn in range(1 + TURNS)]
-        before, now = np.min(turns[1:], axis=0)
+
+    def show(what: str, turns: list[list[float]]) -> None:
+        before, now = np.min(turns, axis=0)
         print(f"| {what} | {before:.1f} | {now:.1f} | {now / before:.2f} |", flush=True)
+
+    def run(place: Path, study: dict, out: str) -> list[float]:
+        return [measure(place, study, f"{name}-{out}", **variables).cpu_s for name, variables in versions.items()]
+
+    print("| Run | Release, CPU s | Now, CPU s | Ratio |\n" + "| --- " * 4 + "|")
+    show("One case of a year", [run(folder / "one", one_case, str(turn)) for turn in range(1 + TURNS)][1:])
+    show("First run", [run(folder, study, "out")])
+    show("Unchanged rerun", [run(folder, study, "out") for _ in range(TURNS)])
 
 
 def main() -> None:

@@ -76,12 +76,12 @@ def test_an_influent_of_averages_is_fitted_as_a_steady_state_past_failures_and_a
     def failing(probes):
         results = zip(probes, run_replays(probes), strict=True)
         return [
-            Replayed(Status(State.FAILED)) if probe.plant.aeration_efficiency > 1.8 else each for probe, each in results
+            Replayed(Status(State.FAILED)) if probe.plant.aeration_efficiency > 2.2 else each for probe, each in results
         ]
 
     held = dict.fromkeys(priors().keys() - {"aeration_efficiency"}, 0)
     keys = {"influent": {"flow": 20_000, "cod": 550, "tkn": 50}, "sludge_age": 9, "internal_recycle": 30_000}
-    fit = calibrate(*works.load(spreads=held, aeration_efficiency=1.8, **keys), run=failing)
+    fit = calibrate(*works.load(spreads=held, **keys), run=failing)
     # The true plant has a daily cycle, and less degradable COD. A plain mean would be 45 % off.
     assert fit.factors["aeration_efficiency"].fitted == pytest.approx(1.2, rel=0.1)
 

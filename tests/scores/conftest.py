@@ -61,6 +61,7 @@ def made_up():
         attrs |= {"phosphorus_stored": 0.0, "phosphorus_settler_drift": 0.0}
         tanks = {"volume": ("tank", list(plant.volumes)), "aerated": ("tank", list(plant.aerated))}
         series = xr.Dataset(variables, {"time": np.arange(samples) / 96, **tanks}, attrs)
+        series["energy"] = series["aeration_energy"] + series["pumping_energy"] + series["mixing_energy"]
         effluent = water_at("effluent", series)
         series["effluent_tkn"], series["effluent_nox"] = tkn(effluent), nox(effluent)
         series["effluent_tn"] = total_nitrogen(effluent)

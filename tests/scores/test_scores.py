@@ -110,7 +110,7 @@ def test_greenhouse_account_by_hand(made_up):
     assert own["co2e_n2o"] == pytest.approx(2.2 * 44 / 28 * 265)
     assert own["co2e_sludge"] == pytest.approx(271)
     sources = [value for name, value in own.items() if name.startswith("co2e_") and "with" not in name]
-    assert len(sources) == 9 and own["co2e"] == pytest.approx(sum(sources))
+    assert len(sources) == 10 and own["co2e"] == pytest.approx(sum(sources))
 
 
 def test_a_measured_factor_scales_the_model_but_not_a_new_side_stream():
