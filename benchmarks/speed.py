@@ -20,6 +20,7 @@ def main() -> None:
     parts = {
         "simulator": lambda: speed_simulator.beside_the_peer(arguments.whole_peer),
         "release": speed_release.beside_the_release,
+        "python": speed_simulator.one_plant,
         "steps": speed_simulator.anatomy_of_a_step,
         "start": speed_commands.start_up,
         "fleet": speed_commands.fleet,

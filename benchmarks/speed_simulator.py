@@ -19,6 +19,7 @@ import numpy as np
 import xarray as xr
 from peer import FIRST_DAYS
 
+import outfall
 from outfall.biology.library import BIOLOGIES
 from outfall.engine.scoring import score_simulation
 from outfall.plant.case import Case
@@ -198,3 +199,15 @@ def anatomy_of_a_step() -> None:
     header("Closed-loop BSM2", *columns)
     for name in columns["asm1"]:
         row(name, *(column[name] for column in columns.values()))
+
+
+def one_plant() -> None:
+    """Each call has another set point, and the first loads the libraries and the compiled code."""
+    sewage, seconds = {"flow": 20_000, "cod": 590, "tkn": 55, "generate": {"days": 365}}, []
+    for turn in range(1 + REPEATS):
+        start = time.perf_counter()
+        outfall.simulate({"influent": sewage, "do_setpoint": 1 + turn / 5, "permit": "eu-2024-n10"})
+        seconds.append(time.perf_counter() - start)
+    header("`outfall.simulate`, a plant-year on ASMG1", "Wall s")
+    row("The first call", f"{seconds[0]:.2f}")
+    row(f"Later calls, median of {REPEATS}", f"{np.median(seconds[1:]):.2f}")

@@ -71,6 +71,17 @@ def open_plant(page, name):
     page.select_option("#plant-choice", label=name)
 
 
+def open_by_keyboard(page, table, name):
+    """From the table's first link, by Tab to the plant's own, and by Enter to its page."""
+    page.locator(f"{table} a").first.focus()
+    for _ in range(page.locator(f"{table} a").count()):
+        if page.evaluate("document.activeElement.innerText") == name:
+            break
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert text(page, ".plant-name") == name
+
+
 def cells(page, selector):
     """The text of each visible row below `selector`."""
     script = (

@@ -1,4 +1,4 @@
-"""`outfall.simulate`. That it equals a run is held in tests/pipeline."""
+"""`outfall.simulate`. That it equals a run is held on the demo, in tests/report."""
 
 import subprocess
 import sys

@@ -15,6 +15,7 @@ plants:
   - id: bsm2
     name: BSM2 benchmark plant
     template: bsm2
+    permit: {nh4: 3, tn: 18}
     influent:                     # the means of its official influent
       {flow: 20648, cod: 593, bod5: 305, tss: 380, tkn: 55.2, nh4: 23.9, temperature: 14.9}
 

@@ -7,11 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from fleets import run
-from pages import cells, number, plotted, shown
+from pages import cells, number, open_by_keyboard, plotted, shown, text
 
+import outfall
 from outfall.recommend import recommend_settings
+from outfall.report.inventory import take_inventory
 from outfall.store.reading import open_results
+from outfall.store.run_view import RunView
 from outfall.study import demo_study
 
 YEAR = 365.25
@@ -81,11 +85,11 @@ def test_the_first_screen_has_the_answer_and_no_plant_is_drawn_yet(demo, visit):
 def test_the_fleet_table_equals_the_store_and_sorts(demo, visit):
     page = visit(demo / "report.html", fresh=True)
     today, names = stored(demo, "present"), stored(demo)["plant_name"].values
-    titles = [text.split("\n")[0] for text in page.locator("#fleet thead th").all_inner_texts()]
+    titles = [each.split("\n")[0] for each in page.locator("#fleet thead th").all_inner_texts()]
     rows = cells(page, "#fleet tbody")
     measured, expected = stored(demo, "measured"), stored(demo, "present_expected").sel(quantile=0.5)
     columns = {title: today[name] for title, name in MODEL_COLUMNS.items()}
-    columns |= {"Cost": expected["cost"] * YEAR, "CO2e": expected["co2e"] * YEAR / 1000}
+    columns |= {"Cost": expected["cost"] * YEAR, "CO2e": expected["co2e_for_totals"] * YEAR / 1000}
     columns["Effluent total N"] = measured["effluent_tn"].fillna(expected["effluent_tn"])
     for title, values in columns.items():
         assert all(shown(row[titles.index(title)], x) for row, x in zip(rows, values.values, strict=True))
@@ -160,6 +164,44 @@ def test_it_fits_a_phone_and_a_sheet_of_paper(demo, visit):
         "[...document.querySelectorAll('.main-svg, table')].map(each => each.getBoundingClientRect().right)"
     )
     assert len(edges) > 20 and 690 < max(edges) <= 701  # A4 less its margins is 703 px
+
+
+def test_on_a_phone_the_keyboard_leads_from_the_inventory_to_a_plants_samples_and_layout(demo, visit):
+    page, taken = visit(demo / "report.html", width=390, fresh=True), take_inventory(RunView(demo), "base")
+    totals = [row[5] for row in cells(page, "#inventory tbody")]
+    assert all(shown(cell, each.co2e_t) for cell, each in zip(totals, taken.plants, strict=True))
+    open_by_keyboard(page, "#inventory", "Weir End")
+
+    solids = pd.read_csv(Path(demo_study()).parent / "demo-samples/weirend.csv")["Effluent TSS (mg/L)"].dropna()
+    charts = page.locator("#samples .js-plotly-plot").evaluate_all(
+        "plots => plots.map(plot => [plot.data[0].y, plot.layout.shapes.map(each => [each.y0, each.y1])])"
+    )
+    (lines,) = (lines for y, lines in charts if y == pytest.approx(solids.tolist(), rel=FLOAT32))
+    low, median, high = stored(demo, "present_expected")["effluent_tss"].sel(plant="weirend").values
+    np.testing.assert_allclose(lines, [[low, high], [median, median], [35, 35]], rtol=FLOAT32)
+    assert "(generated)" in text(page, "#samples h2")
+
+    drawing = page.get_by_role("img", name=re.compile("layout: 1 no air.*aerated, Clarifier"))
+    words = drawing.locator("text").all_text_contents()
+    assert sum(number(each) for each in words if each.endswith("m³")) == pytest.approx(26_428, abs=3)  # each is rounded
+    assert {"In 21,947", "Recycle 43,894"} <= set(words)
+    page.locator("#layout .scroll").focus()
+    page.keyboard.press("ArrowRight")
+    page.wait_for_function("document.querySelector('#layout .scroll').scrollLeft > 0")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_one_plant_from_python_has_the_numbers_of_the_run(demo, monkeypatch):
+    monkeypatch.chdir(Path(demo_study()).parent)
+    keys = yaml.safe_load(Path(demo_study()).read_text(encoding="utf-8"))["plants"][1]
+    tree = outfall.simulate(keys | {"influent": keys["influent"] | {"generate": True}})
+    groups = {"/": "present", "daily": "present_daily", "measured": "measured", "expected": "present_expected"}
+    for own, published in groups.items():
+        alone, in_run = tree[own].to_dataset(), stored(demo, published).sel(plant=keys["id"])
+        names = [name for name in alone if name in in_run and alone[name].dtype.kind == "f"]
+        assert len(names) > 10
+        for name in names:  # a run stores its series as 32-bit floats
+            np.testing.assert_allclose(alone[name], in_run[name], rtol=FLOAT32, atol=1e-9, err_msg=f"{own}: {name}")
 
 
 def test_the_overview_reads_without_scripts(demo, visit):

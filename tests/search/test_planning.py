@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from fleets import sewage, write_study
+from pages import cells, open_by_keyboard, shown
 from typer.testing import CliRunner
 
 import outfall
@@ -126,15 +127,21 @@ def test_winter_settings_hold_in_their_months_alone(study):
     assert mixed == pytest.approx((28 * low + 8 * usual) / 36, rel=0.03)  # the days differ in load
 
 
-def test_the_command_and_the_report_have_each_answer(out):
+def test_the_command_and_the_report_have_each_answer(out, visit):
     found = json.loads(CliRunner().invoke(build_app(), ["plan", str(out), "--json"]).stdout)
     stored = outfall.open_results(out, group="capacity")["capacity_factor"].values
     assert [each["factor"] for each in found["capacity"]] == [*stored[:2], None, None]
     assert found["search"][0]["settings"]["internal_recycle"]["units"] == "%"
     assert [each["month"] for each in found["outages"][0]["months"]] == [2, 3]
-    text, page = CliRunner().invoke(build_app(), ["plan", str(out)]).stdout, (out / "report.html").read_text("utf-8")
-    for title in ("The best settings found", "How much more load keeps the permit", "Outages and bad weather"):
-        assert title in text and title in page
+    text = CliRunner().invoke(build_app(), ["plan", str(out)]).stdout
+
+    page = visit(out / "report.html", width=390)
+    for view in ("#search", "#capacity", "#outages"):
+        assert page.locator(f"{view} h2").inner_text() in text
+        open_by_keyboard(page, view, "template")
+        open_by_keyboard(page, view, "anchored")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert shown(cells(page, "#capacity tbody")[1][2], 100 * (stored[1] - 1))
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""The fixture `visit`, which opens a report in a real browser."""
+
 import importlib.util
 import os
 import shutil
