@@ -56,7 +56,7 @@ def test_the_demo_runs_from_the_wheel_and_stays_on_loopback(wheel, tmp_path):
         return done.stdout
 
     assert python("-c", "import outfall.flows; print(outfall.flows.__file__)").startswith(str(tmp_path / "site"))
-    summary = json.loads(python("-m", "outfall.cli", "demo", "--out", "results", "--json"))
+    summary = json.loads(python("-m", "outfall.cli", "demo", "--out", "results", "--workers", "1", "--json"))
     assert (summary["computed"], summary["failed"]) == (24, 0)
     results = outfall.open_results(tmp_path / "results")
     assert (results.sizes["plant"], results.sizes["do_setpoint"]) == (6, 4)

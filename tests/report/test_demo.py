@@ -187,7 +187,7 @@ def test_on_a_phone_the_keyboard_leads_from_the_inventory_to_a_plants_samples_an
     assert {"In 21,947", "Recycle 43,894"} <= set(words)
     page.locator("#layout .scroll").focus()
     page.keyboard.press("ArrowRight")
-    page.wait_for_function("document.querySelector('#layout .scroll').scrollLeft > 0")
+    page.wait_for_function("() => document.querySelector('#layout .scroll').scrollLeft > 0")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 

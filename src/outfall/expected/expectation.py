@@ -12,7 +12,7 @@ import numpy as np
 
 from outfall.expected import n2o, weekdays
 from outfall.expected.air_floor import keep_floor
-from outfall.expected.compliance import draw_use, modelled_use, sampled_use
+from outfall.expected.compliance import Peak, modelled_use, weigh_peak
 from outfall.expected.days import price_over_days
 from outfall.expected.draws import COUNT
 from outfall.expected.response import draw_case
@@ -82,11 +82,15 @@ class Anchor:
     on_sewage: bool = True
     air_at_floor: float = 0.0  # the share of its measured air that a lower DO would not cut
     samples: Record | None = None
-    _sampled_uses: dict[tuple[Clause, str | None], float] = field(default_factory=dict, init=False, compare=False)
+    _peaks: dict[tuple[Clause, str | None], Peak] = field(default_factory=dict, init=False, compare=False)
+
+    @cached_property
+    def _composites(self) -> Record:
+        return unpack_record(self.present.distributions)
 
     @cached_property
     def _shortfalls(self) -> dict[str, float]:
-        return weekdays.find_shortfalls(self.samples, unpack_record(self.present.distributions)) if self.samples else {}
+        return weekdays.find_shortfalls(self.samples, self._composites) if self.samples else {}
 
     @cached_property
     def today(self) -> Draws:
@@ -150,23 +154,20 @@ class Anchor:
         return 100 * (KEPT - np.fmax.reduce(uses)), to_stored(binding)
 
     def _draw_use(self, clause: Clause, draws: Draws, case: Modelled, composites: Record) -> np.ndarray:
-        """A peak stands as far above the mean as in the model, or as in the samples if that is further.
-
-        At a plant with measured effluent, a condition on COD, BOD5 or solids that has no measurement is taken to be
+        """At a plant with measured effluent, a condition on COD, BOD5 or solids that has no measurement is taken to be
         met today, if the model meets it. What counts then is whether this case would lose it.
         """
         key, below_limit = f"effluent_{clause.pollutant}", case.settings.permit.below_limit
         level = self.measured.get(key)
         if not level and clause.pollutant in composites.undosed:  # the real plant may well have a dose
             return np.full(COUNT, math.nan)
-        if (clause, below_limit) not in self._sampled_uses:
-            self._sampled_uses[clause, below_limit] = sampled_use(clause, self.samples, level, below_limit)
-        use = np.fmax(
-            modelled_use(clause, composites, case.values[key], below_limit), self._sampled_uses[clause, below_limit]
-        )
-        drawn = draw_use(clause, draws[key], use)
+        if (clause, below_limit) not in self._peaks:
+            self._peaks[clause, below_limit] = weigh_peak(clause, self.samples, level, self._composites, below_limit)
+        modelled = modelled_use(clause, composites, case.values[key], below_limit)
+        draw_use = partial(self._peaks[clause, below_limit].draw_use, clause, modelled=modelled)
+        drawn = draw_use(draws[key])
         is_anchored = any(each.startswith("effluent_") for each in self.measured)
         if level or clause.pollutant not in _TAKEN_AS_MET or not is_anchored:
             return drawn
-        by_model = draw_use(clause, self.present.values[key] * draws[key] / self._as_sampled[key], use)
-        return np.where(draw_use(clause, self._as_sampled[key], use) > KEPT, by_model, drawn)
+        by_model = draw_use(self.present.values[key] * draws[key] / self._as_sampled[key])
+        return np.where(draw_use(self._as_sampled[key]) > KEPT, by_model, drawn)

@@ -31,6 +31,7 @@ RESPONSE_SPREAD = {
     "mlss_mean": (0.1, 0.03),
     "sludge_disposal": (0.2, 0.04),
 }
+WITH_OXYGEN, AGAINST_OXYGEN = 1.8, 0.3  # on the second spread of NOx, for a draw that goes with or against the DO
 # The same for the main line's N2O. Its own is so wide since one change in five or six goes against the model's.
 N2O_SPREAD = (1.0, 1.5)
 MOST_N2O = 0.2  # of the influent's nitrogen: about the highest factor of any full-scale campaign
@@ -79,9 +80,20 @@ def _distance(present: Model, case: Model) -> float:
     return math.hypot(_log_ratio(aerobic_srt(present), aerobic_srt(case)), *moves)
 
 
-def _draw_ratio(name: str, move: float, spreads: tuple[float, float], distance: float, wider: float) -> np.ndarray:
-    spread = wider * math.hypot(spreads[0] * move, spreads[1] * distance)
-    return np.exp(move + min(spread, 2.0) * normal(f"response of {name}"))
+def _distance_for_nox(present: Model, case: Model) -> np.ndarray:
+    """By draw. Less oxygen may leave far less NOx than in the model, but seldom more, and more oxygen the reverse."""
+    oxygen = _log_ratio(*(each["do_asked"] / (K_O + each["do_asked"]) for each in (case, present)))
+    others = sum(abs(_log_ratio(case[name], present[name])) for name in ("sludge_age_mean", "nitrogen_influent"))
+    by_oxygen = abs(oxygen) / (abs(oxygen) + others) if oxygen else 0.0
+    skewed = np.where(oxygen * normal("response of effluent_nox") > 0, WITH_OXYGEN, AGAINST_OXYGEN)
+    return _distance(present, case) * (1 + by_oxygen * (skewed - 1))
+
+
+def _draw_ratio(
+    name: str, move: float, spreads: tuple[float, float], distance: float | np.ndarray, wider: float
+) -> np.ndarray:
+    spread = wider * np.hypot(spreads[0] * move, spreads[1] * distance)
+    return np.exp(move + np.minimum(spread, 2.0) * normal(f"response of {name}"))
 
 
 def move_n2o(present: Model, case: Model) -> float:
@@ -104,9 +116,11 @@ def draw_n2o(today: np.ndarray, present: Model, case: Model, described: bool) ->
 
 def draw_case(today: Draws, present: Model, case: Model, described: bool) -> Draws:
     """At the present setting it gives `today` back. The spread grows with the distance from there."""
-    wider, distance = 1.0 if described else UNDESCRIBED, _distance(present, case)
+    wider = 1.0 if described else UNDESCRIBED
+    far: dict[str, float | np.ndarray] = dict.fromkeys(RESPONSE_SPREAD, _distance(present, case))
+    far["effluent_nox"] = _distance_for_nox(present, case)
     draws = {
-        name: today[name] * _draw_ratio(name, _log_ratio(case[name], present[name]), spreads, distance, wider)
+        name: today[name] * _draw_ratio(name, _log_ratio(case[name], present[name]), spreads, far[name], wider)
         for name, spreads in RESPONSE_SPREAD.items()
     }
     draws["n2o_emission"] = draw_n2o(today["n2o_emission"], present, case, described)
