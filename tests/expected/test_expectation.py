@@ -71,6 +71,13 @@ def test_the_band_widens_with_distance_and_towards_the_loss_of_nitrification(mod
     assert (spans(2.0)[1:3] > spans(0.2)[1:3]).all()
 
 
+def test_less_oxygen_may_leave_much_less_nox_than_the_model_but_little_more(model):
+    anchor = Anchor(model[0], {"effluent_nh4": Level(0.1, 0.0), "effluent_nox": Level(8.0, 0.0)}, described=True)
+    ratios = anchor.expect(model[1]).draws["effluent_nox"] / anchor.today["effluent_nox"]
+    down, up = np.diff(np.log(np.quantile(ratios, [0.05, 0.5, 0.95])))
+    assert down > 1.5 * up > 0
+
+
 def test_a_model_that_has_lost_its_nitrifiers_still_warns_of_less_air():
     lost = with_permit(modelled(sludge_age=2), {"nh4": 2})
     assert lost[0].values["effluent_nh4"] > 20

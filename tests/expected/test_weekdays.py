@@ -32,5 +32,5 @@ def test_a_permits_level_is_raised_by_it_and_never_lowered():
     levels = {"effluent_nh4": Level(1.0, 0.0)}
     low, high = shortfalls(range(0, 56, 7)), shortfalls(range(6, 56, 7))
     assert widen(levels, low)["effluent_nh4"][:2] == pytest.approx((1, math.log(2)))
-    assert widen(levels, low, raised=True)["effluent_nh4"].mean == pytest.approx(2)
+    assert widen(levels, low, raised=True)["effluent_nh4"][:2] == pytest.approx((2, math.log(2) / 2))
     assert widen(levels, high, raised=True) == levels

@@ -9,6 +9,7 @@ from outfall.measured.level import Level
 from outfall.permits.record import Record
 
 _LEAST_WEEKS = 4
+_MISS_OF_WEEK = 0.5  # assumed, as a share of the shortfall
 
 
 def find_shortfalls(samples: Record | None, model: Record) -> dict[str, float]:
@@ -32,7 +33,8 @@ def widen(levels: Mapping[str, Level], shortfalls: Mapping[str, float], *, raise
         if raised:
             shortfall = max(shortfall, 0.0)
             level = level._replace(mean=level.mean * math.exp(shortfall))
-        widened[name] = level._replace(error=math.hypot(level.error, shortfall))
+        # Its error already allows for a usual week, and a raised level is in doubt only by the model's own miss.
+        widened[name] = level._replace(error=max(level.error, abs(shortfall) * (_MISS_OF_WEEK if raised else 1)))
     return widened
 
 

@@ -251,9 +251,8 @@ def on_choice(guards: Guards, column: int) -> Iterator[Caveat]:
     if (held := options["do_setpoint_held_pct"][column]) < HELD_PCT:
         text = f"The blowers hold this set point for {held:.0f} % of the time. The figures allow for that."
         if options["at_least_air_pct"][column] > options["at_most_air_pct"][column]:
-            text = (
-                f"For {100 - held:.0f} % of the time a tank's DO floats at its least air. The figures allow for that."
-            )
+            text = f"For {100 - held:.0f} % of the time a tank's DO floats at its least air, and no air is saved."
+            text += " If the real plant holds its set point, give a lower `kla_min`."
         yield Caveat(Tag.SET_POINT_NOT_HELD, text)
     yield from _edges(options, column) if moves else ()
     if options.counts_ipcc_n2o:
