@@ -1,7 +1,7 @@
 """The default advice, judged on plants whose truth it does not see: `python benchmarks/advice.py FOLDER`.
 
 Each plant gets a tight permit, weekly samples and a meter. The study is run as a user would run it. FOLDER keeps the
-truth, the study, its results and the advice. Seeds under 200 set the method, and those from 4000 report it.
+truth, the study, its results and the advice. Seeds under 5000 set the method, and those from 5000 report it.
 """
 
 import argparse
@@ -144,7 +144,7 @@ def report(table: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    for name, default in (("first-seed", 4000), ("plants", 120), ("days", 365)):
+    for name, default in (("first-seed", 5000), ("plants", 120), ("days", 365)):
         parser.add_argument(f"--{name}", type=int, default=default)
     asked = parser.parse_args()
     seeds = range(asked.first_seed, asked.first_seed + asked.plants)

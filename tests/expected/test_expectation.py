@@ -78,6 +78,18 @@ def test_less_oxygen_may_leave_much_less_nox_than_the_model_but_little_more(mode
     assert down > 1.5 * up > 0
 
 
+def test_air_at_an_assumed_floor_may_be_saved_and_air_at_a_given_one_is_not():
+    roomy = {"volumes": (20_000,) * 5, "sludge_age": 25, "wastage": None}
+    savings = []
+    for cases in (modelled(**roomy), modelled(**roomy, kla_min=40)):
+        assert cases[0].values["at_least_air_pct"] == pytest.approx(100)
+        anchor = anchored(cases, aeration_energy=1000)
+        ratios = anchor.expect(cases[2]).draws["aeration_energy"] / anchor.today["aeration_energy"]
+        savings.append(np.quantile(1 - ratios, [0.05, 0.95]))
+    # From DO 2 to 1 a real tank saves about a tenth.
+    np.testing.assert_allclose(savings, [[0.005, 0.095], [0, 0]], atol=0.005)
+
+
 def test_a_model_that_has_lost_its_nitrifiers_still_warns_of_less_air():
     lost = with_permit(modelled(sludge_age=2), {"nh4": 2})
     assert lost[0].values["effluent_nh4"] > 20

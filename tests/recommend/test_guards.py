@@ -36,13 +36,13 @@ def advised(folder, **goal):
 
 def test_an_anchored_plant_is_advised_from_what_is_expected_and_not_from_its_model_or_ensemble(tmp_path):
     change = ([-80, -50, -26, 0], [-60, -40, -20, 0], [-40, -30, -14, 0])
-    expected = {"cost": 260, "cost_change": change, "permit_probability": [0.2, 0.89, 0.9, 1]}
+    expected = {"cost": 260, "cost_change": change, "permit_probability": [0.2, 0.84, 0.85, 1]}
     write(tmp_path, expected=expected, permit_met=0, permit_probability=0)
     choice = choose(tmp_path)
-    assert (choice.action, choice.setting, choice.permit_probability) == ("change", {"do_setpoint": 1.5}, 0.9)
+    assert (choice.action, choice.setting, choice.permit_probability) == ("change", {"do_setpoint": 1.5}, 0.85)
     assert (choice.cost, choice.cost_saving) == pytest.approx((240 * YEAR, 20 * YEAR))
     assert choice.cost_saving_range == pytest.approx((14 * YEAR, 26 * YEAR))
-    assert "1 g/m³, has a chance of only 89 %" in text_of(choice, "not sure enough")
+    assert "1 g/m³, has a chance of only 84 %" in text_of(choice, "not sure enough")
     assert advised(tmp_path, probability=0.8) == 1.0
 
 
@@ -65,6 +65,15 @@ def test_a_plant_whose_samples_break_its_permit_is_never_passed(tmp_path):
         assert (advice.unmet, advice.choices, advice.screening, advice.abatement) == (["a", "b", "c"], {}, {}, ())
     assert [each.may_help for each in advice.plants] == [{"do_setpoint": 2.0}, None, None]
     assert "in 16 % of samples. The likeliest to help is DO set point 2" in advice.plants[0].caveats[0].text
+
+
+@pytest.mark.parametrize(("samples", "chance", "setting"), [(1, 0.8, 1.5), (1, 0.7, 2.0), (NAN, 0.8, 2.0)])
+def test_a_plant_whose_samples_keep_its_permit_is_not_sent_to_a_dearer_setting_for_a_small_doubt(
+    tmp_path, samples, chance, setting
+):
+    write(tmp_path, 1.5, measured={"permit_met": samples}, expected={"permit_probability": [0, 0.8, chance, 0.97]})
+    assert advised(tmp_path) == setting
+    assert ("DO set point 2 g/m³ it would be 97 %" in text_of(choose(tmp_path), "little room")) == (setting == 1.5)
 
 
 def test_a_step_is_at_most_a_factor_of_two_and_the_value_to_add_is_named(tmp_path):
@@ -181,7 +190,7 @@ def test_a_store_without_expected_values_says_so_and_is_screened_with_its_ensemb
 
 def test_a_probability_at_the_threshold_does_not_flap(tmp_path):
     nights = []
-    for chance in (0.91, 0.89, 0.91, 0.92, 0.95, 0.91):
+    for chance in (0.86, 0.84, 0.86, 0.89, 0.91, 0.86):
         nights.append(advised(write(tmp_path, expected={"permit_probability": [0, chance, 1, 1]})))
     assert nights == [1.0, 1.5, 1.5, 1.5, 1.0, 1.0]
     assert "has to pass by a margin" in text_of(choose(tmp_path, run=2), "not sure enough")

@@ -63,7 +63,7 @@ def test_best_is_a_scenario_that_recommend_offers_against_base(out):
     assert root["scenario"].values.tolist() == ["base", "best"]
     assert advice.choices.keys() == {"anchored"} and advice.screening.keys() == {"template"}
     assert 1 <= advice.choices["anchored"]["do_setpoint"] < 2 and advice.choices["anchored"]["internal_recycle"] >= 150
-    assert advice.plants[0].permit_probability >= 0.9 and advice.plants[0].cost_saving > 0
+    assert advice.plants[0].permit_probability >= 0.85 and advice.plants[0].cost_saving > 0
     base, best = root["cost"].sel(plant="template").values
     assert advice.totals["screening_saving"] == pytest.approx(365.25 * (base - best))
     parts = outfall.open_results(out, group="search")["cost_contribution"].sum("key")

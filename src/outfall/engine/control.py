@@ -23,6 +23,7 @@ def control_values(plant: Plant, aerated: Sequence[bool], steps: Arrays, means: 
         values[f"{name}_pct"] = (
             100 * means.get(f"volume_{name}", np.nan) / np.float64(means.get("volume_controlled", 1))
         )
+    values["at_assumed_air_pct"] = values["at_least_air_pct"] * (plant.kla_min is None and not plant.least_air)
     values["do_asked"] = np.nan if plant.aeration == "fixed" else means.get("cascade_do", plant.do_setpoint)
     values["air_on_pct"] = values["swing_zone_on_pct"] = np.nan
     if "tank_air_on" in means:
@@ -52,7 +53,7 @@ def _bulking_values(plant: Plant, aerated: Sequence[bool], steps: Arrays) -> dic
 def control_notes(values: Mapping[str, Any]) -> list[str]:
     notes = ["air_flow: NaN, as turbines and the benchmark's aeration have none"] * bool(np.isnan(values["air_flow"]))
     others = ["do_asked", "cascade_do", "recycle_flow", "air_on_pct", "swing_zone_on_pct"]
-    others += ["at_least_air_pct", "at_most_air_pct"]
+    others += ["at_least_air_pct", "at_assumed_air_pct", "at_most_air_pct"]
     absent = [name for name in others if np.isnan(values[name])]
     absent += [f"{loop}_at_*" for loop in _LOOPS if np.isnan(values[f"{loop}_at_min_pct"])]
     notes += [f"{', '.join(absent)}: NaN, as the plant has no such controller"] * bool(absent)

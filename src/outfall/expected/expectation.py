@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outfall.expected import n2o, weekdays
-from outfall.expected.air_floor import keep_floor
+from outfall.expected.air_floor import doubt_floor, keep_floor
 from outfall.expected.compliance import Peak, modelled_use, weigh_peak
 from outfall.expected.days import price_over_days
 from outfall.expected.draws import COUNT
@@ -112,6 +112,7 @@ class Anchor:
     def expect(self, case: Modelled, unswept: Modelled | None = None) -> Expectation:
         """`unswept` is the case's scenario at the present setting, where that is not the case itself."""
         draws = draw_case(self.today, self.present.values, case.values, self.described)
+        draws = doubt_floor(draws, self.today, self.present.values, case.values)
         draws = keep_floor(draws, self.today, self.present.values, case.values, self.air_at_floor)
         factor = case.settings.greenhouse.n2o_measured
         if factor and factor != self.present.settings.greenhouse.n2o_measured:

@@ -14,10 +14,10 @@ from outfall.expected.today import Draws, Model, draw_side_stream_n2o
 
 # A plant's ammonium moves by `steepness` times the model's change, on the logit scale. The more ammonium it leaves
 # today, the nearer it is to losing nitrification, and the steeper and less certain its response.
-STEEPNESS_AT_1, STEEPNESS_POWER, STEEPEST_AT = 1.2, 0.18, 5.0  # at 1 g/m3; of today's ammonium; g/m3
-STEEPNESS_SPREAD, SPREAD_PER_AMMONIUM = 0.42, 0.05
+STEEPNESS_AT_1, STEEPNESS_POWER, STEEPEST_AT = 1.6, 0.35, 5.0  # at 1 g/m3; of today's ammonium; g/m3
+STEEPNESS_SPREAD, SPREAD_PER_AMMONIUM = 0.5, 0.11
 # A model that has lost its nitrifiers responds to nothing, so the change is at least this many times that in log SRT.
-LEAST_RESPONSE = 1.3
+LEAST_RESPONSE = 1.6
 K_O = 0.6  # g/m3: the oxygen half-saturation of ASMG1's ammonia oxidisers
 UNDESCRIBED = 1.2  # on every spread, where tanks or the present setting are assumed
 # The spread of a quantity's own response as a share of it, and the spread of its logarithm at a distance of 1.
@@ -49,8 +49,7 @@ def _stress(present: Model, case: Model) -> float:
     Where the model's DO floats at its least air, the real plant may need more air, and so follow the set point down.
     """
     before, after = (each["sludge_age_mean"] * each["do_asked"] / (K_O + each["do_asked"]) for each in (present, case))
-    if_held = _log_ratio(before, after) * np.nan_to_num(case["at_least_air_pct"]) / 100
-    modelled = _log_ratio(aerobic_srt(present), aerobic_srt(case))
+    if_held, modelled = _log_ratio(before, after), _log_ratio(aerobic_srt(present), aerobic_srt(case))
     return max(modelled, if_held) if if_held > 0 else modelled
 
 

@@ -39,6 +39,7 @@ class Tag(StrEnum):
     OVER_PERMIT = "over permit"
     OVER_RISK_CAP = "over risk cap"
     NOT_SURE_ENOUGH = "not sure enough"
+    LITTLE_ROOM = "little room"
     SAMPLES_OVER_PERMIT = "samples over permit"
     NOT_MEASURED = "not measured"
     STEP_TOO_LARGE = "step too large"
@@ -221,6 +222,16 @@ def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
     return Caveat(tag, f"{which}, {setting_at(options, column)}, {reason}.{again if is_close else ''}")
 
 
+def _on_little_room(options: Options) -> Caveat:
+    chance = np.floor(100 * np.nan_to_num(options.probability) + 1e-9)
+    text = "Its samples keep the permit with little room: the chance that all days do is "
+    text += f"{chance[options.present]:.0f} %."
+    surest = int(np.where(options.judged, chance, 0).argmax())
+    if chance[surest] > chance[options.present]:
+        text += f" With {setting_at(options, surest)} it would be {chance[surest]:.0f} %."
+    return Caveat(Tag.LITTLE_ROOM, text)
+
+
 def on_choice(guards: Guards, column: int) -> Iterator[Caveat]:
     """`column` is what the plant is told to run, or its candidate."""
     options = guards.options
@@ -229,6 +240,8 @@ def on_choice(guards: Guards, column: int) -> Iterator[Caveat]:
         yield Caveat(Tag.RESTORES_PERMIT, _why_refused(guards, options.present, "The present setting").text)
     elif moves and not guards.passed[Guard.RISK_CAP][options.present]:
         yield Caveat(Tag.MEETS_RISK_CAP, _why_refused(guards, options.present, "The present setting").text)
+    if not moves and options.is_anchored and options.probability[column] < options.goal.probability:
+        yield _on_little_room(options)
     if moves and options.goal.needs_co2e and is_co2e_unsure(options, column):
         low, high = options.savings["co2e"][column, [LOW, HIGH]]
         band = (

@@ -50,7 +50,9 @@ class Guards:
     def slack(self) -> dict[Guard, np.ndarray]:
         """By column, how far within each limit it is: negative beyond it, and NaN where that cannot be judged."""
         options, goal, risk = self.options, self.options.goal, self.options["n2o_risk_mean"]
-        needed = goal.probability + self._margin(Guard.PERMIT, min((1 - goal.probability) / 3, 0.05))
+        is_shown = options.is_present & (options.measured("permit_met") == 1)
+        needed = np.where(is_shown, min(goal.probability, goal.stay_probability), goal.probability)
+        needed += self._margin(Guard.PERMIT, min((1 - goal.probability) / 3, 0.05))
         # Where every draw agrees, the margin still tells a search which way the permit lies.
         chance, margin = options.probability, np.nan_to_num(options.expected("permit_margin")) / 100
         permit = chance - needed + (chance == 0) * margin[:, HIGH].clip(max=0) + (chance == 1) * margin[:, LOW].clip(0)

@@ -50,7 +50,7 @@ TONES = {  # of the caveats that should catch the eye
     **dict.fromkeys((Tag.OVER_PERMIT, Tag.OVER_RISK_CAP, Tag.NOT_SURE_ENOUGH, Tag.HELD_BACK, Tag.FAILED), "bad"),
     Tag.SAMPLES_OVER_PERMIT: "bad",
     **dict.fromkeys((Tag.MORE_N2O_RISK, Tag.HIGH_N2O_RISK, Tag.SET_POINT_NOT_HELD), "warn"),
-    **dict.fromkeys((Tag.FAILS_A_WHAT_IF, Tag.MOSTLY_ASSUMED), "warn"),
+    **dict.fromkeys((Tag.FAILS_A_WHAT_IF, Tag.MOSTLY_ASSUMED, Tag.LITTLE_ROOM), "warn"),
     **dict.fromkeys((Tag.RESTORES_PERMIT, Tag.MEETS_RISK_CAP), "good"),
 }
 _MOST_FINDINGS, _MOST_SPANS, _LONGEST_MESSAGE = 30, 12, 1500

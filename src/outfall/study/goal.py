@@ -20,7 +20,10 @@ class Goal(Frozen):
     objective: Literal["cost", "co2e"] | None = Field(default=None, description="cost; under a budget alone, co2e")
     carbon_price: float | None = Field(default=None, ge=0, le=1e6, description="added to the cost, per t CO2e")
     max_risk: float | None = Field(default=None, ge=0, le=1, description="the highest n2o_risk_mean allowed")
-    probability: float = Field(default=0.9, gt=0, le=1, description="the lowest permit_probability allowed")
+    probability: float = Field(default=0.85, gt=0, le=1, description="the lowest permit_probability allowed")
+    stay_probability: float = Field(
+        default=0.75, gt=0, le=1, description="the same for the present setting, where its samples keep the permit"
+    )
     max_step: float = Field(default=2.0, gt=1, description="the largest factor by which a setting may move")
     min_saving_pct: float = Field(default=1.0, ge=0, le=100, description="the least saving worth making")
     saving_probability: float = Field(default=0.75, gt=0, lt=1, description="the least chance that it saves at all")

@@ -14,7 +14,7 @@ Objective = Annotated[
 CarbonPrice = Annotated[float | None, typer.Option(metavar="PRICE", help="Add this to the cost for each t of CO2e.")]
 MaxRisk = Annotated[float | None, typer.Option(metavar="RISK", help="The highest mean N2O risk allowed, from 0 to 1.")]
 Probability = Annotated[
-    float | None, typer.Option(metavar="P", help="The lowest probability of keeping the permit. Default: 0.9.")
+    float | None, typer.Option(metavar="P", help="The lowest probability of keeping the permit. Default: 0.85.")
 ]
 MaxStep = Annotated[
     float | None, typer.Option(metavar="FACTOR", help="The largest factor by which a setting may move. Default: 2.")
