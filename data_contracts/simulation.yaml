@@ -83,9 +83,16 @@ expectations:
       cause: the air is at its most for {value} % of the time, as a mean of the tanks
       mend: The results show what the aeration can reach (`kla_max`), not its DO set point.
   - type: expect_column_values_to_be_between
-    kwargs: {column: mlss_mean, min_value: 500, max_value: 8000}
+    kwargs: {column: mlss_settled, min_value: 500, max_value: 8000}
     severity: warning
     meta:
       rule: plausible-mlss
       cause: the tanks hold {value} g/m3 of solids; plants with a settler run at {min_value} to {max_value}
+      mend: Check the tanks' volumes and the wastage against the load.
+  - type: expect_column_values_to_be_between
+    kwargs: {column: mlss_filtered, min_value: 500, max_value: 15000}
+    severity: warning
+    meta:
+      rule: plausible-mbr-mlss
+      cause: the tanks hold {value} g/m3 of solids; plants with membranes run at {min_value} to {max_value}
       mend: Check the tanks' volumes and the wastage against the load.

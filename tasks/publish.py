@@ -36,9 +36,11 @@ def publish_run(
 ) -> str | None:
     """The path or URL of the new run. With no solved case there is none, and the last run stays the latest.
 
+    A study whose plants are all out of scope has no case to solve, and is published for what they measured.
     `additions` are further groups by name, or further variables of the root (named "") or of `present`.
     """
-    if not results.scores[Role.SWEPT].sizes["case"]:
+    is_solved = bool(results.scores[Role.SWEPT].sizes["case"])
+    if not (is_solved or all(plan.plant.site.out_of_scope for plan in plans)):
         return None
     unswept, scorer = replace(study, sweep={}), Scorer(results.cases, writer.cache)
     series = [("daily", Role.SWEPT, 1)] + [("15min", Role.SWEPT, SAMPLES_PER_DAY)] * (study.operation.series != "daily")
@@ -74,7 +76,7 @@ def publish_run(
         run.write(groups.pop(""))
         for name, group in groups.items():
             run.write(group, name)
-        for name, role, per_day in series:
+        for name, role, per_day in series if is_solved else ():
             rows = results.cases.of(role)
             grid = tables.case_coordinates(study if role is Role.SWEPT else unswept)
             write_series(

@@ -19,6 +19,7 @@ from outfall.catalogue import registry
 from outfall.data_contracts.runner import load_contract
 from outfall.influent.provenance import Value
 from outfall.scores.mitigation import ranked
+from outfall.store.overview import HEADLINE
 from outfall.study import Study
 from outfall.study.keys import Role, meaning
 from outfall.study.side_stream import baselines
@@ -58,8 +59,12 @@ def results(study: Study, rows: Sequence[CaseRow], scores: xr.Dataset) -> xr.Dat
         "case_key": _text(row.key for row in rows),
         "solver_steps": np.array([row.outcome.health["steps"] if row.status.ok else np.nan for row in rows], float),
     }
-    dataset = registry.annotate(xr.Dataset({name: (dims, each.reshape(shape)) for name, each in per_case.items()}))
-    return ranked(dataset.assign(lay_out(scores, grid)), baselines(study.changes))
+    if not scores.sizes["case"]:  # readers count on these
+        per_case |= {name: np.full(len(rows), np.nan) for name in HEADLINE}
+        grid = grid.assign_coords(tank=[1])
+    variables = {name: (dims, each.reshape(shape)) for name, each in per_case.items()}
+    dataset = registry.annotate(xr.Dataset(variables), study.currency).assign_coords(grid.coords)
+    return ranked(dataset.assign(lay_out(scores, grid[list(dims)])), baselines(study.changes))
 
 
 def lay_out(by_case: xr.Dataset, grid: xr.Dataset) -> xr.Dataset:

@@ -12,7 +12,7 @@ SOUND = {
     "simulation": {
         **{"status": "ok", "non_finite_samples": 0.0, "lowest_concentration": 0.0, "nitrogen_balance_error": 0.01},
         **{"lowest_concentration_of": "tank_nh4", "digester_ph_min": 7.2, "effluent_alkalinity_min": 3.0},
-        **{"at_most_air_pct": 1.0, "mlss_mean": 3300.0, "nitrogen_limited_pct": 0.0},
+        **{"at_most_air_pct": 1.0, "mlss_settled": 3300.0, "mlss_filtered": np.nan, "nitrogen_limited_pct": 0.0},
         **{"phosphorus_balance_error": 0.01, "phosphorus_lacking_pct": 0.0},
         **{"tp_over_target_pct": 0.0, "effluent_tp_floor": 0.4},
         **{"side_stream_balance_error": np.nan, "side_stream_nitrogen_removal": np.nan},
@@ -38,7 +38,8 @@ FAULTS = {
         "digester-alive": ("digester_ph_min", 5.1, "error"),
         "alkalinity-left": ("effluent_alkalinity_min", -1, "warning"),
         "set-point-held": ("at_most_air_pct", 90, "warning"),
-        "plausible-mlss": ("mlss_mean", 12_000, "warning"),
+        "plausible-mlss": ("mlss_settled", 12_000, "warning"),
+        "plausible-mbr-mlss": ("mlss_filtered", 20_000, "warning"),
     },
     "results": {
         "eqi-present": ("eqi", np.nan, "error"),

@@ -170,6 +170,22 @@ def test_the_terminal_shows_a_table_and_names_stay_text(mixed):
     assert {path.name for path in (study.parent / "out").iterdir()} >= {"LATEST", "cases", "runs"}
 
 
+def test_a_study_of_lagoons_alone_is_published_with_what_they_measured(tmp_path):
+    pond = {"template": "lagoon", "measurements": {"effluent_cod": 140}, "permit": {"cod": {"annual_mean": 125}}}
+    summary = run(write_study(tmp_path, {"pond": (sewage(), pond)}), tmp_path / "out")
+    assert summary.permit_today == {"pond": "broken as measured"} and summary.report
+    assert open_results(summary.store, group="measured")["effluent_cod"].item() == 140
+    assert open_results(summary.store)["cost"].isnull().all()
+
+
+def test_a_plant_with_a_bad_key_keeps_its_tags_and_an_mbr_its_thick_sludge(tmp_path):
+    plants = {"mbr": {"template": "mbr", "mlss": 10_000}, "bad": {"sludge_age": -3, "tags": {"region": "south"}}}
+    study = write_study(tmp_path, {name: (sewage(5), keys) for name, keys in plants.items()})
+    summary = run(study, tmp_path / "out")
+    assert open_results(summary.store)["region"].values.tolist() == ["", "south"]
+    assert list(summary.held_back) == ["bad"] and not any("mlss" in each.rule for each in summary.findings)
+
+
 def test_with_no_result_nothing_is_published(tmp_path):
     study = write_study(tmp_path, {"a": sewage().assign(flow=-1.0)})
     with pytest.raises(NothingPublishedError, match=r"a: .*0.csv, row 2") as failure:

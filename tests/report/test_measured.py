@@ -177,3 +177,13 @@ def test_a_run_with_no_measured_values_says_what_it_lacks(tmp_path, report, visi
     assert fleet_column(page, "Permit") == ["Model: met"] and "today, in the model" in text(page, ".tiles")
     assert "Screening only" in text(page, ".verdict") and not page.locator("#measured, #response").count()
     assert 'id="lacking"' not in Path(report).read_text(encoding="utf-8")
+
+
+def test_a_lagoon_has_its_measured_verdict_and_levels_and_needs_no_attention_for_being_one(tmp_path, visit):
+    status, measured = by_plant("ok", "held back: out of scope: a lagoon"), {"effluent_nh4": [1, 12], "permit_met": 1}
+    plants = dict.fromkeys(("works", "pond"), PERMIT)
+    publish(tmp_path, plants, sweep=SWEEP, status=status, evidence=["anchored", ""], measured=measured, **MODEL)
+    open_plant(page := visit(write_report(tmp_path)), "pond")
+    assert fleet_column(page, "Permit")[1].startswith("Met") and "pond" not in entries(page, "#attention")
+    assert fleet_column(page, "Effluent ammonium N")[1] == "12.0\nmeasured"
+    assert cells(page, "#measured tbody")[0][1].startswith("12.0")

@@ -5,6 +5,8 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import NamedTuple
 
+OUT_OF_SCOPE = "out of scope"  # begins the reason of a plant that is measured and never simulated
+
 
 class State(StrEnum):
     """The values are part of the store's format."""
@@ -27,6 +29,10 @@ class Status(NamedTuple):
     @property
     def ok(self) -> bool:
         return self.state is State.OK
+
+    @property
+    def is_out_of_scope(self) -> bool:
+        return self.reason.startswith(OUT_OF_SCOPE)
 
     def __str__(self) -> str:
         return f"{self.state}: {self.reason}" if self.reason else str(self.state)

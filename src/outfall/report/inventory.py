@@ -110,7 +110,7 @@ def take_inventory(cases: RunView, scenario: str | None = None) -> Inventory:
     fleet = options_of(cases, Goal(scenario=scenario))
     solved = [each for each in fleet if _column(each) != UNKNOWN]
     if not solved:
-        raise OutfallError(f"No plant has a result at its present setting: the first is {fleet[0].status}.")
+        raise OutfallError(f"No plant has a result at its present setting: the first is {fleet[0].status}")
     by_plant = {each.plant: list(_list_entries(each)) for each in solved}
     entries = [entry for own in by_plant.values() for entry in own]
     left_out = [plant for plant in range(len(fleet)) if plant not in by_plant]

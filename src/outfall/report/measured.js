@@ -18,7 +18,7 @@ function limitLines(at, pollutant) {
 }
 
 function measuredCard(plant) {
-  if (!DATA.measured || !plant.solved.length) return null;
+  if (!DATA.measured) return null;
   const rows = DATA.measured.names.flatMap((name) => {
     const [level, count, over] = [name, `samples_${name}`, name.replace(/^effluent_|^/, "time_over_limit_")].map((each) => measuredAt(plant, each));
     const band = plant.today?.expected(name), [title, units] = heading(name);
@@ -28,7 +28,7 @@ function measuredCard(plant) {
   });
   const lead = [DATA.measured.evidence[plant.number], plant.generated && " These measurements are generated, and none is real.",
     plant.whatIf.length > 0 && " The measurements are of the plant without this scenario."];
-  return card("measured", "Measured, expected and modelled", lead,
+  return rows.length > 0 && card("measured", "Measured, expected and modelled", lead,
     table(["At the present setting", [plant.generated ? "Measured (generated)" : "Measured", "mean"], ["Expected", "with its 90 % band"], ["Plain model", "mean"]], rows));
 }
 

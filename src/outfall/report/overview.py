@@ -192,6 +192,8 @@ def _best_measures(view: View) -> list[dict[str, Any]]:
 def _alerts(options: Options, findings: list[Finding]) -> list[Alert]:
     present, verdict = options.present, judge(options)
     alerts = [Alert(0, "Over permit", describe_breach(options, verdict))] if verdict.met == 0 else []
+    if options.status.is_out_of_scope:
+        return alerts
     if not options.solved.any():
         return [*alerts, Alert(1, options.status.state.capitalize(), _brief(options.status.reason))]
     swept = options.judged

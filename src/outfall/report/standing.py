@@ -47,7 +47,7 @@ class Figure(NamedTuple):
 
 def is_today(options: Options) -> bool:
     """Whether the case is the plant that was sampled, and no what-if."""
-    return options.today("is_today") == 1
+    return options.today("is_today") == 1 or options.status.is_out_of_scope
 
 
 def judge(options: Options) -> Verdict:
@@ -62,7 +62,7 @@ def judge(options: Options) -> Verdict:
         return Verdict(1, Basis.SAMPLES, "Met", "good", _describe_samples(options))
     if options.present == UNKNOWN:
         words = "Held back" if options.status.state is State.HELD_BACK else "No result"
-        return Verdict(math.nan, Basis.MODEL, words, "warn")
+        return Verdict(math.nan, Basis.MODEL, "Not known" if options.status.is_out_of_scope else words, "warn")
     if options.is_anchored and math.isfinite(chance := options.probability[options.present]):
         words, tone = ("Likely met", "") if chance >= LIKELY else ("Likely not met", "bad")
         return Verdict(float(chance >= LIKELY), Basis.EXPECTED, words, tone, f"{100 * chance:.0f} % chance")

@@ -48,7 +48,7 @@ def overview(run: RunView, limit: int) -> Overview:
 
 def _word_permit(run: RunView, case: tuple[int, int, int], is_measured: bool) -> str:
     if (status := run.status(*case)) and status.state is not State.OK:
-        return status.state.value
+        return (run.by_plant("permit_today")[case[0]] or NONE) if status.is_out_of_scope else status.state.value
     if run["is_today"][case] == 1:
         return run.by_plant("permit_today")[case[0]] or NONE
     if is_measured:

@@ -21,6 +21,7 @@ from outfall.study.register import read_plants
 from outfall.study.resolving import build_plant
 from outfall.study.run_options import RunOptions
 from outfall.study.site import MAX_ID_LENGTH, SITE_KEYS, Entry, Site, identity, site_of
+from outfall.study.tags import rescue_tags
 from outfall.study.values import NONE
 from outfall.study.variation import Change, refuse_overlap, sweep_of
 
@@ -193,7 +194,8 @@ def _plants(document: Document, defaults: Entry, folder: str, settings: int, not
                 if listed and any(fault.structural for fault in error.faults):
                     raise
                 located = (fault._replace(keys=("plants", number, *fault.keys)) for fault in error.faults)
-                sites[label] = Site(label, name, place, document.describe(located) if listed else f"{place}: {error}")
+                fault = document.describe(located) if listed else f"{place}: {error}"
+                sites[label] = Site(label, name, place, fault, tags=rescue_tags(defaults.own.get("tags", {}), entry))
     faults.raise_any()
     return list(sites.values())
 

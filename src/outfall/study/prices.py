@@ -73,7 +73,7 @@ def demand_prices(study: Study) -> Study:
     if missing and all(missing.values()):
         raise demand([price for prices in missing.values() for price in prices])
     plants = (
-        Site(site.id, site.name, site.place, f"{site.place}: {demand(prices)}")
+        Site(site.id, site.name, site.place, f"{site.place}: {demand(prices)}", tags=site.tags)
         if (prices := missing.get(site.id))
         else site
         for site in study.plants

@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
+from outfall.base.status import OUT_OF_SCOPE
 from outfall.catalogue.quantities import read_bundled
 from outfall.study.bundled import names
 from outfall.study.faults import invalid, nearest, shown
@@ -19,7 +20,7 @@ class OutOfScope(NamedTuple):
     words: str
 
     def __str__(self) -> str:
-        return f"out of scope: {self.words} is not activated sludge, so it is measured and never simulated."
+        return f"{OUT_OF_SCOPE}: {self.words} is not activated sludge, so it is measured and never simulated."
 
 
 class Process(NamedTuple):

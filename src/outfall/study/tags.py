@@ -1,11 +1,12 @@
 """A plant's `tags`: the user's own columns, which a run keeps as coordinates."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from outfall.catalogue import registry
-from outfall.study.faults import Faults, invalid, mapping, shown
+from outfall.study.faults import Faults, Invalid, invalid, mapping, shown
 from outfall.study.keys import CONDITIONS, PLANT_KEYS
 
 # It becomes a folder of the store, and a column of NetCDF and SQL.
@@ -31,6 +32,13 @@ def check_tags(given: Any) -> dict[str, str]:
             tags[name] = "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
     faults.raise_any()
     return tags
+
+
+def rescue_tags(defaults: dict[str, str], plant: Mapping[str, Any]) -> dict[str, str]:
+    """Those of a plant that has a fault, so that it stays in its group."""
+    with suppress(Invalid):
+        defaults = defaults | check_tags(plant.get("tags"))
+    return {name: value for name, value in defaults.items() if value}
 
 
 def _check_name(name: str) -> None:
