@@ -41,9 +41,12 @@ seconds = {}
 for name in sys.argv[1:]:
     cases = [Case(plant_from_template(name, sludge_age=15 + n / 2), year) for n in range(batch_size())]
     simulate([Case(case.plant, year.isel(time=slice(96))) for case in cases[:2]])  # it may have to compile
-    start = time.process_time()
-    scores = [evaluate(case, run.series) for case, run in zip(cases, simulate(cases))]
-    seconds[name] = (time.process_time() - start) / (len(cases) * 365 * len(cases[0].plant.volumes))
+    turns = []
+    while sum(turns) < 4:  # the first turns pay for fresh memory
+        start = time.process_time()
+        scores = [evaluate(case, run.series) for case, run in zip(cases, simulate(cases))]
+        turns.append(time.process_time() - start)
+    seconds[name] = min(turns) / (len(cases) * 365 * len(cases[0].plant.volumes))
 print(json.dumps(seconds))
 """
 

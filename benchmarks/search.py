@@ -52,7 +52,7 @@ def advise(folder: Path, plants: list[dict[str, Any]], kind: str, count: int) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    for name, default in (("first-seed", 100), ("plants", 10), ("days", 60)):
+    for name, default in (("first-seed", 300), ("plants", 10), ("days", 60)):
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--no-grid", action="store_true")
     asked = parser.parse_args()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from outfall.recommend.guards import Guard, Guards, step_ends
+from outfall.recommend.guards import Guard, Guards, start_of, step_ends
 from outfall.recommend.options import Options
 from outfall.search.optimiser import Optimiser, Point, Range
 from outfall.store.run_view import MEDIAN, UNKNOWN
@@ -32,7 +32,8 @@ def search_plant(
     if today.present == UNKNOWN or not ranges:
         return Found()
     floors = {key: step_ends(today, key)[0] for key, (low, _) in ranges.items() if low == 0}
-    optimiser = Optimiser([_within_a_step(today, key, *ends) for key, ends in ranges.items()])
+    start = tuple(np.nan_to_num(start_of(today, key) or 0.0) for key in ranges)
+    optimiser = Optimiser([_within_a_step(today, key, *ends) for key, ends in ranges.items()], start=start)
 
     def values_at(point: Point) -> Values:
         return {key: 0.0 if value < floors.get(key, 0) else value for key, value in zip(ranges, point, strict=True)}

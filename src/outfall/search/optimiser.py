@@ -1,7 +1,8 @@
 """The lowest point of a dear function that keeps some limits, in a few rounds of eight tries. It knows no wastewater.
 
-A Sobol sample opens. Then a cubic radial basis function is laid through all that was tried, and SciPy's SLSQP proposes
-that surface's lowest points, near and far and with more or less to spare (Regis and Shoemaker 2005; Regis 2014).
+It opens with each unknown alone at either end of its range, and a Sobol sample. Then a cubic radial basis function is
+laid through all that was tried, and SciPy's SLSQP proposes that surface's lowest points, near and far and with more or
+less to spare (Regis and Shoemaker 2005; Regis 2014).
 """
 
 import itertools
@@ -17,7 +18,7 @@ from scipy.stats import qmc
 ROUND = 8  # fills the lanes of any CPU, and is fixed so that the answer does not depend on which
 _REACHES = (1.0, 0.25, 0.08)  # of each range, about the best so far
 _SPARES = (0.0, 0.01, 0.05)  # of a limit's spread among the tries
-_LEAST_GAIN = 0.002  # of the objective's spread; two rounds with less end the search
+_LEAST_GAIN = 0.002  # of the objective's spread; three rounds with less end the search
 _STEPS = 40  # at least, in a range
 
 Point = tuple[float, ...]
@@ -49,11 +50,12 @@ class Optimiser:
     A point with no result has a NaN objective. Where no point keeps the limits, the best is the one that comes nearest.
     """
 
-    def __init__(self, ranges: Sequence[Range], seed: int = 0) -> None:
+    def __init__(self, ranges: Sequence[Range], seed: int = 0, start: Point | None = None) -> None:
+        self._start = np.full(len(ranges), 0.5) if start is None else np.clip(_shares(ranges, start), 0, 1)
         self._ranges, self._sobol = ranges, qmc.Sobol(len(ranges), seed=seed)
         self._told: dict[Point, np.ndarray] = {}
         self._stalled = 0
-        self.most_tries = ROUND * (2 * len(ranges))
+        self.most_tries = ROUND * (2 * len(ranges) + 1)
 
     def tell(self, points: Sequence[Point], objective: np.ndarray, slacks: np.ndarray) -> None:
         before = self.best
@@ -69,19 +71,18 @@ class Optimiser:
     def ask(self) -> list[Point]:
         """Nothing, once the search has ended."""
         if not self._told:
-            return self._take(self._scatter(np.full(len(self._ranges), 0.5), 0.5), ROUND * -(-len(self._ranges) // 2))
-        if (best := self.best) is None or self._stalled >= 2 or len(self._told) + ROUND > self.most_tries:
+            size = len(self._ranges)
+            ends = (np.where(alone, end, self._start) for alone in np.eye(size, dtype=bool) for end in (0.0, 1.0))
+            return self._take(itertools.chain(ends, self._scatter(np.full(size, 0.5), 0.5)), ROUND * -(-size // 2))
+        if (best := self.best) is None or self._stalled >= 3 or len(self._told) + ROUND > self.most_tries:
             return []
-        centre = self._shares(best)
+        centre = _shares(self._ranges, best)
         nearby = self._scatter(centre, 0.5 * 0.6 ** (len(self._told) / ROUND - 1))
         return self._take(itertools.chain(self._propose(centre), nearby), ROUND)
 
     @property
     def _solved(self) -> list[Point]:
         return [point for point, values in self._told.items() if np.isfinite(values[0])]
-
-    def _shares(self, point: Point) -> np.ndarray:
-        return np.array([each.share(value) for each, value in zip(self._ranges, point, strict=True)])
 
     def _scaled(self) -> np.ndarray:
         """The objective and the slacks of the solved points, each over its spread. A limit with no number is kept."""
@@ -112,7 +113,7 @@ class Optimiser:
 
     def _propose(self, centre: np.ndarray) -> Iterator[np.ndarray]:
         free = np.array([each.high > each.low for each in self._ranges])
-        tried, values = np.array([self._shares(point) for point in self._solved])[:, free], self._scaled()
+        tried, values = np.array([_shares(self._ranges, point) for point in self._solved])[:, free], self._scaled()
         if len(tried) <= free.sum() + 1:
             return
         surface = RBFInterpolator(tried, values, kernel="cubic", smoothing=1e-9)
@@ -121,6 +122,10 @@ class Optimiser:
             share = centre.copy()
             share[free] = _lowest(lambda x: surface(x[None])[0], centre[free], reach, spare, is_feasible)
             yield share
+
+
+def _shares(ranges: Sequence[Range], point: Point) -> np.ndarray:
+    return np.array([each.share(value) for each, value in zip(ranges, point, strict=True)])
 
 
 def _lowest(

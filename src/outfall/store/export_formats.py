@@ -221,8 +221,8 @@ def is_export(file: BinaryIO) -> bool:
         if start.startswith(b"PK"):
             with zipfile.ZipFile(file) as book:
                 sheets = re.findall(rb'<sheet name="([^"]*)"', book.read("xl/workbook.xml"))
-            ours = ([b"results", b"variables", b"about"], [b"inventory", b"totals", b"notes"])
-            return [sheet for sheet in sheets if not sheet.startswith((b"by ", b"board"))] in ours
+            own = [sheet for sheet in sheets if not sheet.startswith((b"by ", b"board"))]
+            return own == [b"results", b"variables", b"about"]
     except (ValueError, KeyError, OSError, zipfile.BadZipFile):
         return False
     return _is_exported_csv(start.decode(errors="replace"))
