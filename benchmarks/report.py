@@ -35,6 +35,8 @@ def enlarge(demo, out, plants):
                 data = open_results(demo, group=group).load().drop_encoding()
                 if "plant" in data.dims:
                     data = data.isel(plant=np.arange(plants) % data.sizes["plant"]).assign_coords(plant=ids)
+                if "plant_id" in data:
+                    data = repeat_rows(data, open_results(demo)["plant"].values, ids)
                 if "do_setpoint" in data.dims:
                     data = data.isel(do_setpoint=np.arange(SET_POINTS) // 4)
                     data["do_setpoint"] = data["do_setpoint"].copy(data=0.5 + np.arange(SET_POINTS) / 8)
@@ -47,6 +49,15 @@ def enlarge(demo, out, plants):
                     data.attrs["study"], data["plant_name"].values = json.dumps(study), ids
                     data["present_do_setpoint"].values += 0.01
                 run.write(data, group)
+
+
+def repeat_rows(table, originals, ids):
+    """A table with rows by plant, such as the samples, with each original's rows for each of its copies."""
+    (dim,) = table["plant_id"].dims
+    rows = [np.flatnonzero(table["plant_id"] == originals[number % len(originals)]) for number in range(len(ids))]
+    table = table.isel({dim: np.concatenate(rows)})
+    table["plant_id"].values = np.repeat(ids, [len(each) for each in rows])
+    return table
 
 
 def seconds(call):
