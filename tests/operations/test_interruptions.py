@@ -74,6 +74,7 @@ def assert_next_run_finishes(nights, out):
     assert not (out / ".staging").exists()
 
 
+@pytest.mark.slow
 def test_kill_9_at_each_stage(nights, out, in_a_process):
     for stage in STAGES:
         finished = cached(out)

@@ -12,7 +12,6 @@ from fleets import assert_same_numbers, outfall, run, sewage, wait_for, write_st
 
 from outfall.base.errors import OutfallError
 from outfall.flows import run_study
-from outfall.plant.runner import batch_size
 from outfall.runtime import cluster
 from outfall.runtime.progress import listening
 from outfall.store.folder import ResultsFolder
@@ -63,8 +62,8 @@ def dask(spawn, free_port):
 
 
 def test_a_study_on_a_cluster_into_s3_equals_the_local_run(dask, s3, tmp_path):
-    sweep = {"do_setpoint": [1 + step / 8 for step in range(batch_size())]}
-    study = write_study(tmp_path / "in", {"north": sewage(2, 1), "south": sewage(2, 2)}, sweep=sweep)
+    """With no sweep, as that doubles the objects, and the mock is slow over each."""
+    study = write_study(tmp_path / "in", {"north": sewage(2, 1), "south": sewage(2, 2)})
     s3.pipe({f"fleet/in/{path.name}": path.read_bytes() for path in study.parent.iterdir()})
     run(study, tmp_path / "local")
 
@@ -72,17 +71,17 @@ def test_a_study_on_a_cluster_into_s3_equals_the_local_run(dask, s3, tmp_path):
     done = outfall("run", *remote, env={"PREFECT_LOGGING_LEVEL": "INFO"})
     assert done.returncode == 0, done.stderr
     answer = json.loads(done.stdout)
-    assert (answer["computed"], answer["store"][:20]) == (2 * batch_size(), "s3://fleet/out/runs/")
+    assert (answer["computed"], answer["store"][:20]) == (2, "s3://fleet/out/runs/")
     assert_same_numbers(tmp_path / "local", "s3://fleet/out")
     assert SECRET not in done.stdout + done.stderr
     assert SECRET.encode() not in s3.cat_file(f"{answer['store']}/zarr.json")
 
     with listening(lambda stage, *_: stage != "read" or pytest.fail("nothing has changed")):
-        assert run_study("s3://fleet/in/study.yaml", "s3://fleet/out").reused == 2 * batch_size()
+        assert run_study("s3://fleet/in/study.yaml", "s3://fleet/out").reused == 2
 
     s3.pipe("fleet/in/study.yaml", study.read_bytes() + b"keep: {days: 0, runs: 1}\n")
     again = run_study("s3://fleet/in/study.yaml", "s3://fleet/out", scheduler=dask)
-    assert (again.computed, again.reused) == (0, 2 * batch_size())
+    assert (again.computed, again.reused) == (0, 2)
     assert (len(list_runs("s3://fleet/out")), s3.find(answer["store"])) == (1, [])
 
 

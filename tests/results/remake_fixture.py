@@ -16,9 +16,15 @@ from outfall.store.folder import FORMAT_VERSION
 STUDY = """\
 name: fixture
 plants:
-  - {id: north, template: bsm2, influent: north.csv}
+  - id: north
+    template: bsm2
+    influent: north.csv
+    measurements: {effluent_nh4: 0.8}
+    tags: {region: coast}
+    changes: [{from: 2024-03-03, do_setpoint: 1.5}]
   - {id: south, template: bsm2, influent: south.csv}
 sweep: {do_setpoint: [1.0, 2.0]}
+keep: {days: 0, runs: 1}
 """
 HEADER = "date,flow (m3/d),cod (mg/L),tkn (mg/L)\n"
 FILES = {
@@ -32,8 +38,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         # A store names its input files, so they are read from an address that is the same on every machine.
         fsspec.filesystem("memory").pipe({f"/fixture/{name}": text.encode() for name, text in FILES.items()})
-        run_study("memory://fixture/study.yaml", folder)
-        for path in sorted([Path(folder, "LATEST"), *Path(folder, "runs").rglob("*")]):
-            if path.is_file():
+        for _ in range(2):  # the first run is pruned to its scores
+            run_study("memory://fixture/study.yaml", folder)
+        for path in sorted(Path(folder).rglob("*")):
+            if path.is_file() and path.relative_to(folder).parts[0] not in ("cases", "report.html"):
                 archive.write(path, os.path.relpath(path, folder))
     print(target)

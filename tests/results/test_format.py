@@ -37,8 +37,19 @@ def test_the_kept_store_opens(version, tmp_path):
     assert compare_runs(find_run(out), find_run(out)).unchanged == 2
 
 
-def test_no_stored_variable_has_lost_its_name_or_unit(tmp_path):
-    out = unpacked(FORMAT_VERSION, tmp_path)
+def test_format_2_keeps_its_bundled_scores_its_expected_values_and_its_pruned_run(tmp_path):
+    out = unpacked(2, tmp_path)
+    present = open_results(out, group="present").sel(plant="north", scenario="base")
+    assert present["effluent_nh4_p95"] > present["effluent_nh4"] and present["region"] == "coast"
+    expected = open_results(out, group="present_expected")["effluent_nh4"].sel(plant="north", quantile=0.5)
+    assert expected.item() == pytest.approx(0.8)
+    pruned, whole = open_results(out, history="cost")["cost"].sel(plant="north").values
+    assert pruned.tolist() == whole.tolist()
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_no_stored_variable_has_lost_its_name_or_unit(version, tmp_path):
+    out = unpacked(version, tmp_path)
     for group in GROUPS:
         for name, variable in open_results(out, group=group).items():
             if not name.startswith("present_"):

@@ -30,7 +30,7 @@ from outfall.store.lock import write_lock
 from outfall.store.origin import StudyOrigin, refuse_another_study
 
 # Raise this only for a change that an older reader would misread. A new variable or group is no such change.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _ID_FORMAT = "%Y%m%dT%H%M%SZ"
 _ID = re.compile(r"\d{8}T\d{6}Z")
