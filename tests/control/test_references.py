@@ -11,6 +11,7 @@ from outfall.reproduce import bsm2, official
 SWITCHED = {"volumes": [12_000], "kla": [150], "internal_recycle": 0}
 ZONES = {"volumes": [1500, 1500, 3000, 3000, 3000], "aeration": "per-tank", "kla_ratios": [0, 0, 1, 1, 1]}
 COMPUTED = {
+    **{f"pre_denitrification_do{do}": ZONES | {"do_setpoint": do} for do in (2, 1, 0.5)},
     "cascade": ZONES | {"ammonium_control": {"setpoint": 1, "do_min": 0.5, "do_max": 2}},
     "timer": SWITCHED | {"aerated_minutes": 60, "unaerated_minutes": 60},
     "threshold": SWITCHED | {"ammonium_switch": {"on_above": 3, "off_below": 1}},
@@ -88,4 +89,4 @@ def test_computed_controllers(shared, prepare_plant, solve, name, influent):
     # The table's own tolerances.
     assert found == pytest.approx(theirs[list(found)].to_dict(), rel=0.03 if name == "threshold" else 0.01, abs=0.02)
     if dry:
-        assert ours["steps"] / (28 * SAMPLES_PER_DAY) < {"cascade": 1.3, "timer": 4, "threshold": 5.5}[name]
+        assert ours["steps"] / (28 * SAMPLES_PER_DAY) < {"timer": 4, "threshold": 5.5}.get(name, 1.3)
