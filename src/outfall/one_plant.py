@@ -15,7 +15,7 @@ from outfall.data_contracts.cases import check_cases
 from outfall.data_contracts.influent import check_influent
 from outfall.engine.scoring import list_days, score, stack
 from outfall.engine.summary import Summary
-from outfall.engine.worker import HEALTH, Job, run_batch
+from outfall.engine.worker import Job, run_batch
 from outfall.expected.expectation import Anchor, Modelled
 from outfall.measured.air_floor import AIR_AT_FLOOR
 from outfall.measured.evidence import weigh_evidence
@@ -48,7 +48,7 @@ def simulate(plant: Mapping[str, Any], **sections: Any) -> xr.DataTree:
     (outcome,) = run_batch([job], [job.key])
     if not outcome.status.ok:
         raise OutfallError(f"The simulation {outcome.status}")
-    _check("simulation", {"status": "ok", **dict.fromkeys(HEALTH, np.nan), **outcome.health})
+    _check("simulation", {"status": "ok", **outcome.health})
 
     summary = Summary.from_bytes(outcome.kept)
     scores = score(summary, job.spec.settings)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +22,6 @@ from outfall.plant.runner import simulate_each
 from outfall.scores.greenhouse import Reference
 from outfall.study import CaseSpec
 
-_BY_SEPARATION = {False: "mlss_settled", True: "mlss_filtered"}  # `mlss_mean` again, as each has its own range
 # The values of a summary that the simulation contract judges.
 HEALTH = (
     *("side_stream_balance_error", "side_stream_nitrogen_removal", "nitrogen_limited_pct"),
@@ -29,7 +29,7 @@ HEALTH = (
     *("digester_ph_min", "effluent_alkalinity_min", "at_most_air_pct", "mlss_mean", "sludge_age_mean"),
     "do_setpoint_held_pct",  # which a user's own suite may judge
     *("phosphorus_balance_error", "phosphorus_lacking_pct", "tp_over_target_pct", "effluent_tp_floor"),
-    *_BY_SEPARATION.values(),
+    *("mlss_settled", "mlss_filtered"),  # `mlss_mean` or NaN, as membranes have their own range
 )
 
 
@@ -88,8 +88,10 @@ class Job:
         """Of a simulation that succeeded."""
         assert simulation.series is not None
         summary = summarise(case, simulation.series, self.spec.settings, fine=self.fine)
-        health = {name: summary.values[name] for name in HEALTH if name not in _BY_SEPARATION.values()}
-        health[_BY_SEPARATION[case.plant.separation == "membrane"]] = health["mlss_mean"]
+        filtered, mlss = case.plant.separation == "membrane", summary.values["mlss_mean"]
+        split = {"mlss_settled": math.nan if filtered else mlss, "mlss_filtered": mlss if filtered else math.nan}
+        values = {**summary.values, **split}
+        health = {name: values[name] for name in HEALTH}
         time = (summary.fine or summary.daily)["time"]
         return Outcome(OK, health, (float(time[0]), float(time[-1])), Reference.of(summary.values), summary.to_bytes())
 

@@ -31,9 +31,9 @@ RESPONSE_SPREAD = {
     "mlss_mean": (0.1, 0.03),
     "sludge_disposal": (0.2, 0.04),
 }
-WITH_OXYGEN, AGAINST_OXYGEN = 1.8, 0.3  # on the second spread of NOx, for a draw that goes with or against the DO
 # The same for the main line's N2O. Its own is so wide since one change in five or six goes against the model's.
 N2O_SPREAD = (1.0, 1.5)
+WITH_OXYGEN, AGAINST_OXYGEN = 1.8, 0.3  # on the second spread of NOx, for a draw that goes with or against the DO
 MOST_N2O = 0.2  # of the influent's nitrogen: about the highest factor of any full-scale campaign
 
 
@@ -43,12 +43,17 @@ def aerobic_srt(model: Model) -> float:
     return model["sludge_age_mean"] * float(np.mean(oxygen / (K_O + oxygen)))
 
 
+def _oxygen_asked(model: Model) -> float:
+    """The nitrifiers' Monod term at the set point."""
+    return model["do_asked"] / (K_O + model["do_asked"])
+
+
 def _stress(present: Model, case: Model) -> float:
     """The fall in the logarithm of the aerobic SRT.
 
     Where the model's DO floats at its least air, the real plant may need more air, and so follow the set point down.
     """
-    before, after = (each["sludge_age_mean"] * each["do_asked"] / (K_O + each["do_asked"]) for each in (present, case))
+    before, after = (each["sludge_age_mean"] * _oxygen_asked(each) for each in (present, case))
     if_held, modelled = _log_ratio(before, after), _log_ratio(aerobic_srt(present), aerobic_srt(case))
     return max(modelled, if_held) if if_held > 0 else modelled
 
@@ -79,13 +84,13 @@ def _distance(present: Model, case: Model) -> float:
     return math.hypot(_log_ratio(aerobic_srt(present), aerobic_srt(case)), *moves)
 
 
-def _distance_for_nox(present: Model, case: Model) -> np.ndarray:
-    """By draw. Less oxygen may leave far less NOx than in the model, but seldom more, and more oxygen the reverse."""
-    oxygen = _log_ratio(*(each["do_asked"] / (K_O + each["do_asked"]) for each in (case, present)))
+def _skew_nox(present: Model, case: Model) -> np.ndarray:
+    """On the distance, by draw. Less oxygen may leave far less NOx than in the model, but seldom more."""
+    oxygen = _log_ratio(_oxygen_asked(case), _oxygen_asked(present))
     others = sum(abs(_log_ratio(case[name], present[name])) for name in ("sludge_age_mean", "nitrogen_influent"))
     by_oxygen = abs(oxygen) / (abs(oxygen) + others) if oxygen else 0.0
     skewed = np.where(oxygen * normal("response of effluent_nox") > 0, WITH_OXYGEN, AGAINST_OXYGEN)
-    return _distance(present, case) * (1 + by_oxygen * (skewed - 1))
+    return 1 + by_oxygen * (skewed - 1)
 
 
 def _draw_ratio(
@@ -115,11 +120,11 @@ def draw_n2o(today: np.ndarray, present: Model, case: Model, described: bool) ->
 
 def draw_case(today: Draws, present: Model, case: Model, described: bool) -> Draws:
     """At the present setting it gives `today` back. The spread grows with the distance from there."""
-    wider = 1.0 if described else UNDESCRIBED
-    far: dict[str, float | np.ndarray] = dict.fromkeys(RESPONSE_SPREAD, _distance(present, case))
-    far["effluent_nox"] = _distance_for_nox(present, case)
+    wider, distance = 1.0 if described else UNDESCRIBED, _distance(present, case)
+    skews = {"effluent_nox": _skew_nox(present, case)}
     draws = {
-        name: today[name] * _draw_ratio(name, _log_ratio(case[name], present[name]), spreads, far[name], wider)
+        name: today[name]
+        * _draw_ratio(name, _log_ratio(case[name], present[name]), spreads, distance * skews.get(name, 1), wider)
         for name, spreads in RESPONSE_SPREAD.items()
     }
     draws["n2o_emission"] = draw_n2o(today["n2o_emission"], present, case, described)

@@ -189,10 +189,15 @@ def _chance(options: Options) -> np.ndarray:
     return options.probability if options.is_anchored else options["permit_probability"]
 
 
+def _whole_pct(chance: np.ndarray) -> np.ndarray:
+    """Rounded down, so that a chance under a threshold never reads as on it."""
+    return np.floor(100 * chance + 1e-9)
+
+
 def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
     options, risk = guards.options, risk_words(guards.options["n2o_risk_mean"][column])
     chance = _chance(options)[column]
-    permit = (Tag.NOT_SURE_ENOUGH, f"has a chance of only {np.floor(100 * chance + 1e-9):.0f} % to keep the permit")
+    permit = (Tag.NOT_SURE_ENOUGH, f"has a chance of only {_whole_pct(chance):.0f} % to keep the permit")
     if not options.is_anchored and options["permit_met"][column] != 1:
         permit = (Tag.OVER_PERMIT, "breaks the permit in the model")
     if dose_slack(options)[column] < 0:
@@ -223,7 +228,7 @@ def _why_refused(guards: Guards, column: int, which: str) -> Caveat:
 
 
 def _on_little_room(options: Options) -> Caveat:
-    chance = np.floor(100 * np.nan_to_num(options.probability) + 1e-9)
+    chance = _whole_pct(np.nan_to_num(options.probability))
     text = "Its samples keep the permit with little room: the chance that all days do is "
     text += f"{chance[options.present]:.0f} %."
     surest = int(np.where(options.judged, chance, 0).argmax())

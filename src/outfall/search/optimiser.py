@@ -51,8 +51,8 @@ class Optimiser:
     """
 
     def __init__(self, ranges: Sequence[Range], seed: int = 0, start: Point | None = None) -> None:
-        self._start = np.full(len(ranges), 0.5) if start is None else np.clip(_shares(ranges, start), 0, 1)
         self._ranges, self._sobol = ranges, qmc.Sobol(len(ranges), seed=seed)
+        self._start = np.full(len(ranges), 0.5) if start is None else np.clip(self._shares(start), 0, 1)
         self._told: dict[Point, np.ndarray] = {}
         self._stalled = 0
         self.most_tries = ROUND * (2 * len(ranges) + 1)
@@ -76,13 +76,16 @@ class Optimiser:
             return self._take(itertools.chain(ends, self._scatter(np.full(size, 0.5), 0.5)), ROUND * -(-size // 2))
         if (best := self.best) is None or self._stalled >= 3 or len(self._told) + ROUND > self.most_tries:
             return []
-        centre = _shares(self._ranges, best)
+        centre = self._shares(best)
         nearby = self._scatter(centre, 0.5 * 0.6 ** (len(self._told) / ROUND - 1))
         return self._take(itertools.chain(self._propose(centre), nearby), ROUND)
 
     @property
     def _solved(self) -> list[Point]:
         return [point for point, values in self._told.items() if np.isfinite(values[0])]
+
+    def _shares(self, point: Point) -> np.ndarray:
+        return np.array([each.share(value) for each, value in zip(self._ranges, point, strict=True)])
 
     def _scaled(self) -> np.ndarray:
         """The objective and the slacks of the solved points, each over its spread. A limit with no number is kept."""
@@ -113,7 +116,7 @@ class Optimiser:
 
     def _propose(self, centre: np.ndarray) -> Iterator[np.ndarray]:
         free = np.array([each.high > each.low for each in self._ranges])
-        tried, values = np.array([_shares(self._ranges, point) for point in self._solved])[:, free], self._scaled()
+        tried, values = np.array([self._shares(point) for point in self._solved])[:, free], self._scaled()
         if len(tried) <= free.sum() + 1:
             return
         surface = RBFInterpolator(tried, values, kernel="cubic", smoothing=1e-9)
@@ -122,10 +125,6 @@ class Optimiser:
             share = centre.copy()
             share[free] = _lowest(lambda x: surface(x[None])[0], centre[free], reach, spare, is_feasible)
             yield share
-
-
-def _shares(ranges: Sequence[Range], point: Point) -> np.ndarray:
-    return np.array([each.share(value) for each, value in zip(ranges, point, strict=True)])
 
 
 def _lowest(

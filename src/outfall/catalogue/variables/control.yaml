@@ -7,7 +7,7 @@ variables:
     units: "%"
     long_name: Time in which tanks under DO control are at their least air, mean by volume
     comment: DO then floats above its set point, and a lower one saves nothing
-  at_assumed_air_pct: {label: At assumed least air, units: "%", long_name: "The same where the least air is the default for mixing, and else 0"}
+  at_assumed_air_pct: {label: At assumed least air, units: "%", long_name: "Time at the least air where that is the default for mixing, and else 0"}
   at_most_air_pct: {label: At most air, units: "%", long_name: "Time in which tanks under DO control are at kla_max, mean by volume"}
   air_on_pct: {label: Air on, units: "%", long_name: "Time with air in the first aerated tank, where any air is switched"}
   swing_zone_on_pct: {label: Swing zone aerated, units: "%", long_name: Time with air in the swing zone}
